@@ -1,0 +1,1 @@
+//! One formula language, at build time and at run time.
