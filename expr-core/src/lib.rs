@@ -1,1 +1,45 @@
-//! The front end of exprforge.
+//! The front end and the numeric definitions of [exprforge](https://docs.rs/exprforge).
+//!
+//! This crate is an implementation detail with no stable API: depend on `exprforge`.
+//!
+//! ```text
+//! source ─ syntax (tokens) ─ parse (grammar, names, types) ─ lower ─ ir ─ fold, sweep ─ engines
+//! ```
+//!
+//! [`number`] and [`eval`] hold what every engine calls while it evaluates. They need no
+//! allocator, and are all that code from the macros links against.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod dialect;
+pub mod eval;
+pub mod number;
+pub mod report;
+
+#[cfg(feature = "compiler")]
+pub mod builtins;
+#[cfg(feature = "compiler")]
+pub mod encoding;
+#[cfg(feature = "compiler")]
+pub mod ir;
+#[cfg(feature = "compiler")]
+mod lower;
+#[cfg(feature = "compiler")]
+pub mod names;
+#[cfg(feature = "compiler")]
+pub mod parse;
+#[cfg(feature = "compiler")]
+pub mod scope;
+#[cfg(feature = "compiler")]
+pub mod settings;
+#[cfg(feature = "compiler")]
+pub mod syntax;
+
+pub use dialect::Dialect;
+pub use number::Real;

@@ -1,0 +1,181 @@
+//! Constants and scalar functions.
+
+use super::{ALL, Angle, Builtin, Definition, EXPRTK, FPARSER, Intrinsic, SHARED, Shape, TINYEXPR};
+use crate::eval::vector::Reduction;
+use crate::ir::Literal;
+use crate::lower::Term;
+use crate::number::{Binary, Unary};
+
+use Binary::*;
+use Definition::{Binary as Two, Constant, Formula, Unary as One};
+use Unary::*;
+
+const BOTH: u8 = EXPRTK | FPARSER;
+const MANY: Shape = Shape::Numbers(1, usize::MAX);
+
+const fn intrinsic(which: Intrinsic) -> Definition {
+    Definition::Intrinsic(which)
+}
+
+#[rustfmt::skip]
+pub(super) const TABLE: &[Builtin] = &[
+    Builtin::new(&["pi", "π"], "", ALL, Constant(Literal::Pi), "The ratio of a circle's circumference to its diameter"),
+    Builtin::new(&["e"], "", ALL, Constant(Literal::E), "Euler's number; an ordinary input in the macros and where inputs are discovered"),
+    Builtin::new(&["epsilon"], "", ALL, Constant(Literal::Epsilon), "The tolerance of `equal`: 1e-10, or 1e-6 in `f32`; an ordinary input like `e`"),
+    Builtin::new(&["inf"], "", ALL, Constant(Literal::Exact(f64::INFINITY)), "Infinity"),
+    Builtin::new(&["nan"], "", TINYEXPR, Constant(Literal::Exact(f64::NAN)), "Not a number"),
+    Builtin::new(&["true"], "", TINYEXPR, Constant(Literal::Exact(1.0)), "1; a keyword in ExprTk"),
+    Builtin::new(&["false"], "", TINYEXPR, Constant(Literal::Exact(0.0)), "0; a keyword in ExprTk"),
+
+    Builtin::new(&["abs"], "x", ALL, One(Abs), "The absolute value"),
+    Builtin::new(&["sgn"], "x", EXPRTK, formula!(|x| sign(x)), "-1 below zero, 1 above it, else 0"),
+    Builtin::new(&["sign"], "x", SHARED, formula!(|x| sign(x)), "-1 below zero, 1 above it, else 0"),
+    Builtin::new(&["floor"], "x", ALL, One(Floor), "Rounds down"),
+    Builtin::new(&["ceil"], "x", ALL, One(Ceil), "Rounds up"),
+    Builtin::new(&["trunc"], "x", SHARED, One(Trunc), "Rounds towards zero"),
+    Builtin::new(&["frac"], "x", EXPRTK, formula!(|x| x - x.apply(Trunc)), "What `trunc` removes"),
+    Builtin::new(&["round"], "x", EXPRTK, One(Round), "The nearest integer, with halves away from zero"),
+    Builtin::new(&["int"], "x", FPARSER, One(Round), "The nearest integer, with halves away from zero"),
+    Builtin::new(&["roundn"], "x, places", EXPRTK, Two(Roundn), "Rounds to decimal places, which may be negative"),
+    Builtin::new(&["round"], "x [, places]", TINYEXPR, Formula(round), "Rounds to decimal places, which may be negative").shape(Shape::Numbers(1, 2)),
+    Builtin::new(&["mod"], "x, y", EXPRTK, Two(Rem), "The remainder, with the sign of x"),
+    Builtin::new(&["mod"], "x, y", TINYEXPR, formula!(|x, y| floored_remainder(x, y)), "The remainder, with the sign of y"),
+    Builtin::new(&["clamp"], "low, x, high", EXPRTK, formula!(|low, x, high| clamp(low, x, high)), "x, kept between the bounds"),
+    Builtin::new(&["clamp"], "x, from, to", TINYEXPR, formula!(|x, from, to| clamp(from.with(Min, to), x, from.with(Max, to))), "x, kept between the bounds"),
+    Builtin::new(&["iclamp"], "low, x, high", EXPRTK, formula!(|low, x, high| inverse_clamp(low, x, high)), "x, or the nearer bound if x lies between them"),
+    Builtin::new(&["inrange"], "low, x, high", EXPRTK, formula!(|low, x, high| low.at_most(x).with(And, x.at_most(high))), "Whether low <= x <= high, for numbers or strings"),
+    Builtin::new(&["equal"], "x, y", EXPRTK, formula!(|x, y| nearly_equal(x, y)), "Whether abs(x - y) <= max(1, abs(x), abs(y)) * epsilon"),
+    Builtin::new(&["not_equal", "nequal"], "x, y", EXPRTK, formula!(|x, y| nearly_equal(x, y).not()), "The opposite of `equal`"),
+    Builtin::new(&["isnan"], "x", SHARED, formula!(|x| x.with(Ne, x)), "Whether x is NaN"),
+
+    Builtin::new(&["min"], "x, ...", SHARED, Formula(|xs| aggregate(xs, Reduction::Min, Min)), "The smallest, or NaN if any is NaN").shape(Shape::Aggregate),
+    Builtin::new(&["max"], "x, ...", SHARED, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate),
+    Builtin::new(&["min"], "x, y", FPARSER, Two(Min), "The smaller, or NaN if either is NaN"),
+    Builtin::new(&["max"], "x, y", FPARSER, Two(Max), "The larger, or NaN if either is NaN"),
+    Builtin::new(&["sum"], "x, ...", SHARED, Formula(sum), "The sum").shape(Shape::Aggregate),
+    Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product").shape(Shape::Aggregate),
+    Builtin::new(&["avg"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate),
+    Builtin::new(&["average"], "x, ...", SHARED, Formula(mean), "The mean").shape(Shape::Aggregate),
+
+    Builtin::new(&["sqrt"], "x", ALL, One(Sqrt), "The square root"),
+    Builtin::new(&["root"], "x, n", EXPRTK, formula!(|x, n| x.root(n)), "The nth root, which is real for negative x if n is odd"),
+    Builtin::new(&["pow", "power"], "x, y", SHARED, formula!(|x, y| x.pow(y)), "x^y"),
+    Builtin::new(&["hypot"], "x, y", EXPRTK, Two(Hypot), "sqrt(x^2 + y^2), without overflow on the way"),
+    Builtin::new(&["exp"], "x", ALL, One(Exp), "e^x"),
+    Builtin::new(&["expm1"], "x", EXPRTK, One(Expm1), "e^x - 1, accurate for small x"),
+    Builtin::new(&["log"], "x", BOTH, One(Log), "The natural logarithm"),
+    Builtin::new(&["ln"], "x", SHARED, One(Log), "The natural logarithm"),
+    Builtin::new(&["log1p"], "x", EXPRTK, One(Log1p), "log(1 + x), accurate for small x"),
+    Builtin::new(&["log2"], "x", EXPRTK, One(Log2), "The logarithm to base 2"),
+    Builtin::new(&["log10"], "x", ALL, One(Log10), "The logarithm to base 10"),
+    Builtin::new(&["logn"], "x, base", EXPRTK, formula!(|x, base| x.apply(Log) / base.apply(Log)), "The logarithm to any base"),
+    Builtin::new(&["shl"], "x, n", EXPRTK, Two(Shl), "x * 2^trunc(n)"),
+    Builtin::new(&["shr"], "x, n", EXPRTK, formula!(|x, n| x.with(Shl, -n)), "x / 2^trunc(n)"),
+    Builtin::new(&["bitlshift"], "x, n", SHARED, formula!(|x, n| x.shift(n)), "The bits of a whole number, moved left (right if n is negative)"),
+    Builtin::new(&["bitrshift"], "x, n", SHARED, formula!(|x, n| x.shift(-n)), "The bits of a whole number, moved right (left if n is negative)"),
+
+    Builtin::new(&["sin"], "x", ALL, One(Sin), "The sine").angle(Angle::Argument),
+    Builtin::new(&["cos"], "x", ALL, One(Cos), "The cosine").angle(Angle::Argument),
+    Builtin::new(&["tan"], "x", ALL, One(Tan), "The tangent").angle(Angle::Argument),
+    Builtin::new(&["cot"], "x", ALL, formula!(|x| x.number(1.0) / x.apply(Tan)), "1 / tan(x)").angle(Angle::Argument),
+    Builtin::new(&["sec"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Cos)), "1 / cos(x)").angle(Angle::Argument),
+    Builtin::new(&["csc"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Sin)), "1 / sin(x)").angle(Angle::Argument),
+    Builtin::new(&["sinc"], "x", EXPRTK, One(Sinc), "sin(x) / x in radians, and 1 at zero").angle(Angle::Argument),
+    Builtin::new(&["asin"], "x", ALL, One(Asin), "The arc sine").angle(Angle::Result),
+    Builtin::new(&["acos"], "x", ALL, One(Acos), "The arc cosine").angle(Angle::Result),
+    Builtin::new(&["atan"], "x", ALL, One(Atan), "The arc tangent").angle(Angle::Result),
+    Builtin::new(&["arcsin"], "x", EXPRTK, One(Asin), "The arc sine").angle(Angle::Result),
+    Builtin::new(&["arccos"], "x", EXPRTK, One(Acos), "The arc cosine").angle(Angle::Result),
+    Builtin::new(&["arctan"], "x", EXPRTK, One(Atan), "The arc tangent").angle(Angle::Result),
+    Builtin::new(&["atan2"], "y, x", ALL, Two(Atan2), "The angle of the point (x, y)").angle(Angle::Result),
+    Builtin::new(&["sinh"], "x", ALL, One(Sinh), "The hyperbolic sine").angle(Angle::HyperbolicArgument),
+    Builtin::new(&["cosh"], "x", ALL, One(Cosh), "The hyperbolic cosine").angle(Angle::HyperbolicArgument),
+    Builtin::new(&["tanh"], "x", BOTH, One(Tanh), "The hyperbolic tangent").angle(Angle::HyperbolicArgument),
+    Builtin::new(&["asinh"], "x", BOTH, One(Asinh), "The inverse hyperbolic sine").angle(Angle::HyperbolicResult),
+    Builtin::new(&["acosh"], "x", BOTH, One(Acosh), "The inverse hyperbolic cosine").angle(Angle::HyperbolicResult),
+    Builtin::new(&["atanh"], "x", BOTH, One(Atanh), "The inverse hyperbolic tangent").angle(Angle::HyperbolicResult),
+    Builtin::new(&["deg2rad"], "x", EXPRTK, Formula(to_radians), "Degrees to radians"),
+    Builtin::new(&["rad2deg"], "x", EXPRTK, Formula(to_degrees), "Radians to degrees"),
+    Builtin::new(&["deg2grad"], "x", EXPRTK, formula!(|x| x * (x.number(10.0) / 9.0)), "Degrees to gradians"),
+    Builtin::new(&["grad2deg"], "x", EXPRTK, formula!(|x| x * (x.number(9.0) / 10.0)), "Gradians to degrees"),
+
+    Builtin::new(&["erf"], "x", EXPRTK, One(Erf), "The error function"),
+    Builtin::new(&["erfc"], "x", EXPRTK, One(Erfc), "1 - erf(x), accurate for large x"),
+    Builtin::new(&["ncdf"], "x", EXPRTK, formula!(|x| (-x / x.number(2.0).apply(Sqrt)).apply(Erfc) * 0.5), "The standard normal distribution function"),
+    Builtin::new(&["tgamma"], "x", SHARED, One(Tgamma), "The gamma function"),
+    Builtin::new(&["fact", "fac"], "n", SHARED, One(Fact), "The factorial of floor(n); NaN below zero"),
+    Builtin::new(&["combin", "ncr"], "n, k", SHARED, Two(Combin), "The ways to pick k of n things in any order; NaN unless 0 <= k <= n"),
+    Builtin::new(&["permut", "npr"], "n, k", SHARED, Two(Permut), "The ways to pick k of n things in order; NaN unless 0 <= k <= n"),
+    Builtin::new(&["rand"], "", SHARED, intrinsic(Intrinsic::Random), "A random number, at least 0 and below 1"),
+
+    Builtin::new(&["not"], "x", SHARED, formula!(|x| x.settled().not().plain()), "Whether x is zero"),
+    Builtin::new(&["mand"], "x, ...", EXPRTK, intrinsic(Intrinsic::LazyAnd), "Whether all are true; stops at the first that is not").shape(MANY),
+    Builtin::new(&["mor"], "x, ...", EXPRTK, intrinsic(Intrinsic::LazyOr), "Whether any is true; stops at the first that is").shape(MANY),
+    Builtin::new(&["and"], "x, ...", TINYEXPR, Formula(|xs| logic(xs, And)), "Whether all are true").shape(MANY),
+    Builtin::new(&["or"], "x, ...", TINYEXPR, Formula(|xs| logic(xs, Or)), "Whether any is true").shape(MANY),
+    Builtin::new(&["if"], "condition, then, otherwise", ALL, intrinsic(Intrinsic::If), "Evaluates one of two branches"),
+    Builtin::new(&["swap"], "x, y", EXPRTK, intrinsic(Intrinsic::Swap), "x <=> y"),
+    Builtin::new(&["assert"], "condition [, message [, id]]", EXPRTK, intrinsic(Intrinsic::Assert), "Fails the evaluation unless the condition is true").shape(Shape::Numbers(1, 3)),
+    Builtin::new(&["eval"], "x, ...", FPARSER, intrinsic(Intrinsic::Eval), "The formula itself, with new values for all its inputs").shape(Shape::Numbers(0, usize::MAX)),
+];
+
+pub(crate) fn to_radians<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    terms[0] * (terms[0].literal(Literal::Pi) / 180.0)
+}
+
+pub(crate) fn to_degrees<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    terms[0] * (terms[0].number(180.0) / terms[0].literal(Literal::Pi))
+}
+
+fn sign(x: Term<'_>) -> Term<'_> {
+    x.number(0.0).below(x) - x.below(0.0)
+}
+
+fn round<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    terms.get(1).map_or_else(|| terms[0].apply(Round), |places| terms[0].with(Roundn, *places))
+}
+
+fn floored_remainder<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
+    let remainder = x.with(Rem, y);
+    let signs_differ = remainder.below(0.0).with(Xor, y.below(0.0));
+    signs_differ.with(And, remainder).select(remainder + y, remainder + 0.0)
+}
+
+fn clamp<'a>(low: Term<'a>, x: Term<'a>, high: Term<'a>) -> Term<'a> {
+    x.below(low).select(low, high.below(x).select(high, x))
+}
+
+fn inverse_clamp<'a>(low: Term<'a>, x: Term<'a>, high: Term<'a>) -> Term<'a> {
+    let nearer = (x * 2.0).at_most(low + high).select(low, high);
+    low.below(x).with(And, x.below(high)).select(nearer, x)
+}
+
+pub(super) fn nearly_equal<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
+    let scale = x.apply(Abs).with(Max, y.apply(Abs)).with(Max, 1.0);
+    (x - y).apply(Abs).at_most(scale * x.literal(Literal::Epsilon))
+}
+
+/// Combines one or more terms from left to right, each through `prepare`.
+pub(super) fn combine<'a>(
+    terms: &[Term<'a>],
+    op: Binary,
+    prepare: impl Fn(Term<'a>) -> Term<'a>,
+) -> Term<'a> {
+    terms[1..].iter().fold(prepare(terms[0]), |result, term| result.with(op, prepare(*term)))
+}
+
+fn aggregate<'a>(terms: &[Term<'a>], reduction: Reduction, op: Binary) -> Term<'a> {
+    combine(terms, op, |term| term.reduce(reduction))
+}
+
+fn sum<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    aggregate(terms, Reduction::Sum, Add)
+}
+
+fn mean<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    sum(terms) / Term::total_length(terms)
+}
+
+fn logic<'a>(terms: &[Term<'a>], op: Binary) -> Term<'a> {
+    combine(terms, op, |term| term.with(Ne, 0.0))
+}

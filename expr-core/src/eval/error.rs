@@ -1,0 +1,271 @@
+//! Why an evaluation failed.
+
+#[cfg(feature = "alloc")]
+use alloc::{borrow::Cow, boxed::Box, string::String};
+use core::error::Error;
+use core::fmt;
+use core::ops::Range;
+
+use crate::report::{Excerpt, Position, Printable, Span};
+
+/// The class of an [`EvalError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EvalErrorKind {
+    /// There are more or fewer inputs than the formula has names.
+    InputCount,
+    /// A column of a batch is not as long as the output.
+    ColumnLength,
+    /// A variable of a symbol table was not supplied, or not in the way that the formula needs.
+    Symbol,
+    /// An index is outside its vector, or is NaN.
+    IndexOutOfRange,
+    /// A range is reversed, or reaches outside its vector or string.
+    InvalidRange,
+    /// A count, a stride, a sort order or a shift is not valid.
+    InvalidArgument,
+    /// Checked arithmetic: a division or remainder by zero.
+    DivisionByZero,
+    /// Checked arithmetic: the square root of a negative number.
+    SqrtDomain,
+    /// Checked arithmetic: the logarithm of a number that is not positive.
+    LogDomain,
+    /// Checked arithmetic: an inverse trigonometric or hyperbolic function outside its domain.
+    TrigDomain,
+    /// Checked arithmetic: a power or root that has no real value.
+    PowerDomain,
+    /// The condition of an `assert` is false.
+    AssertionFailed,
+    /// A host function returned an error, which is the [`source`](Error::source) of this one.
+    Host,
+    /// The evaluation took more steps than the limit allows.
+    WorkLimit,
+    /// Calls nested deeper than the limit or the stack allows.
+    RecursionLimit,
+    /// Vectors and strings need more memory than the limit allows.
+    MemoryLimit,
+    /// The evaluation was cancelled.
+    Cancelled,
+    /// The deadline passed.
+    DeadlineExceeded,
+}
+
+impl fmt::Display for EvalErrorKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::InputCount => "wrong number of inputs",
+            Self::ColumnLength => "columns of unequal length",
+            Self::Symbol => "a symbol is not available",
+            Self::IndexOutOfRange => "index out of range",
+            Self::InvalidRange => "invalid range",
+            Self::InvalidArgument => "invalid argument",
+            Self::DivisionByZero => "division by zero",
+            Self::SqrtDomain => "square root of a negative number",
+            Self::LogDomain => "logarithm of a number that is not positive",
+            Self::TrigDomain => "argument outside the domain of the inverse function",
+            Self::PowerDomain => "the power has no real value",
+            Self::AssertionFailed => "assertion failed",
+            Self::Host => "the function failed",
+            Self::WorkLimit => "work limit exceeded",
+            Self::RecursionLimit => "recursion limit exceeded",
+            Self::MemoryLimit => "memory limit exceeded",
+            Self::Cancelled => "the evaluation was cancelled",
+            Self::DeadlineExceeded => "the deadline passed",
+        })
+    }
+}
+
+/// What went wrong, before it is known where.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    /// A failure that its class describes in full.
+    Plain(EvalErrorKind),
+    /// An argument that breaks the given rule.
+    Argument(&'static str),
+    /// An index, and the size of its vector.
+    Index(f64, usize),
+    /// The two ends of a range, and the size of its vector or string.
+    Range(f64, f64, usize),
+}
+
+impl Fault {
+    /// The class of the failure.
+    pub fn kind(self) -> EvalErrorKind {
+        match self {
+            Self::Plain(kind) => kind,
+            Self::Argument(_) => EvalErrorKind::InvalidArgument,
+            Self::Index(..) => EvalErrorKind::IndexOutOfRange,
+            Self::Range(..) => EvalErrorKind::InvalidRange,
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Plain(kind) => kind.fmt(f),
+            Self::Argument(rule) => f.write_str(rule),
+            Self::Index(index, size) => {
+                write!(f, "index {} is out of range for a vector of size {size}", Short(index))
+            }
+            Self::Range(first, last, _) if first > last => {
+                write!(f, "the range from {} to {} is reversed", Short(first), Short(last))
+            }
+            Self::Range(first, last, size) => {
+                let (first, last) = (Short(first), Short(last));
+                write!(f, "the range from {first} to {last} is out of range for a size of {size}")
+            }
+        }
+    }
+}
+
+/// A number without hundreds of zeros.
+struct Short(f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = self.0 == 0.0 || (1e-5..1e16).contains(&self.0.abs());
+        if plain { write!(f, "{}", self.0) } else { write!(f, "{:e}", self.0) }
+    }
+}
+
+/// A failed evaluation.
+///
+/// It displays as a message and, where the formula is at fault, the line with a caret.
+pub struct EvalError {
+    // Boxed, so that a `Result` of a number fits in registers.
+    #[cfg(feature = "alloc")]
+    details: Box<Details>,
+    #[cfg(not(feature = "alloc"))]
+    details: Details,
+}
+
+#[cfg(feature = "alloc")]
+type Text = Cow<'static, str>;
+#[cfg(not(feature = "alloc"))]
+type Text = &'static str;
+
+struct Details {
+    fault: Fault,
+    message: Option<Text>,
+    place: Option<(Text, Span)>,
+    row: Option<usize>,
+    #[cfg(feature = "alloc")]
+    cause: Option<Box<dyn Error + Send + Sync>>,
+}
+
+impl EvalError {
+    /// The class of the failure.
+    pub fn kind(&self) -> EvalErrorKind {
+        self.details.fault.kind()
+    }
+
+    /// What went wrong, in one line without the position.
+    pub fn message(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| match &self.details.message {
+            Some(message) => write!(f, "{}", Printable(message)),
+            None => write!(f, "{}", self.details.fault),
+        })
+    }
+
+    /// The bytes of the source that failed, if the formula is at fault. For a failure inside a
+    /// function that is written as a formula, they are bytes of that function.
+    pub fn range(&self) -> Option<Range<usize>> {
+        self.details.place.as_ref().map(|(_, span)| span.range())
+    }
+
+    /// The line of [`range`](Self::range), from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.position().map(|position| position.line)
+    }
+
+    /// The column of [`range`](Self::range), in characters from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.position().map(|position| position.column)
+    }
+
+    /// The row of a batch that failed, from 0.
+    pub fn row(&self) -> Option<usize> {
+        self.details.row
+    }
+
+    fn position(&self) -> Option<Position> {
+        self.details.place.as_ref().map(|(source, span)| Position::of(source, span.start as usize))
+    }
+}
+
+/// How the engines build errors.
+#[doc(hidden)]
+impl EvalError {
+    #[cold]
+    #[allow(clippy::useless_conversion, reason = "it boxes where there is an allocator")]
+    pub fn new(fault: Fault) -> Self {
+        let details = Details {
+            fault,
+            message: None,
+            place: None,
+            row: None,
+            #[cfg(feature = "alloc")]
+            cause: None,
+        };
+        Self { details: details.into() }
+    }
+
+    #[cold]
+    pub fn at(mut self, source: impl Into<Text>, span: Span) -> Self {
+        self.details.place.get_or_insert_with(|| (source.into(), span));
+        self
+    }
+
+    #[cold]
+    pub fn with_message(mut self, message: impl Into<Text>) -> Self {
+        self.details.message = Some(message.into());
+        self
+    }
+
+    #[cold]
+    pub fn in_row(mut self, row: usize) -> Self {
+        self.details.row = Some(row);
+        self
+    }
+
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub fn described(kind: EvalErrorKind, message: String) -> Self {
+        Self::new(Fault::Plain(kind)).with_message(message)
+    }
+
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub fn from_host(cause: Box<dyn Error + Send + Sync>) -> Self {
+        let mut error = Self::described(EvalErrorKind::Host, alloc::format!("{cause}"));
+        error.details.cause = Some(cause);
+        error
+    }
+}
+
+impl fmt::Display for EvalError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.message())?;
+        if let Some(row) = self.details.row {
+            write!(f, " (in row {row})")?;
+        }
+        match &self.details.place {
+            Some((source, span)) => write!(f, "\n{}", Excerpt::new(source, *span)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for EvalError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "EvalError({:?}): {self}", self.kind())
+    }
+}
+
+impl Error for EvalError {
+    #[cfg(feature = "alloc")]
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.details.cause.as_deref().map(|cause| cause as &dyn Error)
+    }
+}

@@ -1,0 +1,16 @@
+//! What every engine calls while it evaluates, beyond arithmetic.
+
+mod error;
+pub mod mvme;
+#[cfg(target_has_atomic = "32")]
+mod random;
+pub mod text;
+#[cfg(feature = "alloc")]
+mod value;
+pub mod vector;
+
+pub use error::{EvalError, EvalErrorKind, Fault};
+#[cfg(target_has_atomic = "32")]
+pub use random::Random;
+#[cfg(feature = "alloc")]
+pub use value::Value;

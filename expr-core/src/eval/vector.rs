@@ -1,0 +1,286 @@
+//! Indices, ranges, the order of reductions, and the routines of the vector package.
+
+use core::cmp::Ordering;
+use core::ops::Range;
+
+use super::Fault;
+use crate::number::{Real, ops};
+
+/// `index` truncated, if that is below `len`.
+#[inline]
+pub fn index<T: Real>(index: &T, len: usize) -> Result<usize, Fault> {
+    let index = index.to_f64();
+    // Through a signed integer, which converts in one instruction.
+    let position = index as i64 as u64;
+    if position < len as u64 && !index.is_nan() {
+        Ok(position as usize)
+    } else {
+        Err(Fault::Index(index, len))
+    }
+}
+
+/// The closed range from `first` to `last`, if it lies within `len`.
+#[inline]
+pub fn range<T: Real>(first: &T, last: &T, len: usize) -> Result<Range<usize>, Fault> {
+    match (index(first, len), index(last, len)) {
+        (Ok(first), Ok(last)) if first <= last => Ok(first..last + 1),
+        _ => Err(Fault::Range(first.to_f64(), last.to_f64(), len)),
+    }
+}
+
+/// The size of a vector that is declared in terms of other vectors' sizes.
+pub fn size<T: Real>(size: &T) -> Result<usize, Fault> {
+    let size = size.to_f64();
+    if size >= 0.0 && libm::trunc(size) == size {
+        Ok(size as usize)
+    } else {
+        Err(Fault::Argument("the size of a vector must be a whole number that is not negative"))
+    }
+}
+
+/// How many partial results a [`Reduction`] keeps.
+pub const PARTIALS: usize = 8;
+
+/// A way to turn the elements of a vector into one number.
+///
+/// Element `i` is combined into partial result `i % PARTIALS`, and these are then combined from
+/// left to right. The order is the same in every engine, and suits vector instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reduction {
+    /// The sum.
+    Sum,
+    /// The product.
+    Product,
+    /// The smallest element.
+    Min,
+    /// The largest element.
+    Max,
+    /// The first element, or NaN if there is none.
+    First,
+}
+
+impl Reduction {
+    /// The result for no elements, which every partial result starts from.
+    pub const fn identity(self) -> f64 {
+        match self {
+            Self::Sum => 0.0,
+            Self::Product => 1.0,
+            Self::Min => f64::INFINITY,
+            Self::Max => f64::NEG_INFINITY,
+            Self::First => f64::NAN,
+        }
+    }
+
+    /// Combines a partial result with an element, or with a later partial result.
+    #[inline(always)]
+    pub fn combine<T: Real>(self, partial: T, next: T) -> T {
+        match self {
+            Self::Sum => partial + next,
+            Self::Product => partial * next,
+            Self::Min => ops::min(partial, next),
+            Self::Max => ops::max(partial, next),
+            Self::First => partial,
+        }
+    }
+
+    /// The partial results before any element.
+    #[inline(always)]
+    pub fn start<T: Real>(self) -> [T; PARTIALS] {
+        core::array::from_fn(|_| T::from_f64(self.identity()))
+    }
+
+    /// Adds `count` elements. Every call but the last must add a multiple of [`PARTIALS`].
+    #[inline(always)]
+    pub fn accumulate<T: Real>(
+        self,
+        partials: &mut [T; PARTIALS],
+        count: usize,
+        mut element: impl FnMut(usize) -> T,
+    ) {
+        let mut start = 0;
+        while count - start >= PARTIALS {
+            for (offset, partial) in partials.iter_mut().enumerate() {
+                *partial = self.combine(partial.clone(), element(start + offset));
+            }
+            start += PARTIALS;
+        }
+        for (partial, position) in partials.iter_mut().zip(start..count) {
+            *partial = self.combine(partial.clone(), element(position));
+        }
+    }
+
+    /// The result from the partial results.
+    #[inline(always)]
+    pub fn finish<T: Real>(self, partials: [T; PARTIALS]) -> T {
+        let [first, rest @ ..] = partials;
+        rest.into_iter().fold(first, |result, partial| self.combine(result, partial))
+    }
+
+    /// Reduces `element(0)` to `element(count - 1)`.
+    #[inline(always)]
+    pub fn over<T: Real>(self, count: usize, mut element: impl FnMut(usize) -> T) -> T {
+        if self == Self::First && count > 0 {
+            return element(0);
+        }
+        let mut partials = self.start();
+        self.accumulate(&mut partials, count, element);
+        self.finish(partials)
+    }
+}
+
+/// A function of the vector package that does not work element by element.
+///
+/// It reads a source, writes a target, or both. They are never the same vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routine {
+    /// Kahan's sum of the source. Scalars: `[r0, r1 [, stride]]`.
+    CompensatedSum,
+    /// Scalars: `[r0, r1]`.
+    Reverse,
+    /// Scalars: `n [, r0, r1]`.
+    RotateLeft,
+    /// Scalars: `n [, r0, r1]`.
+    RotateRight,
+    /// Fills up with zeros. Scalars: `n [, r0, r1]`.
+    ShiftLeft,
+    /// Fills up with zeros. Scalars: `n [, r0, r1]`.
+    ShiftRight,
+    /// Moves into place the element that sorting would put at `r0 + n`. Scalars: `n [, r0, r1]`.
+    NthElement,
+    /// Sorts, with NaN last. Scalars: `descending [, r0, r1]`.
+    Sort,
+    /// Scalars: the range of the source, then that of the target.
+    Copy,
+    /// Differences of the source, NaN where there is no earlier element. Scalars: `[stride]`.
+    Diff,
+}
+
+impl Routine {
+    /// Whether it has a source.
+    pub const fn reads(self) -> bool {
+        matches!(self, Self::CompensatedSum | Self::Copy | Self::Diff)
+    }
+
+    /// Whether it has a target.
+    pub const fn writes(self) -> bool {
+        !matches!(self, Self::CompensatedSum)
+    }
+
+    /// What it counts against the work limit, for a vector of `len` elements.
+    pub fn steps(self, len: usize) -> u64 {
+        let passes = if self == Self::Sort { len.max(1).ilog2() + 1 } else { 1 };
+        len as u64 * u64::from(passes)
+    }
+
+    /// Runs the routine. An absent source or target is an empty slice.
+    pub fn run<T: Real>(self, source: &[T], target: &mut [T], scalars: &[T]) -> Result<T, Fault> {
+        let (lead, rest) = match scalars {
+            [lead, rest @ ..] => (lead.clone(), rest),
+            [] => (T::from_f64(1.0), scalars),
+        };
+        match self {
+            Self::CompensatedSum => {
+                let stride = scalars.get(2).map_or(Ok(1), stride)?;
+                let elements = &source[optional_range(scalars, source.len())?];
+                return Ok(compensated_sum(elements.iter().step_by(stride)));
+            }
+            Self::Reverse => part(target, scalars)?.reverse(),
+            Self::RotateLeft | Self::RotateRight => {
+                let part = part(target, rest)?;
+                let places = (count(&lead)? % part.len().max(1) as f64) as usize;
+                if self == Self::RotateLeft {
+                    part.rotate_left(places);
+                } else {
+                    part.rotate_right(places);
+                }
+            }
+            Self::ShiftLeft | Self::ShiftRight => {
+                let part = part(target, rest)?;
+                let places = (count(&lead)? as usize).min(part.len());
+                let kept = part.len() - places;
+                if self == Self::ShiftLeft {
+                    part[..places].fill(T::from_f64(0.0));
+                    part.rotate_left(places);
+                } else {
+                    part[kept..].fill(T::from_f64(0.0));
+                    part.rotate_right(places);
+                }
+            }
+            Self::NthElement => {
+                let part = part(target, rest)?;
+                part.select_nth_unstable_by(index(&lead, part.len())?, |a, b| order(a, b, false));
+            }
+            Self::Sort => {
+                let descending = ops::is_true(&lead);
+                part(target, rest)?.sort_unstable_by(|a, b| order(a, b, descending));
+            }
+            Self::Copy => {
+                let source = &source[optional_range(scalars, source.len())?];
+                let target = part(target, scalars.get(2..).unwrap_or_default())?;
+                target.iter_mut().zip(source).for_each(|(to, from)| to.clone_from(from));
+            }
+            Self::Diff => {
+                let stride = stride(&lead)?;
+                for (position, (to, from)) in target.iter_mut().zip(source).enumerate() {
+                    *to = match position.checked_sub(stride) {
+                        Some(earlier) => from.clone() - source[earlier].clone(),
+                        None => T::from_f64(f64::NAN),
+                    };
+                }
+            }
+        }
+        Ok(T::from_f64(1.0))
+    }
+}
+
+/// The rule that [`Fault::Argument`] states for a stride.
+pub const STRIDE_RULE: &str = "a stride must be at least 1";
+
+fn stride<T: Real>(value: &T) -> Result<usize, Fault> {
+    let value = value.to_f64();
+    if value >= 1.0 { Ok(value as usize) } else { Err(Fault::Argument(STRIDE_RULE)) }
+}
+
+fn count<T: Real>(value: &T) -> Result<f64, Fault> {
+    let value = libm::trunc(value.to_f64());
+    if value >= 0.0 && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Fault::Argument("the number of places must be finite and not negative"))
+    }
+}
+
+fn optional_range<T: Real>(scalars: &[T], len: usize) -> Result<Range<usize>, Fault> {
+    match scalars {
+        [first, last, ..] => range(first, last, len),
+        _ => Ok(0..len),
+    }
+}
+
+fn part<'a, T: Real>(vector: &'a mut [T], scalars: &[T]) -> Result<&'a mut [T], Fault> {
+    let range = optional_range(scalars, vector.len())?;
+    Ok(&mut vector[range])
+}
+
+fn order<T: Real>(a: &T, b: &T, descending: bool) -> Ordering {
+    match a.partial_cmp(b) {
+        Some(order) if descending => order.reverse(),
+        Some(order) => order,
+        None => ops::is_nan(a).cmp(&ops::is_nan(b)),
+    }
+}
+
+fn compensated_sum<'a, T: Real>(elements: impl Iterator<Item = &'a T>) -> T {
+    let mut sum = T::from_f64(0.0);
+    let mut lost = sum.clone();
+    for element in elements {
+        let term = element.clone() - lost;
+        let next = sum.clone() + term.clone();
+        lost = (next.clone() - sum) - term;
+        if !lost.to_f64().is_finite() {
+            lost = T::from_f64(0.0);
+        }
+        sum = next;
+    }
+    sum
+}

@@ -1,0 +1,204 @@
+//! The notation that built-ins are defined in: arithmetic on a [`Term`] emits IR.
+
+use alloc::vec::Vec;
+use core::cell::RefCell;
+use core::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{Bounds, Builder, Num};
+use crate::eval::vector::{Reduction, Routine};
+use crate::ir::{Argument, Callee, Failure, Literal};
+use crate::number::{Binary, Unary};
+
+/// An argument of a built-in, or something computed from them.
+#[derive(Clone, Copy)]
+pub(crate) struct Term<'a> {
+    num: Num,
+    context: &'a dyn Context,
+}
+
+/// Hides the builder's lifetimes from the definitions.
+trait Context {
+    fn build(&self, action: &mut dyn FnMut(&mut Builder<'_>, Bounds) -> Num) -> Num;
+}
+
+impl Context for (RefCell<&mut Builder<'_>>, Bounds) {
+    fn build(&self, action: &mut dyn FnMut(&mut Builder<'_>, Bounds) -> Num) -> Num {
+        action(&mut self.0.borrow_mut(), self.1)
+    }
+}
+
+/// Runs a definition. Its reductions and stores apply within `bounds`.
+pub(crate) fn with_terms(
+    builder: &mut Builder<'_>,
+    arguments: &[Num],
+    bounds: Bounds,
+    definition: for<'a> fn(&[Term<'a>]) -> Term<'a>,
+) -> Num {
+    let context = (RefCell::new(builder), bounds);
+    let terms: Vec<Term<'_>> =
+        arguments.iter().map(|&num| Term { num, context: &context }).collect();
+    definition(&terms).num
+}
+
+impl<'a> Term<'a> {
+    fn build(self, mut action: impl FnMut(&mut Builder<'_>, Bounds) -> Num) -> Self {
+        Self { num: self.context.build(&mut action), ..self }
+    }
+
+    /// A literal. It is a method only to reach the builder.
+    pub(crate) fn literal(self, literal: Literal) -> Self {
+        self.build(|builder, _| builder.literal(literal))
+    }
+
+    pub(crate) fn number(self, value: f64) -> Self {
+        self.literal(Literal::Exact(value))
+    }
+
+    pub(crate) fn apply(self, op: Unary) -> Self {
+        self.build(|builder, _| builder.unary(op, self.num))
+    }
+
+    pub(crate) fn with(self, op: Binary, other: impl IntoTerm<'a>) -> Self {
+        let other = other.beside(self);
+        self.build(|builder, _| builder.binary(op, self.num, other.num))
+    }
+
+    pub(crate) fn below(self, other: impl IntoTerm<'a>) -> Self {
+        self.with(Binary::Lt, other)
+    }
+
+    pub(crate) fn at_most(self, other: impl IntoTerm<'a>) -> Self {
+        self.with(Binary::Le, other)
+    }
+
+    pub(crate) fn not(self) -> Self {
+        self.with(Binary::Eq, 0.0)
+    }
+
+    pub(crate) fn pow(self, exponent: impl IntoTerm<'a>) -> Self {
+        let exponent = exponent.beside(self);
+        self.build(|builder, _| builder.power(self.num, exponent.num))
+    }
+
+    pub(crate) fn root(self, n: Self) -> Self {
+        self.build(|builder, _| builder.root(self.num, n.num))
+    }
+
+    /// A bit shift, to the left for a positive number of places and else to the right.
+    pub(crate) fn shift(self, places: Self) -> Self {
+        let magnitude = places.apply(Unary::Abs);
+        let [left, right] = [true, false]
+            .map(|left| self.build(|builder, _| builder.shift(self.num, magnitude.num, left)));
+        places.below(0.0).select(right, left)
+    }
+
+    /// `then` where the term is true, else `otherwise`.
+    pub(crate) fn select(self, then: Self, otherwise: Self) -> Self {
+        self.build(|builder, _| builder.select(self.num, then.num, otherwise.num))
+    }
+
+    /// The same numbers, but no comparison of vectors.
+    pub(crate) fn plain(self) -> Self {
+        self.build(|builder, _| builder.as_comparison(self.num, false))
+    }
+
+    /// A comparison of vectors as one truth value. Anything else stays as it is.
+    pub(crate) fn settled(self) -> Self {
+        self.build(|builder, _| {
+            if builder.is_comparison(self.num) { builder.scalar(self.num) } else { self.num }
+        })
+    }
+
+    pub(crate) fn reduce(self, reduction: Reduction) -> Self {
+        self.build(|builder, bounds| builder.reduce(reduction, self.num, bounds))
+    }
+
+    /// How many elements one or more terms have between them.
+    pub(crate) fn total_length(terms: &[Self]) -> Self {
+        let vectors = || terms.iter().filter(|term| term.num.is_vector());
+        let scalars = terms[0].number((terms.len() - vectors().count()) as f64);
+        vectors()
+            .fold(scalars, |total, term| total + term.build(|builder, _| builder.length(term.num)))
+    }
+
+    /// The position of each element, from the start of the range.
+    pub(crate) fn positions(self) -> Self {
+        self.build(|builder, _| builder.positions())
+    }
+
+    /// True at every position that is a multiple of the term, which must be at least 1.
+    pub(crate) fn strides(self) -> Self {
+        let invalid = self.number(1.0).at_most(self).not();
+        let checked = self.build(|builder, _| {
+            builder.fail_if(invalid.num, Failure::Stride);
+            self.num
+        });
+        self.positions().with(Binary::Rem, checked.apply(Unary::Trunc)).not()
+    }
+
+    /// Writes `value` to the elements of the term, which is a vector variable, and gives 1.
+    pub(crate) fn store(self, value: Self) -> Self {
+        self.build(|builder, bounds| {
+            let target = builder.stored(self.num);
+            builder.fill(target, value.num, bounds);
+            builder.exact(1.0)
+        })
+    }
+
+    /// Runs a routine on the term as its source, its target, or with `target` its source. The range
+    /// follows the scalars.
+    pub(crate) fn run(self, routine: Routine, target: Option<Self>, scalars: &[Self]) -> Self {
+        self.build(|builder, bounds| {
+            let target = routine.writes().then(|| builder.stored(target.unwrap_or(self).num));
+            let source = routine.reads().then(|| match builder.stored(self.num) {
+                source if Some(source) == target => builder.copy(self.num),
+                source => source,
+            });
+            let mut arguments: Vec<Argument> = source
+                .map(Argument::Vector)
+                .into_iter()
+                .chain(target.map(Argument::VectorMut))
+                .collect();
+            arguments.extend(scalars.iter().map(|term| Argument::Scalar(builder.value(term.num))));
+            arguments.extend(bounds.into_iter().flatten().map(Argument::Scalar));
+            builder.call(Callee::Routine(routine), arguments)
+        })
+    }
+}
+
+/// A term, or a number that stands for its literal.
+pub(crate) trait IntoTerm<'a> {
+    fn beside(self, other: Term<'a>) -> Term<'a>;
+}
+
+impl<'a> IntoTerm<'a> for Term<'a> {
+    fn beside(self, _: Term<'a>) -> Self {
+        self
+    }
+}
+
+impl<'a> IntoTerm<'a> for f64 {
+    fn beside(self, other: Term<'a>) -> Term<'a> {
+        other.number(self)
+    }
+}
+
+macro_rules! operators {
+    ($($op:ident $method:ident),*) => {$(
+        impl<'a, Right: IntoTerm<'a>> $op<Right> for Term<'a> {
+            type Output = Self;
+            fn $method(self, right: Right) -> Self {
+                self.with(Binary::$op, right)
+            }
+        }
+    )*};
+}
+
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for Term<'_> {
+    type Output = Self;
+    fn neg(self) -> Self {
+        self.apply(Unary::Neg)
+    }
+}

@@ -1,0 +1,92 @@
+//! [`Real`] for `f64` and `f32`: the platform's maths library with `std`, and `libm` without.
+
+use libm::Libm;
+
+use super::{Precision, Real};
+
+macro_rules! platform_functions {
+    ($float:ident, $inline:meta: $($method:ident($($other:ident)?) = $fallback:ident),* $(,)?) => {$(
+        #[$inline]
+        fn $method(self $(, $other: Self)?) -> Self {
+            #[cfg(feature = "std")]
+            return $float::$method(self $(, $other)?);
+            #[cfg(not(feature = "std"))]
+            return Libm::<$float>::$fallback(self $(, $other)?);
+        }
+    )*};
+}
+
+/// For functions that `std` lacks, or computes with less care for large and small arguments.
+macro_rules! libm_functions {
+    ($float:ident: $($method:ident = $function:ident),*) => {$(
+        fn $method(self) -> Self {
+            Libm::<$float>::$function(self)
+        }
+    )*};
+}
+
+macro_rules! real_float {
+    ($float:ident, $precision:ident, tolerance = $tolerance:literal, library = $inline:meta) => {
+        impl Real for $float {
+            const PRECISION: Precision = Precision::$precision;
+
+            #[inline(always)]
+            fn from_f64(value: f64) -> Self {
+                value as $float
+            }
+            #[inline(always)]
+            fn to_f64(&self) -> f64 {
+                f64::from(*self)
+            }
+            fn from_decimal(digits: &str) -> Self {
+                digits.parse().unwrap_or($float::NAN)
+            }
+            #[inline]
+            fn pi() -> Self {
+                core::$float::consts::PI
+            }
+            #[inline]
+            fn e() -> Self {
+                core::$float::consts::E
+            }
+            #[inline]
+            fn tolerance() -> Self {
+                $tolerance
+            }
+            #[inline]
+            fn abs(self) -> Self {
+                $float::abs(self)
+            }
+            #[inline]
+            fn fmod(self, divisor: Self) -> Self {
+                // Scripts mostly divide small integers, which the processor does much faster.
+                let (a, b) = (self as i64, divisor as i64);
+                if a as $float == self && b as $float == divisor && b > 0 && a.max(b) < i64::MAX {
+                    ((a % b) as $float).copysign(self)
+                } else {
+                    self % divisor
+                }
+            }
+
+            platform_functions! { $float, inline:
+                sqrt() = sqrt, floor() = floor, ceil() = ceil, trunc() = trunc, round() = round,
+            }
+            // Inlined, `pow` with a known operand would become another function with other bits.
+            platform_functions! { $float, inline(never): powf(exponent) = pow }
+            platform_functions! { $float, $inline:
+                exp() = exp, exp2() = exp2, exp_m1() = expm1,
+                ln() = log, ln_1p() = log1p, log2() = log2, log10() = log10,
+                sin() = sin, cos() = cos, tan() = tan,
+                asin() = asin, acos() = acos, atan() = atan, atan2(x) = atan2,
+                sinh() = sinh, cosh() = cosh, tanh() = tanh, hypot(other) = hypot,
+            }
+            libm_functions! { $float:
+                asinh = asinh, acosh = acosh, atanh = atanh, erf = erf, erfc = erfc, gamma = tgamma
+            }
+        }
+    };
+}
+
+real_float!(f64, Double, tolerance = 1e-10, library = inline);
+// The Rust compiler folds `f32` calls in double precision, which can change the last bit.
+real_float!(f32, Single, tolerance = 1e-6, library = inline(never));

@@ -1,0 +1,281 @@
+//! The primitive operations. Every built-in is made of these, and every engine gets its bits from
+//! them: an engine may use an instruction instead only where the result is the same.
+
+use super::Real;
+use super::real::{one, zero};
+
+/// How much an operation costs, roughly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cost {
+    /// A fast instruction or two.
+    Cheap,
+    /// A slow instruction, or a short exact routine.
+    Moderate,
+    /// A routine of the maths library.
+    Library,
+}
+
+impl Cost {
+    /// What the operation counts against the work limit.
+    pub const fn steps(self) -> u32 {
+        match self {
+            Self::Cheap | Self::Moderate => 1,
+            Self::Library => 10,
+        }
+    }
+}
+
+macro_rules! primitives {
+    ($(#[$doc:meta])* $family:ident $parameters:tt {
+        $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
+    }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $family {
+            $(#[doc = concat!("[`", stringify!($name), "()`]")] $variant,)*
+        }
+
+        $(
+            #[doc = concat!("`", stringify!($body), "`")]
+            #[inline]
+            pub fn $name<T: Real>($($parameter: T),*) -> T {
+                $body
+            }
+        )*
+
+        impl $family {
+            /// Every operation of the family.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name of the function in this module that defines the operation.
+            pub const fn name(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($name),)* }
+            }
+
+            /// How much the operation costs.
+            #[inline]
+            pub const fn cost(self) -> Cost {
+                match self { $(Self::$variant => Cost::$cost,)* }
+            }
+
+            /// The definition.
+            #[inline]
+            pub fn function<T: Real>(self) -> fn $parameters -> T {
+                match self { $(Self::$variant => $name::<T>,)* }
+            }
+
+            /// The definition, for machine code to call.
+            pub fn c_function<T: Real>(self) -> extern "C" fn $parameters -> T {
+                match self {$(
+                    Self::$variant => {
+                        extern "C" fn call<T: Real>($($parameter: T),*) -> T {
+                            $name($($parameter),*)
+                        }
+                        call::<T>
+                    }
+                )*}
+            }
+        }
+    };
+}
+
+primitives! {
+    /// An operation on one number.
+    Unary (T) {
+        Neg, Cheap, neg(x) = -x;
+        Abs, Cheap, abs(x) = x.abs();
+        Sqrt, Moderate, sqrt(x) = x.sqrt();
+        PowHalf, Moderate, pow_half(x) = power_of_half(x);
+        Floor, Moderate, floor(x) = x.floor();
+        Ceil, Moderate, ceil(x) = x.ceil();
+        Trunc, Moderate, trunc(x) = x.trunc();
+        Round, Moderate, round(x) = x.round();
+        Exp, Library, exp(x) = x.exp();
+        Exp2, Library, exp2(x) = x.exp2();
+        Expm1, Library, expm1(x) = x.exp_m1();
+        Log, Library, log(x) = x.ln();
+        Log1p, Library, log1p(x) = x.ln_1p();
+        Log2, Library, log2(x) = x.log2();
+        Log10, Library, log10(x) = x.log10();
+        Sin, Library, sin(x) = x.sin();
+        Cos, Library, cos(x) = x.cos();
+        Tan, Library, tan(x) = x.tan();
+        Sinc, Library, sinc(x) = if x == zero() { one() } else { x.clone().sin() / x };
+        Asin, Library, asin(x) = x.asin();
+        Acos, Library, acos(x) = x.acos();
+        Atan, Library, atan(x) = x.atan();
+        Sinh, Library, sinh(x) = x.sinh();
+        Cosh, Library, cosh(x) = x.cosh();
+        Tanh, Library, tanh(x) = x.tanh();
+        Asinh, Library, asinh(x) = x.asinh();
+        Acosh, Library, acosh(x) = x.acosh();
+        Atanh, Library, atanh(x) = x.atanh();
+        Erf, Library, erf(x) = x.erf();
+        Erfc, Library, erfc(x) = x.erfc();
+        Tgamma, Library, tgamma(x) = x.gamma();
+        Fact, Library, fact(n) = permut(n.clone(), n);
+    }
+}
+
+primitives! {
+    /// An operation on two numbers. Comparisons and logic give 1 or 0.
+    Binary (T, T) {
+        Add, Cheap, add(a, b) = a + b;
+        Sub, Cheap, sub(a, b) = a - b;
+        Mul, Cheap, mul(a, b) = a * b;
+        Div, Moderate, div(a, b) = a / b;
+        Min, Cheap, min(a, b) = if b < a || is_nan(&b) { b } else { a };
+        Max, Cheap, max(a, b) = if b > a || is_nan(&b) { b } else { a };
+        Lt, Cheap, lt(a, b) = from_bool(a < b);
+        Le, Cheap, le(a, b) = from_bool(a <= b);
+        Eq, Cheap, eq(a, b) = from_bool(a == b);
+        Ne, Cheap, ne(a, b) = from_bool(a != b);
+        And, Cheap, and(a, b) = from_bool(is_true(&a) & is_true(&b));
+        Or, Cheap, or(a, b) = from_bool(is_true(&a) | is_true(&b));
+        Xor, Cheap, xor(a, b) = from_bool(is_true(&a) ^ is_true(&b));
+        Rem, Library, rem(a, b) = a.fmod(b);
+        Pow, Library, pow(a, b) = a.powf(b);
+        Atan2, Library, atan2(y, x) = y.atan2(x);
+        Hypot, Library, hypot(a, b) = a.hypot(b);
+        Root, Library, root(x, n) = nth_root(x, n);
+        Roundn, Library, roundn(x, places) = round_to(x, places);
+        Shl, Library, shl(x, n) = scale_by_two(x, n);
+        Combin, Library, combin(n, k) = count_selections(n, k, false);
+        Permut, Library, permut(n, k) = count_selections(n, k, true);
+    }
+}
+
+impl Binary {
+    /// Whether the result is always 1 or 0.
+    pub const fn is_boolean(self) -> bool {
+        matches!(self, Self::Lt | Self::Le | Self::Eq | Self::Ne | Self::And | Self::Or | Self::Xor)
+    }
+}
+
+/// Anything other than zero is true, NaN included.
+#[inline]
+pub fn is_true<T: Real>(x: &T) -> bool {
+    *x != zero()
+}
+
+/// 1 or 0.
+#[inline]
+pub fn from_bool<T: Real>(condition: bool) -> T {
+    T::from_f64(if condition { 1.0 } else { 0.0 })
+}
+
+/// Whether `x` is NaN.
+#[inline]
+pub fn is_nan<T: Real>(x: &T) -> bool {
+    x.partial_cmp(x).is_none()
+}
+
+/// `then` if `condition` is true, else `otherwise`.
+#[inline]
+pub fn select<T: Real>(condition: T, then: T, otherwise: T) -> T {
+    if is_true(&condition) { then } else { otherwise }
+}
+
+/// `x^n` by multiplications, and one division if `n` is negative.
+#[inline(always)]
+pub fn power<T: Real>(x: T, n: i32) -> T {
+    let magnitude = repeated_product(x, n.unsigned_abs(), |a, b| a * b).unwrap_or_else(one);
+    if n < 0 { one::<T>() / magnitude } else { magnitude }
+}
+
+/// The product of `n` copies of `x`, in the one order that all engines use.
+#[inline(always)]
+pub fn repeated_product<V: Clone>(
+    x: V,
+    mut n: u32,
+    mut multiply: impl FnMut(V, V) -> V,
+) -> Option<V> {
+    let mut square = x;
+    let mut product = None;
+    loop {
+        if n & 1 == 1 {
+            product = Some(match product {
+                Some(product) => multiply(product, square.clone()),
+                None => square.clone(),
+            });
+        }
+        n >>= 1;
+        if n == 0 {
+            return product;
+        }
+        square = multiply(square.clone(), square);
+    }
+}
+
+/// `x^0.5`, which differs from `sqrt(x)` at -0 and -inf.
+#[inline]
+fn power_of_half<T: Real>(x: T) -> T {
+    if x < zero() && is_infinite(&x) { -x } else { x.sqrt().abs() }
+}
+
+/// Avoids asking a custom type for infinity.
+#[inline]
+fn is_infinite<T: Real>(x: &T) -> bool {
+    x.to_f64().is_infinite() && x.clone() + x.clone() == *x
+}
+
+fn nth_root<T: Real>(x: T, n: T) -> T {
+    let exponent = one::<T>() / n.clone();
+    if x < zero() {
+        let odd = n.fmod(T::from_f64(2.0)).abs() == one();
+        if odd { -(-x).powf(exponent) } else { T::from_f64(f64::NAN) }
+    } else {
+        x.powf(exponent)
+    }
+}
+
+fn round_to<T: Real>(x: T, places: T) -> T {
+    let places = places.floor();
+    let scale = T::from_f64(10.0).powf(places.clone().abs());
+    if places < zero() {
+        let units = (x / scale.clone()).round();
+        return if units == zero() { units } else { units * scale };
+    }
+    let scaled = x.clone() * scale.clone();
+    if is_infinite(&scale) || is_infinite(&scaled) { x } else { scaled.round() / scale }
+}
+
+fn scale_by_two<T: Real>(x: T, n: T) -> T {
+    let n = n.trunc();
+    if n < zero() { x / (-n).exp2() } else { x * n.exp2() }
+}
+
+/// The ways to pick `k` of `n` things.
+fn count_selections<T: Real>(n: T, k: T, ordered: bool) -> T {
+    /// Each factor at least doubles the count, so more of them overflow `f64`.
+    const MOST_FACTORS: f64 = 1100.0;
+    /// Below this the division of the running product is exact.
+    const EXACT: f64 = (1u64 << 53) as f64;
+
+    if !(k >= zero() && n >= k) {
+        return T::from_f64(f64::NAN);
+    }
+    let (n, k) = (n.floor(), k.floor());
+    let factors = if ordered { k } else { min(k.clone(), n.clone() - k) }.to_f64();
+    if factors > MOST_FACTORS || factors.is_nan() {
+        return T::from_f64(f64::INFINITY);
+    }
+    let first = n - T::from_f64(factors);
+    let mut count = one::<T>();
+    for step in 1..=factors as u32 {
+        let step = T::from_f64(f64::from(step));
+        let factor = first.clone() + step.clone();
+        let product = count.clone() * factor.clone();
+        count = if ordered {
+            product
+        } else if product.to_f64() < EXACT {
+            product / step
+        } else {
+            count / step * factor
+        };
+        if is_infinite(&count) {
+            break;
+        }
+    }
+    count.round()
+}

@@ -1,0 +1,343 @@
+//! Calls of built-ins, and their constants.
+
+use alloc::format;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::expression::{Action, Pending};
+use super::operand::{Kind, Operand, Target, Text};
+use super::{Parse, Parser};
+use crate::builtins::{self, Angle, Builtin, Definition, Intrinsic, Shape};
+use crate::eval::EvalErrorKind;
+use crate::eval::text::Comparison;
+use crate::ir::{Callee, Failure, Op};
+use crate::lower::{Bounds, Num, with_terms};
+use crate::number::Binary;
+use crate::report::{DiagnosticKind, Finding, Span};
+use crate::scope::Type;
+use crate::syntax::{Bracket, Level, Operator, TokenKind};
+
+impl Parser<'_> {
+    /// `constant | name "(" list`, after the name. It gives false for a call without brackets.
+    pub(super) fn builtin(&mut self, builtin: &'static Builtin) -> Parse<bool> {
+        let name = self.previous;
+        if let Some(is_complete) = self.without_list(builtin, name) {
+            return Ok(is_complete);
+        }
+        match builtin.definition {
+            Definition::Intrinsic(Intrinsic::If) => self.if_function(name)?,
+            Definition::Intrinsic(Intrinsic::LazyAnd) => {
+                self.lazy_list(Operator::Ampersand, builtin, name)?
+            }
+            Definition::Intrinsic(Intrinsic::LazyOr) => {
+                self.lazy_list(Operator::Bar, builtin, name)?
+            }
+            Definition::Intrinsic(Intrinsic::Assert) => self.assertion(name)?,
+            _ => {
+                let first = self.list(Bracket::Round)?;
+                self.call_builtin(builtin, first, name, self.since(name));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Deals with a built-in that no list of arguments follows, or else takes the `(`.
+    fn without_list(&mut self, builtin: &'static Builtin, name: Span) -> Option<bool> {
+        self.permit(builtin.classes(), builtin.names(), name);
+        if let Some(trace) = &mut self.trace {
+            trace.builtins.push(builtin);
+        }
+        let has_bracket = self.at(TokenKind::Open(Bracket::Round));
+        let is_empty = has_bracket
+            && self
+                .source
+                .as_bytes()
+                .get(self.token.span.end as usize)
+                .is_some_and(|byte| !byte.is_ascii_alphanumeric())
+            && self.peek().kind == TokenKind::Close(Bracket::Round);
+        match (builtin.definition, builtin.shape) {
+            (Definition::Constant(literal), _) => {
+                if is_empty && self.grammar.spreadsheet {
+                    self.advance();
+                    self.advance();
+                }
+                let value = self.builder.literal(literal);
+                self.constant(Kind::Number(value), self.since(name));
+            }
+            (_, Shape::Numbers(1, 1))
+                if self.grammar.spreadsheet
+                    && !is_empty
+                    && Self::starts_expression(self.token.kind) =>
+            {
+                self.pending.push(Pending {
+                    action: Action::Builtin(builtin),
+                    level: Level::TightPrefix,
+                    span: name,
+                });
+                return Some(false);
+            }
+            _ if has_bracket => {
+                self.advance();
+                return None;
+            }
+            (_, Shape::Numbers(0, 0)) => {
+                self.call_builtin(builtin, self.operands.len(), name, name)
+            }
+            _ => {
+                let message =
+                    format!("the function {} needs its arguments in brackets", self.quoted(name));
+                self.report(
+                    Finding::new(DiagnosticKind::Syntax, name, message)
+                        .help(format!("write {}", self.usage(builtin, name))),
+                );
+                self.push(Kind::Invalid, name);
+            }
+        }
+        Some(true)
+    }
+
+    fn usage(&self, builtin: &Builtin, name: Span) -> alloc::string::String {
+        format!("`{}({})`", self.text(name), builtin.parameters().unwrap_or_default())
+    }
+
+    /// Replaces the operands from `first` on by the result of a built-in.
+    pub(super) fn call_builtin(&mut self, builtin: &Builtin, first: usize, name: Span, span: Span) {
+        let count = self.operands.len() - first;
+        let kind = match builtin.definition {
+            Definition::Unary(op)
+                if count == 1
+                    && !self.settings.degrees
+                    && matches!(self.top().kind, Kind::Number(_)) =>
+            {
+                let argument = self.pop();
+                let argument = self.number(argument);
+                self.builder.site = span;
+                Kind::Number(self.builder.unary(op, argument))
+            }
+            _ => {
+                let arguments = self.take_from(first);
+                self.builder.site = span;
+                self.lower_builtin(builtin, &arguments, name, span).unwrap_or(Kind::Invalid)
+            }
+        };
+        self.push(kind, span);
+    }
+
+    fn lower_builtin(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &[Operand],
+        name: Span,
+        span: Span,
+    ) -> Option<Kind> {
+        let fits = match builtin.shape {
+            Shape::Numbers(least, most) => (least..=most).contains(&arguments.len()),
+            Shape::Aggregate => !arguments.is_empty(),
+            Shape::Forms(forms) => {
+                forms.iter().any(|form| letters(form, arguments.len()).is_some())
+            }
+        };
+        if !fits {
+            self.wrong_arity(builtin, arguments.len(), name, span);
+        }
+        if !fits || arguments.iter().any(Operand::is_invalid) {
+            return None;
+        }
+        let (mut numbers, bounds) = match (builtin.definition, builtin.shape, arguments) {
+            (Definition::Intrinsic(Intrinsic::Swap), _, [left, right]) => {
+                self.permit_operator(Operator::Swap, name);
+                return Some(self.assign(Operator::Swap, *left, *right));
+            }
+            (Definition::Intrinsic(Intrinsic::Eval), ..) => {
+                return self.recursion(arguments, name, span);
+            }
+            (_, _, [low, x, high])
+                if builtin.names()[0] == "inrange"
+                    && arguments.iter().any(|a| a.kind_of() == Type::String) =>
+            {
+                let [low, x, high] = [low, x, high].map(|argument| self.string(*argument));
+                let (above, below) = (
+                    self.compare_strings(Comparison::Le, low?, x?),
+                    self.compare_strings(Comparison::Le, x?, high?),
+                );
+                return Some(Kind::Number(self.builder.binary(Binary::And, above, below)));
+            }
+            (_, Shape::Aggregate, [only])
+                if self.grammar.statements
+                    && only.kind_of() == Type::Scalar
+                    && self.infer(*only, Type::Vector) =>
+            {
+                return None;
+            }
+            (_, Shape::Forms(forms), _) => self.package_arguments(forms, arguments)?,
+            _ => (arguments.iter().map(|argument| self.number(*argument)).collect(), None),
+        };
+        self.builder.site = span;
+        let converts = |plain: Angle, hyperbolic: Angle| {
+            self.settings.degrees
+                && (builtin.angle == plain
+                    || builtin.angle == hyperbolic && self.grammar.hyperbolic_angles)
+        };
+        let (takes_degrees, gives_degrees) = (
+            converts(Angle::Argument, Angle::HyperbolicArgument),
+            converts(Angle::Result, Angle::HyperbolicResult),
+        );
+        if takes_degrees {
+            numbers[0] = with_terms(&mut self.builder, &numbers, None, builtins::to_radians);
+        }
+        let mut result = match builtin.definition {
+            Definition::Unary(op) => self.builder.unary(op, numbers[0]),
+            Definition::Binary(op) => self.builder.binary(op, numbers[0], numbers[1]),
+            Definition::Formula(definition) => {
+                with_terms(&mut self.builder, &numbers, bounds, definition)
+            }
+            Definition::Constant(_) | Definition::Intrinsic(_) => {
+                self.builder.call(Callee::Random, Vec::new())
+            }
+        };
+        if gives_degrees {
+            result = with_terms(&mut self.builder, &[result], None, builtins::to_degrees);
+        }
+        Some(Kind::Number(result))
+    }
+
+    #[cold]
+    pub(super) fn wrong_arity(&mut self, builtin: &Builtin, given: usize, name: Span, span: Span) {
+        let plural = |count: usize| if count == 1 { "argument" } else { "arguments" };
+        let takes = match builtin.shape {
+            Shape::Numbers(least, most) if least == most => {
+                format!("takes {least} {}", plural(least))
+            }
+            Shape::Numbers(_, usize::MAX) | Shape::Aggregate => "takes at least 1 argument".into(),
+            Shape::Numbers(least, most) => format!("takes {least} to {most} arguments"),
+            Shape::Forms(_) => "takes another number of arguments".into(),
+        };
+        let verb = if given == 1 { "is" } else { "are" };
+        let message = format!("{} {takes}, but {given} {verb} given", self.quoted(name));
+        let has_decimal_comma =
+            (span.start..span.end).any(|at| self.is_decimal_comma(Span::new(at, at + 1)));
+        let comma = if has_decimal_comma {
+            "; a comma in a number needs the decimal separator setting"
+        } else {
+            ""
+        };
+        let help = format!("write {}{comma}", self.usage(builtin, name));
+        self.report(Finding::new(DiagnosticKind::Arity, span, message).help(help));
+    }
+
+    /// The arguments of a function of the vector package, by the form that fits them best.
+    fn package_arguments(
+        &mut self,
+        forms: &[&str],
+        arguments: &[Operand],
+    ) -> Option<(Vec<Num>, Bounds)> {
+        let wanted = |letter: u8| match letter {
+            b'V' | b'W' => Type::Vector,
+            b'o' => Type::String,
+            _ => Type::Scalar,
+        };
+        let misfits = |form: &Vec<u8>| {
+            form.iter()
+                .zip(arguments)
+                .filter(|(letter, argument)| wanted(**letter) != argument.kind_of())
+                .count()
+        };
+        let form =
+            forms.iter().filter_map(|form| letters(form, arguments.len())).min_by_key(misfits)?;
+        if let ([only], b"T") = (arguments, &form[..])
+            && self.infer(*only, Type::Vector)
+        {
+            return None;
+        }
+        let (mut numbers, mut ends, mut is_valid) = (Vec::new(), Vec::new(), true);
+        for (letter, argument) in form.into_iter().zip(arguments.iter().copied()) {
+            let number = match letter {
+                // `count(v, w)` takes every element of every argument, as the aggregates do.
+                b'T' if forms.contains(&"T*") => Some(self.number(argument)),
+                b'T' | b'r' => Some(self.scalar(argument)),
+                b'o' => self.sort_order(argument),
+                _ if argument.kind_of() != Type::Vector => {
+                    self.mismatch(argument, Type::Vector);
+                    None
+                }
+                b'V' => Some(self.number(argument)),
+                _ => match self.writable(argument) {
+                    Some(Target::Whole(_, place)) => Some(self.builder.vector(place)),
+                    _ => None,
+                },
+            };
+            match number {
+                Some(end) if letter == b'r' => ends.push(self.builder.value(end)),
+                Some(number) => numbers.push(number),
+                None => is_valid = false,
+            }
+        }
+        is_valid.then(|| (numbers, ends.try_into().ok()))
+    }
+
+    /// Whether a sort order is descending.
+    fn sort_order(&mut self, argument: Operand) -> Option<Num> {
+        const ORDERS: [&str; 2] = ["ascending", "descending"];
+        let text = self.string(argument)?;
+        if let Text::Literal(index) = text {
+            let literal = &self.builder.function.literals[index as usize];
+            let order = ORDERS.iter().position(|order| order.eq_ignore_ascii_case(literal));
+            if order.is_none() {
+                self.error(
+                    DiagnosticKind::Type,
+                    argument.span,
+                    format!("{}", Failure::SortOrder.fault()),
+                );
+            }
+            return order.map(|order| self.builder.exact(order as f64));
+        }
+        let [ascending, descending] =
+            ORDERS.map(|order| match self.string_literal(order.into(), argument.span) {
+                Kind::String(order) => self.compare_strings(Comparison::ILike, text, order),
+                _ => self.nan(),
+            });
+        let neither = self.builder.binary(Binary::Eq, ascending, descending);
+        self.builder.fail_if(neither, Failure::SortOrder);
+        Some(descending)
+    }
+
+    /// `expression ("," string ("," string)?)? ")"`, after `assert(`.
+    fn assertion(&mut self, name: Span) -> Parse {
+        let opener = self.previous;
+        self.expression()?;
+        let holds = self.pop_condition();
+        let failed = self.builder.not(holds);
+        let visible = self.locals.len();
+        let message = self.operands.len();
+        let marker = Op::If(self.builder.value(failed));
+        self.builder.control(marker);
+        while self.operands.len() < message + 2 && self.eat(TokenKind::Separator) {
+            self.expression()?;
+        }
+        self.close(Bracket::Round, opener)?;
+        self.end_scope(visible);
+        self.fail_assertion(message, failed, self.since(name));
+        Ok(())
+    }
+
+    fn fail_assertion(&mut self, message: usize, failed: Num, span: Span) {
+        let texts: Vec<_> =
+            self.take_from(message).into_iter().filter_map(|text| self.string(text)).collect();
+        self.builder.site = span;
+        match texts.first() {
+            Some(text) => drop(self.builder.call(Callee::Fail, vec![text.argument()])),
+            None => self.builder.fail_if(failed, Failure::Plain(EvalErrorKind::AssertionFailed)),
+        }
+        self.builder.control(Op::EndIf);
+        let one = self.builder.exact(1.0);
+        self.push(Kind::Number(one), span);
+    }
+}
+
+/// The letters of a form for `count` arguments, if it takes that many.
+fn letters(form: &str, count: usize) -> Option<Vec<u8>> {
+    match form {
+        "T*" => (count > 0).then(|| vec![b'T'; count]),
+        _ => (form.len() == count).then(|| form.into()),
+    }
+}

@@ -1,0 +1,332 @@
+//! Calls of the host's functions.
+
+use alloc::format;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::expression::{Action, Pending, Reach};
+use super::operand::{Kind, Operand, Target, Text};
+use super::{Parse, Parser};
+use crate::ir::{Argument, Callee, Op, Place, Value};
+use crate::lower::Num;
+use crate::number::Binary;
+use crate::report::{DiagnosticKind, Finding, Span};
+use crate::scope::{Overload, Type};
+use crate::settings::Feature;
+use crate::syntax::{Bracket, Level, Operator, TokenKind};
+
+impl Parser<'_> {
+    /// `name ("(" list)?`, after the name. It gives false for a call without brackets.
+    pub(super) fn host_function(&mut self, function: u32) -> Parse<bool> {
+        let name = self.previous;
+        let mut first = self.operands.len();
+        if self.eat(TokenKind::Open(Bracket::Round)) {
+            first = self.list(Bracket::Round)?;
+        } else if self.takes_bare_argument(function) {
+            self.pending.push(Pending {
+                action: Action::Host(function),
+                level: Level::TightPrefix,
+                span: name,
+            });
+            return Ok(false);
+        }
+        self.call_host(function, first, name, self.since(name));
+        Ok(true)
+    }
+
+    fn takes_bare_argument(&mut self, function: u32) -> bool {
+        let is_sign = matches!(self.token.kind, TokenKind::Operator(_));
+        self.grammar.spreadsheet
+            && Self::starts_expression(self.token.kind)
+            && !(is_sign && self.scope.overload(function, &[]).is_some())
+    }
+
+    /// Replaces the operands from `first` on by the result of the host's function.
+    pub(super) fn call_host(&mut self, function: u32, first: usize, name: Span, span: Span) {
+        let arguments = self.take_from(first);
+        let kind = self.lower_host_call(function, &arguments, name, span).unwrap_or(Kind::Invalid);
+        self.push(kind, span);
+    }
+
+    /// fparser's `eval`.
+    pub(super) fn recursion(
+        &mut self,
+        arguments: &[Operand],
+        name: Span,
+        span: Span,
+    ) -> Option<Kind> {
+        let Some(function) = self.scope.itself() else {
+            let message = "`eval` needs the formula's inputs to be listed, to know their order";
+            self.error(DiagnosticKind::UnknownName, name, message);
+            return None;
+        };
+        self.lower_host_call(function, arguments, name, span)
+    }
+
+    fn lower_host_call(
+        &mut self,
+        function: u32,
+        arguments: &[Operand],
+        name: Span,
+        span: Span,
+    ) -> Option<Kind> {
+        if arguments.iter().any(Operand::is_invalid) {
+            return None;
+        }
+        self.builder.site = span;
+        let types: Vec<Type> = arguments.iter().map(Operand::kind_of).collect();
+        if let Some(overload) = self.scope.overload(function, &types) {
+            return self.call_overload(&overload, arguments, span);
+        }
+        let elements: Vec<Type> = types
+            .iter()
+            .map(|kind| if *kind == Type::Vector { Type::Scalar } else { *kind })
+            .collect();
+        match self.scope.overload(function, &elements) {
+            Some(overload) if !overload.returns_string && overload.written.is_empty() => {
+                let call = |parser: &mut Self, arguments: &[Operand]| {
+                    parser.call_overload(&overload, arguments, span)
+                };
+                self.for_each_element(arguments, span, call)
+            }
+            _ => {
+                self.no_overload(function, &types, name, span);
+                None
+            }
+        }
+    }
+
+    #[cold]
+    fn no_overload(&mut self, function: u32, given: &[Type], name: Span, span: Span) {
+        let (shown, takes) = (self.quoted(name), self.scope.describe(function));
+        let all_scalars = given.iter().all(|kind| *kind == Type::Scalar);
+        let (kind, given) = match given {
+            [] => (DiagnosticKind::Arity, "no arguments".into()),
+            [_, _, ..] if all_scalars => {
+                (DiagnosticKind::Arity, format!("{} numbers", given.len()))
+            }
+            _ => {
+                let listed: Vec<&str> =
+                    given.iter().take(24).map(|kind| kind.described()).collect();
+                (
+                    if all_scalars { DiagnosticKind::Arity } else { DiagnosticKind::Type },
+                    listed.join(", "),
+                )
+            }
+        };
+        self.report(Finding::new(
+            kind,
+            span,
+            format!("{shown} takes {takes}, but is given {given}"),
+        ));
+    }
+
+    fn call_overload(
+        &mut self,
+        overload: &Overload,
+        operands: &[Operand],
+        span: Span,
+    ) -> Option<Kind> {
+        let mut targets = vec![Target::None; operands.len()];
+        for &position in &overload.written {
+            targets[position] = self.writable(operands[position])?;
+        }
+        // Each variable is lent once: a second mention gets a copy.
+        let mut lent = alloc::collections::BTreeSet::new();
+        let mut is_first = |kind: Type, place: Place| lent.insert((kind == Type::Vector, place));
+        for (target, operand) in targets.iter().zip(operands) {
+            let is_lent_twice = matches!(*target, Target::Whole(kind, place) if kind != Type::Scalar && !is_first(kind, place));
+            if is_lent_twice || matches!(target, Target::Range(..)) {
+                let problem = if is_lent_twice {
+                    "is written twice by this call"
+                } else {
+                    "is a range, which a function cannot write"
+                };
+                self.error(
+                    DiagnosticKind::ReadOnly,
+                    operand.span,
+                    format!("{} {problem}", self.quoted(operand.span)),
+                );
+                return None;
+            }
+        }
+        let mut arguments = Vec::with_capacity(operands.len());
+        for (operand, target) in operands.iter().zip(&targets) {
+            arguments.push(match (*target, operand.kind) {
+                (Target::Whole(Type::Vector, place), _) => Argument::VectorMut(place),
+                (Target::Whole(Type::String, place), _) => Argument::StringMut(place),
+                (_, Kind::String(text @ Text::Variable(place)))
+                    if !is_first(Type::String, place) =>
+                {
+                    Argument::String(self.copy_string(text))
+                }
+                (_, Kind::String(text)) => text.argument(),
+                (_, Kind::Number(vector @ Num::Vector(_))) => {
+                    Argument::Vector(match self.builder.place_of(vector) {
+                        Some(place) if is_first(Type::Vector, place) => place,
+                        _ => self.builder.copy(vector),
+                    })
+                }
+                _ => {
+                    let number = self.number(*operand);
+                    Argument::Scalar(self.builder.value(number))
+                }
+            });
+        }
+        let string_result = overload.returns_string.then(|| self.builder.new_string(None));
+        let callee = match overload.is_formula {
+            true => Callee::Function(overload.index),
+            false => Callee::Host {
+                index: overload.index,
+                pure: overload.pure && overload.written.is_empty(),
+                string_result,
+            },
+        };
+        self.builder.site = span;
+        let result = self.builder.call(callee, arguments);
+        let scalar_targets = targets
+            .into_iter()
+            .zip(operands)
+            .filter(|(_, operand)| operand.kind_of() == Type::Scalar);
+        for (number, (target, _)) in
+            scalar_targets.enumerate().filter(|(_, (target, _))| *target != Target::None)
+        {
+            let written = self.builder.call(Callee::Written(number as u32), Vec::new());
+            self.write_scalar(target, written);
+        }
+        Some(match string_result {
+            Some(place) if self.permit(&[Feature::Strings], &[], span) => {
+                Kind::String(Text::Scratch(place))
+            }
+            Some(_) => Kind::Invalid,
+            None => Kind::Number(result),
+        })
+    }
+
+    /// A vector of the results of `call` on each element of the vectors among `operands`.
+    fn for_each_element(
+        &mut self,
+        operands: &[Operand],
+        span: Span,
+        call: impl FnOnce(&mut Self, &[Operand]) -> Option<Kind>,
+    ) -> Option<Kind> {
+        let mut operands = operands.to_vec();
+        // Copies, so that the calls cannot change what later ones are given.
+        let mut shortest = None;
+        for operand in &mut operands {
+            if let Kind::Number(vector @ Num::Vector(_)) = &mut operand.kind {
+                let copy = self.builder.copy(*vector);
+                *vector = self.builder.vector(copy);
+                shortest = Some(
+                    shortest
+                        .map_or(*vector, |other| self.builder.binary(Binary::Add, other, *vector)),
+                );
+            }
+        }
+        let results = self.builder.copy(shortest?);
+        let (counter, index) = self.open_element_loop(results, span);
+        for operand in &mut operands {
+            if let Kind::Number(vector @ Num::Vector(_)) = &mut operand.kind {
+                *vector = self.builder.element_of(*vector, index);
+            }
+        }
+        let Some(Kind::Number(result)) = call(self, &operands) else { return None };
+        self.close_element_loop(results, counter, index, result);
+        Some(Kind::Number(self.builder.vector(results)))
+    }
+
+    /// Starts a loop over the positions of `vector`. Gives its counter and the position.
+    pub(super) fn open_element_loop(&mut self, vector: Place, span: Span) -> (Place, Value) {
+        let (counter, zero) = (self.builder.new_scalar(Some(span)), self.builder.exact(0.0));
+        let elements = self.builder.vector(vector);
+        let len = self.builder.length(elements);
+        self.builder.store(counter, zero);
+        self.builder.control(Op::Loop(0, span));
+        let index = self.builder.load(counter);
+        let in_range = self.builder.binary(Binary::Lt, index, len);
+        let exit = Op::BreakIf(self.builder.value(in_range), false);
+        self.builder.control(exit);
+        (counter, self.builder.value(index))
+    }
+
+    pub(super) fn close_element_loop(
+        &mut self,
+        vector: Place,
+        counter: Place,
+        index: Value,
+        element: Num,
+    ) {
+        self.builder.set_element(vector, index, element);
+        let next = self.builder.against(Num::variable(index), Binary::Add, 1.0);
+        self.builder.store(counter, next);
+        self.builder.control(Op::EndLoop);
+    }
+
+    /// `name "(" list ("^" exponent)?`, where only the Rust compiler knows what the name is.
+    ///
+    /// For a number `a(x)^2` is `a * x^2`, and for a function it is `a(x)^2 * 1`. Either way it is
+    /// two factors, which bind to their neighbours as any implicit product does. The first goes on
+    /// the stack, and the second waits in `factors`.
+    pub(super) fn number_or_function(&mut self, symbol: u32) -> Parse {
+        let name = self.previous;
+        self.advance();
+        let first = self.list(Bracket::Round)?;
+        if !self.apply_or_pass(symbol, first, name) {
+            return Ok(());
+        }
+        while self.at(TokenKind::Superscript) || self.at(TokenKind::Operator(Operator::Pow)) {
+            let symbol = self.token.span;
+            if self.at(TokenKind::Superscript) {
+                self.raised_digits();
+            } else {
+                self.hold();
+                self.advance();
+                self.expression_to(Reach::Exponent)?;
+            }
+            self.apply(Pending {
+                action: Action::Infix(Operator::Pow),
+                level: Level::Power,
+                span: symbol,
+            });
+        }
+        self.split_factors(symbol);
+        Ok(())
+    }
+
+    /// Whether the call has the one number that a product could have too.
+    fn apply_or_pass(&mut self, symbol: u32, first: usize, name: Span) -> bool {
+        let span = self.since(name);
+        let [argument @ Operand { kind: Kind::Number(number), .. }] = self.operands[first..] else {
+            self.call_host(symbol, first, name, span);
+            return false;
+        };
+        self.operands.truncate(first);
+        self.builder.site = span;
+        let call = |parser: &mut Self, arguments: &[Operand]| {
+            let number = parser.number(arguments[0]);
+            let arguments = vec![Argument::Scalar(parser.builder.value(number))];
+            Some(Kind::Number(parser.builder.call(Callee::ApplyOrPass(symbol), arguments)))
+        };
+        let result = if number.is_vector() {
+            self.for_each_element(&[argument], span, call)
+        } else {
+            call(self, &[argument])
+        };
+        self.push(result.unwrap_or(Kind::Invalid), span);
+        true
+    }
+
+    fn split_factors(&mut self, symbol: u32) {
+        let operand = self.pop();
+        let applied = self.number(operand);
+        let is_function = self.builder.call(Callee::IsFunction(symbol), Vec::new());
+        let (number, one) =
+            (self.builder.call(Callee::ApplyOrPass(symbol), Vec::new()), self.builder.exact(1.0));
+        let (first, second) = (
+            self.builder.select(is_function, applied, number),
+            self.builder.select(is_function, one, applied),
+        );
+        self.push(Kind::Number(first), operand.span);
+        self.factors.push(Operand::new(Kind::Number(second), operand.span));
+    }
+}

@@ -1,0 +1,204 @@
+//! The parser. It resolves names, checks types and emits IR in one pass.
+//!
+//! There is no syntax tree, because the grammar depends on types: `a[2]^2` squares an element if
+//! `a` is a vector and is `a * 4` if it is a scalar.
+//!
+//! Operators wait on a stack of their own and operands on another, so only brackets and statements
+//! recurse, with small frames. A rule that succeeds leaves one more operand on the stack.
+
+mod assign;
+mod builtin;
+mod conditional;
+mod cursor;
+mod declare;
+mod errors;
+mod expression;
+mod host;
+mod loops;
+mod name;
+mod operand;
+mod operator;
+mod primary;
+mod statement;
+mod subscript;
+
+use alloc::collections::BTreeMap;
+use alloc::format;
+use alloc::vec::Vec;
+
+pub use name::check_name;
+
+use crate::builtins::Builtin;
+use crate::ir::{Function, Op};
+use crate::lower::Builder;
+use crate::names::Names;
+use crate::report::{DiagnosticKind, Finding, Span};
+use crate::scope::Scope;
+use crate::settings::{Settings, StackGauge};
+use crate::syntax::{Grammar, Keyword, Lexer, Operator, Token};
+use operand::Operand;
+
+/// What the source is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A whole formula, whose `return` hands results to the host.
+    Formula,
+    /// A function with this many parameters, whose `return` gives a number to its caller.
+    Function(u32),
+}
+
+/// A formula without errors.
+#[derive(Debug)]
+pub struct Parsed {
+    /// Its code, not yet folded or swept.
+    pub function: Function,
+    /// Its warnings.
+    pub warnings: Vec<Finding>,
+}
+
+/// How the parser read a formula, for tools that show it.
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// The built-ins that it uses, once for each use.
+    pub builtins: Vec<&'static Builtin>,
+    /// The offsets of the tokens that an implicit multiplication comes before.
+    pub products: Vec<u32>,
+    /// The operations that precedence alone makes an operand of another.
+    pub groups: Vec<Span>,
+}
+
+/// Parses a formula, with settings that are [valid](Settings::validate).
+///
+/// # Errors
+/// The errors, in the order of the source. The list may be empty if [`Scope::infer`] said yes.
+pub fn parse(
+    source: &str,
+    role: Role,
+    settings: &Settings,
+    scope: &mut dyn Scope,
+    trace: Option<&mut Trace>,
+) -> Result<Parsed, Vec<Finding>> {
+    check_size(source, settings).map_err(|finding| alloc::vec![finding])?;
+    let lexer = Lexer::new(source, settings);
+    let parameters = if let Role::Function(parameters) = role { parameters } else { 0 };
+    let mut parser = Parser {
+        source,
+        role,
+        settings,
+        grammar: Grammar::of(settings.dialect),
+        scope,
+        trace,
+        lexer,
+        token: lexer.token_at(0),
+        previous: Span::default(),
+        closers: BTreeMap::new(),
+        builder: Builder::new(source, settings, parameters),
+        operands: Vec::with_capacity(8),
+        pending: Vec::with_capacity(16),
+        factors: Vec::new(),
+        conditionals: Vec::new(),
+        loops: Vec::new(),
+        local_names: Names::default(),
+        locals: Vec::new(),
+        declared_elements: 0,
+        statement_end: u32::MAX,
+        declaration_end: u32::MAX,
+        depth: 0,
+        stack: StackGauge::start(),
+        errors: Vec::new(),
+        warnings: Vec::new(),
+        abandoned: false,
+    };
+    if parser.program().is_ok() && parser.errors.is_empty() {
+        return Ok(Parsed { function: parser.builder.function, warnings: parser.warnings });
+    }
+    parser.errors.sort_by_key(|finding| finding.span.map(|span| span.start));
+    Err(parser.errors)
+}
+
+/// Refuses a source that is over the limit.
+#[inline]
+pub fn check_size(source: &str, settings: &Settings) -> Result<(), Finding> {
+    /// Offsets and instruction numbers have 32 bits, and a byte can become several instructions.
+    const CEILING: usize = 1 << 27;
+    let limit = settings.source_bytes.min(CEILING);
+    if source.len() <= limit {
+        return Ok(());
+    }
+    let message =
+        format!("the formula has {} bytes, but the source size limit is {limit}", source.len());
+    Err(Finding::general(DiagnosticKind::SourceLimit, message)
+        .help("raise it with `Limits::source_bytes`"))
+}
+
+/// Whether [`Feature::Named`](crate::settings::Feature::Named) means anything with this name.
+pub(crate) fn is_switchable(name: &str) -> bool {
+    let keywords = Keyword::ALL.iter().map(|keyword| keyword.spelling());
+    let operators = Operator::ALL.iter().flat_map(|operator| operator.spellings());
+    let builtins = Builtin::all().flat_map(Builtin::names);
+    let mut all =
+        keywords.chain(operators.chain(builtins).copied()).chain(["?:", "[*]", "~", "!", "const"]);
+    all.any(|spelling| spelling.eq_ignore_ascii_case(name))
+}
+
+/// The rule cannot go on. The reason is already among the errors.
+struct Stop;
+
+type Parse<T = ()> = Result<T, Stop>;
+
+struct Parser<'a> {
+    source: &'a str,
+    role: Role,
+    settings: &'a Settings,
+    grammar: &'static Grammar,
+    scope: &'a mut dyn Scope,
+    trace: Option<&'a mut Trace>,
+
+    lexer: Lexer<'a>,
+    /// The next token.
+    token: Token,
+    /// The span of the token before it.
+    previous: Span,
+    /// Where long bracketed parts end, by their start, so that none is skipped twice.
+    closers: BTreeMap<u32, u32>,
+
+    builder: Builder<'a>,
+    operands: Vec<Operand>,
+    pending: Vec<expression::Pending>,
+    /// Factors to multiply by before the next operator. See [`host`].
+    factors: Vec<Operand>,
+    conditionals: Vec<conditional::Conditional>,
+    loops: Vec<loops::Loop>,
+
+    /// The visible locals.
+    local_names: Names,
+    /// What each of them stands for.
+    locals: Vec<name::Binding>,
+    declared_elements: u64,
+    /// Where the latest statement that needs no `;` ends.
+    statement_end: u32,
+    /// Where the latest `var` ends.
+    declaration_end: u32,
+
+    depth: usize,
+    stack: StackGauge,
+    errors: Vec<Finding>,
+    warnings: Vec<Finding>,
+    /// A limit was reached, so nothing more is worth parsing.
+    abandoned: bool,
+}
+
+impl Parser<'_> {
+    /// `program = statements`, or in the dialects without them, one expression.
+    fn program(&mut self) -> Parse {
+        self.body()?;
+        let result = self.pop();
+        if self.role == Role::Formula {
+            self.hand_over(result);
+        }
+        let number = self.statement_value(result);
+        let value = self.builder.value(number);
+        self.builder.emit(Op::Return(value));
+        Ok(())
+    }
+}

@@ -1,0 +1,295 @@
+//! Finding what a name means.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::operand::{Kind, Operand, Target, Text};
+use super::{Parse, Parser};
+use crate::Dialect;
+use crate::builtins::{self, Builtin};
+use crate::ir::{Literal, Place};
+use crate::lower::Num;
+use crate::report::suggest::Nearest;
+use crate::report::{DiagnosticKind, Finding, Span};
+use crate::scope::{Symbol, Type};
+use crate::settings::{Feature, Settings};
+use crate::syntax::{Bracket, Grammar, Keyword, Lexer, Token, TokenKind};
+
+/// What a local name stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub(super) meaning: Meaning,
+    /// Whether the name was used since its declaration.
+    pub(super) mentioned: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Variable { kind: Type, place: Place, writable: bool },
+    Constant(Num),
+    Invalid,
+}
+
+/// What is left to do with a name once it is resolved.
+enum Resolved {
+    /// Its value is on the stack.
+    Value,
+    Builtin(&'static Builtin),
+    Function(u32),
+    NumberOrFunction(u32),
+    UnknownFunction,
+}
+
+/// Checks that a host may define `name`. With `replaces`, it may be that of a built-in.
+#[inline]
+pub fn check_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(), Finding> {
+    if matches!(name.as_bytes(), [letter] if letter.is_ascii_alphabetic()) {
+        return Ok(());
+    }
+    check_longer_name(name, dialect, replaces)
+}
+
+fn check_longer_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(), Finding> {
+    let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name.starts_with(|c: char| !c.is_ascii_digit());
+    let is_word = is_plain || {
+        let settings = Settings { dialect: Dialect::FParser, ..Settings::DEFAULT };
+        let whole = Token { kind: TokenKind::Name, span: Span::new(0, name.len() as u32) };
+        Lexer::new(name, &settings).token_at(0) == whole && (replaces || !name.starts_with('$'))
+    };
+    let invalid = |problem: &str| {
+        Finding::general(DiagnosticKind::InvalidName, format!("`{name}` {problem}"))
+    };
+    if !is_word {
+        Err(invalid("is not a valid name")
+            .help("a name has letters, digits, `_` and single inner dots, and does not start with a digit"))
+    } else if Grammar::of(dialect).statements && TokenKind::of_word(name) != TokenKind::Name {
+        Err(invalid("is reserved: it is a keyword").help("choose another name"))
+    } else if !replaces && builtins::is_reserved(name, dialect) {
+        Err(invalid("is reserved: it is a built-in function").help("choose another name"))
+    } else {
+        Ok(())
+    }
+}
+
+impl Parser<'_> {
+    /// `name | call`. It gives false for a call without brackets, whose operand has yet to follow.
+    pub(super) fn name(&mut self) -> Parse<bool> {
+        if self.at_const() {
+            return self.declaration(true).map(|()| true);
+        }
+        match self.resolve() {
+            Resolved::Value => Ok(true),
+            Resolved::Builtin(builtin) => self.builtin(builtin),
+            Resolved::Function(function) => self.host_function(function),
+            Resolved::NumberOrFunction(symbol) => self.number_or_function(symbol).map(|()| true),
+            Resolved::UnknownFunction => self.unknown_call().map(|()| true),
+        }
+    }
+
+    /// `const` is a keyword only before `var`.
+    #[inline]
+    pub(super) fn at_const(&self) -> bool {
+        self.token.span.end - self.token.span.start == 5
+            && self.text(self.token.span).eq_ignore_ascii_case("const")
+            && self.peek().kind == TokenKind::Keyword(Keyword::Var)
+    }
+
+    /// Whether the next token, which touches a number, is its suffix as in `1.5f`.
+    pub(super) fn is_suffix(&mut self) -> bool {
+        let name = self.text(self.token.span);
+        let mut known = Vec::new();
+        if !self.grammar.statements
+            || !matches!(name, "f" | "F" | "l" | "L")
+            || !self.scope.lists_names()
+        {
+            return false;
+        }
+        self.local_names.similar(name, &mut known);
+        self.scope.similar(name, &mut known);
+        known.is_empty()
+    }
+
+    /// Takes a name. An exact match wins, then one that ignores case, then a built-in.
+    fn resolve(&mut self) -> Resolved {
+        let span = self.advance();
+        let name = self.text(span);
+        let called = self.at(TokenKind::Open(Bracket::Round))
+            || self.grammar.spreadsheet
+                && matches!(self.token.kind, TokenKind::Name | TokenKind::Number);
+        if let Some(resolved) = self.defined(name, span, called) {
+            return resolved;
+        }
+        let mut similar = Vec::new();
+        if !self.grammar.case_sensitive {
+            self.local_names.similar(name, &mut similar);
+            self.scope.similar(name, &mut similar);
+        }
+        let resolved = match &similar[..] {
+            [] => self.predefined(name, span, called),
+            [only] => self.defined(only, span, called),
+            [first, second, ..] => {
+                let message = format!("`{name}` could be `{first}` or `{second}`");
+                self.report(
+                    Finding::new(DiagnosticKind::UnknownName, span, message)
+                        .help("write it in the same case as the one that you mean"),
+                );
+                Some(self.invalid(span))
+            }
+        };
+        resolved.unwrap_or_else(|| {
+            self.unknown(name, span, called);
+            self.invalid(span)
+        })
+    }
+
+    fn invalid(&mut self, span: Span) -> Resolved {
+        self.push(Kind::Invalid, span);
+        if self.at(TokenKind::Open(Bracket::Round)) {
+            Resolved::UnknownFunction
+        } else {
+            Resolved::Value
+        }
+    }
+
+    /// The arguments of a function that does not exist may have mistakes of their own.
+    fn unknown_call(&mut self) -> Parse {
+        self.advance();
+        let first = self.list(Bracket::Round)?;
+        self.operands.truncate(first);
+        Ok(())
+    }
+
+    #[inline]
+    fn defined(&mut self, name: &str, span: Span, called: bool) -> Option<Resolved> {
+        let Some(local) = self.local_names.find(name) else {
+            let symbol = self.scope.exact(name, span, called)?;
+            return Some(self.symbol(symbol, span));
+        };
+        self.locals[local].mentioned = true;
+        match self.locals[local].meaning {
+            Meaning::Variable { kind, place, writable } => {
+                self.variable(kind, place, writable, span)
+            }
+            Meaning::Constant(num) => self.constant(Kind::Number(num), span),
+            Meaning::Invalid => self.push(Kind::Invalid, span),
+        }
+        Some(Resolved::Value)
+    }
+
+    /// A built-in, or else an input that the host discovers.
+    fn predefined(&mut self, name: &str, span: Span, called: bool) -> Option<Resolved> {
+        let dialect = self.settings.dialect;
+        let builtin = Builtin::find(name, dialect);
+        // Unless the host lists its names, what could be its variable is taken for one.
+        let yields = |builtin: &Builtin| match builtin.parameters() {
+            None => {
+                matches!(builtin.names()[0], "e" | "epsilon")
+                    && !(self.grammar.spreadsheet && name == "E")
+            }
+            Some(parameters) if self.grammar.spreadsheet => {
+                !called && !parameters.is_empty() && !Self::starts_expression(self.token.kind)
+            }
+            Some(_) => !called && !builtins::is_reserved(name, dialect),
+        };
+        let hidden = !self.scope.lists_names() && builtin.is_some_and(yields);
+        if let Some(builtin) = builtin.filter(|_| !hidden) {
+            return Some(Resolved::Builtin(builtin));
+        }
+        let is_name = check_name(name, dialect, false).is_ok();
+        let symbol = is_name.then(|| self.scope.discover(name, span, called)).flatten();
+        symbol.map(|symbol| self.symbol(symbol, span)).or(builtin.map(Resolved::Builtin))
+    }
+
+    #[inline]
+    fn symbol(&mut self, symbol: Symbol, span: Span) -> Resolved {
+        match symbol {
+            Symbol::Variable { kind, place, writable } => {
+                self.variable(kind, place, writable, span)
+            }
+            Symbol::Constant(value, index) => {
+                let num = self.builder.literal(Literal::Host(value, index));
+                self.constant(Kind::Number(num), span);
+            }
+            Symbol::StringConstant(text) => {
+                let text = self.string_literal(String::from(&*text), span);
+                self.constant(text, span);
+            }
+            Symbol::Function(function) => return Resolved::Function(function),
+            Symbol::NumberOrFunction(symbol) => return Resolved::NumberOrFunction(symbol),
+        }
+        Resolved::Value
+    }
+
+    pub(super) fn constant(&mut self, kind: Kind, span: Span) {
+        self.operands.push(Operand::new(kind, span).with_target(Target::ReadOnly));
+    }
+
+    #[inline]
+    fn variable(&mut self, kind: Type, place: Place, writable: bool, span: Span) {
+        let value = match kind {
+            Type::Scalar => Kind::Number(self.builder.load(place)),
+            Type::Vector => Kind::Number(self.builder.vector(place)),
+            Type::String => {
+                self.permit(&[Feature::Strings], &[], span);
+                Kind::String(Text::Variable(place))
+            }
+        };
+        let target = if writable { Target::Whole(kind, place) } else { Target::ReadOnly };
+        self.operands.push(Operand::new(value, span).with_target(target));
+    }
+
+    #[cold]
+    fn unknown(&mut self, name: &str, span: Span, called: bool) {
+        if self.abandoned {
+            return;
+        }
+        let dialect = self.settings.dialect;
+        let owners: Vec<&str> = [Dialect::ExprTk, Dialect::FParser, Dialect::TinyExpr]
+            .into_iter()
+            .filter(|other| {
+                let is_keyword =
+                    Grammar::of(*other).statements && TokenKind::of_word(name) != TokenKind::Name;
+                is_keyword || Builtin::find(name, *other).is_some()
+            })
+            .map(Dialect::name)
+            .collect();
+        let mut nearest = Nearest::to(name);
+        self.local_names.iter().for_each(|local| nearest.consider(local));
+        self.scope.for_each_name(&mut |known| nearest.consider(known));
+        let builtins = Builtin::all().filter(|builtin| builtin.is_in(dialect));
+        builtins.flat_map(Builtin::names).for_each(|known| nearest.consider(known));
+        if self.grammar.statements {
+            Keyword::ALL.iter().for_each(|keyword| nearest.consider(keyword.spelling()));
+        }
+        let nearest = nearest.finish();
+
+        let shown = self.quoted(span);
+        let differs_in_case =
+            nearest.as_ref().is_some_and(|nearest| nearest.eq_ignore_ascii_case(name));
+        let mut finding = match &owners[..] {
+            [_, ..] if !differs_in_case => {
+                let verb = if owners.len() == 1 { "has" } else { "have" };
+                let message = format!(
+                    "{shown} is not in the {dialect} dialect; {} {verb} it",
+                    owners.join(" and ")
+                );
+                Finding::new(DiagnosticKind::OtherDialect, span, message)
+            }
+            _ => {
+                let what = if called { "function" } else { "name" };
+                Finding::new(DiagnosticKind::UnknownName, span, format!("unknown {what} {shown}"))
+            }
+        };
+        finding.help = match name.to_ascii_lowercase().as_str() {
+            "log" if self.grammar.spreadsheet => {
+                Some("write `LN` for the natural logarithm, or `LOG10`".into())
+            }
+            "ln" if !owners.is_empty() => Some("write `log` for the natural logarithm".into()),
+            _ if finding.kind == DiagnosticKind::OtherDialect => None,
+            _ => nearest.map(|nearest| format!("did you mean `{nearest}`?")),
+        };
+        self.report(finding);
+    }
+}

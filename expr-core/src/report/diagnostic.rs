@@ -1,0 +1,233 @@
+//! Errors and warnings of a compilation.
+
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+use super::{Excerpt, Position, Printable, Span};
+
+/// The class of a [`Diagnostic`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// A stray character, or a string or comment that does not end.
+    Lexical,
+    /// A literal that is malformed or too large.
+    Number,
+    /// A bracket without its partner.
+    Bracket,
+    /// Tokens in an order that the grammar does not allow.
+    Syntax,
+    /// A name that is not defined, or that matches several.
+    UnknownName,
+    /// A name that is malformed, reserved or already defined.
+    InvalidName,
+    /// A call with the wrong number of arguments.
+    Arity,
+    /// A scalar, vector or string where another is needed, or a variable where a constant is.
+    Type,
+    /// An assignment to something that cannot change.
+    ReadOnly,
+    /// A constant index, range or size that is out of bounds.
+    OutOfRange,
+    /// Something that the host has switched off.
+    Disabled,
+    /// Something that only another dialect has.
+    OtherDialect,
+    /// The source is longer than the limit allows.
+    SourceLimit,
+    /// The formula nests deeper than the limit or the stack allows.
+    NestingLimit,
+    /// The formula's vectors need more memory than the limit allows.
+    MemoryLimit,
+    /// The compiler's settings contradict each other.
+    Settings,
+    /// The JIT was asked for and cannot be used.
+    JitUnavailable,
+    /// The formula has no symbolic derivative.
+    NotDifferentiable,
+    /// A warning: what looks like two statements has no `;` between them.
+    MissingSemicolon,
+}
+
+/// A [`Diagnostic`] that is not yet joined to its source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    /// The class.
+    pub kind: DiagnosticKind,
+    /// Where it is, unless the formula's text is not at fault.
+    pub span: Option<Span>,
+    /// What is wrong.
+    pub message: String,
+    /// How to put it right.
+    pub help: Option<String>,
+}
+
+impl Finding {
+    /// A finding at `span`.
+    pub fn new(kind: DiagnosticKind, span: Span, message: impl Into<String>) -> Self {
+        Self { kind, span: Some(span), message: message.into(), help: None }
+    }
+
+    /// A finding about the host's names or settings.
+    pub fn general(kind: DiagnosticKind, message: impl Into<String>) -> Self {
+        Self { kind, span: None, message: message.into(), help: None }
+    }
+
+    /// Adds the fix.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}
+
+/// One error or warning.
+///
+/// It displays as its message, the formula's line with a caret, and the fix where one is known.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Diagnostic {
+    finding: Finding,
+    source: Arc<str>,
+}
+
+impl Diagnostic {
+    #[doc(hidden)]
+    pub fn join(source: &str, findings: Vec<Finding>) -> Vec<Self> {
+        if findings.is_empty() {
+            return Vec::new();
+        }
+        let source: Arc<str> = source.into();
+        findings.into_iter().map(|finding| Self { finding, source: source.clone() }).collect()
+    }
+
+    /// The class.
+    pub fn kind(&self) -> DiagnosticKind {
+        self.finding.kind
+    }
+
+    /// What is wrong, in one line without the position.
+    pub fn message(&self) -> &str {
+        &self.finding.message
+    }
+
+    /// How to put it right, where that is known.
+    pub fn help(&self) -> Option<&str> {
+        self.finding.help.as_deref()
+    }
+
+    /// The bytes of the source that it is about. It is `0..0` where the host's names or settings
+    /// are at fault.
+    pub fn range(&self) -> Range<usize> {
+        self.finding.span.unwrap_or_default().range()
+    }
+
+    /// The line of [`range`](Self::range), from 1.
+    pub fn line(&self) -> usize {
+        Position::of(&self.source, self.range().start).line
+    }
+
+    /// The column of [`range`](Self::range), in characters from 1.
+    pub fn column(&self) -> usize {
+        Position::of(&self.source, self.range().start).column
+    }
+
+    /// Displays the diagnostic with its position given as `file:line:column`.
+    pub fn in_file(&self, file: &str) -> impl fmt::Display {
+        fmt::from_fn(move |f| self.write(f, Some(file)))
+    }
+
+    fn write(&self, f: &mut fmt::Formatter<'_>, file: Option<&str>) -> fmt::Result {
+        write!(f, "{}", Printable(self.message()))?;
+        if let Some(span) = self.finding.span {
+            let excerpt = Excerpt::new(&self.source, span);
+            write!(f, "\n{}", file.map_or(excerpt, |file| excerpt.in_file(file)))?;
+        }
+        self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {}", Printable(help)))
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(f, None)
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+/// A failed compilation: one or more errors, in the order of the source.
+///
+/// It displays them all. Its accessors describe the first.
+#[derive(Clone, PartialEq, Eq)]
+pub struct CompileError {
+    errors: Vec<Diagnostic>,
+}
+
+impl CompileError {
+    /// `findings` must not be empty.
+    #[doc(hidden)]
+    pub fn new(source: &str, findings: Vec<Finding>) -> Self {
+        Self { errors: Diagnostic::join(source, findings) }
+    }
+
+    #[doc(hidden)]
+    pub fn single(source: &str, finding: Finding) -> Self {
+        Self::new(source, alloc::vec![finding])
+    }
+
+    /// Every error. There is at least one.
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.errors
+    }
+
+    /// See [`Diagnostic::kind`].
+    pub fn kind(&self) -> DiagnosticKind {
+        self.errors[0].kind()
+    }
+
+    /// See [`Diagnostic::message`].
+    pub fn message(&self) -> &str {
+        self.errors[0].message()
+    }
+
+    /// See [`Diagnostic::help`].
+    pub fn help(&self) -> Option<&str> {
+        self.errors[0].help()
+    }
+
+    /// See [`Diagnostic::range`].
+    pub fn range(&self) -> Range<usize> {
+        self.errors[0].range()
+    }
+
+    /// See [`Diagnostic::line`].
+    pub fn line(&self) -> usize {
+        self.errors[0].line()
+    }
+
+    /// See [`Diagnostic::column`].
+    pub fn column(&self) -> usize {
+        self.errors[0].column()
+    }
+}
+
+impl fmt::Display for CompileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut gap = "";
+        self.errors
+            .iter()
+            .try_for_each(|error| write!(f, "{}{error}", core::mem::replace(&mut gap, "\n\n")))
+    }
+}
+
+impl fmt::Debug for CompileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CompileError({:?}): {self}", self.kind())
+    }
+}
+
+impl core::error::Error for CompileError {}

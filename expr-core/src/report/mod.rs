@@ -1,0 +1,13 @@
+//! Positions in a formula, and what the compiler says about them.
+
+#[cfg(feature = "compiler")]
+mod diagnostic;
+mod excerpt;
+#[cfg(feature = "compiler")]
+pub(crate) mod suggest;
+
+#[cfg(feature = "compiler")]
+pub use diagnostic::{CompileError, Diagnostic, DiagnosticKind, Finding};
+pub use excerpt::{Excerpt, Position, Printable, Span};
+#[cfg(feature = "compiler")]
+pub(crate) use excerpt::{is_invisible, is_line_break};

@@ -1,0 +1,62 @@
+//! "Did you mean".
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+/// Keeps the candidate that is nearest to a misspelt name.
+pub(crate) struct Nearest {
+    wanted: Vec<char>,
+    /// The distance that a candidate must beat.
+    bound: usize,
+    best: Option<String>,
+}
+
+impl Nearest {
+    /// Longer names are not compared, which keeps the cost of a suggestion small.
+    const LONGEST: usize = 40;
+
+    pub(crate) fn to(name: &str) -> Self {
+        let wanted = folded(name);
+        let tolerated = if wanted.len() < 2 { 0 } else { (wanted.len() / 3).max(1) };
+        Self { wanted, bound: tolerated + 1, best: None }
+    }
+
+    pub(crate) fn consider(&mut self, candidate: &str) {
+        let letters = folded(candidate);
+        let longer = letters.len().max(self.wanted.len());
+        if longer > Self::LONGEST || letters.len().abs_diff(self.wanted.len()) >= self.bound {
+            return;
+        }
+        let distance = edit_distance(&self.wanted, &letters);
+        if distance < self.bound {
+            self.bound = distance;
+            self.best = Some(candidate.into());
+        }
+    }
+
+    pub(crate) fn finish(self) -> Option<String> {
+        self.best
+    }
+}
+
+fn folded(name: &str) -> Vec<char> {
+    name.chars().flat_map(char::to_lowercase).take(Nearest::LONGEST + 1).collect()
+}
+
+/// Insertions, deletions, replacements and swaps of neighbours count one each.
+fn edit_distance(a: &[char], b: &[char]) -> usize {
+    let mut previous: [usize; Nearest::LONGEST + 1] = core::array::from_fn(|length| length);
+    let mut earlier = previous;
+    for i in 0..a.len() {
+        let mut row = [i + 1; Nearest::LONGEST + 1];
+        for j in 0..b.len() {
+            let replaced = previous[j] + usize::from(a[i] != b[j]);
+            row[j + 1] = replaced.min(previous[j + 1] + 1).min(row[j] + 1);
+            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
+                row[j + 1] = row[j + 1].min(earlier[j - 1] + 1);
+            }
+        }
+        (earlier, previous) = (previous, row);
+    }
+    previous[b.len()]
+}

@@ -1,0 +1,115 @@
+//! What the host tells the parser about names.
+
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use crate::ir::Place;
+use crate::report::Span;
+
+/// The three types of the language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// A number.
+    Scalar,
+    /// A sequence of numbers.
+    Vector,
+    /// Text.
+    String,
+}
+
+impl Type {
+    /// The type with its article, for messages.
+    pub const fn described(self) -> &'static str {
+        match self {
+            Self::Scalar => "a number",
+            Self::Vector => "a vector",
+            Self::String => "a string",
+        }
+    }
+}
+
+/// What a name of the host stands for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Symbol {
+    /// A variable.
+    Variable {
+        /// Its type.
+        kind: Type,
+        /// An input, or for a parameter of the function a local.
+        place: Place,
+        /// Whether the formula may assign it.
+        writable: bool,
+    },
+    /// A constant: the nearest `f64`, and the host's number for it.
+    Constant(f64, u32),
+    /// A constant string.
+    StringConstant(Arc<str>),
+    /// A function, by a number that [`Scope::overload`] understands.
+    Function(u32),
+    /// Either of the two, which the macros cannot tell apart in `a(x)`. It is only for a name
+    /// that a `(` follows. With other arguments than one number, it is taken as a function.
+    NumberOrFunction(u32),
+}
+
+/// The form of a function that fits the arguments of a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Overload {
+    /// The number for [`Callee::Host`](crate::ir::Callee::Host), or with `is_formula` for
+    /// [`Callee::Function`](crate::ir::Callee::Function).
+    pub index: u32,
+    /// Whether the function is written as a formula.
+    pub is_formula: bool,
+    /// Whether calls may be merged, folded or dropped.
+    pub pure: bool,
+    /// Whether the result is a string.
+    pub returns_string: bool,
+    /// The positions of the arguments that it may write.
+    pub written: Vec<usize>,
+}
+
+/// The names of the host, as the parser sees them.
+///
+/// The parser asks each time that it meets a name, so the answers must be repeatable.
+pub trait Scope {
+    /// The symbol with exactly this name. `called` tells that a `(` follows.
+    fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol>;
+
+    /// Adds the names that equal `name` when case is ignored, up to two of them.
+    fn similar(&self, name: &str, found: &mut Vec<String>);
+
+    /// Whether the host declared exactly this name, which a local may then not take.
+    fn declares(&self, name: &str) -> bool;
+
+    /// Whether the host lists all its names. Only then are `e` and `epsilon` constants, and `f` and
+    /// `L` suffixes.
+    fn lists_names(&self) -> bool;
+
+    /// A last chance for a name that nothing defines: the host may discover it as an input.
+    fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol>;
+
+    /// Visits the names that a misspelt one could have meant.
+    fn for_each_name(&self, visit: &mut dyn FnMut(&str));
+
+    /// The form of a function that takes these arguments.
+    ///
+    /// If it refuses vectors, the parser asks again with scalars in their place, to apply it
+    /// element by element.
+    fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload>;
+
+    /// The arguments that a function takes, to finish the sentence "`f` takes …".
+    fn describe(&self, function: u32) -> String;
+
+    /// The function that fparser's `eval` calls: the formula itself, with its inputs as parameters.
+    fn itself(&mut self) -> Option<u32>;
+
+    /// Notes that the formula may assign the input.
+    fn assigned(&mut self, _kind: Type, _input: u32, _span: Span) {}
+
+    /// Notes that a bare input is used where only `wanted` fits, such as `v` in `v[i]` or
+    /// `sum(v)`. A host that infers types returns true, and then has to parse again, whatever the
+    /// outcome was. The parser reports no error for the use.
+    fn infer(&mut self, _kind: Type, _input: u32, _wanted: Type) -> bool {
+        false
+    }
+}

@@ -1,0 +1,11 @@
+//! Tokens, and the data that tells the dialects' grammars apart.
+
+mod grammar;
+mod lexer;
+mod literal;
+mod token;
+
+pub(crate) use grammar::{Grammar, Level};
+pub use lexer::Lexer;
+pub(crate) use literal::{number, superscript, unescape};
+pub use token::{Bracket, Flaw, Keyword, Operator, Token, TokenKind};
