@@ -8,3 +8,12 @@ pub use expr_core::{Dialect, Real};
 
 #[cfg(feature = "alloc")]
 pub use expr_core::eval::Value;
+
+#[cfg(feature = "runtime")]
+pub use {
+    expr_core::report::{CompileError, Diagnostic, DiagnosticKind},
+    expr_core::settings::Feature,
+    expr_runtime::*,
+};
+
+pub use expr_core::eval::mvme;

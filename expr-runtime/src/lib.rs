@@ -1,1 +1,45 @@
-//! The run-time engines of exprforge.
+//! The run-time half of [exprforge](https://docs.rs/exprforge). Depend on `exprforge`, which
+//! exports all that is here.
+//!
+//! ```text
+//! Compiler ─ link (names, functions, constants) ─ Program ─┬─ interpreter
+//!                                                          ├─ jit
+//!                                                          └─ batch
+//! ```
+//!
+//! An engine does scalar arithmetic and control flow itself. Vectors, strings, the host's
+//! functions and the limits are the `machine`'s, which all engines share.
+
+#![no_std]
+#![deny(unsafe_code)]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+#[allow(unsafe_code)]
+mod batch;
+mod compiler;
+mod evaluation;
+mod formula;
+mod function;
+mod interpreter;
+mod limits;
+mod link;
+mod machine;
+mod symbols;
+
+pub use batch::Input;
+pub use compiler::{Backend, Compiler, compile};
+pub use evaluation::Evaluation;
+pub use formula::{Dependency, Formula};
+pub use function::{Argument, Function, IntoFunction};
+pub use limits::{CancelToken, Limits};
+pub use symbols::{Handle, SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols};
+
+/// The same type under two names: for code that is compiled here, for `f64` and `f32`, instead of
+/// again in every crate that uses it.
+fn same_type<From: 'static, To: 'static>(value: From) -> Option<To> {
+    let mut value = Some(value);
+    (&mut value as &mut dyn core::any::Any).downcast_mut::<Option<To>>()?.take()
+}

@@ -1,9 +1,11 @@
-//! Results that are not just a number.
+//! Values that are not just a number.
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-/// One result of a formula: an item of `return [...]`, or the value of its last statement.
+use crate::Real;
+
+/// A value of any of the language's types, such as an item of `return [...]`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value<T = f64> {
@@ -13,4 +15,34 @@ pub enum Value<T = f64> {
     Vector(Vec<T>),
     /// A string.
     String(String),
+}
+
+impl<T: Real> From<T> for Value<T> {
+    fn from(number: T) -> Self {
+        Self::Scalar(number)
+    }
+}
+
+impl<T: Real> From<Vec<T>> for Value<T> {
+    fn from(elements: Vec<T>) -> Self {
+        Self::Vector(elements)
+    }
+}
+
+impl<T: Real, const N: usize> From<[T; N]> for Value<T> {
+    fn from(elements: [T; N]) -> Self {
+        Self::Vector(elements.into())
+    }
+}
+
+impl<T: Real> From<String> for Value<T> {
+    fn from(text: String) -> Self {
+        Self::String(text)
+    }
+}
+
+impl<T: Real> From<&str> for Value<T> {
+    fn from(text: &str) -> Self {
+        Self::String(text.into())
+    }
 }

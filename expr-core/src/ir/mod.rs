@@ -157,7 +157,8 @@ pub enum Op {
     Else,
     /// Ends a conditional.
     EndIf,
-    /// Starts a loop, each round of which counts these steps against the work limit.
+    /// Starts a loop. Going round again counts these steps against the work limit; the first round
+    /// is part of the steps of what encloses it.
     Loop(u32, Span),
     /// Where `Continue` goes on. A loop has it only if it has a `Continue`. Values defined between
     /// `Loop` and `Next` are not used after it.
@@ -258,7 +259,7 @@ pub struct Function {
     pub strings: Vec<Local>,
     /// What [`Argument::Literal`] refers to.
     pub literals: Vec<String>,
-    /// What a call counts against the work limit, without its loops. Set by [`sweep`].
+    /// What a call counts against the work limit, with one round of each loop. Set by [`sweep`].
     pub steps: u32,
     /// Whether it has nothing but literals, loads of inputs, arithmetic and its final `Return`.
     /// Set by [`sweep`].

@@ -137,7 +137,8 @@ impl Sweep {
             }
             Op::Loop(_, span) => {
                 function.code[at].op = Op::Loop(self.steps.max(1), span);
-                self.steps = self.loops.pop().map_or(0, |open| open.outer_steps);
+                let outer_steps = self.loops.pop().map_or(0, |open| open.outer_steps);
+                self.steps = self.steps.saturating_add(outer_steps);
             }
             Op::Next | Op::BreakIf(..) | Op::If(_) => steps = 0,
             _ => {}

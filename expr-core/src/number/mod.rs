@@ -4,5 +4,5 @@ mod float;
 pub mod ops;
 mod real;
 
-pub use ops::{Binary, Cost, Unary};
+pub use ops::{Binary, Cost, Specialise, Unary};
 pub use real::{Precision, Real};

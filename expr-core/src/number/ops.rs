@@ -25,6 +25,14 @@ impl Cost {
     }
 }
 
+/// Code that is compiled once for each operation of a family.
+pub trait Specialise {
+    /// What it gives.
+    type Output;
+    /// The code for one operation.
+    fn visit<const OP: usize>(self) -> Self::Output;
+}
+
 macro_rules! primitives {
     ($(#[$doc:meta])* $family:ident $parameters:tt {
         $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
@@ -60,8 +68,14 @@ macro_rules! primitives {
 
             /// The definition.
             #[inline]
-            pub fn function<T: Real>(self) -> fn $parameters -> T {
+            pub const fn function<T: Real>(self) -> fn $parameters -> T {
                 match self { $(Self::$variant => $name::<T>,)* }
+            }
+
+            /// Hands the operation to `visitor` as a constant: its index in [`ALL`](Self::ALL).
+            #[inline]
+            pub fn specialise<V: Specialise>(self, visitor: V) -> V::Output {
+                match self { $(Self::$variant => visitor.visit::<{ Self::$variant as usize }>(),)* }
             }
 
             /// The definition, for machine code to call.

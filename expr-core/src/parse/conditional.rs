@@ -274,6 +274,7 @@ impl Parser<'_> {
         self.make_truth();
         while self.next_item() {
             let is_lazy = self.open_lazy(operator);
+            self.hold();
             self.expression()?;
             self.join_lazy(operator, is_lazy);
         }

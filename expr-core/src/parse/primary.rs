@@ -191,6 +191,7 @@ impl Parser<'_> {
         if !self.at(TokenKind::Close(bracket)) {
             self.expression()?;
             while self.next_item() {
+                self.hold();
                 self.expression()?;
             }
         }
@@ -207,11 +208,7 @@ impl Parser<'_> {
         {
             self.advance();
         }
-        let more = self.eat(TokenKind::Separator);
-        if more {
-            self.hold();
-        }
-        more
+        self.eat(TokenKind::Separator)
     }
 
     /// Takes the operands from `first` on off the stack.

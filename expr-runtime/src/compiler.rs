@@ -1,0 +1,369 @@
+//! Settings and names, and the entry points that turn text into a [`Formula`].
+
+use alloc::string::{String, ToString};
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::settings::{Feature, Settings};
+use expr_core::{Dialect, Real};
+
+use crate::formula::Formula;
+use crate::function::{Function, IntoFunction};
+use crate::limits::Limits;
+use crate::link::{self, Definition, Text};
+use crate::symbols::{Declarations, Meaning, SymbolKind, Symbols};
+
+/// Compiles an ExprTk formula over `f64`, whose inputs have these names.
+///
+/// ```
+/// let f = exprforge::compile("a x^2 + b", &["a", "x", "b"])?;
+/// assert_eq!(f.eval(&[2.0, 3.0, 1.0])?, 19.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Every mistake that was found, with its position.
+pub fn compile(source: &str, inputs: &[&str]) -> Result<Formula, CompileError> {
+    let config = Arc::new(Config::default());
+    Formula::build(Text::new(source, inputs, &config.settings)?, config)
+}
+
+/// The engine that evaluates one set of inputs at a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Starts in the interpreter, and moves to the JIT, where there is one, once the formula has run
+    /// enough to repay compiling it. The evaluation that does so takes longer.
+    #[default]
+    Auto,
+    /// The interpreter, always.
+    Interpreter,
+    /// Machine code, from the start. Compiling fails without the `jit` feature, for types other than
+    /// `f64` and `f32`, and where the system refuses executable memory.
+    Jit,
+}
+
+/// Everything that a [`Compiler`] holds. Its formulas keep it.
+#[derive(Clone)]
+pub(crate) struct Config<T> {
+    pub(crate) settings: Settings,
+    pub(crate) limits: Limits,
+    pub(crate) backend: Backend,
+    pub(crate) exact_batch: bool,
+    pub(crate) seed: Option<u64>,
+    /// The compiler's own constants and functions.
+    pub(crate) own: Declarations<T>,
+    pub(crate) tables: Vec<Arc<Declarations<T>>>,
+    /// The first name that could not be defined.
+    problem: Option<String>,
+}
+
+impl<T: Real> Default for Config<T> {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            settings: Settings { precision: T::PRECISION, ..Settings::DEFAULT },
+            limits: Limits::default(),
+            backend: Backend::default(),
+            exact_batch: false,
+            seed: None,
+            own: Declarations::default(),
+            tables: Vec::new(),
+            problem: None,
+        }
+    }
+}
+
+impl<T> Config<T> {
+    /// The names, in the order that they are searched.
+    #[inline]
+    pub(crate) fn layers(&self) -> impl Iterator<Item = &Declarations<T>> {
+        core::iter::once(&self.own).chain(self.tables.iter().map(|table| &**table))
+    }
+
+    #[inline]
+    pub(crate) fn validate(&self) -> Result<(), CompileError> {
+        let problem = self
+            .problem
+            .as_ref()
+            .map(|problem| Finding::general(DiagnosticKind::InvalidName, problem));
+        problem
+            .map_or_else(|| self.settings.validate(), Err)
+            .map_err(|finding| CompileError::single("", finding))
+    }
+}
+
+/// Turns text into [`Formula`]s over the number type `T`, with the settings and names it was given.
+///
+/// It is cheap to clone, and can be shared between threads. A bad name or setting is reported when
+/// it compiles.
+///
+/// ```
+/// use exprforge::{Compiler, Dialect};
+///
+/// let compiler = Compiler::new().dialect(Dialect::FParser).constant("g", 9.81).function("twice", |x| x + x);
+/// let f = compiler.compile("-2^2 + twice(g * t)", &["t"])?;
+/// assert_eq!(f.eval(&[0.5])?, 4.0 + 9.81);
+///
+/// let single = Compiler::<f32>::new().compile("x / 3", &["x"])?;
+/// assert_eq!(single.eval(&[1.0])?, 1.0 / 3.0_f32);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Compiler<T = f64> {
+    pub(crate) config: Arc<Config<T>>,
+}
+
+impl<T: Real> Compiler<T> {
+    /// A compiler with the default settings. Where nothing else tells the number type, write
+    /// `Compiler::<f64>::new()`.
+    pub fn new() -> Self {
+        Self { config: Arc::default() }
+    }
+
+    pub(crate) fn with(mut self, change: impl FnOnce(&mut Config<T>)) -> Self {
+        change(Arc::make_mut(&mut self.config));
+        self
+    }
+
+    /// Sets the language. Set it before adding names, which are checked against it.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        self.with(|config| config.settings.dialect = dialect)
+    }
+
+    /// Sets the engine.
+    pub fn backend(self, backend: Backend) -> Self {
+        self.with(|config| config.backend = backend)
+    }
+
+    /// Sets what a formula may cost.
+    pub fn limits(self, limits: Limits) -> Self {
+        self.with(|config| {
+            let Limits { source_bytes, nesting, memory_bytes, stack_bytes, .. } = limits;
+            config.settings = Settings {
+                source_bytes,
+                nesting,
+                memory_bytes,
+                stack_bytes,
+                ..config.settings.clone()
+            };
+            config.limits = limits;
+        })
+    }
+
+    /// Makes `^` go from right to left and bind tighter than a sign in FParser and TinyExpr, as it
+    /// always does in ExprTk: `-2^2` is -4 and `2^3^2` is 512.
+    pub fn power_from_right(self, on: bool) -> Self {
+        self.with(|config| config.settings.power_from_right = on)
+    }
+
+    /// Sets the decimal separator, `.` or `,`, and the list separator, `,`, `;`, `\` or `@`. The
+    /// process's locale never matters. `;` is refused in ExprTk, where it ends statements.
+    pub fn separators(self, decimal: char, list: char) -> Self {
+        self.with(|config| {
+            (config.settings.decimal_separator, config.settings.list_separator) = (decimal, list)
+        })
+    }
+
+    /// Makes trigonometric functions take and give degrees.
+    pub fn degrees(self, on: bool) -> Self {
+        self.with(|config| config.settings.degrees = on)
+    }
+
+    /// Makes division by zero and domain errors fail the evaluation, instead of giving infinity or NaN.
+    pub fn checked(self, on: bool) -> Self {
+        self.with(|config| config.settings.checked = on)
+    }
+
+    /// Allows algebraic rewrites such as `(x / y) / z` to `x / (y * z)`, which may change the last
+    /// digits or overflow. They do not apply where arithmetic is checked.
+    pub fn rewrites(self, on: bool) -> Self {
+        self.with(|config| config.settings.rewrites = on)
+    }
+
+    /// Makes batches agree with [`Formula::eval`] bit for bit, at the cost of vector `sin`, `exp`
+    /// and the like.
+    pub fn exact_batch(self, on: bool) -> Self {
+        self.with(|config| config.exact_batch = on)
+    }
+
+    /// Makes `rand` give the same sequence in every run. Each formula starts it afresh.
+    pub fn seed(self, seed: u64) -> Self {
+        self.with(|config| config.seed = Some(seed))
+    }
+
+    /// Switches off a [`Feature`], or a function, keyword or operator by its spelling.
+    pub fn disable(self, feature: impl Into<Feature>) -> Self {
+        self.with(|config| config.settings.switches.push((feature.into(), false)))
+    }
+
+    /// Switches something back on, such as one function of a class that is off.
+    pub fn enable(self, feature: impl Into<Feature>) -> Self {
+        self.with(|config| config.settings.switches.push((feature.into(), true)))
+    }
+
+    /// Off, nothing is folded or merged: for the tests that the optimiser changes no result.
+    #[doc(hidden)]
+    pub fn optimise(self, on: bool) -> Self {
+        self.with(|config| config.settings.optimise = on)
+    }
+
+    /// Adds the names that a table has now. Names are searched in the inputs, then in the compiler's
+    /// own constants and functions, then in the tables in the order that they were added.
+    pub fn symbols(self, table: &Symbols<T>) -> Self {
+        self.with(|config| config.tables.push(table.declarations.clone()))
+    }
+
+    /// Defines a constant.
+    pub fn constant(self, name: &str, value: T) -> Self {
+        self.declare(name, Meaning::Constant(value), false)
+    }
+
+    /// Defines a function: a closure of 0 to 20 numbers, a [`Function`], or a [`Formula`]. It is
+    /// called at every evaluation unless it is declared [`pure`](Function::pure).
+    pub fn function<M>(self, name: &str, function: impl IntoFunction<T, M>) -> Self {
+        self.declare(name, Meaning::Function(function.into_function()), false)
+    }
+
+    /// Defines a function in the place of a built-in one, whose name is otherwise reserved.
+    pub fn replace_builtin<M>(self, name: &str, function: impl IntoFunction<T, M>) -> Self {
+        self.declare(name, Meaning::Function(function.into_function()), true)
+    }
+
+    fn declare(self, name: &str, meaning: Meaning<T>, replaces: bool) -> Self {
+        self.with(|config| {
+            if let Err(error) = config.own.declare(name, meaning, config.settings.dialect, replaces)
+            {
+                config.problem.get_or_insert_with(|| error.to_string());
+            }
+        })
+    }
+
+    /// Defines a function by a formula, which is read with the settings as they are now. It may call
+    /// itself, and use whatever else is already defined.
+    ///
+    /// ```
+    /// let compiler = exprforge::Compiler::new().define("fib", &["n"], "n < 2 ? n : fib(n - 1) + fib(n - 2)")?;
+    /// assert_eq!(compiler.compile("fib(x)", &["x"])?.eval(&[10.0])?, 55.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The mistakes in the name, the parameters or the body.
+    pub fn define(self, name: &str, parameters: &[&str], body: &str) -> Result<Self, CompileError> {
+        let settings = self.config.settings.clone();
+        let text = Text::new(body, parameters, &settings)?;
+        let compiler = self.function(
+            name,
+            Function::of_definition(Definition { text: text.clone(), settings, config: None }),
+        );
+        compiler.config.validate()?;
+        link::check_function(&text, &compiler.config)?;
+        Ok(compiler)
+    }
+
+    /// Compiles a formula whose inputs have these names, in the order that `eval` takes them.
+    ///
+    /// # Errors
+    /// Every mistake that was found, with its position.
+    pub fn compile(&self, source: &str, inputs: &[&str]) -> Result<Formula<T>, CompileError> {
+        self.config.validate()?;
+        Formula::build(Text::new(source, inputs, &self.config.settings)?, self.config.clone())
+    }
+
+    /// Compiles a formula whose inputs are the names that nothing defines, in the order that they
+    /// first appear: see [`Formula::inputs`]. `e` and `epsilon` are inputs here, not constants.
+    ///
+    /// ```
+    /// let f = exprforge::Compiler::new().discover("m v^2 / 2")?;
+    /// assert!(f.inputs().eq(["m", "v"]));
+    /// assert_eq!(f.eval(&[2.0, 3.0])?, 9.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`compile`](Self::compile).
+    pub fn discover(&self, source: &str) -> Result<Formula<T>, CompileError> {
+        self.config.validate()?;
+        let mut text = Text::new(source, &[], &self.config.settings)?;
+        text.lists_names = false;
+        for (name, kind) in link::unknown_names(&text, &self.config) {
+            // `a(x + 1)` is a product, but `sinn(x)` a mistake.
+            if kind != SymbolKind::Function || name.chars().count() == 1 {
+                text.inputs.push(&name);
+            }
+        }
+        Formula::build(text, self.config.clone())
+    }
+
+    /// Compiles a formula over `symbols`, and asks `resolver` about each name that nothing defines.
+    ///
+    /// The resolver is told what the name is used as, and may add it to the table. If it does not,
+    /// the name is an error, unless it is `e` or `epsilon`.
+    ///
+    /// ```
+    /// use exprforge::{Compiler, Symbols};
+    ///
+    /// let mut symbols = Symbols::new();
+    /// let f = Compiler::new().resolve("ch1 + ch2", &mut symbols, |name, _, symbols| {
+    ///     if let Some(channel) = name.strip_prefix("ch").and_then(|digits| digits.parse::<f64>().ok()) {
+    ///         symbols.add(name, 10.0 * channel).expect("the name is new");
+    ///     }
+    /// })?;
+    /// assert_eq!(f.eval_in(&mut symbols)?, 30.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`compile`](Self::compile).
+    pub fn resolve(
+        &self,
+        source: &str,
+        symbols: &mut Symbols<T>,
+        mut resolver: impl FnMut(&str, SymbolKind, &mut Symbols<T>),
+    ) -> Result<Formula<T>, CompileError> {
+        self.config.validate()?;
+        let text = Text { lists_names: false, ..Text::new(source, &[], &self.config.settings)? };
+        let unknown = link::unknown_names(&text, &self.clone().symbols(symbols).config);
+        for (name, kind) in unknown {
+            if symbols.handle(&name).is_none() {
+                resolver(&name, kind, symbols);
+            }
+        }
+        self.clone().symbols(symbols).compile(source, &[])
+    }
+}
+
+impl Compiler<f64> {
+    /// Defines the functions of the [`mvme`](expr_core::eval::mvme) package, and switches off implicit
+    /// multiplication as mvme does.
+    pub fn mvme(self) -> Self {
+        use expr_core::eval::mvme;
+        self.disable(Feature::ImplicitMultiplication)
+            .function("make_invalid", Function::new(mvme::make_invalid).pure())
+            .function("is_invalid", Function::new(mvme::is_invalid).pure())
+            .function("is_valid", Function::new(mvme::is_valid).pure())
+            .function("is_nan", Function::new(mvme::is_nan).pure())
+            .function("valid_or", Function::new(mvme::valid_or).pure())
+    }
+}
+
+impl<T: Real> Default for Compiler<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> fmt::Debug for Compiler<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Config { settings, backend, limits, .. } = &*self.config;
+        f.debug_struct("Compiler")
+            .field("dialect", &settings.dialect)
+            .field("backend", backend)
+            .field("limits", limits)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,256 @@
+//! A compiled formula, and the choice of the engine that runs it.
+
+mod inspect;
+
+use alloc::format;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use expr_core::Real;
+use expr_core::eval::{EvalError, EvalErrorKind, Random, Value};
+use expr_core::ir::Callee;
+use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
+use smallvec::SmallVec;
+
+use crate::compiler::{Backend, Config};
+use crate::evaluation::Evaluation;
+use crate::function::{Body, Function, IntoFunction};
+use crate::interpreter::Interpreter;
+use crate::link::{self, Definition, Program, Text};
+use crate::machine::{Budget, Interrupt, Lent, Machine, Memory, Pool, Scratch, Site};
+use crate::symbols::Symbols;
+pub use inspect::Dependency;
+
+/// A compiled formula over the number type `T`.
+///
+/// It is cheap to clone, and any number of threads can evaluate it at once. It displays as text that
+/// compiles to the same program.
+///
+/// ```
+/// let f = exprforge::compile("x += 1; x * y", &["x", "y"])?;
+/// let mut inputs = [2.0, 10.0];
+/// assert_eq!(f.eval(&inputs)?, 30.0);
+/// assert_eq!(f.eval_mut(&mut inputs)?, 30.0);
+/// assert_eq!(inputs, [3.0, 10.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Formula<T = f64> {
+    pub(crate) compiled: Arc<Compiled<T>>,
+}
+
+pub(crate) struct Compiled<T> {
+    pub(crate) text: Text,
+    pub(crate) config: Arc<Config<T>>,
+    pub(crate) program: Program<T>,
+    warnings: Vec<Diagnostic>,
+    interpreter: Interpreter<T>,
+    /// The number of inputs, if they are all that it needs.
+    self_contained_arity: usize,
+    /// Whether it has vectors or strings, or calls anything that does.
+    pub(crate) uses_memory: bool,
+    pool: Pool<T>,
+    pub(crate) random: Random,
+}
+
+impl<T> Clone for Formula<T> {
+    fn clone(&self) -> Self {
+        Self { compiled: self.compiled.clone() }
+    }
+}
+
+impl<T: Real> Formula<T> {
+    pub(crate) fn build(text: Text, config: Arc<Config<T>>) -> Result<Self, CompileError> {
+        let (program, warnings) = link::link(&text, &config)?;
+        if config.backend == Backend::Jit {
+            return Err(CompileError::single(
+                "",
+                Finding::general(DiagnosticKind::JitUnavailable, "the `jit` feature is off"),
+            ));
+        }
+        let compiled = Compiled {
+            warnings: Diagnostic::join(&text.source, warnings),
+            interpreter: Interpreter::new(&program),
+            self_contained_arity: if program.bindings.is_empty() {
+                program.arity
+            } else {
+                usize::MAX
+            },
+            uses_memory: !program.main.function.is_straight && uses_memory(&program),
+            pool: Pool::new(),
+            random: Random::new(config.seed),
+            text,
+            config,
+            program,
+        };
+        Ok(Self { compiled: Arc::new(compiled) })
+    }
+
+    /// Evaluates the formula, with one value for each of its [`inputs`](Self::inputs). What it assigns
+    /// to them stays private to this evaluation.
+    ///
+    /// A formula of scalars allocates nothing here. One with vectors or strings keeps its buffers
+    /// for the next evaluation.
+    ///
+    /// # Errors
+    /// If the number of inputs is wrong, the formula uses variables of a [`Symbols`] table, or the
+    /// evaluation fails: see [`EvalErrorKind`].
+    #[inline]
+    pub fn eval(&self, inputs: &[T]) -> Result<T, EvalError> {
+        let compiled = &*self.compiled;
+        match &compiled.interpreter {
+            Interpreter::Straight(straight) if inputs.len() == compiled.self_contained_arity => {
+                Ok(straight.eval(inputs))
+            }
+            _ => self.eval_privately(inputs),
+        }
+    }
+
+    #[inline(never)]
+    fn eval_privately(&self, inputs: &[T]) -> Result<T, EvalError> {
+        self.compiled.with_copy(inputs, |inputs| self.eval_mut(inputs))
+    }
+
+    /// As [`eval`](Self::eval), but writes back what the formula assigns to its inputs, also if it
+    /// then fails.
+    ///
+    /// # Errors
+    /// As for [`eval`](Self::eval).
+    pub fn eval_mut(&self, inputs: &mut [T]) -> Result<T, EvalError> {
+        if inputs.len() != self.compiled.self_contained_arity {
+            return self.evaluation().inputs_mut(inputs).eval();
+        }
+        self.compiled.run(inputs, &mut Lent::default(), &Interrupt::default(), None)
+    }
+
+    /// Evaluates a formula whose variables are all in one table, and writes back what it assigns.
+    ///
+    /// # Errors
+    /// As for [`Evaluation::eval`].
+    pub fn eval_in(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
+        self.evaluation().symbols_mut(symbols).eval()
+    }
+
+    /// Prepares an evaluation with more than scalar inputs: symbol tables, borrowed vectors and
+    /// strings, a deadline, or results that are not one number.
+    pub fn evaluation(&self) -> Evaluation<'_, T> {
+        Evaluation::new(&self.compiled)
+    }
+
+    /// The engine that the next evaluation runs on: never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        Backend::Interpreter
+    }
+}
+
+fn uses_memory<T>(program: &Program<T>) -> bool {
+    let is_scalar = |callee: &Callee| match callee {
+        Callee::Host { index, .. } => {
+            matches!(program.hosts[*index as usize].form.body, Body::Scalars(_))
+        }
+        other => matches!(other, Callee::Function(_) | Callee::Random),
+    };
+    program.input_counts[1..] != [0, 0]
+        || program.units().map(|unit| &unit.function).any(|function| {
+            !function.vectors.is_empty()
+                || !function.strings.is_empty()
+                || !function.live_calls().all(|call| is_scalar(&call.callee))
+        })
+}
+
+impl<T: Real> Compiled<T> {
+    /// Runs the formula on all its scalar inputs, which it may assign, and the host's vectors and strings.
+    pub(crate) fn run(
+        &self,
+        scalars: &mut [T],
+        lent: &mut Lent<'_, T>,
+        interrupt: &Interrupt<'_>,
+        results: Option<&mut Option<Vec<Value<T>>>>,
+    ) -> Result<T, EvalError> {
+        let limits = &self.config.limits;
+        let mut pooled =
+            (self.uses_memory || self.interpreter.needs_scratch()).then(|| self.pool.take());
+        let mut unused = Scratch::default();
+        let memory =
+            Memory::new(lent, pooled.as_deref_mut().unwrap_or(&mut unused), limits.memory_bytes);
+        let mut machine = Machine {
+            compiled: self,
+            budget: Budget::new(limits.steps, interrupt),
+            memory,
+            results,
+        };
+        let outcome =
+            self.start(&mut machine).and_then(|()| self.interpreter.run(&mut machine, scalars));
+        if let Some(scratch) = pooled {
+            self.pool.give_back(scratch);
+        }
+        outcome
+    }
+
+    #[inline]
+    fn start(&self, machine: &mut Machine<'_, '_, T>) -> Result<(), EvalError> {
+        let main = &self.program.main.function;
+        if !Memory::<T>::is_needed_by(main) {
+            return Ok(());
+        }
+        machine.memory.enter(main).map_err(|error| {
+            let largest =
+                main.vectors.iter().max_by_key(|local| local.len).and_then(|local| local.name);
+            self.locate(error, Site { unit: 0, span: largest.unwrap_or_default() })
+        })
+    }
+
+    /// Calls `action` on a copy of `scalars`, which needs no allocation after the first time.
+    #[inline]
+    pub(crate) fn with_copy<R>(&self, scalars: &[T], action: impl FnOnce(&mut [T]) -> R) -> R {
+        const ON_STACK: usize = 32;
+        if scalars.len() <= ON_STACK {
+            return action(&mut scalars.iter().cloned().collect::<SmallVec<[T; ON_STACK]>>());
+        }
+        let mut scratch = self.pool.take();
+        scratch.frames.clear();
+        scratch.frames.extend_from_slice(scalars);
+        let outcome = action(&mut scratch.frames);
+        self.pool.give_back(scratch);
+        outcome
+    }
+
+    #[inline]
+    pub(crate) fn check_arity(&self, given: usize) -> Result<(), EvalError> {
+        if given == self.program.arity { Ok(()) } else { Err(self.wrong_arity(given)) }
+    }
+
+    #[cold]
+    fn wrong_arity(&self, given: usize) -> EvalError {
+        const SHOWN: usize = 10;
+        let (arity, names) = (
+            self.program.arity,
+            self.text.inputs.iter().take(SHOWN).collect::<Vec<_>>().join(", "),
+        );
+        let takes = match arity {
+            0 => "no inputs".into(),
+            1 => format!("1 input ({names})"),
+            _ => format!("{arity} inputs ({names}{})", if arity > SHOWN { ", ..." } else { "" }),
+        };
+        EvalError::described(
+            EvalErrorKind::InputCount,
+            format!("the formula takes {takes}, but was given {given}"),
+        )
+    }
+}
+
+impl<T: Real> IntoFunction<T, ()> for &Formula<T> {
+    fn into_function(self) -> Function<T> {
+        let Compiled { text, config, .. } = &*self.compiled;
+        Function::of_definition(Definition {
+            text: text.clone(),
+            settings: config.settings.clone(),
+            config: Some(config.clone()),
+        })
+    }
+}
+
+impl<T: Real> IntoFunction<T, ()> for Formula<T> {
+    fn into_function(self) -> Function<T> {
+        (&self).into_function()
+    }
+}

@@ -1,0 +1,190 @@
+//! Reading a closure's arity and types from its Rust signature.
+//!
+//! The marker parameters only keep the implementations apart. None of this can be named outside.
+
+use alloc::string::String;
+use alloc::vec;
+
+use expr_core::Real;
+use expr_core::eval::Value;
+use expr_core::number::ops::from_bool;
+use expr_core::scope::Type;
+
+use super::signature::Slot;
+use super::{Argument, HostError, Signature};
+
+/// What a closure may return.
+pub trait Outcome<T, Marker> {
+    const IS_STRING: bool = false;
+    fn into_value(self) -> Result<Value<T>, HostError>;
+}
+
+/// An outcome that is a number.
+pub trait NumberOutcome<T, Marker> {
+    fn into_number(self) -> Result<T, HostError>;
+}
+
+impl<T: Real> NumberOutcome<T, ()> for T {
+    #[inline]
+    fn into_number(self) -> Result<T, HostError> {
+        Ok(self)
+    }
+}
+
+impl<T: Real> NumberOutcome<T, bool> for bool {
+    #[inline]
+    fn into_number(self) -> Result<T, HostError> {
+        Ok(from_bool(self))
+    }
+}
+
+impl<T, M, R: NumberOutcome<T, M>, E: Into<HostError>> NumberOutcome<T, (M,)> for Result<R, E> {
+    #[inline]
+    fn into_number(self) -> Result<T, HostError> {
+        self.map_err(Into::into)?.into_number()
+    }
+}
+
+impl<T, M, R: NumberOutcome<T, M>> Outcome<T, (M,)> for R {
+    fn into_value(self) -> Result<Value<T>, HostError> {
+        self.into_number().map(Value::Scalar)
+    }
+}
+
+impl<T> Outcome<T, String> for String {
+    const IS_STRING: bool = true;
+    fn into_value(self) -> Result<Value<T>, HostError> {
+        Ok(Value::String(self))
+    }
+}
+
+impl<T, E: Into<HostError>> Outcome<T, String> for Result<String, E> {
+    const IS_STRING: bool = true;
+    fn into_value(self) -> Result<Value<T>, HostError> {
+        self.map(Value::String).map_err(Into::into)
+    }
+}
+
+/// A closure of numbers.
+pub trait ScalarClosure<T, Marker> {
+    const ARITY: usize;
+    fn call(&self, arguments: &[T]) -> Result<T, HostError>;
+}
+
+/// A closure of numbers that changes its captures.
+#[cfg(feature = "std")]
+pub trait StatefulClosure<T, Marker> {
+    const ARITY: usize;
+    fn call(&mut self, arguments: &[T]) -> Result<T, HostError>;
+}
+
+#[cold]
+fn unchecked_call() -> HostError {
+    "the arguments do not fit the function".into()
+}
+
+macro_rules! scalar_closure {
+    ($closure:ident, $kind:ident, [$($mutability:tt)?], $($argument:ident)*) => {
+        impl<T: Real, M, R: NumberOutcome<T, M>, F: $kind($(scalar_closure!($argument)),*) -> R>
+            $closure<T, (M, R, [(); count!($($argument)*)])> for F
+        {
+            const ARITY: usize = count!($($argument)*);
+
+            #[inline]
+            fn call(&$($mutability)? self, arguments: &[T]) -> Result<T, HostError> {
+                let [$($argument),*] = arguments else { return Err(unchecked_call()) };
+                self($($argument.clone()),*).into_number()
+            }
+        }
+    };
+    ($argument:ident) => { T };
+}
+
+macro_rules! count {
+    ($($name:ident)*) => { <[&str]>::len(&[$(stringify!($name)),*]) };
+}
+
+macro_rules! scalar_closures {
+    ($($first:ident $($rest:ident)*)?) => {
+        scalar_closure!(ScalarClosure, Fn, [], $($first $($rest)*)?);
+        #[cfg(feature = "std")]
+        scalar_closure!(StatefulClosure, FnMut, [mut], $($first $($rest)*)?);
+        $(scalar_closures!($($rest)*);)?
+    };
+}
+
+scalar_closures!(a b c d e f g h i j k l m n o p q r s t);
+
+/// The type of a parameter of a [`TypedClosure`].
+pub trait Parameter<T: 'static, Marker> {
+    /// The same type, borrowed for one call.
+    type Lent<'a>;
+    const SLOT: Slot;
+    fn lend<'a>(argument: &'a mut Argument<'_, T>) -> Option<Self::Lent<'a>>;
+}
+
+macro_rules! parameters {
+    ($($marker:literal: $rust:ty, $lent:ty, $kind:ident, $written:literal, $variant:ident($value:ident) => $lend:expr;)*) => {$(
+        impl<T: Real> Parameter<T, [(); $marker]> for $rust {
+            type Lent<'a> = $lent;
+            const SLOT: Slot = Slot::new(Type::$kind, $written);
+
+            fn lend<'a>(argument: &'a mut Argument<'_, T>) -> Option<$lent> {
+                if let Argument::$variant($value) = argument { Some($lend) } else { None }
+            }
+        }
+    )*};
+}
+
+parameters! {
+    0: T, T, Scalar, false, Scalar(number) => number.clone();
+    1: &mut T, &'a mut T, Scalar, true, ScalarMut(number) => number;
+    2: &[T], &'a [T], Vector, false, Vector(elements) => elements;
+    3: &mut [T], &'a mut [T], Vector, true, VectorMut(elements) => elements;
+    4: &str, &'a str, String, false, String(text) => text;
+    5: &mut String, &'a mut String, String, true, StringMut(text) => text;
+}
+
+/// A closure whose parameters are [`Parameter`]s.
+pub trait TypedClosure<T, Marker> {
+    const RETURNS_STRING: bool;
+    fn signature() -> Signature;
+    fn call(&self, arguments: &mut [Argument<'_, T>]) -> Result<Value<T>, HostError>;
+}
+
+macro_rules! typed_closure {
+    ($($argument:ident $parameter:ident $marker:ident)*) => {
+        // The first bound on `F` infers the parameters, and the second lets it borrow them.
+        impl<T: Real, M, R: Outcome<T, M>, F, $($parameter: Parameter<T, $marker>, $marker),*>
+            TypedClosure<T, (M, fn($(($parameter, $marker)),*) -> R)> for F
+        where
+            F: Fn($($parameter),*) -> R + for<'a> Fn($($parameter::Lent<'a>),*) -> R,
+        {
+            const RETURNS_STRING: bool = R::IS_STRING;
+
+            fn signature() -> Signature {
+                Signature(vec![$($parameter::SLOT),*])
+            }
+
+            fn call(&self, arguments: &mut [Argument<'_, T>]) -> Result<Value<T>, HostError> {
+                /// Picks the second bound.
+                #[allow(clippy::too_many_arguments)]
+                fn call<R, $($parameter),*>(closure: impl Fn($($parameter),*) -> R, $($argument: $parameter),*) -> R {
+                    closure($($argument),*)
+                }
+                let [$($argument),*] = arguments else { return Err(unchecked_call()) };
+                $(let $argument = $parameter::lend($argument).ok_or_else(unchecked_call)?;)*
+                call::<R, $($parameter::Lent<'_>),*>(self, $($argument),*).into_value()
+            }
+        }
+    };
+}
+
+macro_rules! typed_closures {
+    ($($argument:ident $parameter:ident $marker:ident $($rest:ident)*)?) => {
+        typed_closure!($($argument $parameter $marker $($rest)*)?);
+        $(typed_closures!($($rest)*);)?
+    };
+}
+
+typed_closures!(a P1 M1 b P2 M2 c P3 M3 d P4 M4 e P5 M5 f P6 M6 g P7 M7 h P8 M8);

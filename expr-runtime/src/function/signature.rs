@@ -1,0 +1,103 @@
+//! The arguments that a function takes.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use expr_core::scope::Type;
+
+use crate::symbols::{SymbolError, SymbolErrorKind};
+
+#[derive(Clone, Debug)]
+pub struct Signature(pub(super) Vec<Slot>);
+
+/// A parameter.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    /// None for any.
+    kind: Option<Type>,
+    written: bool,
+    /// It takes one or more arguments.
+    repeats: bool,
+}
+
+impl Slot {
+    pub(super) const fn new(kind: Type, written: bool) -> Self {
+        Self { kind: Some(kind), written, repeats: false }
+    }
+}
+
+impl Signature {
+    pub(super) fn scalars(count: usize) -> Self {
+        Self(vec![Slot::new(Type::Scalar, false); count])
+    }
+
+    pub(super) fn one_or_more_scalars() -> Self {
+        Self(vec![Slot { repeats: true, ..Slot::new(Type::Scalar, false) }])
+    }
+
+    pub(super) fn parse(text: &str) -> Result<Self, SymbolError> {
+        let mut letters = text.chars().filter(|c| !c.is_whitespace()).peekable();
+        let mut slots = Vec::new();
+        while letters.peek().is_some() {
+            let written = letters.next_if_eq(&'&').is_some();
+            let kind = match letters.next() {
+                Some('T') => Some(Type::Scalar),
+                Some('V') => Some(Type::Vector),
+                Some('S') => Some(Type::String),
+                Some('?') => None,
+                _ => {
+                    let message = format!(
+                        "`{text}` is not a signature: each parameter is `T`, `V`, `S` or `?`, with an optional `&` before it and `*` after it"
+                    );
+                    return Err(SymbolError { kind: SymbolErrorKind::Signature, message });
+                }
+            };
+            slots.push(Slot { kind, written, repeats: letters.next_if_eq(&'*').is_some() });
+        }
+        Ok(Self(slots))
+    }
+
+    /// The positions of the arguments that may be written, if they all fit.
+    pub(crate) fn fit(&self, arguments: &[Type]) -> Option<Vec<usize>> {
+        let (slots, width) = (self.0.len(), self.0.len() + 1);
+        // Whether the arguments from one on fit the slots from one on, filled from the end.
+        let mut fits = vec![false; (arguments.len() + 1) * width];
+        fits[arguments.len() * width + slots] = true;
+        for (position, argument) in arguments.iter().enumerate().rev() {
+            for (index, slot) in self.0.iter().enumerate() {
+                let rest = &fits[(position + 1) * width + index..];
+                fits[position * width + index] = slot.kind.is_none_or(|kind| kind == *argument)
+                    && (rest[1] || slot.repeats && rest[0]);
+            }
+        }
+        let mut index = 0;
+        let is_written = |position: &usize| {
+            let slot = self.0[index];
+            index += usize::from(!(slot.repeats && fits[(position + 1) * width + index]));
+            slot.written
+        };
+        fits[0].then(|| (0..arguments.len()).filter(is_written).collect())
+    }
+
+    /// Finishes the sentence "`f` takes …".
+    pub(crate) fn describe(&self) -> String {
+        let is_plain =
+            |slot: &Slot| slot.kind == Some(Type::Scalar) && !slot.repeats && !slot.written;
+        match self.0.len() {
+            0 => return "no arguments".into(),
+            count @ 2.. if self.0.iter().all(is_plain) => return format!("{count} numbers"),
+            _ => {}
+        }
+        let describe = |slot: &Slot| {
+            let (written, repeats) = (
+                if slot.written { " to write" } else { "" },
+                if slot.repeats { " or more" } else { "" },
+            );
+            format!("{}{written}{repeats}", slot.kind.map_or("a value", Type::described))
+        };
+        let listed = self.0.iter().map(describe).collect::<Vec<_>>().join(", ");
+        if self.0.len() == 1 { listed } else { format!("({listed})") }
+    }
+}

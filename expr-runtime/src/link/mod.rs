@@ -1,0 +1,285 @@
+//! Joining a formula to the host's names, and to the functions that it calls, in one [`Program`].
+
+mod program;
+mod scope;
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use expr_core::Real;
+use expr_core::ir::{self, ConstantSource, Place};
+use expr_core::names::Names;
+use expr_core::parse::{self, Parsed, Role, Trace, check_name};
+use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::settings::Settings;
+
+use crate::compiler::Config;
+use crate::function::{Body, Function};
+use crate::symbols::SymbolKind;
+pub(crate) use program::{Binding, Callable, Program, Unit};
+use scope::{Survey, UnitScope};
+
+/// A source and the names of its inputs.
+#[derive(Clone)]
+pub(crate) struct Text {
+    pub(crate) source: String,
+    pub(crate) inputs: Names,
+    /// False if the inputs were discovered.
+    pub(crate) lists_names: bool,
+    /// The variables that it is differentiated by, in order.
+    pub(crate) derivatives: Vec<String>,
+}
+
+impl Text {
+    pub(crate) fn new(
+        source: &str,
+        inputs: &[&str],
+        settings: &Settings,
+    ) -> Result<Self, CompileError> {
+        let refuse = |finding: Finding| CompileError::single("", finding);
+        parse::check_size(source, settings).map_err(refuse)?;
+        let mut names =
+            Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
+        for name in inputs {
+            check_name(name, settings.dialect, false).map_err(refuse)?;
+            if names.find(name).is_some() {
+                return Err(refuse(Finding::general(
+                    DiagnosticKind::InvalidName,
+                    format!("`{name}` is listed twice"),
+                )));
+            }
+            names.push(name);
+        }
+        Ok(Self {
+            source: source.into(),
+            inputs: names,
+            lists_names: true,
+            derivatives: Vec::new(),
+        })
+    }
+}
+
+/// A function that is written as a formula.
+pub(crate) struct Definition<T> {
+    pub(crate) text: Text,
+    pub(crate) settings: Settings,
+    /// Where its names are. Without one, they are where the function's own name was found.
+    pub(crate) config: Option<alloc::sync::Arc<Config<T>>>,
+}
+
+/// A text, and how to read it.
+struct Reading<'a, T> {
+    text: &'a Text,
+    settings: &'a Settings,
+    config: &'a Config<T>,
+}
+
+impl<T> Clone for Reading<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Reading<'_, T> {}
+
+/// A function to compile.
+struct Job<'a, T> {
+    reading: Reading<'a, T>,
+    name: &'a str,
+    /// What it is differentiated by, besides what its text says.
+    partials: Vec<Place>,
+}
+
+/// What a name that is called stands for.
+enum Callee<'a, T> {
+    Host(&'a str, &'a Function<T>, &'a Config<T>),
+    /// fparser's `eval`.
+    Itself(Reading<'a, T>),
+}
+
+/// What the units of a program have asked for so far.
+struct Linker<'a, T> {
+    program: Program<T>,
+    /// Where each host variable is in the program's bindings, by its serial number.
+    bound: alloc::collections::BTreeMap<usize, u32>,
+    host_constants: Vec<&'a T>,
+    callees: Vec<Callee<'a, T>>,
+    /// The addresses of the forms in the program's hosts.
+    host_addresses: Vec<usize>,
+    jobs: Vec<Job<'a, T>>,
+    survey: Option<Survey>,
+}
+
+/// Compiles a formula, and gives its warnings too.
+pub(crate) fn link<T: Real>(
+    text: &Text,
+    config: &Config<T>,
+) -> Result<(Program<T>, Vec<Finding>), CompileError> {
+    let mut linker = Linker::new(text.inputs.len(), None);
+    let reading = Reading { text, settings: &config.settings, config };
+    let Parsed { function, warnings } = linker.compile(reading, Role::Formula, &[], None)?;
+    linker.program.main = Unit::new(function);
+    linker.compile_jobs()?;
+    linker.program.bindings.sort_by_key(|binding| binding.handle.index);
+    Ok((linker.program, warnings))
+}
+
+/// Checks the body of a function.
+pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result<(), CompileError> {
+    let reading = Reading { text, settings: &config.settings, config };
+    Linker::new(0, None).parse(reading, Role::Function(text.inputs.len() as u32), None).map(drop)
+}
+
+/// The names that nothing defines, and what each is used as.
+pub(crate) fn unknown_names<T: Real>(text: &Text, config: &Config<T>) -> Vec<(String, SymbolKind)> {
+    /// A round learns the types of what is combined with the names that the last one learnt.
+    const ROUNDS: usize = 4;
+    let reading = Reading { text, settings: &config.settings, config };
+    let mut survey = Survey { discovers: true, ..Survey::default() };
+    for _ in 0..ROUNDS {
+        survey.has_inferred = false;
+        let mut linker = Linker::new(0, Some(survey));
+        // The real compilation reports the mistakes.
+        drop(linker.parse(reading, Role::Formula, None));
+        survey = linker.survey.unwrap_or_default();
+        if !survey.has_inferred {
+            break;
+        }
+    }
+    survey.names.iter().map(String::from).zip(survey.kinds).collect()
+}
+
+/// How a formula that compiles was read.
+pub(crate) struct Inspection {
+    /// Of the formula's own text.
+    pub(crate) trace: Trace,
+    /// The host's names that it, or a function it calls, uses, and whether it may assign them.
+    pub(crate) names: Vec<(String, SymbolKind, bool)>,
+}
+
+/// Reads a formula again, to keep out of every compilation what few callers ask for.
+pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
+    let mut linker = Linker::new(text.inputs.len(), Some(Survey::default()));
+    let mut trace = Trace::default();
+    drop(linker.parse(
+        Reading { text, settings: &config.settings, config },
+        Role::Formula,
+        Some(&mut trace),
+    ));
+    let mut done = 0;
+    while let Some(reading) = linker.jobs.get(done).map(|job| job.reading) {
+        let mut inner = Trace::default();
+        drop(linker.parse(
+            reading,
+            Role::Function(reading.text.inputs.len() as u32),
+            Some(&mut inner),
+        ));
+        trace.builtins.append(&mut inner.builtins);
+        done += 1;
+    }
+    let survey = linker.survey.unwrap_or_default();
+    let described =
+        |(name, kind): (&str, &SymbolKind)| (name.into(), *kind, survey.assigned.contains(name));
+    Inspection { trace, names: survey.names.iter().zip(&survey.kinds).map(described).collect() }
+}
+
+impl<'a, T: Real> Linker<'a, T> {
+    #[inline]
+    fn new(inputs: usize, survey: Option<Survey>) -> Self {
+        Self {
+            program: Program::new(inputs),
+            bound: Default::default(),
+            host_constants: Vec::new(),
+            callees: Vec::new(),
+            host_addresses: Vec::new(),
+            jobs: Vec::new(),
+            survey,
+        }
+    }
+
+    fn parse(
+        &mut self,
+        reading: Reading<'a, T>,
+        role: Role,
+        trace: Option<&mut Trace>,
+    ) -> Result<Parsed, CompileError> {
+        let source = &reading.text.source;
+        let mut scope = UnitScope { linker: self, reading, role };
+        parse::parse(source, role, reading.settings, &mut scope, trace)
+            .map_err(|errors| CompileError::new(source, errors))
+    }
+
+    /// Parses, differentiates and optimises one unit.
+    fn compile(
+        &mut self,
+        reading: Reading<'a, T>,
+        role: Role,
+        partials: &[Place],
+        trace: Option<&mut Trace>,
+    ) -> Result<Parsed, CompileError> {
+        let mut parsed = self.parse(reading, role, trace)?;
+        let _ = partials;
+        let mut constants = core::mem::take(&mut self.program.constants);
+        ir::fold(
+            &mut parsed.function,
+            &reading.text.source,
+            self,
+            reading.settings.optimise,
+            &mut constants,
+        );
+        self.program.constants = constants;
+        ir::sweep(&mut parsed.function, true);
+        Ok(parsed)
+    }
+
+    #[inline]
+    fn compile_jobs(&mut self) -> Result<(), CompileError> {
+        while let Some(job) = self.jobs.get(self.program.functions.len()) {
+            let (reading, name, partials) = (job.reading, job.name, job.partials.clone());
+            let role = Role::Function(reading.text.inputs.len() as u32);
+            let unit = Unit::new(self.compile(reading, role, &partials, None)?.function);
+            self.program.functions.push(Callable {
+                name: name.into(),
+                source: reading.text.source.clone(),
+                unit,
+            });
+        }
+        Ok(())
+    }
+
+    /// The number of a function, which is compiled later unless it was asked for before.
+    fn request(&mut self, job: Job<'a, T>) -> u32 {
+        let is_same = |known: &Job<'a, T>| {
+            core::ptr::eq(known.reading.text, job.reading.text)
+                && core::ptr::eq(known.reading.config, job.reading.config)
+                && known.partials == job.partials
+        };
+        self.jobs.iter().position(is_same).unwrap_or_else(|| {
+            self.jobs.push(job);
+            self.jobs.len() - 1
+        }) as u32
+    }
+}
+
+impl<T: Real> ConstantSource<T> for Linker<'_, T> {
+    fn constant(&self, index: u32) -> T {
+        self.host_constants[index as usize].clone()
+    }
+
+    fn call(&self, index: u32, arguments: &[T]) -> Option<T> {
+        match &self.program.hosts[index as usize].form.body {
+            Body::Scalars(body) => body.call(arguments).ok(),
+            Body::General(body) => {
+                let mut arguments: Vec<_> =
+                    arguments.iter().cloned().map(crate::Argument::Scalar).collect();
+                if let Ok(expr_core::eval::Value::Scalar(number)) = body(&mut arguments) {
+                    Some(number)
+                } else {
+                    None
+                }
+            }
+            Body::Formula(_) => None,
+        }
+    }
+}

@@ -1,0 +1,300 @@
+//! Answering the parser's questions about names.
+
+use alloc::collections::BTreeSet;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use expr_core::Real;
+use expr_core::ir::Place;
+use expr_core::names::Names;
+use expr_core::parse::Role;
+use expr_core::report::Span;
+use expr_core::scope::{Overload, Scope, Symbol, Type};
+
+use super::program::{Binding, Host};
+use super::{Callee, Job, Linker, Reading};
+use crate::function::{Body, Form};
+use crate::symbols::{Declarations, Handle, Meaning, SymbolKind};
+
+/// Names that are collected, for a parse whose code is not kept.
+#[derive(Default)]
+pub(super) struct Survey {
+    /// It collects the names that nothing defines, instead of those that the host does.
+    pub(super) discovers: bool,
+    pub(super) names: Names,
+    pub(super) kinds: Vec<SymbolKind>,
+    pub(super) assigned: BTreeSet<String>,
+    pub(super) has_inferred: bool,
+}
+
+impl Survey {
+    /// Where the numbers of discovered inputs start.
+    const FIRST_INPUT: u32 = 1 << 30;
+
+    fn note(&mut self, name: &str, kind: SymbolKind) -> usize {
+        self.names.find(name).unwrap_or_else(|| {
+            self.kinds.push(kind);
+            self.names.push(name)
+        })
+    }
+
+    fn discover(&mut self, name: &str, called: bool) -> Symbol {
+        let index = self.note(name, if called { SymbolKind::Function } else { SymbolKind::Scalar });
+        if !called && self.kinds[index] == SymbolKind::Function {
+            self.kinds[index] = SymbolKind::Scalar;
+        }
+        let kind = match self.kinds[index] {
+            SymbolKind::Vector => Type::Vector,
+            SymbolKind::String => Type::String,
+            SymbolKind::Function => return Symbol::NumberOrFunction(Self::FIRST_INPUT),
+            _ => Type::Scalar,
+        };
+        Symbol::Variable {
+            kind,
+            place: Place::Input(Self::FIRST_INPUT + index as u32),
+            writable: true,
+        }
+    }
+}
+
+/// The names that one unit sees.
+pub(super) struct UnitScope<'l, 'a, T> {
+    pub(super) linker: &'l mut Linker<'a, T>,
+    pub(super) reading: Reading<'a, T>,
+    pub(super) role: Role,
+}
+
+impl<'a, T: Real> UnitScope<'_, 'a, T> {
+    /// An input of the formula, or a parameter of the function.
+    #[inline]
+    fn positional(&mut self, name: &str) -> Option<Symbol> {
+        let index = self.reading.text.inputs.find(name)? as u32;
+        let place =
+            if self.role == Role::Formula { Place::Input(index) } else { Place::Local(index) };
+        if self.role == Role::Formula {
+            self.note(name, SymbolKind::Scalar);
+        }
+        Some(Symbol::Variable { kind: Type::Scalar, place, writable: true })
+    }
+
+    #[inline]
+    fn note(&mut self, name: &str, kind: SymbolKind) {
+        if let Some(survey) = self.linker.survey.as_mut().filter(|survey| !survey.discovers) {
+            survey.note(name, kind);
+        }
+    }
+
+    fn declared(&mut self, layer: &'a Declarations<T>, index: usize) -> Symbol {
+        let (name, entry) = (layer.names.get(index), &layer.entries[index]);
+        self.note(name, entry.meaning.kind());
+        let linker = &mut *self.linker;
+        match &entry.meaning {
+            &Meaning::Variable { kind, writable } => {
+                let program = &mut linker.program;
+                let binding = *linker.bound.entry(entry.serial).or_insert_with(|| {
+                    let (handle, input) = (
+                        Handle { index, serial: entry.serial },
+                        program.input_counts[kind as usize] as u32,
+                    );
+                    program.input_counts[kind as usize] += 1;
+                    program.bindings.push(Binding {
+                        name: name.into(),
+                        handle,
+                        kind,
+                        input,
+                        assigned: false,
+                    });
+                    program.bindings.len() as u32 - 1
+                });
+                Symbol::Variable {
+                    kind,
+                    place: Place::Input(program.bindings[binding as usize].input),
+                    writable,
+                }
+            }
+            Meaning::Constant(value) => {
+                let known = linker
+                    .host_constants
+                    .iter()
+                    .rev()
+                    .take(64)
+                    .position(|known| core::ptr::eq(*known, value));
+                if known.is_none() {
+                    linker.host_constants.push(value);
+                }
+                Symbol::Constant(
+                    value.to_f64(),
+                    (linker.host_constants.len() - 1 - known.unwrap_or(0)) as u32,
+                )
+            }
+            Meaning::StringConstant(text) => Symbol::StringConstant(text.clone()),
+            Meaning::Function(function) => {
+                Symbol::Function(self.callee(Callee::Host(name, function, self.reading.config)))
+            }
+        }
+    }
+
+    fn callee(&mut self, callee: Callee<'a, T>) -> u32 {
+        self.linker.callees.push(callee);
+        self.linker.callees.len() as u32 - 1
+    }
+
+    fn formula_overload(&mut self, reading: Reading<'a, T>, name: &'a str) -> Overload {
+        let index = self.linker.request(Job { reading, name, partials: Vec::new() });
+        Overload {
+            index,
+            is_formula: true,
+            pure: false,
+            returns_string: false,
+            written: Vec::new(),
+        }
+    }
+
+    fn host_overload(&mut self, form: &'a Form<T>, name: &str, written: Vec<usize>) -> Overload {
+        let (addresses, hosts) = (&mut self.linker.host_addresses, &mut self.linker.program.hosts);
+        let address = core::ptr::from_ref(form).addr();
+        let known = addresses
+            .iter()
+            .zip(&*hosts)
+            .position(|(known, host)| *known == address && host.written == written);
+        let index = known.unwrap_or_else(|| {
+            addresses.push(address);
+            hosts.push(Host { name: name.into(), form: form.clone(), written: written.clone() });
+            hosts.len() - 1
+        });
+        Overload {
+            index: index as u32,
+            is_formula: false,
+            pure: form.pure,
+            returns_string: form.returns_string,
+            written,
+        }
+    }
+}
+
+impl<T: Real> Scope for UnitScope<'_, '_, T> {
+    fn exact(&mut self, name: &str, _: Span, _: bool) -> Option<Symbol> {
+        if self.lists_names()
+            && let Some(symbol) = self.positional(name)
+        {
+            return Some(symbol);
+        }
+        let (layer, index) = self
+            .reading
+            .config
+            .layers()
+            .find_map(|layer| Some((layer, layer.names.find(name)?)))?;
+        Some(self.declared(layer, index))
+    }
+
+    fn similar(&self, name: &str, found: &mut Vec<String>) {
+        if self.lists_names() {
+            self.reading.text.inputs.similar(name, found);
+        }
+        self.reading.config.layers().for_each(|layer| layer.names.similar(name, found));
+    }
+
+    fn declares(&self, name: &str) -> bool {
+        // A function's locals must not clash with what the host defines after it.
+        let is_input = self.lists_names() && self.reading.text.inputs.find(name).is_some();
+        is_input
+            || self.role == Role::Formula
+                && self.reading.config.layers().any(|layer| layer.names.find(name).is_some())
+    }
+
+    #[inline]
+    fn lists_names(&self) -> bool {
+        self.reading.text.lists_names
+    }
+
+    fn discover(&mut self, name: &str, _: Span, called: bool) -> Option<Symbol> {
+        match &mut self.linker.survey {
+            Some(survey) if survey.discovers => Some(survey.discover(name, called)),
+            _ => self.positional(name),
+        }
+    }
+
+    fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {
+        let declared = self.reading.config.layers().flat_map(|layer| layer.names.iter());
+        self.reading.text.inputs.iter().chain(declared).for_each(visit);
+    }
+
+    fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {
+        match self.linker.callees.get(function as usize) {
+            Some(&Callee::Host(name, function, config)) => {
+                let (form, written) = function
+                    .forms
+                    .iter()
+                    .find_map(|form| Some((form, form.signature.fit(arguments)?)))?;
+                let Body::Formula(definition) = &form.body else {
+                    return Some(self.host_overload(form, name, written));
+                };
+                let config = definition.config.as_deref().unwrap_or(config);
+                Some(self.formula_overload(
+                    Reading { text: &definition.text, settings: &definition.settings, config },
+                    name,
+                ))
+            }
+            Some(&Callee::Itself(reading)) => (arguments.len() == reading.text.inputs.len())
+                .then(|| self.formula_overload(reading, "eval")),
+            // A function that is yet to be resolved takes anything.
+            None => Some(Overload {
+                index: function,
+                is_formula: false,
+                pure: false,
+                returns_string: false,
+                written: Vec::new(),
+            }),
+        }
+    }
+
+    fn describe(&self, function: u32) -> String {
+        match &self.linker.callees[function as usize] {
+            Callee::Host(_, function, _) => function
+                .forms
+                .iter()
+                .map(|form| form.signature.describe())
+                .collect::<Vec<_>>()
+                .join(" or "),
+            Callee::Itself(reading) => {
+                alloc::format!("one number for each of the {} inputs", reading.text.inputs.len())
+            }
+        }
+    }
+
+    fn itself(&mut self) -> Option<u32> {
+        self.lists_names().then(|| self.callee(Callee::Itself(self.reading)))
+    }
+
+    fn assigned(&mut self, kind: Type, input: u32, _: Span) {
+        let program = &mut self.linker.program;
+        let is_known = kind == Type::Scalar && !program.assigned.insert(input);
+        let is_positional = kind == Type::Scalar && (input as usize) < program.arity;
+        if is_known || input >= Survey::FIRST_INPUT {
+            return;
+        }
+        let mut name = is_positional.then(|| self.reading.text.inputs.get(input as usize));
+        if let Some(binding) = program
+            .bindings
+            .iter_mut()
+            .rfind(|binding| binding.kind == kind && binding.input == input)
+        {
+            binding.assigned = true;
+            name = Some(&binding.name);
+        }
+        if let Some(survey) = &mut self.linker.survey {
+            survey.assigned.extend(name.map(String::from));
+        }
+    }
+
+    fn infer(&mut self, kind: Type, input: u32, wanted: Type) -> bool {
+        let discovered = self.linker.survey.as_mut().zip(input.checked_sub(Survey::FIRST_INPUT));
+        // `v[]` suggests a vector, but other uses can show that it is a string.
+        let Some((survey, index)) = discovered.filter(|_| kind != Type::String) else {
+            return false;
+        };
+        survey.kinds[index as usize] = SymbolKind::of(wanted);
+        survey.has_inferred = true;
+        true
+    }
+}

@@ -1,0 +1,90 @@
+//! The work limit, and stopping an evaluation from outside.
+
+use alloc::format;
+
+use expr_core::eval::{EvalError, EvalErrorKind, Fault};
+
+use crate::limits::CancelToken;
+
+/// What can stop an evaluation besides its limits.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Interrupt<'a> {
+    pub(crate) token: Option<&'a CancelToken>,
+    #[cfg(feature = "std")]
+    pub(crate) deadline: Option<std::time::Instant>,
+}
+
+impl Interrupt<'_> {
+    #[inline]
+    pub(crate) fn is_set(&self) -> bool {
+        #[cfg(feature = "std")]
+        if self.deadline.is_some() {
+            return true;
+        }
+        self.token.is_some()
+    }
+
+    #[inline]
+    pub(crate) fn check(&self) -> Result<(), EvalError> {
+        if self.token.is_some_and(CancelToken::is_cancelled) {
+            return Err(EvalError::new(Fault::Plain(EvalErrorKind::Cancelled)));
+        }
+        #[cfg(feature = "std")]
+        if self.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
+            return Err(EvalError::new(Fault::Plain(EvalErrorKind::DeadlineExceeded)));
+        }
+        Ok(())
+    }
+}
+
+/// The steps that an evaluation has left. They are handed out in portions, so that a loop tests
+/// one counter for the limit and for interruptions alike.
+pub(crate) struct Budget<'a> {
+    /// What is left of the portion. Below zero, it is time to [`refuel`](Self::refuel).
+    pub(crate) fuel: i64,
+    reserve: u64,
+    limit: u64,
+    interrupt: &'a Interrupt<'a>,
+}
+
+impl<'a> Budget<'a> {
+    /// Few enough steps that slow host functions do not delay a cancellation for long.
+    const WATCHED_PORTION: u64 = 2048;
+
+    #[inline]
+    pub(crate) fn new(limit: u64, interrupt: &'a Interrupt<'a>) -> Self {
+        let mut budget = Self { fuel: 0, reserve: limit, limit, interrupt };
+        budget.take_portion();
+        budget
+    }
+
+    /// Whether loops have to count their steps.
+    #[inline]
+    pub(crate) fn is_metered(&self) -> bool {
+        self.limit != u64::MAX || self.interrupt.is_set()
+    }
+
+    #[inline]
+    fn take_portion(&mut self) {
+        let portion =
+            self.reserve.min(if self.interrupt.is_set() { Self::WATCHED_PORTION } else { 1 << 60 });
+        self.reserve -= portion;
+        self.fuel = portion as i64;
+    }
+
+    #[inline]
+    pub(crate) fn charge(&mut self, steps: u64) -> Result<(), EvalError> {
+        self.fuel -= steps.min(1 << 62) as i64;
+        if self.fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    #[cold]
+    pub(crate) fn refuel(&mut self) -> Result<(), EvalError> {
+        self.reserve = self.reserve.checked_sub(self.fuel.unsigned_abs()).ok_or_else(|| {
+            let message = format!("the evaluation takes more than the work limit of {} steps; raise it with `Limits::steps`", self.limit);
+            EvalError::described(EvalErrorKind::WorkLimit, message)
+        })?;
+        self.take_portion();
+        self.interrupt.check()
+    }
+}
