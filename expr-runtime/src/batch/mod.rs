@@ -1,13 +1,42 @@
 //! Evaluating a formula over columns.
+//!
+//! ```text
+//! IR ─ graph (no branches) ─ plan (steps, slots) ─ block ─┬─ chain     fused + - * /
+//!                                                         └─ kernels   the rest, with `math`
+//! ```
+//!
+//! A formula that has no graph, or a number type that has no vectors, runs row by row on the scalar
+//! engine. So does a row that fails, to get its exact error.
+
+mod block;
+mod cache;
+mod chain;
+mod graph;
+mod isa;
+mod kernels;
+mod lanes;
+mod math;
+#[cfg(feature = "rayon")]
+mod parallel;
+mod plan;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 
 use alloc::format;
-use alloc::vec::Vec;
 
 use expr_core::Real;
 use expr_core::eval::{EvalError, EvalErrorKind};
+use expr_core::number::ops;
+use smallvec::SmallVec;
 
 use crate::evaluation::Evaluation;
-use crate::formula::Formula;
+use crate::formula::{Compiled, Formula};
+use block::Blocks;
+pub(crate) use cache::Plans;
+use isa::Isa;
+use kernels::Kernels;
 
 /// The values of one input of a batch.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +52,11 @@ impl<T: Real> Formula<T> {
     /// Evaluates the formula once for each element of `out`. What it assigns to its inputs is
     /// private to the row.
     ///
+    /// For `f64` and `f32`, a formula of scalars and conditionals runs on the processor's vector
+    /// instructions. Arithmetic gives the same bits as [`eval`](Self::eval), and each of `sin`, `cos`,
+    /// `tan`, `exp`, `log` and `^` is within 2 ULP of it, or the same with
+    /// [`Compiler::exact_batch`](crate::Compiler::exact_batch).
+    ///
     /// ```
     /// use exprforge::Input;
     ///
@@ -35,7 +69,7 @@ impl<T: Real> Formula<T> {
     ///
     /// # Errors
     /// If a column is not as long as `out`, and as for [`eval`](Self::eval). The error has the first
-    /// row that failed, and `out` has the results of the rows before it.
+    /// row that failed, and `out` has the results of the rows before it. The rest of `out` is unspecified.
     pub fn eval_batch(&self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
         self.evaluation().eval_batch(inputs, out)
     }
@@ -48,36 +82,83 @@ impl<T: Real> Evaluation<'_, T> {
     /// # Errors
     /// As for [`Formula::eval_batch`] and [`Evaluation::eval`].
     pub fn eval_batch(mut self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
+        self.compiled.check_columns(inputs, out.len())?;
+        self.eval_rows(Isa::best(), inputs, 0, out)
+    }
+
+    /// Fills `out` with the rows from `first_row` on, of inputs that have been checked.
+    fn eval_rows(
+        &mut self,
+        isa: Isa,
+        inputs: &[Input<'_, T>],
+        first_row: usize,
+        out: &mut [T],
+    ) -> Result<(), EvalError> {
         let compiled = self.compiled;
-        compiled.check_arity(inputs.len())?;
-        for (input, name) in inputs.iter().zip(compiled.text.inputs.iter()) {
+        let mut tables = SmallVec::<[T; 8]>::new();
+        tables.extend(self.table_scalars()?);
+        let all_scalars = || inputs.iter().map(|_| T::from_f64(0.0)).chain(tables.iter().cloned());
+
+        let Some((run, plan)) = block::runner::<T>()
+            .and_then(|run| Some((run, compiled.plans.get(&compiled.program, inputs)?)))
+        else {
+            let mut scalars: SmallVec<[T; 32]> = all_scalars().collect();
+            let outcome = (first_row..).zip(out).try_for_each(|(row, result)| {
+                self.eval_row(inputs, row, &mut scalars).map(|number| *result = number)
+            });
+            self.scatter(&scalars);
+            return outcome;
+        };
+
+        let kernels = Kernels { isa, exact: compiled.config.exact_batch };
+        let constants = &compiled.program.constants;
+        let blocks = Blocks { plan: &plan, kernels, constants, inputs, tables: &tables };
+        let end = first_row + out.len();
+        run(&blocks, first_row, out, &mut |start, results, failed| {
+            for (at, _) in failed.iter().enumerate().filter(|(_, failed)| ops::is_true(*failed)) {
+                let mut scalars: SmallVec<[T; 32]> = all_scalars().collect();
+                results[at] = self.eval_row(inputs, start + at, &mut scalars)?;
+            }
+            match start + results.len() {
+                next if next < end => self.interrupt.check().map_err(|error| error.in_row(next)),
+                _ => Ok(()),
+            }
+        })
+    }
+
+    /// Evaluates one row on the scalar engine. `scalars` ends with those of the tables.
+    fn eval_row(
+        &mut self,
+        inputs: &[Input<'_, T>],
+        row: usize,
+        scalars: &mut [T],
+    ) -> Result<T, EvalError> {
+        for (scalar, input) in scalars.iter_mut().zip(inputs) {
+            scalar.clone_from(match input {
+                Input::Scalar(number) => number,
+                Input::Column(column) => &column[row],
+            });
+        }
+        self.interrupt
+            .check()
+            .and_then(|()| self.compiled.run(scalars, &mut self.lent, &self.interrupt, None))
+            .map_err(|error| error.in_row(row))
+    }
+}
+
+impl<T: Real> Compiled<T> {
+    fn check_columns(&self, inputs: &[Input<'_, T>], rows: usize) -> Result<(), EvalError> {
+        self.check_arity(inputs.len())?;
+        for (input, name) in inputs.iter().zip(self.text.inputs.iter()) {
             if let Input::Column(column) = input
-                && column.len() != out.len()
+                && column.len() != rows
             {
-                let message = format!(
-                    "the column `{name}` has {} rows, but the output has {}",
-                    column.len(),
-                    out.len()
-                );
+                let given = column.len();
+                let message =
+                    format!("the column `{name}` has {given} rows, but the output has {rows}");
                 return Err(EvalError::described(EvalErrorKind::ColumnLength, message));
             }
         }
-        let mut scalars: Vec<T> =
-            inputs.iter().map(|_| T::from_f64(0.0)).chain(self.table_scalars()?).collect();
-        let outcome = out.iter_mut().enumerate().try_for_each(|(row, result)| {
-            for (scalar, input) in scalars.iter_mut().zip(inputs) {
-                scalar.clone_from(match input {
-                    Input::Scalar(number) => number,
-                    Input::Column(column) => &column[row],
-                });
-            }
-            let outcome = self
-                .interrupt
-                .check()
-                .and_then(|()| compiled.run(&mut scalars, &mut self.lent, &self.interrupt, None));
-            outcome.map(|number| *result = number).map_err(|error| error.in_row(row))
-        });
-        self.scatter(&scalars);
-        outcome
+        Ok(())
     }
 }

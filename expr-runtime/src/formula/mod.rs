@@ -12,6 +12,7 @@ use expr_core::ir::Callee;
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 use smallvec::SmallVec;
 
+use crate::batch::Plans;
 use crate::compiler::{Backend, Config};
 use crate::evaluation::Evaluation;
 use crate::function::{Body, Function, IntoFunction};
@@ -49,6 +50,7 @@ pub(crate) struct Compiled<T> {
     /// Whether it has vectors or strings, or calls anything that does.
     pub(crate) uses_memory: bool,
     pool: Pool<T>,
+    pub(crate) plans: Plans,
     pub(crate) random: Random,
 }
 
@@ -77,6 +79,7 @@ impl<T: Real> Formula<T> {
             },
             uses_memory: !program.main.function.is_straight && uses_memory(&program),
             pool: Pool::new(),
+            plans: Plans::default(),
             random: Random::new(config.seed),
             text,
             config,
