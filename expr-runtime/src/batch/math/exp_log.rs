@@ -1,7 +1,7 @@
 //! Exponentials, logarithms and powers.
 //!
-//! They carry about a dozen extra bits, so a result that the type can hold, such as `log10(1000)` or
-//! `pow(3, 4)`, comes out exactly.
+//! Logarithms carry about a dozen extra bits, which `pow` needs for large results. It also makes
+//! simple cases such as `log10(1000)` and `pow(3, 4)` exact.
 
 use super::float::Float;
 
