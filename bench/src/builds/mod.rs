@@ -1,0 +1,150 @@
+//! The `builds` command: what exprforge adds to a user's build time.
+
+mod project;
+
+use corpus::Formula;
+
+use self::project::{Project, exprforge};
+use crate::Fallible;
+use crate::options::Options;
+use crate::report::{Bound, figure, print_table, row};
+
+const MACROS_ONLY: &str = "default-features = false";
+/// A clean build is long enough for two rounds to do.
+const CLEAN_ROUNDS: usize = 2;
+
+const MACRO_USER: &str = r#"fn main() {
+    let x = std::env::args().count() as f64;
+    println!("{}", exprforge::expr!("2x^2 + sin(x)"));
+}"#;
+
+const THISERROR_USER: &str = r#"#[derive(Debug, thiserror::Error)]
+#[error("{0} arguments")]
+struct Usage(usize);
+fn main() {
+    println!("{}", Usage(std::env::args().count()));
+}"#;
+
+const RUNTIME_USER: &str = r#"fn main() {
+    let formula = exprforge::compile("2x^2 + sin(x)", &["x"]).unwrap();
+    println!("{:?}", formula.eval(&[1.0]));
+}"#;
+
+pub fn run(options: &Options) -> Fallible {
+    type Part = (&'static str, fn(&Options) -> Fallible);
+    let parts: [Part; 4] =
+        [("macro-only", macro_only), ("check", check), ("long-sum", long_sum), ("jit", jit)];
+    options.expect_parts(&parts.map(|(name, _)| name))?;
+    parts.iter().filter(|(name, _)| options.wants_part(name)).try_for_each(|(_, run)| run(options))
+}
+
+/// The least of each of `N` measurements, which take turns.
+fn best_of<const N: usize>(
+    rounds: usize,
+    mut measure: impl FnMut(usize) -> Fallible<f64>,
+) -> Fallible<[f64; N]> {
+    let mut best = [f64::INFINITY; N];
+    for turn in (0..rounds).flat_map(|_| 0..N) {
+        best[turn] = best[turn].min(measure(turn)?);
+    }
+    Ok(best)
+}
+
+fn macro_only(options: &Options) -> Fallible {
+    let target = Bound::AtMost(2.0);
+    let projects = [
+        Project::new("macro-user", &exprforge(MACROS_ONLY), MACRO_USER)?,
+        Project::new("thiserror-user", "thiserror = \"2\"", THISERROR_USER)?,
+    ];
+    let rounds = options.rounds.min(CLEAN_ROUNDS);
+    let [ours, theirs] = best_of(rounds, |turn| projects[turn].clean_time(&["build"]))?;
+    println!("## A clean debug build, s\n");
+    print_table(&[
+        row(&["Macros only", "`thiserror` only"], [format!("Ratio, {target}")]),
+        vec![figure(ours), figure(theirs), target.judge(Some(ours / theirs))],
+    ]);
+    Ok(())
+}
+
+fn check(options: &Options) -> Fallible {
+    let target = Bound::AtMost(3.0);
+    let formulas: Vec<Formula> = (0..500).map(everyday_formula).collect::<Result<_, _>>()?;
+    let sources = [
+        program(&[], Formula::to_rust),
+        program(&formulas, |formula| format!("exprforge::expr!({:?})", formula.text)),
+        program(&formulas, Formula::to_rust),
+    ];
+    let mut project = Project::new("many-formulas", &exprforge(MACROS_ONLY), &sources[0])?;
+    project.clean_time(&["check"])?;
+    let [empty, ours, by_hand] = best_of(options.rounds, |turn| {
+        project.set_source(&sources[turn]);
+        project.own_time(&["check"])
+    })?;
+    let (ours, by_hand) = (ours - empty, by_hand - empty);
+    println!("## What 500 formulas add to `cargo check`, s\n");
+    print_table(&[
+        row(&["An empty program", "`expr!` adds", "Rust adds"], [format!("Ratio, {target}")]),
+        vec![figure(empty), figure(ours), figure(by_hand), target.judge(Some(ours / by_hand))],
+    ]);
+    Ok(())
+}
+
+/// Formulas of the length that people write, all different.
+fn everyday_formula(index: usize) -> Result<Formula, String> {
+    const PATTERNS: [&str; 5] = [
+        "a*x^2 + b*x + K",
+        "sqrt((x - a)^2 + (y - b)^2) / K",
+        "a*exp(-x/K)*sin(2*pi*b*x + y)",
+        "(a + K*b)/(1 + x*y) - abs(x - y)^1.5",
+        "((K*x + a)*x + b)*x + log(1 + y*y)*cos(a - b)",
+    ];
+    Formula::parse(&PATTERNS[index % PATTERNS.len()].replace('K', &format!("{index}.5")))
+}
+
+/// One function for each formula. Lints are off, since the translation has spare brackets.
+fn program(formulas: &[Formula], body: fn(&Formula) -> String) -> String {
+    let mut source = String::from("#![allow(warnings)]\nfn main() {}\n");
+    for (index, formula) in formulas.iter().enumerate() {
+        let parameters: String =
+            formula.inputs.iter().map(|name| format!("{name}: f64, ")).collect();
+        source += &format!("fn f{index}({parameters}) -> f64 {{ {} }}\n", body(formula));
+    }
+    source
+}
+
+fn long_sum(_: &Options) -> Fallible {
+    let terms: Vec<String> = (1..=5000).map(|factor| format!("{factor}*x")).collect();
+    let source = format!(
+        "fn main() {{
+            let x = std::env::args().count() as f64;
+            assert_eq!(exprforge::expr!({:?}), 12_502_500.0);
+        }}",
+        terms.join(" + ")
+    );
+    let mut project = Project::new("long-sum", &exprforge(MACROS_ONLY), MACRO_USER)?;
+    println!("## A sum of 5,000 terms in `expr!`, s\n");
+    let mut rows = vec![row(&["Profile", "Building and running", "Compiles"], [])];
+    for profile in ["dev", "release"] {
+        // The dependencies are built first, and not timed.
+        project.set_source(MACRO_USER);
+        project.own_time(&["build", "--profile", profile])?;
+        project.set_source(&source);
+        let seconds = project.own_time(&["run", "--profile", profile])?;
+        rows.push(row(&[profile, &figure(seconds), "met"], []));
+    }
+    print_table(&rows);
+    Ok(())
+}
+
+fn jit(_: &Options) -> Fallible {
+    let mut rows = vec![row(&["Features", "Debug", "Release"], [])];
+    for (label, settings) in [("default", "features = []"), ("`jit`", "features = ['jit']")] {
+        let project = Project::new("runtime-user", &exprforge(settings), RUNTIME_USER)?;
+        let debug = project.clean_time(&["build"])?;
+        let release = project.clean_time(&["build", "--release"])?;
+        rows.push(row(&[label], [debug, release].map(figure)));
+    }
+    println!("## A clean build of a program that compiles formulas, s\n");
+    print_table(&rows);
+    Ok(())
+}

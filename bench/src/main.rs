@@ -1,0 +1,53 @@
+//! Times exprforge beside its peers and hand-written Rust, and judges it by its targets.
+
+mod builds;
+mod calls;
+mod engines;
+mod formulas;
+mod options;
+mod report;
+mod results;
+mod scaling;
+mod scripts;
+mod timing;
+
+use std::env;
+use std::error::Error;
+use std::process::ExitCode;
+
+use options::{Options, USAGE};
+
+type Fallible<T = ()> = Result<T, Box<dyn Error>>;
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Fallible {
+    let mut arguments = env::args().skip(1);
+    let command: fn(&Options) -> Fallible = match arguments.next().as_deref() {
+        Some("formulas") => formulas::run,
+        Some("check") => formulas::check::run,
+        Some("scripts") => scripts::run,
+        Some("calls") => calls::run,
+        Some("scaling") => scaling::run,
+        Some("builds") => builds::run,
+        Some(scaling::refusals::CHILD_COMMAND) => return scaling::refusals::run_child(arguments),
+        None | Some("help" | "--help" | "-h") => {
+            print!("{USAGE}");
+            return Ok(());
+        }
+        Some(unknown) => return Err(format!("unknown command `{unknown}`\n\n{USAGE}").into()),
+    };
+    if cfg!(debug_assertions) {
+        eprintln!("warning: this is a debug build, so its times mean nothing: use --release");
+    }
+    rayon::ThreadPoolBuilder::new().num_threads(2).build_global()?;
+    command(&Options::parse(arguments)?)
+}
