@@ -14,9 +14,11 @@ pub const OUTPUT: Slot = Slot(0);
 /// The cache lines in a column of a block, such that a few columns share the first-level cache.
 const COLUMN_LINES: usize = 64;
 /// Blocks shrink for a formula with very many live values, to bound its memory,
-const MOST_SCRATCH_LINES: usize = 1 << 14;
+const MOST_SCRATCH_LINES: usize = 1 << 17;
 /// and for one with very many steps, to bound the time until it sees a cancellation.
-const MOST_STEP_LINES: usize = 1 << 16;
+const MOST_STEP_LINES: usize = 1 << 20;
+/// Uniform values that keep a column to themselves. Further ones are written out for each block.
+const MOST_BROADCASTS: usize = 16;
 
 /// Work on a block of rows. It writes to no input column and, unless it is a chain, to no column
 /// that it reads.
@@ -75,6 +77,8 @@ struct State {
     uniform: Option<u32>,
     /// The column that has it.
     slot: Option<Slot>,
+    /// Whether that column is free for another node after the last use.
+    is_temporary: bool,
     /// The nodes that are its sine and its cosine.
     sin: Option<Id>,
     cos: Option<Id>,
@@ -151,8 +155,9 @@ impl Planner<'_> {
             // Computed with its sine or cosine.
             _ if self.state(id).slot.is_some() => {}
             _ => {
-                self.end_chain();
+                self.save_held(0);
                 let step = self.step(id, node);
+                self.end_chain();
                 self.plan.steps.extend(step);
             }
         }
@@ -207,7 +212,6 @@ impl Planner<'_> {
     }
 
     fn end_chain(&mut self) {
-        self.save_held(0);
         if !self.links.is_empty() {
             self.plan.steps.push(Step::Chain(core::mem::take(&mut self.links)));
         }
@@ -223,9 +227,15 @@ impl Planner<'_> {
     /// The column of a node that is uniform or has been placed.
     fn column(&mut self, id: Id) -> Slot {
         if let State { slot: None, uniform: Some(index), .. } = *self.state(id) {
-            let slot = self.new_scratch();
-            self.plan.broadcasts.push((slot, index));
-            self.state(id).slot = Some(slot);
+            if self.plan.broadcasts.len() < MOST_BROADCASTS {
+                let slot = self.new_scratch();
+                self.plan.broadcasts.push((slot, index));
+                self.state(id).slot = Some(slot);
+            } else {
+                self.load(id);
+                let slot = self.place(id);
+                self.links.push(Link::Store(slot));
+            }
         }
         self.state(id).slot.expect("operands are scheduled before their users")
     }
@@ -235,6 +245,7 @@ impl Planner<'_> {
         let is_output = id == self.graph.result && self.graph.failed != Some(id);
         let reused = if is_output { Some(OUTPUT) } else { self.free.pop() };
         let slot = reused.unwrap_or_else(|| self.new_scratch());
+        self.state(id).is_temporary = !is_output;
         *self.state(id).slot.insert(slot)
     }
 
@@ -245,9 +256,7 @@ impl Planner<'_> {
 
     fn release(&mut self, id: Id) {
         self.state(id).uses -= 1;
-        if let State { uses: 0, uniform: None, slot: Some(slot), .. } = *self.state(id)
-            && slot.0 as usize > self.plan.columns.len()
-        {
+        if let State { uses: 0, is_temporary: true, slot: Some(slot), .. } = *self.state(id) {
             self.free.push(slot);
         }
     }
@@ -259,8 +268,8 @@ impl Planner<'_> {
             self.load(result);
             self.links.push(Link::Store(OUTPUT));
         }
-        self.end_chain();
         self.plan.failed = self.graph.failed.map(|failed| self.column(failed));
+        self.end_chain();
         self.plan.cache_lines = (MOST_SCRATCH_LINES / (self.plan.scratch as usize + 1))
             .min(MOST_STEP_LINES / (self.plan.steps.len() + 1))
             .clamp(1, COLUMN_LINES);

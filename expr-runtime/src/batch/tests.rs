@@ -188,7 +188,11 @@ fn long_formulas_reuse_their_columns() {
     let x: Vec<f64> = (0..9).map(|row| f64::from(row) * 1111.0).collect();
     let inputs = [Input::Column(&x[..])];
     let sum = (0..10_000).map(|term| format!("abs(x - {term}) + ")).collect::<String>() + "x";
-    let formula = compiler().compile(&sum, &["x"]).unwrap();
-    check(&formula, &inputs, x.len());
-    assert!(plan(&formula, &inputs).scratch < 8);
+    let cases =
+        (0..10_000).map(|case| format!("if (x < {case}) {case}; else ")).collect::<String>();
+    for source in [sum, cases + "x"] {
+        let formula = compiler().compile(&source, &["x"]).unwrap();
+        check(&formula, &inputs, x.len());
+        assert!(plan(&formula, &inputs).scratch < 32);
+    }
 }
