@@ -173,3 +173,15 @@ fn a_row_depends_on_nothing_but_its_argument() {
     check::<f64>();
     check::<f32>();
 }
+
+#[test]
+fn the_vector_instruction_sets_agree() {
+    let x = arguments::<f64>(200);
+    let widest = Kernels { isa: Isa::best(), exact: false };
+    for kernels in every_isa().filter(|kernels| kernels.isa.vectorise_fused(|| ()).is_some()) {
+        for op in FUNCTIONS {
+            let mut pairs = apply(kernels, op, &x).into_iter().zip(apply(widest, op, &x));
+            assert!(pairs.all(|(a, b)| a.same(b)), "{kernels:?}: {op:?}");
+        }
+    }
+}
