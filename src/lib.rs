@@ -3,6 +3,13 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod macros;
+#[doc(hidden)]
+pub mod support;
+
 pub use expr_core::eval::{EvalError, EvalErrorKind};
 pub use expr_core::{Dialect, Real};
 

@@ -1,1 +1,55 @@
-//! The macros of exprforge.
+//! The procedural macros of [exprforge](https://docs.rs/exprforge).
+//!
+//! This crate is an implementation detail with no stable API: depend on `exprforge`, whose macros
+//! call these with `$crate` as the first token.
+//!
+//! ```text
+//! tokens ─ input (options, source, arguments) ─ check (captures, IR) ─ emit ─ tokens
+//! ```
+//!
+//! It uses neither `syn` nor `quote`, which would take longer to build than all the rest.
+
+#![forbid(unsafe_code)]
+
+mod captures;
+mod check;
+mod emit;
+mod error;
+mod expand;
+mod input;
+mod source;
+mod template;
+
+use proc_macro::TokenStream;
+
+use emit::Output;
+
+/// See `exprforge::expr`.
+#[proc_macro]
+pub fn expr(input: TokenStream) -> TokenStream {
+    expand::expression(input, Output::Number)
+}
+
+/// See `exprforge::try_expr`.
+#[proc_macro]
+pub fn try_expr(input: TokenStream) -> TokenStream {
+    expand::expression(input, Output::TryNumber)
+}
+
+/// See `exprforge::expr_results`.
+#[proc_macro]
+pub fn expr_results(input: TokenStream) -> TokenStream {
+    expand::expression(input, Output::TryResults)
+}
+
+/// See `exprforge::include_expr`.
+#[proc_macro]
+pub fn include_expr(input: TokenStream) -> TokenStream {
+    expand::included(input)
+}
+
+/// See `exprforge::expr_fn`.
+#[proc_macro]
+pub fn expr_fn(input: TokenStream) -> TokenStream {
+    expand::functions(input)
+}

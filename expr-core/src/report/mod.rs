@@ -4,7 +4,7 @@
 mod diagnostic;
 mod excerpt;
 #[cfg(feature = "compiler")]
-pub(crate) mod suggest;
+pub mod suggest;
 
 #[cfg(feature = "compiler")]
 pub use diagnostic::{CompileError, Diagnostic, DiagnosticKind, Finding};

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 /// Keeps the candidate that is nearest to a misspelt name.
-pub(crate) struct Nearest {
+pub struct Nearest {
     wanted: Vec<char>,
     /// The distance that a candidate must beat.
     bound: usize,
@@ -15,13 +15,15 @@ impl Nearest {
     /// Longer names are not compared, which keeps the cost of a suggestion small.
     const LONGEST: usize = 40;
 
-    pub(crate) fn to(name: &str) -> Self {
+    /// Starts without a candidate.
+    pub fn to(name: &str) -> Self {
         let wanted = folded(name);
         let tolerated = if wanted.len() < 2 { 0 } else { (wanted.len() / 3).max(1) };
         Self { wanted, bound: tolerated + 1, best: None }
     }
 
-    pub(crate) fn consider(&mut self, candidate: &str) {
+    /// Keeps the candidate if it is the nearest so far.
+    pub fn consider(&mut self, candidate: &str) {
         let letters = folded(candidate);
         let longer = letters.len().max(self.wanted.len());
         if longer > Self::LONGEST || letters.len().abs_diff(self.wanted.len()) >= self.bound {
@@ -34,7 +36,8 @@ impl Nearest {
         }
     }
 
-    pub(crate) fn finish(self) -> Option<String> {
+    /// The nearest candidate, if any was near enough.
+    pub fn finish(self) -> Option<String> {
         self.best
     }
 }

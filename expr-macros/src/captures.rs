@@ -1,0 +1,260 @@
+//! Telling the parser what names are, from nothing but how the formula uses them.
+
+use std::collections::BTreeMap;
+
+use expr_core::Dialect;
+use expr_core::builtins::Builtin;
+use expr_core::ir::Place;
+use expr_core::report::Span;
+use expr_core::scope::{Overload, Scope, Symbol, Type};
+
+use crate::input::{Annotation, Argument, Input, Signature};
+
+/// A name that the formula takes from Rust. Its position numbers it in the IR.
+pub struct Capture {
+    /// The name, which may have dots.
+    pub name: String,
+    /// Where it is first used.
+    pub span: Span,
+    /// What it is used as.
+    pub usage: Usage,
+    /// The position of the argument that declares it, or the struct that it is a field of.
+    pub argument: Option<usize>,
+    /// Where it is first assigned.
+    pub assigned: Option<Span>,
+    /// Whether a `[` follows it anywhere.
+    pub is_indexed: bool,
+}
+
+/// What a name is used as.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Usage {
+    /// A variable.
+    Variable(Type),
+    /// A function.
+    Function,
+    /// It only occurs as `a(...)`, which with one number could also be a product.
+    NumberOrFunction,
+}
+
+/// A way that a function is called. Its position numbers it in the IR.
+#[derive(PartialEq)]
+pub struct Form {
+    /// The position of the function among the captures.
+    pub capture: usize,
+    /// The types of the arguments.
+    pub parameters: Vec<Type>,
+    /// The positions of those that it may write.
+    pub written: Vec<usize>,
+    /// Whether it returns a string.
+    pub returns_string: bool,
+}
+
+/// What one parse finds out, and what the earlier ones did.
+pub struct Captures<'a> {
+    /// The names, in the order that they first occur.
+    pub all: Vec<Capture>,
+    /// The calls.
+    pub forms: Vec<Form>,
+    input: &'a Input,
+    /// Whether `a(x)` is a product unless `a` is declared a function.
+    prefers_products: bool,
+    arguments: BTreeMap<&'a str, usize>,
+    positions: BTreeMap<String, usize>,
+    /// The types of the names that are known to be variables. It outlasts a parse.
+    evidence: BTreeMap<String, Type>,
+    is_stale: bool,
+}
+
+impl<'a> Captures<'a> {
+    /// No captures yet.
+    pub fn new(input: &'a Input, prefers_products: bool) -> Self {
+        let names = input.arguments.iter().map(|argument| argument.name.as_str());
+        Self {
+            all: Vec::new(),
+            forms: Vec::new(),
+            input,
+            prefers_products,
+            arguments: names.zip(0..).collect(),
+            positions: BTreeMap::new(),
+            evidence: BTreeMap::new(),
+            is_stale: false,
+        }
+    }
+
+    /// Starts again if the parse learnt something that changes how earlier text reads.
+    pub fn restart(&mut self) -> bool {
+        if self.is_stale {
+            self.all.clear();
+            self.forms.clear();
+            self.positions.clear();
+        }
+        std::mem::take(&mut self.is_stale)
+    }
+
+    /// What the user says that exactly this name is.
+    pub fn annotation(&self, name: &str) -> Option<&'a Annotation> {
+        self.declaration(name)?.annotation.as_ref()
+    }
+
+    fn declaration(&self, name: &str) -> Option<&'a Argument> {
+        self.arguments.get(name).map(|position| &self.input.arguments[*position])
+    }
+
+    fn signature(&self, function: u32) -> Option<&'a Signature> {
+        match self.annotation(&self.all[function as usize].name)? {
+            Annotation::Function(signature) => signature.as_ref(),
+            Annotation::Variable(_) => None,
+        }
+    }
+
+    fn dialect(&self) -> Dialect {
+        self.input.options.settings.dialect
+    }
+
+    /// The argument for the longest part of `name` that ends at a dot or is all of it.
+    fn argument_for(&self, mut name: &str) -> Option<usize> {
+        loop {
+            if let Some(position) = self.arguments.get(name) {
+                return Some(*position);
+            }
+            name = name.rsplit_once('.')?.0;
+        }
+    }
+
+    fn usage(&mut self, name: &str, called: bool) -> Usage {
+        let has_products = matches!(self.dialect(), Dialect::ExprTk | Dialect::ExprTk2025);
+        match (self.annotation(name), self.evidence.get(name)) {
+            (Some(Annotation::Function(_)), _) => Usage::Function,
+            (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
+            _ if called && !has_products => Usage::Function,
+            _ if called && !self.prefers_products => Usage::NumberOrFunction,
+            _ => {
+                self.evidence.insert(name.into(), Type::Scalar);
+                Usage::Variable(Type::Scalar)
+            }
+        }
+    }
+
+    fn capture(&mut self, name: &str, span: Span, called: bool) -> Symbol {
+        let usage = self.usage(name, called);
+        let position = self.positions.get(name).copied().unwrap_or_else(|| {
+            self.positions.insert(name.into(), self.all.len());
+            let (name, argument) = (name.into(), self.argument_for(name));
+            self.all.push(Capture {
+                name,
+                span,
+                usage,
+                argument,
+                assigned: None,
+                is_indexed: false,
+            });
+            self.all.len() - 1
+        });
+        let capture = &mut self.all[position];
+        self.is_stale |= capture.usage != usage;
+        capture.is_indexed |=
+            self.input.source.text[span.end as usize..].trim_start().starts_with('[');
+        let number = position as u32;
+        match usage {
+            Usage::Variable(kind) => {
+                Symbol::Variable { kind, place: Place::Input(number), writable: true }
+            }
+            Usage::Function => Symbol::Function(number),
+            Usage::NumberOrFunction => Symbol::NumberOrFunction(number),
+        }
+    }
+}
+
+impl Scope for Captures<'_> {
+    fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
+        // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
+        let is_known = self.arguments.contains_key(name)
+            || self.positions.contains_key(name)
+                && !(called && Builtin::find(name, self.dialect()).is_some());
+        is_known.then(|| self.capture(name, span, called))
+    }
+
+    /// Rust's names are case-sensitive, and `R` may well be in scope beside `r`.
+    fn similar(&self, _: &str, _: &mut Vec<String>) {}
+
+    fn declares(&self, name: &str) -> bool {
+        self.arguments.contains_key(name)
+    }
+
+    fn lists_names(&self) -> bool {
+        false
+    }
+
+    fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
+        // The parser explains these better than rustc could, and Rust functions are in lower case.
+        let is_foreign = called
+            && (name == "log" || name.contains(char::is_uppercase))
+            && name.len() > 1
+            && Dialect::ALL.into_iter().any(|dialect| Builtin::find(name, dialect).is_some());
+        (!is_foreign).then(|| self.capture(name, span, called))
+    }
+
+    fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {
+        self.arguments.keys().for_each(|name| visit(name));
+    }
+
+    fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {
+        let (written, returns_string) = match self.signature(function) {
+            Some(signature) if signature.parameters == arguments => {
+                (signature.written.clone(), signature.returns_string)
+            }
+            None if !arguments.contains(&Type::Vector) => (Vec::new(), false),
+            _ => return None,
+        };
+        let form = Form {
+            capture: function as usize,
+            parameters: arguments.to_vec(),
+            written: written.clone(),
+            returns_string,
+        };
+        let index = self.forms.iter().position(|known| *known == form).unwrap_or_else(|| {
+            self.forms.push(form);
+            self.forms.len() - 1
+        });
+        Some(Overload {
+            index: index as u32,
+            is_formula: false,
+            pure: false,
+            returns_string,
+            written,
+        })
+    }
+
+    fn describe(&self, function: u32) -> String {
+        let parameters =
+            self.signature(function).map_or(&[][..], |signature| &signature.parameters);
+        let described: Vec<&str> = parameters.iter().map(|kind| kind.described()).collect();
+        if described.is_empty() { "no arguments".into() } else { described.join(", ") }
+    }
+
+    fn itself(&mut self) -> Option<u32> {
+        None
+    }
+
+    fn assigned(&mut self, _: Type, input: u32, span: Span) {
+        self.all[input as usize].assigned.get_or_insert(span);
+    }
+
+    fn infer(&mut self, kind: Type, input: u32, wanted: Type) -> bool {
+        let name = &self.all[input as usize].name;
+        // Evidence only goes from number to vector to string, so the parses come to an end.
+        let is_news = matches!(
+            (kind, wanted),
+            (Type::Scalar, Type::Vector | Type::String) | (Type::Vector, Type::String)
+        );
+        if !is_news || self.annotation(name).is_some() {
+            return false;
+        }
+        if self.evidence.get(name) != Some(&Type::String) {
+            self.evidence.insert(name.clone(), wanted);
+        }
+        self.is_stale = true;
+        true
+    }
+}

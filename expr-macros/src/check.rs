@@ -1,0 +1,86 @@
+//! Parsing a formula until the types of its captures settle, and checking the arguments against it.
+
+use expr_core::ir::Function;
+use expr_core::parse::{self, Role};
+use expr_core::report::{DiagnosticKind, Finding};
+use expr_core::settings::Settings;
+use expr_core::syntax::{Lexer, TokenKind};
+
+use crate::captures::Captures;
+use crate::error::{Error, Errors};
+use crate::input::{Argument, Input};
+
+/// A formula without errors.
+pub struct Checked {
+    /// Its code, not yet swept.
+    pub function: Function,
+    /// Its warnings.
+    pub warnings: Errors,
+}
+
+/// A formula with errors.
+pub struct Refused {
+    /// The errors.
+    pub errors: Errors,
+    /// Whether the grammar held, so that the captures are what the user meant and worth looking up.
+    pub has_sound_names: bool,
+}
+
+/// Parses the formula, and leaves in `captures` what it takes from Rust.
+pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused> {
+    // The text is the user's own, so only the stack is worth guarding.
+    let settings = Settings {
+        source_bytes: usize::MAX,
+        memory_bytes: usize::MAX,
+        stack_bytes: 4 << 20,
+        ..input.options.settings.clone()
+    };
+    let source = &input.source;
+    let outcome = loop {
+        let outcome = parse::parse(&source.text, Role::Formula, &settings, captures, None);
+        if !captures.restart() {
+            break outcome;
+        }
+    };
+    let unused = input.arguments.iter().enumerate().filter(|(position, argument)| {
+        let is_captured = captures.all.iter().any(|capture| capture.argument == Some(*position));
+        // After a mistake the parser skips text.
+        let may_be_skipped = || outcome.is_err() && is_mentioned(argument, &source.text, &settings);
+        !(argument.is_optional || is_captured || may_be_skipped())
+    });
+    let unused: Errors = unused.map(|(_, argument)| unused_error(argument)).collect();
+    let located =
+        |findings: Vec<Finding>| findings.into_iter().map(|finding| source.error(finding));
+    match outcome {
+        Ok(parsed) if unused.is_empty() => {
+            Ok(Checked { function: parsed.function, warnings: located(parsed.warnings).collect() })
+        }
+        // A misspelt argument is also an unknown name, but only one mistake.
+        Ok(_) => Err(Refused { errors: unused, has_sound_names: false }),
+        Err(findings) => {
+            use DiagnosticKind::{Arity, OutOfRange, Type};
+            let has_sound_names = unused.is_empty()
+                && findings.iter().all(|finding| matches!(finding.kind, Arity | OutOfRange | Type));
+            Err(Refused { errors: located(findings).chain(unused).collect(), has_sound_names })
+        }
+    }
+}
+
+fn is_mentioned(argument: &Argument, text: &str, settings: &Settings) -> bool {
+    Lexer::new(text, settings).tokens().any(|token| {
+        let rest = text[token.span.range()].strip_prefix(&argument.name);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    })
+}
+
+fn unused_error(argument: &Argument) -> Error {
+    let name = &argument.name;
+    if TokenKind::of_word(name) != TokenKind::Name {
+        return argument
+            .error(format!("`{name}` is a keyword of formulas, so it cannot be an argument"))
+            .help("choose another name");
+    }
+    argument
+        .error(format!("the formula never uses the argument `{name}`"))
+        .help("remove it, or check its spelling")
+}

@@ -1,0 +1,62 @@
+//! The steps of each macro: read the input, check the formula, emit its code.
+
+use expr_core::ir;
+use proc_macro::{TokenStream, TokenTree};
+
+use crate::captures::Captures;
+use crate::check::check;
+use crate::emit::{self, Output};
+use crate::error::{self, Error, Errors};
+use crate::input::{Input, Item, Options};
+use crate::template::single;
+
+/// `expr!`, `try_expr!` and `expr_results!`
+pub fn expression(tokens: TokenStream, output: Output) -> TokenStream {
+    let (library, tokens) = split_library(tokens);
+    evaluation(&library, Input::parse(&tokens, Options::default()), output)
+}
+
+/// `include_expr!`
+pub fn included(tokens: TokenStream) -> TokenStream {
+    let (library, tokens) = split_library(tokens);
+    let options = Options { from_file: true, ..Options::default() };
+    evaluation(&library, Input::parse(&tokens, options), Output::Number)
+}
+
+/// `expr_fn!`
+pub fn functions(tokens: TokenStream) -> TokenStream {
+    let (library, tokens) = split_library(tokens);
+    let function = |item: Result<Item, Error>| match item {
+        Ok(item) => {
+            let output = if item.is_fallible { Output::TryNumber } else { Output::Number };
+            let mut function: TokenStream = item.signature.iter().cloned().collect();
+            function.extend(evaluation(&library, item.input(), output));
+            function
+        }
+        Err(error) => error.to_tokens(),
+    };
+    Item::split(&tokens).map(function).collect()
+}
+
+/// The `$crate` that the wrapper passes first, and the user's tokens.
+fn split_library(tokens: TokenStream) -> (TokenStream, Vec<TokenTree>) {
+    let mut tokens = tokens.into_iter();
+    (tokens.next().map(single).unwrap_or_default(), tokens.collect())
+}
+
+/// A block that evaluates the formula.
+fn evaluation(library: &TokenStream, input: Result<Input, Errors>, output: Output) -> TokenStream {
+    let input = match input {
+        Ok(input) => input,
+        Err(errors) => return error::report(TokenStream::new(), &errors),
+    };
+    let mut captures = Captures::new(&input, false);
+    let mut checked = match check(&input, &mut captures) {
+        Ok(checked) => checked,
+        Err(refused) => return emit::refusal(&input, &captures, &refused),
+    };
+    ir::sweep(&mut checked.function, output == Output::TryResults);
+    let functions = [checked.function];
+    let formula = emit::Formula { input: &input, captures: &captures, functions: &functions };
+    formula.emit(library, output, &checked.warnings)
+}

@@ -1,0 +1,46 @@
+//! Formulas in files.
+
+use std::io::ErrorKind;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use expr_core::encoding;
+use expr_core::report::Printable;
+use proc_macro::{Literal, Span, TokenStream};
+
+use crate::error::Error;
+use crate::template::{fill, single};
+
+/// A file that was read.
+pub struct File {
+    /// The path as the user gave it.
+    pub name: String,
+    /// Where the user gave it.
+    pub span: Span,
+    path: PathBuf,
+}
+
+impl File {
+    /// Reads the file at a path that is relative to the crate's `Cargo.toml`.
+    pub fn read(name: String, span: Span) -> Result<(String, Self), Error> {
+        let root = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
+        let path = root.join(&name);
+        // Without Cargo it may be relative, which `include_bytes!` would resolve differently.
+        let path = std::path::absolute(&path).unwrap_or(path);
+        let refuse =
+            |why: &str| Error::new(span, format!("cannot read `{}`: {why}", Printable(&name)));
+        let bytes = fs::read(&path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => refuse("there is no such file")
+                .help("the path starts from the folder that holds the crate's `Cargo.toml`"),
+            _ => refuse(&error.to_string()),
+        })?;
+        let text = encoding::decode(&bytes).map_err(|why| refuse(&why))?;
+        Ok((text, Self { name, span, path }))
+    }
+
+    /// A statement that makes rustc list the file among its inputs.
+    pub fn dependency(&self) -> TokenStream {
+        let path = Literal::string(&self.path.to_string_lossy());
+        fill("let _ = ::core::include_bytes!(#0);", &[single(path)])
+    }
+}

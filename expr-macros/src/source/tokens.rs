@@ -1,0 +1,109 @@
+//! The token form: spelling tokens out again, for the one lexer that reads every formula.
+
+use expr_core::syntax::TokenKind;
+use proc_macro::{Delimiter, Spacing, Span, TokenTree};
+
+use super::literal::string_value;
+use crate::template::{name_of, unwrapped};
+
+/// The text of the tokens, and where in it each one starts.
+pub fn spell(tokens: &[TokenTree]) -> (String, Vec<(u32, Span)>) {
+    let mut speller = Speller::default();
+    tokens.iter().for_each(|token| speller.token(token));
+    (speller.text, speller.starts)
+}
+
+/// What a token lets the next one touch.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Glue {
+    /// An opening bracket, a `$`, a `.`, or the first part of an operator.
+    #[default]
+    Anything,
+    /// A name or a number.
+    Dot,
+    Nothing,
+}
+
+#[derive(Default)]
+struct Speller {
+    text: String,
+    starts: Vec<(u32, Span)>,
+    glue: Glue,
+}
+
+impl Speller {
+    fn token(&mut self, token: &TokenTree) {
+        match unwrapped(token) {
+            TokenTree::Group(group) => {
+                let (open, close) = match group.delimiter() {
+                    // A fragment of `macro_rules!` is one operand, as it is in Rust.
+                    Delimiter::Parenthesis | Delimiter::None => ("(", ")"),
+                    Delimiter::Bracket => ("[", "]"),
+                    Delimiter::Brace => ("{", "}"),
+                };
+                self.write(open, group.span_open(), Glue::Anything);
+                group.stream().into_iter().for_each(|inner| self.token(&inner));
+                self.glue = Glue::Anything;
+                self.write(close, group.span_close(), Glue::Nothing);
+            }
+            TokenTree::Ident(ident) => {
+                let name = name_of(&ident);
+                let is_name = TokenKind::of_word(&name) == TokenKind::Name;
+                self.write(&name, ident.span(), if is_name { Glue::Dot } else { Glue::Nothing });
+            }
+            TokenTree::Punct(punct) => {
+                let symbol = punct.as_char();
+                let joins = punct.spacing() == Spacing::Joint || matches!(symbol, '.' | '$');
+                let glue = if joins { Glue::Anything } else { Glue::Nothing };
+                self.write(symbol.encode_utf8(&mut [0; 4]), punct.span(), glue);
+            }
+            TokenTree::Literal(literal) => match string_value(&literal) {
+                Some(value) => {
+                    let escaped = value.replace('\\', r"\\").replace('\'', r"\'");
+                    self.write(&format!("'{escaped}'"), literal.span(), Glue::Nothing);
+                }
+                None => self.write(&literal.to_string(), literal.span(), Glue::Dot),
+            },
+        }
+    }
+
+    fn write(&mut self, spelling: &str, span: Span, glue: Glue) {
+        let is_glued = self.glue == Glue::Anything || self.glue == Glue::Dot && spelling == ".";
+        match self.starts.last().map(|(_, previous)| gap(*previous, span)) {
+            Some(Gap::LineBreak) if spelling != "." => self.text.push('\n'),
+            Some(Gap::Space) if !is_glued => self.text.push(' '),
+            _ => {}
+        }
+        self.starts.push((self.text.len() as u32, span));
+        self.text.push_str(spelling);
+        self.glue = glue;
+    }
+}
+
+enum Gap {
+    None,
+    Space,
+    LineBreak,
+}
+
+/// What is between two tokens in the user's file. Line breaks decide the warning of a missing `;`.
+fn gap(previous: Span, next: Span) -> Gap {
+    let end = previous.end();
+    let (line, next_line) = (end.line(), next.line());
+    if line == next_line {
+        // Tools that have no positions give every token the same one.
+        let column = end.column();
+        let touches = column == next.column() && column != previous.column();
+        if touches { Gap::None } else { Gap::Space }
+    } else if line < next_line && expansion(previous) == expansion(next) {
+        Gap::LineBreak
+    } else {
+        Gap::Space
+    }
+}
+
+/// Tells tokens that a `macro_rules!` wrote from those that were passed to it, whose lines are
+/// unrelated. Only the debugging text shows that; without it, the cost is a needless warning.
+fn expansion(span: Span) -> Option<String> {
+    format!("{span:?}").split(' ').next().map(String::from)
+}

@@ -1,0 +1,132 @@
+//! The macros. Each passes `$crate` on, so that its code finds this crate under any name.
+
+/// Compiles a formula to Rust, and evaluates it.
+///
+/// Names in the formula are the Rust variables, fields and functions in scope. A mistake in it is a
+/// compiler error, and nothing is parsed or interpreted at run time.
+///
+/// ```
+/// use exprforge::expr;
+///
+/// let (a, b, x) = (2.0, 1.0, 3.0);
+/// assert_eq!(expr!("a x^2 + b"), 19.0);
+/// assert_eq!(expr!(a * x^2 + 2b), 20.0); // without quotes, errors underline the very token
+/// assert_eq!(expr!("m x^2 / 2", m = a + b), 13.5);
+///
+/// let samples = [1.0, -4.0, 2.0];
+/// let mut peak = 0.0;
+/// expr!("for (var i := 0; i < samples[]; i += 1) { peak := max(peak, abs(samples[i])) }");
+/// assert_eq!(peak, 4.0);
+///
+/// assert_eq!(expr!(#[dialect = FParser, number = f32] "-2^2"), 4.0_f32);
+/// ```
+///
+/// The input is any options, the formula as a string or as tokens, and any arguments.
+///
+/// # Number type
+/// It is that of the captured floats or other [`Real`](crate::Real)s, which must agree, and `f64`
+/// if there are none. Integers and `bool`s are converted, and references are followed.
+///
+/// # Arguments
+/// | Argument | Meaning |
+/// |---|---|
+/// | `m = self.mass` | A name for a Rust expression, which is evaluated once, in order |
+/// | `v: vector`, `s: string`, `x: scalar` | What a name is, where its uses do not show that |
+/// | `f: fn` | A function, also if it is `FnMut` or has the name of a built-in |
+/// | `f: fn(scalar, mut vector) -> string` | A function that takes slices, writes, or gives text |
+/// | `v: vector = self.samples` | Both at once |
+///
+/// # Options
+/// | In `#[...]` | Meaning |
+/// |---|---|
+/// | `dialect = FParser` | The [`Dialect`](crate::Dialect) |
+/// | `number = f32` | The number type |
+/// | `power_from_right` | `^` goes from right to left, and before a sign, in every dialect |
+/// | `degrees` | Trigonometry in degrees |
+/// | `checked` | Division by zero and domain errors fail |
+/// | `separators = (',', ';')` | The decimal and the list separator |
+/// | `seed = 7` | The seed of `RAND` |
+/// | `from_file` | The string is a path, as for [`include_expr!`](crate::include_expr) |
+///
+/// # Panics
+/// If the evaluation fails, as for an index out of range. The message shows the place in the
+/// formula. [`try_expr!`](crate::try_expr) gives an error instead.
+#[macro_export]
+macro_rules! expr {
+    ($($input:tt)*) => { $crate::support::expr!($crate $($input)*) };
+}
+
+/// As [`expr!`], but gives an [`EvalError`](crate::EvalError) where that would panic.
+///
+/// ```
+/// use exprforge::{EvalErrorKind, try_expr};
+///
+/// let samples = vec![1.5, 2.5];
+/// assert_eq!(try_expr!("samples[i]", i = 1).unwrap(), 2.5);
+/// let error = try_expr!("samples[i]", i = 2).unwrap_err();
+/// assert_eq!(error.kind(), EvalErrorKind::IndexOutOfRange);
+/// ```
+#[macro_export]
+macro_rules! try_expr {
+    ($($input:tt)*) => { $crate::support::try_expr!($crate $($input)*) };
+}
+
+/// As [`try_expr!`], but gives a `Vec` of [`Value`](crate::Value)s: the items of `return [...]`,
+/// or else the last statement's number, vector or string.
+///
+/// ```
+/// use exprforge::{Value, expr_results};
+///
+/// let v = [1.0, 2.0];
+/// let results = expr_results!("return [sum(v), 2v, 'done']")?;
+/// assert_eq!(
+///     results,
+///     [Value::Scalar(3.0), Value::Vector(vec![2.0, 4.0]), Value::String("done".into())]
+/// );
+/// # Ok::<(), exprforge::EvalError>(())
+/// ```
+#[cfg(feature = "alloc")]
+#[macro_export]
+macro_rules! expr_results {
+    ($($input:tt)*) => { $crate::support::expr_results!($crate $($input)*) };
+}
+
+/// As [`expr!`], with the formula in a file.
+///
+/// The path starts from the folder of the crate's `Cargo.toml`, and the crate is rebuilt when the
+/// file changes. The file is UTF-8, or UTF-16 with a byte-order mark.
+///
+/// ```
+/// let (mass, speed) = (2.0, 3.0);
+/// assert_eq!(exprforge::include_expr!("tests/formulas/energy.expr"), 9.0);
+/// ```
+#[macro_export]
+macro_rules! include_expr {
+    ($($input:tt)*) => { $crate::support::include_expr!($crate $($input)*) };
+}
+
+/// Defines Rust functions whose bodies are formulas.
+///
+/// A signature is plain Rust. Its return type is the number type, or a `Result` of that to get
+/// errors instead of panics. The braces hold what [`expr!`] takes.
+///
+/// ```
+/// use exprforge::{EvalError, Real, expr_fn};
+///
+/// expr_fn! {
+///     /// The logistic curve.
+///     pub fn sigmoid<T: Real>(x: T) -> T { "1 / (1 + exp(-x))" }
+///
+///     fn rms(samples: &[f64]) -> f64 { sqrt(avg(samples^2)) }
+///
+///     fn ratio(a: f64, b: f64) -> Result<f64, EvalError> { #[checked] "a / b" }
+/// }
+///
+/// assert_eq!([0.0_f32].map(sigmoid), [0.5]);
+/// assert_eq!(rms(&[1.0, 7.0]), 5.0);
+/// assert!(ratio(1.0, 0.0).is_err());
+/// ```
+#[macro_export]
+macro_rules! expr_fn {
+    ($($input:tt)*) => { $crate::support::expr_fn! { $crate $($input)* } };
+}

@@ -1,0 +1,285 @@
+//! The Rust types that a formula can read and assign.
+//!
+//! These traits appear in users' errors. `Name` is an empty type that is called as the capture is,
+//! which is the one way to get that name into a message.
+
+use core::ops::Deref;
+use core::slice;
+
+use super::inference::{Decided, Evidence, Inference, Open, Wrapped};
+use crate::Real;
+
+/// A value that converts to the number type `T`.
+pub trait ToNumber<T, Kind> {
+    /// The number.
+    fn to_number(&self) -> T;
+}
+
+impl<T: Real> ToNumber<T, Decided> for T {
+    #[inline]
+    fn to_number(&self) -> T {
+        self.clone()
+    }
+}
+
+impl<T: Real, I: Integer> ToNumber<T, Open> for I {
+    #[inline]
+    fn to_number(&self) -> T {
+        self.convert()
+    }
+}
+
+impl<T, Kind, U: ToNumber<T, Kind>> ToNumber<T, Wrapped<Kind>> for &U {
+    #[inline]
+    fn to_number(&self) -> T {
+        U::to_number(self)
+    }
+}
+
+impl<T, Kind, U: ToNumber<T, Kind>> ToNumber<T, Wrapped<Kind>> for &mut U {
+    #[inline]
+    fn to_number(&self) -> T {
+        U::to_number(self)
+    }
+}
+
+/// An integer or a `bool`.
+pub trait Integer: Copy {
+    /// The nearest number.
+    fn convert<T: Real>(self) -> T;
+}
+
+impl Integer for bool {
+    #[inline]
+    fn convert<T: Real>(self) -> T {
+        super::ops::from_bool(self)
+    }
+}
+
+macro_rules! integers {
+    ($($integer:ident)*) => {$(
+        impl Integer for $integer {
+            #[inline]
+            fn convert<T: Real>(self) -> T {
+                use expr_core::number::Precision;
+                match T::PRECISION {
+                    Precision::Double => T::from_f64(self as f64),
+                    // Through `f64` it would be rounded twice.
+                    Precision::Single => T::from_f64(f64::from(self as f32)),
+                    Precision::Custom if self < 0 as $integer => -exactly::<T>(self.abs_diff(0) as u128),
+                    Precision::Custom => exactly(self as u128),
+                }
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// Keeps the bits that `f64` has no room for.
+fn exactly<T: Real>(magnitude: u128) -> T {
+    const BASE: u128 = 1 << 48;
+    let low = T::from_f64((magnitude % BASE) as f64);
+    match magnitude / BASE {
+        0 => low,
+        high => exactly::<T>(high) * T::from_f64(BASE as f64) + low,
+    }
+}
+
+/// A capture that is read as a number.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot use `{Name}`, of type `{Self}`, as one of its numbers",
+    label = "not a number of the formula's type",
+    note = "`f32` and `f64` do not mix: convert one with an argument such as `x = x as f64`",
+    note = "for a slice or a string, index it or add an argument such as `v: vector` or `s: string`"
+)]
+pub trait ReadNumber<T, Kind: Evidence, Name> {
+    /// The number.
+    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, Kind::After<S>>, T);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumber<T, Kind, Name> for U {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &U) -> (Inference<T, Kind::After<S>>, T) {
+        (types.next(), capture.to_number())
+    }
+}
+
+/// A capture that is assigned a number.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot assign a number to `{Name}`, of type `{Self}`",
+    label = "assigned by the formula",
+    note = "it must be a `mut` variable of the formula's number type, or a `&mut` to one",
+    note = "for a slice or a string, add an argument such as `v: vector` or `s: string`"
+)]
+pub trait AssignNumber<T, Kind, Name> {
+    /// The variable.
+    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut T);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name> AssignNumber<T, Decided, Name> for T {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &mut T) -> (Inference<T, Decided>, &mut T) {
+        (types.next(), capture)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name> AssignNumber<T, Wrapped<Decided>, Name> for &mut T {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut T) {
+        (types.next(), capture)
+    }
+}
+
+/// A capture that is read as a vector.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot use `{Name}`, of type `{Self}`, as a vector",
+    label = "used as a vector",
+    note = "a vector is a slice, an array or a `Vec` of the formula's number type",
+    note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
+)]
+pub trait ReadVector<T, Kind, Name> {
+    /// The elements.
+    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, Decided>, &[T]);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name, V: AsRef<[T]> + ?Sized> ReadVector<T, Decided, Name> for V {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, &[T]) {
+        (types.next(), capture.as_ref())
+    }
+}
+
+/// A capture whose elements are assigned.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot assign to `{Name}`, of type `{Self}`, as a vector",
+    label = "assigned by the formula",
+    note = "it must be a `mut` array or `Vec`, or a `&mut` slice, of the formula's number type",
+    note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
+)]
+pub trait AssignVector<T, Kind, Name> {
+    /// The elements.
+    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut [T]);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name, V: AsMut<[T]> + ?Sized> AssignVector<T, Decided, Name> for V {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &mut V) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), capture.as_mut())
+    }
+}
+
+/// The elements of a vector, or a number as the only one.
+pub enum Numbers<'a, T> {
+    /// A vector.
+    Many(&'a [T]),
+    /// A number.
+    One(T),
+}
+
+impl<T> Deref for Numbers<'_, T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Many(elements) => elements,
+            Self::One(number) => slice::from_ref(number),
+        }
+    }
+}
+
+/// A capture that may be a vector or a number, as `x` in `sum(x)`.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot use `{Name}`, of type `{Self}`, as a vector or a number",
+    label = "used as a vector",
+    note = "a vector is a slice, an array or a `Vec` of the formula's number type"
+)]
+pub trait ReadNumbers<T, Kind: Evidence, Name> {
+    /// The elements.
+    fn read<S>(
+        types: Inference<T, S>,
+        capture: &Self,
+    ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name, V: AsRef<[T]> + ?Sized> ReadNumbers<T, Decided, Name> for V {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, Numbers<'_, T>) {
+        (types.next(), Numbers::Many(capture.as_ref()))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, Wrapped<Kind>, Name> for U {
+    #[inline]
+    fn read<S>(
+        types: Inference<T, S>,
+        capture: &U,
+    ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>) {
+        (types.next(), Numbers::One(capture.to_number()))
+    }
+}
+
+/// As [`ReadNumbers`], for a capture that is assigned.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot assign to `{Name}`, of type `{Self}`",
+    label = "assigned by the formula",
+    note = "it must be a `mut` number, array or `Vec` of the formula's type, or a `&mut` to one"
+)]
+pub trait AssignNumbers<T, Kind, Name> {
+    /// The elements.
+    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut [T]);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name, V: AsMut<[T]> + ?Sized> AssignNumbers<T, Decided, Name> for V {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &mut V) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), capture.as_mut())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name> AssignNumbers<T, Wrapped<Decided>, Name> for T {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &mut T) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), slice::from_mut(capture))
+    }
+}
+
+/// A capture that is read as a string.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot use `{Name}`, of type `{Self}`, as a string",
+    label = "used as a string",
+    note = "a string is a `&str`, a `String` or anything else that is `AsRef<str>`"
+)]
+pub trait ReadString<T, Kind, Name> {
+    /// The text.
+    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, S>, &str);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, Name, U: AsRef<str> + ?Sized> ReadString<T, Open, Name> for U {
+    #[inline]
+    fn read<S>(types: Inference<T, S>, capture: &U) -> (Inference<T, S>, &str) {
+        (types, capture.as_ref())
+    }
+}
+
+/// Borrows a `mut` variable, or reborrows a `&mut` that is itself not `mut`, as method calls do.
+pub trait Reborrow {
+    /// The borrow.
+    #[inline]
+    fn exprforge_reborrow(&mut self) -> &mut Self {
+        self
+    }
+}
+
+impl<T: ?Sized> Reborrow for T {}

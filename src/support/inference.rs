@@ -1,0 +1,74 @@
+//! Finding a formula's number type from its captures.
+//!
+//! An [`Inference`] passes through every capture. The first that is a [`Real`] decides the type.
+//! If none is, the type is that of a float literal: `f64`, unless the context asks for `f32`.
+
+use core::marker::PhantomData;
+
+use super::number::Number;
+use crate::Real;
+
+/// The number type `T`, and in `State` whether anything has decided it.
+pub struct Inference<T, State>(PhantomData<(T, State)>);
+
+/// A capture or a state that decides the number type.
+pub struct Decided;
+
+/// A capture or a state that leaves the number type open.
+pub struct Open;
+
+/// A capture that is a reference to, or otherwise wraps, one of the kind `Kind`.
+pub struct Wrapped<Kind>(PhantomData<Kind>);
+
+/// The kind of a capture. Its main use is to keep blanket implementations from overlapping.
+pub trait Evidence {
+    /// The state after a capture of this kind.
+    type After<State>;
+}
+
+impl Evidence for Decided {
+    type After<State> = Decided;
+}
+
+impl Evidence for Open {
+    type After<State> = State;
+}
+
+impl<Kind: Evidence> Evidence for Wrapped<Kind> {
+    type After<State> = Kind::After<State>;
+}
+
+/// Makes `T` the type `Float` if it is still open.
+pub trait Fallback<T, Float> {}
+
+impl<T, Float> Fallback<T, Float> for Decided {}
+
+impl<T> Fallback<T, T> for Open {}
+
+/// Starts without a type.
+#[inline]
+pub fn unknown_type<T>() -> Inference<T, Open> {
+    Inference(PhantomData)
+}
+
+/// Starts with the type that the user names.
+#[inline]
+pub fn given_type<T: Real>() -> Inference<T, Decided> {
+    Inference(PhantomData)
+}
+
+impl<T, State> Inference<T, State> {
+    #[inline]
+    pub(super) fn next<After>(self) -> Inference<T, After> {
+        Inference(PhantomData)
+    }
+
+    /// Ends the inference. The argument is a float literal without a suffix.
+    #[inline]
+    pub fn or<Float>(self, _: Float) -> Number<T>
+    where
+        State: Fallback<T, Float>,
+    {
+        Number(PhantomData)
+    }
+}

@@ -1,0 +1,95 @@
+//! Local vectors, and the loops of vector expressions.
+
+use core::array;
+use core::ops::Range;
+
+use expr_core::eval::vector::PARTIALS;
+
+use super::Reduction;
+use super::number::Number;
+use crate::Real;
+
+impl<T: Real> Number<T> {
+    /// A local vector on the stack.
+    #[inline]
+    pub fn array<const LEN: usize>(self) -> [T; LEN] {
+        array::repeat(self.exact(0.0))
+    }
+
+    /// A large local vector, for which there is no heap.
+    #[cfg(not(feature = "alloc"))]
+    #[inline]
+    pub fn large<const LEN: usize>(self) -> [T; LEN] {
+        self.array()
+    }
+
+    /// Sets `target` within `range` from its old element, those of `sources` and the position.
+    #[inline(always)]
+    pub fn map<const SOURCES: usize>(
+        self,
+        target: &mut [T],
+        sources: [&[T]; SOURCES],
+        range: Range<usize>,
+        mut element: impl FnMut(&T, [&T; SOURCES], usize) -> T,
+    ) {
+        let sources = narrowed(sources, &range);
+        let target = &mut target[range];
+        #[allow(clippy::needless_range_loop, reason = "one index lets LLVM drop all bounds checks")]
+        for at in 0..target.len() {
+            target[at] = element(&target[at], array::from_fn(|source| &sources[source][at]), at);
+        }
+    }
+
+    /// Reduces what `element` makes of the elements of `sources` within `range`.
+    #[inline(always)]
+    pub fn reduce<const SOURCES: usize>(
+        self,
+        reduction: Reduction,
+        sources: [&[T]; SOURCES],
+        range: Range<usize>,
+        mut element: impl FnMut([&T; SOURCES], usize) -> T,
+    ) -> T {
+        let (sources, len) = (narrowed(sources, &range), range.end - range.start);
+        if reduction == Reduction::First {
+            return reduction
+                .over(len, |at| element(array::from_fn(|source| &sources[source][at]), at));
+        }
+        // In chunks of a fixed size, which need no bounds checks and so become vector instructions.
+        let chunks: [_; SOURCES] = array::from_fn(|source| sources[source].as_chunks::<PARTIALS>());
+        let mut partials = reduction.start();
+        for chunk in 0..len / PARTIALS {
+            let rows: [_; SOURCES] = array::from_fn(|source| &chunks[source].0[chunk]);
+            reduction.accumulate(&mut partials, PARTIALS, |at| {
+                element(array::from_fn(|source| &rows[source][at]), chunk * PARTIALS + at)
+            });
+        }
+        reduction.accumulate(&mut partials, len % PARTIALS, |at| {
+            element(array::from_fn(|source| &chunks[source].1[at]), len - len % PARTIALS + at)
+        });
+        reduction.finish(partials)
+    }
+}
+
+#[inline(always)]
+fn narrowed<'a, T, const SOURCES: usize>(
+    mut sources: [&'a [T]; SOURCES],
+    range: &Range<usize>,
+) -> [&'a [T]; SOURCES] {
+    for source in &mut sources {
+        *source = &source[range.clone()];
+    }
+    sources
+}
+
+/// The least of some sizes.
+#[inline]
+pub fn shortest<const COUNT: usize>(lens: [usize; COUNT]) -> usize {
+    lens.into_iter().fold(usize::MAX, usize::min)
+}
+
+/// Swaps elements as far as the shorter vector goes.
+#[inline]
+pub fn swap_vectors<T>(first: &mut [T], second: &mut [T]) {
+    let len = first.len().min(second.len());
+    first[..len].swap_with_slice(&mut second[..len]);
+}

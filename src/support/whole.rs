@@ -1,0 +1,130 @@
+//! Counters and indices as integers.
+
+use core::cmp::Ordering;
+use core::ops::{Add, Mul, Neg, Rem, Sub};
+
+use expr_core::number::Precision;
+
+use super::number::Number;
+use super::{Fault, ops};
+use crate::Real;
+
+/// A number that the macro has proved to be an integer that `f64` holds exactly, and not -0.
+///
+/// In a formula of `f64` only `integer` is ever read, and in any other only `real`, since other
+/// types round differently. The optimiser removes the other half.
+#[derive(Clone)]
+pub struct Whole<T> {
+    integer: i64,
+    real: T,
+}
+
+impl<T: Real> Number<T> {
+    /// A constant, in both forms.
+    #[inline]
+    pub fn whole(self, integer: i64, real: T) -> Whole<T> {
+        Whole { integer, real }
+    }
+
+    /// The size of a vector.
+    #[inline]
+    pub fn whole_count(self, count: usize) -> Whole<T> {
+        self.whole(count as i64, self.count(count))
+    }
+}
+
+impl<T: Real> Whole<T> {
+    const IS_INTEGER: bool = matches!(T::PRECISION, Precision::Double);
+
+    /// A copy.
+    #[inline]
+    pub fn get(&self) -> Self {
+        self.clone()
+    }
+
+    /// The number.
+    #[inline]
+    pub fn real(&self) -> T {
+        if Self::IS_INTEGER { T::from_f64(self.integer as f64) } else { self.real.clone() }
+    }
+
+    /// See [`index`](super::index).
+    #[inline]
+    pub fn index(&self, len: usize) -> Result<usize, Fault> {
+        if !Self::IS_INTEGER {
+            super::index(&self.real, len)
+        } else if (self.integer as u64) < len as u64 {
+            Ok(self.integer as usize)
+        } else {
+            Err(Fault::Index(self.integer as f64, len))
+        }
+    }
+
+    /// See [`ops::min`].
+    #[inline]
+    pub fn min(self, other: Self) -> Self {
+        Self { integer: self.integer.min(other.integer), real: ops::min(self.real, other.real) }
+    }
+
+    /// See [`ops::max`].
+    #[inline]
+    pub fn max(self, other: Self) -> Self {
+        Self { integer: self.integer.max(other.integer), real: ops::max(self.real, other.real) }
+    }
+}
+
+macro_rules! operators {
+    ($($operator:ident $method:ident $on_integers:ident),*) => {$(
+        impl<T: Real> $operator for Whole<T> {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                if Self::IS_INTEGER {
+                    Self { integer: self.integer.$on_integers(other.integer), ..self }
+                } else {
+                    Self { real: ops::$method(self.real, other.real), ..self }
+                }
+            }
+        }
+    )*};
+}
+
+operators!(Add add wrapping_add, Sub sub wrapping_sub, Mul mul wrapping_mul, Rem rem wrapping_rem);
+
+impl<T: Real> Neg for Whole<T> {
+    type Output = Self;
+
+    #[inline]
+    fn neg(self) -> Self {
+        Self { integer: self.integer.wrapping_neg(), real: -self.real }
+    }
+}
+
+impl<T: Real> PartialEq for Whole<T> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        if Self::IS_INTEGER { self.integer == other.integer } else { self.real == other.real }
+    }
+}
+
+impl<T: Real> PartialOrd for Whole<T> {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        if Self::IS_INTEGER {
+            Some(self.integer.cmp(&other.integer))
+        } else {
+            self.real.partial_cmp(&other.real)
+        }
+    }
+
+    #[inline]
+    fn lt(&self, other: &Self) -> bool {
+        if Self::IS_INTEGER { self.integer < other.integer } else { self.real < other.real }
+    }
+
+    #[inline]
+    fn le(&self, other: &Self) -> bool {
+        if Self::IS_INTEGER { self.integer <= other.integer } else { self.real <= other.real }
+    }
+}
