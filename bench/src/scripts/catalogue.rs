@@ -67,6 +67,6 @@ pub const SCRIPTS: &[Script] = &[
         exprforge::include_expr!("scripts/integral.expr")
     }),
     script!(fused, n = 0, length = 100_000, |Data { a, b, c, .. }| {
-        exprforge::include_expr!("scripts/fused.expr", a: [_], b: [_], c: [_])
+        exprforge::include_expr!("scripts/fused.expr", a: vector, b: vector, c: vector)
     }),
 ];

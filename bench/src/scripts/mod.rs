@@ -81,7 +81,6 @@ fn limits_without_loops(options: &Options) -> Fallible {
     let target = AtMost(1.02);
     let formula = corpus::Formula::parse("a*x^2 + b*x + c")?;
     let case = Case::new(&formula);
-    println!("## The limits on `{}`, ns\n", formula.text);
     let mut rows = vec![row(&["Engine", "Default", "Unlimited"], [format!("Ratio, {target}")])];
     for (name, backend) in [("JIT", Backend::Jit), ("Interpreter", Backend::Interpreter)] {
         if !options.wants_engine(name) {
@@ -98,6 +97,9 @@ fn limits_without_loops(options: &Options) -> Fallible {
         let times = seconds.iter().map(|seconds| figure(seconds * 1e9 / SCALAR_ROWS as f64));
         rows.push(row(&[name], times.chain([target.judge(Some(seconds[0] / seconds[1]))])));
     }
-    print_table(&rows);
+    if rows.len() > 1 {
+        println!("## The limits on `{}`, ns\n", formula.text);
+        print_table(&rows);
+    }
     Ok(())
 }
