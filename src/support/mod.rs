@@ -29,6 +29,7 @@ pub use function::{NumberOrFunction, ReturnNumber};
 pub use heap::*;
 pub use inference::{given_type, unknown_type};
 pub use kernel::{shortest, swap_vectors};
+pub use number::{CustomLiteral, FloatLiteral};
 pub use whole::Whole;
 
 /// Refuses, with the given error, a formula that needs an allocator where there is none.

@@ -53,7 +53,7 @@ impl<T: Real> Number<T> {
         }
     }
 
-    /// A literal that overflows `f32`. The macro cannot tell if that is the type, but rustc can.
+    /// A literal that overflows `f32`. In generic code, [`FloatLiteral`] cannot tell if that matters.
     #[inline]
     pub fn beyond_f32(self, double: f64, digits: &str) -> T {
         const {
@@ -133,3 +133,23 @@ impl<T: Real> Number<T> {
         Ok(value)
     }
 }
+
+/// Shows a literal to rustc as one of the number type, so that its lint reports an overflow.
+pub trait FloatLiteral<Float>: Sized {
+    /// Does nothing.
+    #[inline]
+    fn exprforge_literal(self, _: Float) {}
+}
+
+impl FloatLiteral<f32> for Number<f32> {}
+
+impl FloatLiteral<f64> for Number<f64> {}
+
+/// What the same call resolves to for any other type.
+pub trait CustomLiteral {
+    /// Does nothing.
+    #[inline]
+    fn exprforge_literal(&self, _: f64) {}
+}
+
+impl<T> CustomLiteral for Number<T> {}

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use expr_core::ir::{Argument, Callee, Function, Op, Place};
+use expr_core::ir::{Argument, Callee, Function, Literal, Op, Place};
 use expr_core::scope::Type;
 use proc_macro::{Delimiter, Group, TokenStream};
 
@@ -56,6 +56,7 @@ impl<'a> Bindings<'a> {
             }
         }
         self.statements.push(lex(&format!("let {NUMBER} = {NUMBER}.or(0.0);")));
+        self.large_literals();
         for (position, form) in captures.forms.iter().enumerate() {
             self.function(position, form, &paths[form.capture]);
         }
@@ -167,6 +168,21 @@ impl<'a> Bindings<'a> {
         let statement = format!("let mut {} = |{parameters}| #0;", function_name(position));
         self.statements.push(fill(&statement, &[self.suggesting(capture, path, call)]));
         self.labels.insert(path.label.clone());
+    }
+
+    /// Has rustc check the literals that overflow `f32`, which the number type may turn out to be.
+    fn large_literals(&mut self) {
+        for instruction in self.formula.functions.iter().flat_map(|function| &function.code) {
+            if let Op::Literal(Literal::Decimal(value, span)) = instruction.op
+                && value.is_finite()
+                && (value as f32).is_infinite()
+            {
+                let span = self.formula.input.source.span_at(span.start);
+                let traits = format!("{SUPPORT}::{{CustomLiteral as _, FloatLiteral as _}}");
+                let code = format!("{{ use {traits}; {NUMBER}.exprforge_literal(#0); }}");
+                self.statements.push(fill(&code, &[fill_at(span, &format!("{value:e}"), &[])]));
+            }
+        }
     }
 
     fn suggesting(&self, capture: &Capture, path: &Path, call: TokenStream) -> TokenStream {

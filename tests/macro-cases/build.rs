@@ -1,0 +1,114 @@
+//! Writes a macro call for each formula of the test data.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use serde_json::Value as Json;
+
+const NAMES: [&str; 4] = ["x", "y", "z", "w"];
+const BENCH_NAMES: [&str; 7] = ["a", "b", "c", "x", "y", "z", "w"];
+
+struct Case {
+    source: String,
+    dialect: String,
+    /// What follows the formula in the call.
+    arguments: String,
+    /// Whether it is also built for `f32`, which doubles its share of the build time.
+    in_single: bool,
+}
+
+fn main() {
+    write("recorded", &NAMES, &recorded());
+    write("benchmarks", &BENCH_NAMES, &benchmarks());
+}
+
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    println!("cargo::rerun-if-changed={}", folder.display());
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|found| found == extension));
+    paths.sort();
+    paths
+}
+
+/// The cases that compile. Those that must not are in `tests/macro_crates.rs`.
+fn recorded() -> Vec<Case> {
+    let files = files(Path::new("../cases"), "jsonl");
+    let text: String = files.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
+    let all = text.lines().map(|line| serde_json::from_str::<Json>(line).unwrap());
+    let compiling = all.filter(|case| case["macro"] != false && case["error"] != "compile");
+    let case = |(number, case): (usize, Json)| {
+        let source = case["src"].as_str().unwrap();
+        // `x[2]` is a product only for a name that is said to be a number.
+        let is_indexed = |name: &&str| {
+            let mut mentions = source.match_indices(*name).map(|(at, _)| source.split_at(at));
+            mentions.any(|(before, rest)| {
+                !before.ends_with(char::is_alphabetic) && rest[1..].trim_start().starts_with('[')
+            })
+        };
+        let indexed = NAMES.into_iter().filter(is_indexed);
+        Case {
+            source: source.into(),
+            dialect: case["dialect"].as_str().unwrap_or("ExprTk").into(),
+            arguments: indexed.map(|name| format!(", {name}: scalar")).collect(),
+            in_single: (source.len() < 80 || number % 10 == 0) && fits_f32(source),
+        }
+    };
+    compiling.enumerate().map(case).collect()
+}
+
+/// Whether every literal does.
+fn fits_f32(source: &str) -> bool {
+    let source = source.to_lowercase().replace("e+", "e");
+    let mut words = source.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e');
+    words.all(|word| !word.trim_end_matches('e').parse().is_ok_and(f32::is_infinite))
+}
+
+/// The formulas of the benchmark corpus, which is not part of the project.
+fn benchmarks() -> Vec<Case> {
+    println!("cargo::rerun-if-env-changed=EXPRFORGE_BENCH_CORPUS");
+    let Some(folder) = env::var_os("EXPRFORGE_BENCH_CORPUS") else { return Vec::new() };
+    let files = files(&Path::new("../..").join(folder), "txt");
+    let latin1 = |path: &PathBuf| fs::read(path).unwrap().into_iter().map(char::from).collect();
+    let texts: Vec<String> = files.iter().map(latin1).collect();
+    let lines = texts.iter().flat_map(|text| text.lines()).map(str::trim);
+    let case = |line: &str| {
+        let has_e = line.split(|c: char| !c.is_alphanumeric()).any(|word| word == "e");
+        let arguments = if has_e { ", e = T::e()" } else { "" };
+        Case {
+            source: line.into(),
+            dialect: "ExprTk".into(),
+            arguments: arguments.into(),
+            in_single: true,
+        }
+    };
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#')).map(case).collect()
+}
+
+/// A module with the table of the cases. Being generic, each also shows that its code needs no
+/// more than `Clone`.
+fn write(table: &str, names: &[&str], cases: &[Case]) {
+    let (mut functions, mut rows) = (String::new(), String::new());
+    let (count, names) = (names.len(), names.join(", "));
+    for (number, Case { source, dialect, arguments, in_single }) in cases.iter().enumerate() {
+        writeln!(
+            functions,
+            "#[allow(unused_variables, deprecated)]
+            fn case{number}<T: Real>([{names}]: &mut [T; {count}]) -> Outcome<T> {{
+                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1] {source:?}{arguments})
+            }}"
+        )
+        .unwrap();
+        let single = if *in_single { format!("Some(case{number})") } else { "None".into() };
+        writeln!(
+            rows,
+            "Case {{ source: {source:?}, dialect: {dialect:?}, double: case{number}, single: {single} }},"
+        )
+        .unwrap();
+    }
+    let path = Path::new(&env::var_os("OUT_DIR").unwrap()).join(format!("{table}.rs"));
+    fs::write(path, format!("{functions} pub(super) static CASES: &[Case<{count}>] = &[{rows}];"))
+        .unwrap();
+}
