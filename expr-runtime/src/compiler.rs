@@ -83,6 +83,13 @@ impl<T> Config<T> {
         core::iter::once(&self.own).chain(self.tables.iter().map(|table| &**table))
     }
 
+    /// Whether a table has a scalar variable of this name.
+    pub(crate) fn has_scalar(&self, name: &str) -> bool {
+        let meaning =
+            self.layers().find_map(|layer| Some(&layer.entries[layer.names.find(name)?].meaning));
+        meaning.is_some_and(|meaning| meaning.kind() == SymbolKind::Scalar)
+    }
+
     #[inline]
     pub(crate) fn validate(&self) -> Result<(), CompileError> {
         let problem = self

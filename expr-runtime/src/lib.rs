@@ -19,17 +19,24 @@ extern crate std;
 
 #[allow(unsafe_code)]
 mod batch;
+mod calculus;
 mod compiler;
 mod evaluation;
 mod formula;
 mod function;
 mod interpreter;
+#[cfg(feature = "jit")]
+#[allow(unsafe_code)]
+mod jit;
 mod limits;
 mod link;
 mod machine;
+#[cfg(feature = "serde")]
+mod store;
 mod symbols;
 
 pub use batch::Input;
+pub use calculus::Estimate;
 pub use compiler::{Backend, Compiler, compile};
 pub use evaluation::Evaluation;
 pub use formula::{Dependency, Formula};

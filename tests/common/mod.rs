@@ -2,6 +2,9 @@
 
 #![allow(dead_code, reason = "each suite uses a part")]
 
+pub mod agree;
+pub mod generate;
+
 use std::path::PathBuf;
 
 use exprforge::{Backend, Compiler, Dialect};
@@ -16,9 +19,7 @@ pub const DIALECTS: [Dialect; 4] =
 /// The engines that evaluate one row at a time.
 pub fn backends() -> Vec<Backend> {
     let mut backends = vec![Backend::Interpreter];
-    if cfg!(feature = "jit")
-        && Compiler::<f64>::new().backend(Backend::Jit).compile("1", &[]).is_ok()
-    {
+    if cfg!(feature = "jit") {
         backends.push(Backend::Jit);
     }
     backends

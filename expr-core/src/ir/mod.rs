@@ -25,6 +25,8 @@ pub(crate) use fold::evaluate;
 pub use fold::{ConstantSource, fold};
 pub use sweep::sweep;
 
+pub use crate::lower::differentiate;
+
 use crate::eval::EvalErrorKind;
 use crate::eval::Fault;
 use crate::number::{Binary, Unary};

@@ -251,6 +251,7 @@ impl Builder<'_> {
         }
         match (op, self.exact_value(b)) {
             (Binary::Mul | Binary::Div, Some(1.0)) => Some(a),
+            (Binary::Mul, _) if self.is_exactly(a, 1.0) => Some(b),
             (Binary::Div, Some(divisor @ 2.0..=65536.0)) if divisor.to_bits() << 12 == 0 => {
                 let reciprocal = self.merge(Op::Literal(Literal::Exact(1.0 / divisor)));
                 Some(self.merge(Op::Binary(Binary::Mul, a, reciprocal)))

@@ -1,6 +1,8 @@
 //! Emitting IR. The parser calls in here as it recognises each construct.
 
 mod arithmetic;
+mod calculus;
+mod derivative;
 mod memo;
 mod term;
 mod vector;
@@ -8,6 +10,7 @@ mod vector;
 use alloc::vec::Vec;
 
 pub(crate) use arithmetic::Checks;
+pub use derivative::differentiate;
 pub(crate) use term::{Term, with_terms};
 pub(crate) use vector::Bounds;
 

@@ -50,7 +50,8 @@ impl Position {
     }
 }
 
-pub(crate) fn is_line_break(c: char) -> bool {
+/// Whether a character ends a line.
+pub fn is_line_break(c: char) -> bool {
     matches!(c, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
 

@@ -8,6 +8,6 @@ pub mod suggest;
 
 #[cfg(feature = "compiler")]
 pub use diagnostic::{CompileError, Diagnostic, DiagnosticKind, Finding};
-pub use excerpt::{Excerpt, Position, Printable, Span};
 #[cfg(feature = "compiler")]
-pub(crate) use excerpt::{is_invisible, is_line_break};
+pub(crate) use excerpt::is_invisible;
+pub use excerpt::{Excerpt, Position, Printable, Span, is_line_break};

@@ -29,7 +29,7 @@ pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<L
 }
 
 /// The value of raised digits with an optional sign.
-pub(crate) fn superscript(text: &str) -> f64 {
+pub fn superscript(text: &str) -> f64 {
     let digits = text.chars().filter_map(|c| RAISED_DIGITS.iter().position(|digit| *digit == c));
     let magnitude = digits.fold(0.0, |value, digit| value * 10.0 + digit as f64);
     if text.starts_with('⁻') { -magnitude } else { magnitude }

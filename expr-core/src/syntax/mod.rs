@@ -7,5 +7,6 @@ mod token;
 
 pub(crate) use grammar::{Grammar, Level};
 pub use lexer::Lexer;
-pub(crate) use literal::{number, superscript, unescape};
+pub use literal::superscript;
+pub(crate) use literal::{number, unescape};
 pub use token::{Bracket, Flaw, Keyword, Operator, Token, TokenKind};

@@ -1,6 +1,8 @@
 //! A compiled formula, and the choice of the engine that runs it.
 
 mod inspect;
+mod listing;
+mod print;
 
 use alloc::format;
 use alloc::sync::Arc;
@@ -17,6 +19,8 @@ use crate::compiler::{Backend, Config};
 use crate::evaluation::Evaluation;
 use crate::function::{Body, Function, IntoFunction};
 use crate::interpreter::Interpreter;
+#[cfg(feature = "jit")]
+use crate::jit::Jit;
 use crate::link::{self, Definition, Program, Text};
 use crate::machine::{Budget, Interrupt, Lent, Machine, Memory, Pool, Scratch, Site};
 use crate::symbols::Symbols;
@@ -45,8 +49,10 @@ pub(crate) struct Compiled<T> {
     pub(crate) program: Program<T>,
     warnings: Vec<Diagnostic>,
     interpreter: Interpreter<T>,
+    #[cfg(feature = "jit")]
+    pub(crate) jit: Jit,
     /// The number of inputs, if they are all that it needs.
-    self_contained_arity: usize,
+    pub(crate) self_contained_arity: usize,
     /// Whether it has vectors or strings, or calls anything that does.
     pub(crate) uses_memory: bool,
     pool: Pool<T>,
@@ -63,15 +69,16 @@ impl<T> Clone for Formula<T> {
 impl<T: Real> Formula<T> {
     pub(crate) fn build(text: Text, config: Arc<Config<T>>) -> Result<Self, CompileError> {
         let (program, warnings) = link::link(&text, &config)?;
-        if config.backend == Backend::Jit {
-            return Err(CompileError::single(
-                "",
-                Finding::general(DiagnosticKind::JitUnavailable, "the `jit` feature is off"),
-            ));
-        }
+
         let compiled = Compiled {
             warnings: Diagnostic::join(&text.source, warnings),
-            interpreter: Interpreter::new(&program),
+            interpreter: if config.backend == Backend::Jit {
+                Interpreter::General(Vec::new())
+            } else {
+                Interpreter::new(&program)
+            },
+            #[cfg(feature = "jit")]
+            jit: Jit::new(&program, &config),
             self_contained_arity: if program.bindings.is_empty() {
                 program.arity
             } else {
@@ -85,7 +92,24 @@ impl<T: Real> Formula<T> {
             config,
             program,
         };
-        Ok(Self { compiled: Arc::new(compiled) })
+        let compiled = Arc::new(compiled);
+        if compiled.config.backend == Backend::Jit {
+            #[cfg(feature = "jit")]
+            let started = Jit::start(&compiled);
+            #[cfg(not(feature = "jit"))]
+            let started: Result<(), &str> = Err("exprforge is built without its `jit` feature");
+            started.map_err(|reason| {
+                let finding = Finding::general(
+                    DiagnosticKind::JitUnavailable,
+                    format!("the JIT cannot run the formula: {reason}"),
+                );
+                CompileError::single(
+                    "",
+                    finding.help("`Backend::Auto` uses the interpreter instead"),
+                )
+            })?;
+        }
+        Ok(Self { compiled })
     }
 
     /// Evaluates the formula, with one value for each of its [`inputs`](Self::inputs). What it assigns
@@ -100,8 +124,14 @@ impl<T: Real> Formula<T> {
     #[inline]
     pub fn eval(&self, inputs: &[T]) -> Result<T, EvalError> {
         let compiled = &*self.compiled;
+        #[cfg(feature = "jit")]
+        if let Some(result) = Jit::eval_direct(compiled, inputs) {
+            return Ok(result);
+        }
         match &compiled.interpreter {
             Interpreter::Straight(straight) if inputs.len() == compiled.self_contained_arity => {
+                #[cfg(feature = "jit")]
+                Jit::note(compiled, compiled.program.main.function.steps.into());
                 Ok(straight.eval(inputs))
             }
             _ => self.eval_privately(inputs),
@@ -110,6 +140,10 @@ impl<T: Real> Formula<T> {
 
     #[inline(never)]
     fn eval_privately(&self, inputs: &[T]) -> Result<T, EvalError> {
+        #[cfg(feature = "jit")]
+        if let Some(outcome) = Jit::eval_light(&self.compiled, inputs) {
+            return outcome;
+        }
         self.compiled.with_copy(inputs, |inputs| self.eval_mut(inputs))
     }
 
@@ -141,6 +175,10 @@ impl<T: Real> Formula<T> {
 
     /// The engine that the next evaluation runs on: never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
+        #[cfg(feature = "jit")]
+        if Jit::is_running(&self.compiled) {
+            return Backend::Jit;
+        }
         Backend::Interpreter
     }
 }
@@ -181,11 +219,29 @@ impl<T: Real> Compiled<T> {
             memory,
             results,
         };
-        let outcome =
-            self.start(&mut machine).and_then(|()| self.interpreter.run(&mut machine, scalars));
+        let outcome = self.start(&mut machine).and_then(|()| self.dispatch(&mut machine, scalars));
         if let Some(scratch) = pooled {
             self.pool.give_back(scratch);
         }
+        outcome
+    }
+
+    #[inline]
+    fn dispatch(
+        &self,
+        machine: &mut Machine<'_, '_, T>,
+        scalars: &mut [T],
+    ) -> Result<T, EvalError> {
+        #[cfg(feature = "jit")]
+        if let Some(outcome) = Jit::run(machine, scalars) {
+            return outcome;
+        }
+        let outcome = self.interpreter.run(machine, scalars);
+        #[cfg(feature = "jit")]
+        Jit::note(
+            self,
+            machine.budget.spent().saturating_add(self.program.main.function.steps.into()),
+        );
         outcome
     }
 

@@ -125,7 +125,8 @@ pub trait Parameter<T: 'static, Marker> {
 
 macro_rules! parameters {
     ($($marker:literal: $rust:ty, $lent:ty, $kind:ident, $written:literal, $variant:ident($value:ident) => $lend:expr;)*) => {$(
-        impl<T: Real> Parameter<T, [(); $marker]> for $rust {
+        #[allow(clippy::needless_lifetimes, reason = "only some of the types borrow")]
+impl<T: Real> Parameter<T, [(); $marker]> for $rust {
             type Lent<'a> = $lent;
             const SLOT: Slot = Slot::new(Type::$kind, $written);
 

@@ -66,12 +66,21 @@ type GeneralBody<T> = dyn Fn(&mut [Argument<'_, T>]) -> Result<Value<T>, HostErr
 /// A function from numbers to a number.
 pub(crate) trait ScalarBody<T>: Send + Sync {
     fn call(&self, arguments: &[T]) -> Result<T, HostError>;
+
+    /// The address that machine code calls it by.
+    #[cfg(feature = "jit")]
+    fn callback(&self) -> usize;
 }
 
 impl<T: Real, F: Fn(&[T]) -> Result<T, HostError> + Send + Sync> ScalarBody<T> for F {
     #[inline]
     fn call(&self, arguments: &[T]) -> Result<T, HostError> {
         self(arguments)
+    }
+
+    #[cfg(feature = "jit")]
+    fn callback(&self) -> usize {
+        (crate::jit::call_host::<T, Self> as *const ()).expose_provenance()
     }
 }
 

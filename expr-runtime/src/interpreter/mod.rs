@@ -23,7 +23,7 @@ const TEMPORARIES: usize = 12;
 /// A program in the interpreter's form.
 pub(crate) enum Interpreter<T> {
     Straight(Straight<T>),
-    /// One routine for each unit.
+    /// One routine for each unit, or none where the JIT is the only engine.
     General(Vec<Routine<T>>),
 }
 

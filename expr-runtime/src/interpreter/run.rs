@@ -31,7 +31,7 @@ impl<T: Real> Interpreter<T> {
             Self::Straight(_) => false,
             Self::General(routines) => {
                 routines.len() > 1
-                    || routines[0].frame_len > SMALL_FRAME
+                    || routines.iter().any(|main| main.frame_len > SMALL_FRAME)
                     || T::PRECISION == Precision::Custom
             }
         }

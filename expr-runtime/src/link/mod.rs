@@ -17,6 +17,8 @@ use expr_core::settings::Settings;
 use crate::compiler::Config;
 use crate::function::{Body, Function};
 use crate::symbols::SymbolKind;
+#[cfg(feature = "jit")]
+pub(crate) use program::Host;
 pub(crate) use program::{Binding, Callable, Program, Unit};
 use scope::{Survey, UnitScope};
 
@@ -73,6 +75,15 @@ struct Reading<'a, T> {
     text: &'a Text,
     settings: &'a Settings,
     config: &'a Config<T>,
+    /// The text's derivatives, or none for the formula that fparser's `eval` calls.
+    derivatives: &'a [String],
+}
+
+impl<'a, T> Reading<'a, T> {
+    #[inline]
+    fn of(text: &'a Text, config: &'a Config<T>) -> Self {
+        Self { text, settings: &config.settings, config, derivatives: &text.derivatives }
+    }
 }
 
 impl<T> Clone for Reading<'_, T> {
@@ -117,7 +128,7 @@ pub(crate) fn link<T: Real>(
     config: &Config<T>,
 ) -> Result<(Program<T>, Vec<Finding>), CompileError> {
     let mut linker = Linker::new(text.inputs.len(), None);
-    let reading = Reading { text, settings: &config.settings, config };
+    let reading = Reading::of(text, config);
     let Parsed { function, warnings } = linker.compile(reading, Role::Formula, &[], None)?;
     linker.program.main = Unit::new(function);
     linker.compile_jobs()?;
@@ -127,7 +138,7 @@ pub(crate) fn link<T: Real>(
 
 /// Checks the body of a function.
 pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result<(), CompileError> {
-    let reading = Reading { text, settings: &config.settings, config };
+    let reading = Reading::of(text, config);
     Linker::new(0, None).parse(reading, Role::Function(text.inputs.len() as u32), None).map(drop)
 }
 
@@ -135,7 +146,7 @@ pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result
 pub(crate) fn unknown_names<T: Real>(text: &Text, config: &Config<T>) -> Vec<(String, SymbolKind)> {
     /// A round learns the types of what is combined with the names that the last one learnt.
     const ROUNDS: usize = 4;
-    let reading = Reading { text, settings: &config.settings, config };
+    let reading = Reading::of(text, config);
     let mut survey = Survey { discovers: true, ..Survey::default() };
     for _ in 0..ROUNDS {
         survey.has_inferred = false;
@@ -162,11 +173,7 @@ pub(crate) struct Inspection {
 pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
     let mut linker = Linker::new(text.inputs.len(), Some(Survey::default()));
     let mut trace = Trace::default();
-    drop(linker.parse(
-        Reading { text, settings: &config.settings, config },
-        Role::Formula,
-        Some(&mut trace),
-    ));
+    drop(linker.parse(Reading::of(text, config), Role::Formula, Some(&mut trace)));
     let mut done = 0;
     while let Some(reading) = linker.jobs.get(done).map(|job| job.reading) {
         let mut inner = Trace::default();
@@ -219,7 +226,10 @@ impl<'a, T: Real> Linker<'a, T> {
         trace: Option<&mut Trace>,
     ) -> Result<Parsed, CompileError> {
         let mut parsed = self.parse(reading, role, trace)?;
-        let _ = partials;
+        if !reading.derivatives.is_empty() || !partials.is_empty() {
+            self.differentiate(&mut parsed.function, reading, role, partials)
+                .map_err(|finding| CompileError::single(&reading.text.source, finding))?;
+        }
         let mut constants = core::mem::take(&mut self.program.constants);
         ir::fold(
             &mut parsed.function,
@@ -233,14 +243,68 @@ impl<'a, T: Real> Linker<'a, T> {
         Ok(parsed)
     }
 
+    /// Differentiates a unit as its text says, and then by `partials`.
+    #[cold]
+    fn differentiate(
+        &mut self,
+        function: &mut ir::Function,
+        reading: Reading<'a, T>,
+        role: Role,
+        partials: &[Place],
+    ) -> Result<(), Finding> {
+        let mut places = Vec::new();
+        for name in reading.derivatives {
+            let place = UnitScope { linker: self, reading, role }.scalar_variable(name);
+            places.push(place.ok_or_else(|| {
+                Finding::general(
+                    DiagnosticKind::UnknownName,
+                    format!("the formula has no scalar variable `{name}`"),
+                )
+            })?);
+        }
+        let assigns_input = |instruction: &ir::Instruction| {
+            matches!(instruction.op, ir::Op::Store(Place::Input(_), _))
+        };
+        if !partials.is_empty() && function.code.iter().any(assigns_input) {
+            return Err(Finding::general(
+                DiagnosticKind::NotDifferentiable,
+                "a function that assigns to a table's variable has no symbolic derivative",
+            ));
+        }
+        for by in places.iter().chain(partials) {
+            let mut partial = |callee: u32, by: Place| {
+                // A function cannot see the inputs that are passed by position.
+                let is_visible =
+                    !matches!(by, Place::Input(input) if (input as usize) < self.program.arity);
+                let Job { reading, name, ref partials } = self.jobs[callee as usize];
+                let partials = partials.iter().copied().chain([by]).collect();
+                is_visible.then(|| self.request(Job { reading, name, partials }))
+            };
+            *function = ir::differentiate(
+                function,
+                &reading.text.source,
+                reading.settings,
+                *by,
+                &mut partial,
+            )?;
+        }
+        Ok(())
+    }
+
     #[inline]
     fn compile_jobs(&mut self) -> Result<(), CompileError> {
         while let Some(job) = self.jobs.get(self.program.functions.len()) {
             let (reading, name, partials) = (job.reading, job.name, job.partials.clone());
             let role = Role::Function(reading.text.inputs.len() as u32);
             let unit = Unit::new(self.compile(reading, role, &partials, None)?.function);
+            let name = partials.iter().fold(String::from(name), |name, by| match by {
+                Place::Local(parameter) => {
+                    format!("{name}_d{}", reading.text.inputs.get(*parameter as usize))
+                }
+                Place::Input(_) => name + "_d",
+            });
             self.program.functions.push(Callable {
-                name: name.into(),
+                name,
                 source: reading.text.source.clone(),
                 unit,
             });
@@ -253,7 +317,8 @@ impl<'a, T: Real> Linker<'a, T> {
         let is_same = |known: &Job<'a, T>| {
             core::ptr::eq(known.reading.text, job.reading.text)
                 && core::ptr::eq(known.reading.config, job.reading.config)
-                && known.partials == job.partials
+                && (known.reading.derivatives, &known.partials)
+                    == (job.reading.derivatives, &job.partials)
         };
         self.jobs.iter().position(is_same).unwrap_or_else(|| {
             self.jobs.push(job);

@@ -65,6 +65,14 @@ pub(super) struct UnitScope<'l, 'a, T> {
 }
 
 impl<'a, T: Real> UnitScope<'_, 'a, T> {
+    /// The scalar variable of the host with exactly this name.
+    pub(super) fn scalar_variable(&mut self, name: &str) -> Option<Place> {
+        match self.positional(name).or_else(|| self.exact(name, Span::default(), false))? {
+            Symbol::Variable { kind: Type::Scalar, place, .. } => Some(place),
+            _ => None,
+        }
+    }
+
     /// An input of the formula, or a parameter of the function.
     #[inline]
     fn positional(&mut self, name: &str) -> Option<Symbol> {
@@ -231,7 +239,10 @@ impl<T: Real> Scope for UnitScope<'_, '_, T> {
                 };
                 let config = definition.config.as_deref().unwrap_or(config);
                 Some(self.formula_overload(
-                    Reading { text: &definition.text, settings: &definition.settings, config },
+                    Reading {
+                        settings: &definition.settings,
+                        ..Reading::of(&definition.text, config)
+                    },
                     name,
                 ))
             }
@@ -263,7 +274,8 @@ impl<T: Real> Scope for UnitScope<'_, '_, T> {
     }
 
     fn itself(&mut self) -> Option<u32> {
-        self.lists_names().then(|| self.callee(Callee::Itself(self.reading)))
+        self.lists_names()
+            .then(|| self.callee(Callee::Itself(Reading { derivatives: &[], ..self.reading })))
     }
 
     fn assigned(&mut self, kind: Type, input: u32, _: Span) {

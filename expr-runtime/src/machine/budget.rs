@@ -64,6 +64,13 @@ impl<'a> Budget<'a> {
         self.limit != u64::MAX || self.interrupt.is_set()
     }
 
+    /// The steps taken so far.
+    #[cfg(feature = "jit")]
+    #[inline]
+    pub(crate) fn spent(&self) -> u64 {
+        (self.limit - self.reserve).wrapping_sub(self.fuel as u64)
+    }
+
     #[inline]
     fn take_portion(&mut self) {
         let portion =

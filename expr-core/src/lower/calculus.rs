@@ -1,0 +1,153 @@
+//! The derivative of each primitive.
+
+use super::Term;
+use crate::eval::vector::Reduction;
+use crate::ir::Literal;
+use crate::number::{Binary, Unary};
+
+use Binary::{Eq, Shl};
+use Unary::{Abs, Cos, Cosh, Exp, Log, Sin, Sinh, Sqrt, Tan, Trunc};
+
+pub(super) type Rule = for<'a> fn(&[Term<'a>]) -> Term<'a>;
+
+/// A rule whose terms have names.
+macro_rules! rule {
+    (|$($name:pat_param),+| $body:expr) => {
+        |terms| {
+            let [$($name),+] = core::array::from_fn(|at| terms[at]);
+            $body
+        }
+    };
+}
+
+/// From the operand `x`, the result `y` and the operand's derivative `d`. None for a step function.
+pub(super) fn unary(op: Unary) -> Option<Rule> {
+    Some(match op {
+        Unary::Floor | Unary::Ceil | Trunc | Unary::Round | Unary::Fact => return None,
+        Unary::Neg => rule!(|_, _, d| -d),
+        Abs => rule!(|x, _, d| (x.number(0.0).below(x) - x.below(0.0)) * d),
+        Sqrt | Unary::PowHalf => rule!(|_, y, d| d / (y * 2.0)),
+        Exp => rule!(|_, y, d| y * d),
+        Unary::Exp2 => rule!(|x, y, d| y * x.number(2.0).apply(Log) * d),
+        Unary::Expm1 => rule!(|x, _, d| x.apply(Exp) * d),
+        Log => rule!(|x, _, d| d / x),
+        Unary::Log1p => rule!(|x, _, d| d / (x + 1.0)),
+        Unary::Log2 => rule!(|x, _, d| d / (x * x.number(2.0).apply(Log))),
+        Unary::Log10 => rule!(|x, _, d| d / (x * x.number(10.0).apply(Log))),
+        Sin => rule!(|x, _, d| x.apply(Cos) * d),
+        Cos => rule!(|x, _, d| -x.apply(Sin) * d),
+        Tan => rule!(|_, y, d| (y * y + 1.0) * d),
+        Unary::Sinc => rule!(|x, y, d| sinc_slope(x, y) * d),
+        Unary::Asin => rule!(|x, _, d| d / one_minus_square(x).apply(Sqrt)),
+        Unary::Acos => rule!(|x, _, d| -d / one_minus_square(x).apply(Sqrt)),
+        Unary::Atan => rule!(|x, _, d| d / (x * x + 1.0)),
+        Sinh => rule!(|x, _, d| x.apply(Cosh) * d),
+        Cosh => rule!(|x, _, d| x.apply(Sinh) * d),
+        Unary::Tanh => rule!(|x, _, d| d / x.apply(Cosh).pow(2.0)),
+        Unary::Asinh => rule!(|x, _, d| d / (x * x + 1.0).apply(Sqrt)),
+        Unary::Acosh => rule!(|x, _, d| d / (-one_minus_square(x)).apply(Sqrt)),
+        Unary::Atanh => rule!(|x, _, d| d / one_minus_square(x)),
+        Unary::Erf => rule!(|x, _, d| erf_slope(x) * d),
+        Unary::Erfc => rule!(|x, _, d| -erf_slope(x) * d),
+        Unary::Tgamma => rule!(|x, y, d| y * digamma(x) * d),
+    })
+}
+
+/// For each operand, its part of the derivative: from the operands `a` and `b`, the result `y` and
+/// that operand's derivative `d`. `Min` and `Max` are selections, and have no rules.
+pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
+    let both = |first: Rule, second: Rule| [Some(first), Some(second)];
+    match op {
+        Binary::Add => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| d)),
+        Binary::Sub => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| -d)),
+        Binary::Mul => both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d)),
+        Binary::Div => both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -y * d / b)),
+        Binary::Rem => {
+            both(rule!(|_, _, _, d| d), rule!(|a, b, y, d| -((a - y) / b).apply(Unary::Round) * d))
+        }
+        Binary::Pow => both(
+            rule!(|a, b, _, d| b.select(b * a.pow(b - 1.0), b) * d),
+            rule!(|a, _, y, d| y.select(y * a.apply(Log), y) * d),
+        ),
+        Binary::Atan2 => both(
+            rule!(|a, b, _, d| b * d / (a * a + b * b)),
+            rule!(|a, b, _, d| -a * d / (a * a + b * b)),
+        ),
+        Binary::Hypot => both(rule!(|a, _, y, d| a / y * d), rule!(|_, b, y, d| b / y * d)),
+        Binary::Root => both(
+            rule!(|x, n, y, d| y / (n * x) * d),
+            rule!(|x, n, y, d| -y * x.apply(Abs).apply(Log) / (n * n) * d),
+        ),
+        Shl => [Some(rule!(|_, n, _, d| d.with(Shl, n))), None],
+        Binary::Min | Binary::Max | Binary::Roundn | Binary::Combin | Binary::Permut => [None; 2],
+        Binary::Lt | Binary::Le | Eq | Binary::Ne | Binary::And | Binary::Or | Binary::Xor => {
+            [None; 2]
+        }
+    }
+}
+
+/// From the base, the exponent, the exponent less one, and the base's derivative.
+pub(super) fn power<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    terms[1] * terms[0].pow(terms[2]) * terms[3]
+}
+
+/// From the elements `v` and their derivatives `d`.
+pub(super) fn reduction(reduction: Reduction) -> Rule {
+    match reduction {
+        Reduction::Sum => rule!(|_, d| d.reduce(Reduction::Sum)),
+        Reduction::First => rule!(|_, d| d.reduce(Reduction::First)),
+        Reduction::Min => rule!(|v, d| mean_where(v.with(Eq, v.reduce(Reduction::Min)), d)),
+        Reduction::Max => rule!(|v, d| mean_where(v.with(Eq, v.reduce(Reduction::Max)), d)),
+        Reduction::Product => rule!(|v, d| product_slope(v, d)),
+    }
+}
+
+fn mean_where<'a>(mask: Term<'a>, elements: Term<'a>) -> Term<'a> {
+    mask.select(elements, mask.number(0.0)).reduce(Reduction::Sum) / mask.reduce(Reduction::Sum)
+}
+
+/// It never divides by an element that is zero.
+fn product_slope<'a>(v: Term<'a>, d: Term<'a>) -> Term<'a> {
+    let (others, zeros) = (v.select(v, v.number(1.0)), v.not().reduce(Reduction::Sum));
+    let share = zeros.select(
+        zeros.with(Eq, 1.0).select(mean_where(v.not(), d), v.number(0.0)),
+        (d / others).reduce(Reduction::Sum),
+    );
+    others.reduce(Reduction::Product) * share
+}
+
+fn one_minus_square(x: Term<'_>) -> Term<'_> {
+    (x.number(1.0) - x) * (x + 1.0)
+}
+
+fn erf_slope(x: Term<'_>) -> Term<'_> {
+    x.number(2.0) / x.literal(Literal::Pi).apply(Sqrt) * (-(x * x)).apply(Exp)
+}
+
+/// Near zero the closed form cancels, and its series takes over.
+fn sinc_slope<'a>(x: Term<'a>, sinc: Term<'a>) -> Term<'a> {
+    let square = x * x;
+    let series = [88.0, 54.0, 28.0, 10.0]
+        .into_iter()
+        .fold(x.number(1.0), |rest, ratio| x.number(1.0) - square / ratio * rest);
+    let is_small = x.apply(Abs).below(0.125);
+    is_small.select(-x / 3.0 * series, (x.apply(Cos) - sinc) / is_small.select(x.number(1.0), x))
+}
+
+/// To about 15 digits: reflected to above a half, moved up by ten, and then by the asymptotic series.
+fn digamma(x: Term<'_>) -> Term<'_> {
+    /// The Bernoulli numbers B(2k) / 2k, from k = 6 down.
+    const SERIES: [(f64, f64); 6] =
+        [(-691.0, 32760.0), (1.0, 132.0), (-1.0, 240.0), (1.0, 252.0), (-1.0, 120.0), (1.0, 12.0)];
+    let (one, pi) = (x.number(1.0), x.literal(Literal::Pi));
+    let is_low = x.below(0.5);
+    let z = is_low.select(one - x, x);
+    let far = z + 10.0;
+    let tail = SERIES
+        .into_iter()
+        .fold(x.number(0.0), |rest, (top, bottom)| (rest + x.number(top) / bottom) / (far * far));
+    let high = (0..10).fold(far.apply(Log) - x.number(0.5) / far - tail, |sum, step| {
+        sum - one / (z + f64::from(step))
+    });
+    is_low.select(high - pi / (pi * x).apply(Tan), high)
+}

@@ -1,0 +1,152 @@
+//! A formula as text again.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Write};
+
+use expr_core::Real;
+use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
+
+use super::Formula;
+use crate::link;
+
+/// The source in one layout, with every product spelt out and without comments. The compiler that
+/// made the formula reads it as the same program. A derivative displays as its
+/// [`listing`](Formula::listing).
+impl<T: Real> fmt::Display for Formula<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&if self.compiled.text.derivatives.is_empty() {
+            self.print(false)
+        } else {
+            self.listing()
+        })
+    }
+}
+
+impl<T: Real> Formula<T> {
+    /// The source, with brackets around each operation that precedence makes part of another.
+    ///
+    /// ```
+    /// let f = exprforge::compile("1/2x - -y^2", &["x", "y"])?;
+    /// assert_eq!(f.to_string(), "1 / 2 * x - -y^2");
+    /// assert_eq!(f.grouped(), "(1 / 2 * x) - (-(y^2))");
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn grouped(&self) -> String {
+        self.print(true)
+    }
+
+    fn print(&self, with_groups: bool) -> String {
+        let (text, config) = (&self.compiled.text, &self.compiled.config);
+        let mut trace = link::inspect(text, config).trace;
+        trace.groups.retain(|_| with_groups);
+        let mut starts: Vec<u32> = trace.groups.iter().map(|group| group.start).collect();
+        let mut ends: Vec<u32> = trace.groups.iter().map(|group| group.end).collect();
+        [&mut starts, &mut ends, &mut trace.products]
+            .into_iter()
+            .for_each(|offsets| offsets.sort_unstable());
+        let count = |offsets: &[u32], at: u32| {
+            offsets.partition_point(|offset| *offset <= at)
+                - offsets.partition_point(|offset| *offset < at)
+        };
+
+        let mut printer = Printer {
+            source: &text.source,
+            out: String::new(),
+            previous: None,
+            is_tight: true,
+            depth: 0,
+        };
+        for token in Lexer::new(&text.source, &config.settings).tokens() {
+            printer.gap(token, count(&trace.products, token.span.start) > 0);
+            printer.out.extend(core::iter::repeat_n('(', count(&starts, token.span.start)));
+            printer.token(token);
+            printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
+        }
+        printer.out
+    }
+}
+
+struct Printer<'a> {
+    source: &'a str,
+    out: String,
+    previous: Option<Token>,
+    /// No blank follows the previous token.
+    is_tight: bool,
+    /// How many braces are open.
+    depth: usize,
+}
+
+impl Printer<'_> {
+    /// Writes what goes between the previous token and this one.
+    fn gap(&mut self, token: Token, is_product: bool) {
+        use TokenKind::*;
+        const MOST_INDENT: usize = 16;
+        let Some(previous) = self.previous else { return };
+        self.depth = self.depth.saturating_sub(usize::from(token.kind == Close(Bracket::Curly)));
+        // A line break can end a statement, so it stays.
+        if !is_product
+            && self.source[previous.span.end as usize..token.span.start as usize]
+                .contains(expr_core::report::is_line_break)
+        {
+            self.out.push('\n');
+            self.out.extend(core::iter::repeat_n("    ", self.depth.min(MOST_INDENT)));
+            return;
+        }
+        let is_attached = match (previous.kind, token.kind) {
+            (
+                _,
+                Close(Bracket::Round | Bracket::Square)
+                | Separator
+                | Semicolon
+                | Superscript
+                | Operator(self::Operator::Pow),
+            ) => true,
+            (Name | String | Close(_), Open(Bracket::Square))
+            | (Name, Open(Bracket::Round))
+            | (Open(_), Close(_)) => true,
+            // A suffix.
+            (Number, Name) => previous.span.end == token.span.start,
+            _ => self.is_tight,
+        };
+        self.out.push_str(if is_product {
+            " * "
+        } else if is_attached {
+            ""
+        } else {
+            " "
+        });
+    }
+
+    fn token(&mut self, token: Token) {
+        use TokenKind::*;
+        let text = &self.source[token.span.range()];
+        let follows_operand = self.previous.is_some_and(|previous| match previous.kind {
+            Keyword(keyword) => matches!(keyword.spelling(), "true" | "false" | "null"),
+            kind => matches!(kind, Number | Name | String | Superscript | Close(_)),
+        });
+        match token.kind {
+            Operator(operator) if !operator.spellings().contains(&text) => {
+                self.out.push_str(operator.spellings()[0])
+            }
+            Keyword(keyword) => self.out.push_str(keyword.spelling()),
+            MultiSwitch => self.out.push_str("[*]"),
+            Superscript if superscript(text).is_finite() => {
+                drop(write!(self.out, "^{}", superscript(text)))
+            }
+            _ => self.out.push_str(text),
+        }
+        self.is_tight = match token.kind {
+            Operator(self::Operator::Add | self::Operator::Sub) => !follows_operand,
+            kind => matches!(
+                kind,
+                Open(Bracket::Round | Bracket::Square)
+                    | Operator(self::Operator::Pow)
+                    | Tilde
+                    | Bang
+            ),
+        };
+        self.depth += usize::from(token.kind == Open(Bracket::Curly));
+        self.previous = Some(token);
+    }
+}

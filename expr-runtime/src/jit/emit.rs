@@ -1,0 +1,155 @@
+//! Compiling the units with Cranelift, and joining them in executable memory.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::cell::RefCell;
+use std::sync::OnceLock;
+
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::ExternalName;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, FinalizedRelocTarget};
+use cranelift_frontend::FunctionBuilderContext;
+use memmap2::{Mmap, MmapMut};
+
+use super::Needs;
+use super::translate::{self, Plan};
+
+/// The machine code of a program. Dropping it frees the memory.
+pub(super) struct Code {
+    /// It starts with the formula's entry.
+    memory: Mmap,
+    pub(super) needs: Needs,
+    pub(super) is_metered: bool,
+    /// How many calls may be open at once, by the limits on recursion and on the stack.
+    pub(super) depth: usize,
+}
+
+impl Code {
+    #[inline]
+    pub(super) fn entry(&self) -> *const u8 {
+        self.memory.as_ptr()
+    }
+}
+
+/// A call from one piece of code to another.
+struct Link {
+    site: usize,
+    kind: Reloc,
+    addend: i64,
+    callee: usize,
+}
+
+pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
+    /// Cranelift's buffers for a larger function are not worth keeping.
+    const MOST_KEPT_INSTRUCTIONS: usize = 2000;
+    /// The return address, the frame pointer, saved registers and arguments on the stack.
+    const FRAME_OVERHEAD: usize = 128;
+    std::thread_local! {
+        static WORKSPACE: RefCell<Option<(Context, FunctionBuilderContext)>> = const { RefCell::new(None) };
+    }
+
+    let kept = WORKSPACE.try_with(RefCell::take).ok().flatten();
+    let (mut context, mut builder) =
+        kept.unwrap_or_else(|| (Context::new(), FunctionBuilderContext::new()));
+    let (mut bytes, mut starts, mut links, mut frames) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for piece in 0..plan.pieces() {
+        let isa = target(plan.is_worth_optimising(piece))?;
+        context.clear();
+        translate::piece(plan, piece, &**isa, &mut context.func, &mut builder);
+        context
+            .compile(&**isa, &mut ControlPlane::default())
+            .map_err(|error| format!("Cranelift failed: {:?}", error.inner))?;
+        let buffer = &context.compiled_code().ok_or("Cranelift gave no code")?.buffer;
+        let start = bytes.len().next_multiple_of(64);
+        bytes.resize(start, 0);
+        bytes.extend_from_slice(buffer.data());
+        starts.push(start);
+        let parameters = context.func.signature.params.len();
+        frames.push(
+            buffer.frame_layout().map_or(0, |frame| frame.frame_to_fp_offset as usize)
+                + FRAME_OVERHEAD
+                + 8 * parameters,
+        );
+        for relocation in buffer.relocs() {
+            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = relocation.target
+            else {
+                return Err("the code needs a library that is not linked".into());
+            };
+            let callee = context.func.params.user_named_funcs()[name].index as usize;
+            links.push(Link {
+                site: start + relocation.offset as usize,
+                kind: relocation.kind,
+                addend: relocation.addend,
+                callee,
+            });
+        }
+    }
+    if plan.instructions <= MOST_KEPT_INSTRUCTIONS {
+        let _ = WORKSPACE.try_with(|workspace| workspace.replace(Some((context, builder))));
+    }
+    links.iter().try_for_each(|link| patch(&mut bytes, link, starts[link.callee]))?;
+
+    let spare_stack = plan
+        .limits
+        .stack_bytes
+        .checked_sub(frames[0])
+        .ok_or("its frame is larger than the stack limit")?;
+    let largest_frame = frames[1..plan.units.len()].iter().max().copied().unwrap_or(1);
+    let depth = plan.limits.recursion.min(spare_stack / largest_frame);
+    let memory = executable(&bytes)
+        .map_err(|error| format!("the system refuses executable memory: {error}"))?;
+    Ok(Code { memory, needs: plan.needs, is_metered: plan.is_metered, depth })
+}
+
+/// The pages are never writable and executable at once.
+fn executable(bytes: &[u8]) -> std::io::Result<Mmap> {
+    let mut memory = MmapMut::map_anon(bytes.len())?;
+    memory.copy_from_slice(bytes);
+    memory.make_exec()
+}
+
+fn patch(bytes: &mut [u8], link: &Link, callee: usize) -> Result<(), String> {
+    let distance = callee as i64 - link.site as i64 + link.addend;
+    let field = bytes[link.site..].first_chunk_mut::<4>().ok_or("a call is cut short")?;
+    *field = match link.kind {
+        Reloc::X86CallPCRel4 if distance.abs() < 1 << 31 => (distance as i32).to_le_bytes(),
+        Reloc::Arm64Call if distance.abs() < 1 << 27 => {
+            (u32::from_le_bytes(*field) | (distance >> 2) as u32 & 0x03FF_FFFF).to_le_bytes()
+        }
+        kind => return Err(format!("a call of kind {kind} cannot be linked")),
+    };
+    Ok(())
+}
+
+/// This processor, with or without Cranelift's optimiser.
+fn target(optimise: bool) -> Result<&'static OwnedTargetIsa, String> {
+    static TARGETS: [OnceLock<Result<OwnedTargetIsa, String>>; 2] =
+        [OnceLock::new(), OnceLock::new()];
+    let build = || {
+        // Elsewhere, new code would need the instruction cache flushed, or calls linked otherwise.
+        if !cfg!(any(target_arch = "x86_64", all(target_arch = "aarch64", unix))) {
+            return Err("it supports only x86-64, and AArch64 on Unix".into());
+        }
+        let mut flags = settings::builder();
+        let choices = [
+            ("opt_level", if optimise { "speed" } else { "none" }),
+            ("enable_verifier", if cfg!(fuzzing) { "true" } else { "false" }),
+            ("unwind_info", "false"),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ];
+        choices
+            .into_iter()
+            .try_for_each(|(name, value)| flags.set(name, value))
+            .map_err(|error| error.to_string())?;
+        cranelift_native::builder()?
+            .finish(settings::Flags::new(flags))
+            .map_err(|error| error.to_string())
+    };
+    TARGETS[usize::from(optimise)].get_or_init(build).as_ref().map_err(String::clone)
+}

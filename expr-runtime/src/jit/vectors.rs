@@ -1,0 +1,385 @@
+//! Elements of vectors, with their bounds checks, and the kernels that are simple enough to inline.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{
+    self as clif, Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, types,
+};
+use expr_core::eval::vector::{PARTIALS, Reduction};
+use expr_core::ir::{Call, Callee, Function, Kernel, Lane, Op, Place, Value};
+use expr_core::number::{Binary, Unary};
+
+use super::arithmetic::Held;
+use super::context;
+use super::translate::{Translator, WORD};
+
+/// The vectors that the code reaches directly.
+#[derive(Default)]
+pub(super) struct Views(BTreeMap<Place, View>);
+
+#[derive(Clone, Copy)]
+struct View {
+    is_written: bool,
+    location: Location,
+}
+
+/// The address and the size of a vector.
+#[derive(Clone, Copy)]
+enum Location {
+    Unknown,
+    /// They hold for the whole function.
+    Settled(clif::Value, clif::Value),
+    /// They are in these two words, because the vector is resized.
+    Moving(StackSlot),
+}
+
+/// How a kernel is inlined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Inlining {
+    /// Each of its few elements, one after the other.
+    Unrolled(u32),
+    /// A loop of 128-bit vector instructions.
+    Looped,
+}
+
+/// The kernel of a call, and how to inline it.
+fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c Kernel, Inlining)> {
+    const MOST_LANES: usize = 32;
+    let (kernel, most) = match &call.callee {
+        Callee::Map { target, resize, kernel }
+            if !resize || function.fixed_len(*target).is_some() =>
+        {
+            (kernel, u32::MAX)
+        }
+        Callee::Reduce(Reduction::Sum, kernel) => (kernel, u32::MAX),
+        Callee::Reduce(Reduction::First, kernel) => (kernel, 1),
+        _ => return None,
+    };
+    // A long program is more likely to run each statement once than to repay inlining them.
+    if kernel.ranged
+        || kernel.lanes.len() > MOST_LANES
+        || kernel.extent.is_empty()
+        || function.code.len() > 5000
+    {
+        return None;
+    }
+    let lens: Option<Vec<u32>> =
+        kernel.extent.iter().map(|vector| function.fixed_len(*vector)).collect();
+    let has_instruction = |lane: &Lane| match lane {
+        Lane::Element(_) | Lane::Scalar(_) | Lane::Power(_, 1..) => true,
+        Lane::Unary(op, _) => matches!(op, Unary::Neg | Unary::Abs | Unary::Sqrt),
+        Lane::Binary(op, ..) => matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div),
+        _ => false,
+    };
+    match lens.and_then(|lens| lens.into_iter().min()).map(|len| len.min(most)) {
+        Some(len) if len as usize <= PARTIALS => Some((kernel, Inlining::Unrolled(len))),
+        _ => (most > 1 && kernel.lanes.iter().all(has_instruction))
+            .then_some((kernel, Inlining::Looped)),
+    }
+}
+
+impl Translator<'_> {
+    /// Asks for every vector that the function reaches directly.
+    pub(super) fn open_views(&mut self) {
+        let function = self.facts.function;
+        let mut resized = Vec::new();
+        for (_, instruction) in function.live() {
+            let mut reach = |vector: Place, is_written: bool| {
+                self.views
+                    .0
+                    .entry(vector)
+                    .or_insert(View { is_written, location: Location::Unknown })
+                    .is_written |= is_written;
+            };
+            match instruction.op {
+                Op::Length(vector) | Op::Element(vector, ..) => reach(vector, false),
+                Op::SetElement(vector, ..) => reach(vector, true),
+                Op::Call(call) => {
+                    let call = &function.calls[call as usize];
+                    let inlined = inlining(function, call).map(|(kernel, _)| kernel);
+                    inlined
+                        .iter()
+                        .flat_map(|kernel| &kernel.extent)
+                        .for_each(|vector| reach(*vector, false));
+                    match call.callee {
+                        Callee::Map { target, .. } if inlined.is_some() => reach(target, true),
+                        Callee::Map { target, resize: true, .. } => resized.push(target),
+                        _ => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+        resized.sort_unstable();
+        let is_crowded = self.views.0.len() * function.code.len() > Self::REGISTER_BUDGET;
+        for (vector, mut view) in core::mem::take(&mut self.views.0) {
+            let may_move = matches!(vector, Place::Local(_))
+                && (function.fixed_len(vector).is_none() || resized.binary_search(&vector).is_ok());
+            view.location = if may_move || is_crowded {
+                Location::Moving(self.stack_slot(16))
+            } else {
+                Location::Unknown
+            };
+            self.views.0.insert(vector, view);
+            self.refresh_view(vector);
+        }
+    }
+
+    /// Asks where a vector is, at the start or after it was resized.
+    pub(super) fn refresh_view(&mut self, vector: Place) {
+        let Some(view) = self.views.0.get(&vector).copied() else { return };
+        let (is_local, number) = match vector {
+            Place::Input(number) => (false, number),
+            Place::Local(number) => (true, number),
+        };
+        let arguments = [usize::from(is_local), number as usize, usize::from(view.is_written)]
+            .map(|word| self.word(word));
+        let start = self.call_rust(
+            self.plan.callbacks.view,
+            &[self.context, arguments[0], arguments[1], arguments[2]],
+            Some(WORD),
+        )[0];
+        let len = match self.facts.function.fixed_len(vector) {
+            Some(len) => self.word(len as usize),
+            None => self.get(context::LEN),
+        };
+        if let Location::Moving(slot) = view.location {
+            self.builder.ins().stack_store(WORD, start, slot, 0);
+            self.builder.ins().stack_store(WORD, len, slot, 8);
+        } else {
+            self.views.0.insert(vector, View { location: Location::Settled(start, len), ..view });
+        }
+    }
+
+    /// The address and the size of a vector.
+    fn view(&mut self, vector: Place) -> (clif::Value, clif::Value) {
+        match self.views.0[&vector].location {
+            Location::Settled(start, len) => (start, len),
+            Location::Moving(slot) => (
+                self.builder.ins().stack_load(WORD, WORD, slot, 0),
+                self.builder.ins().stack_load(WORD, WORD, slot, 8),
+            ),
+            Location::Unknown => unreachable!("every view is opened at the start"),
+        }
+    }
+
+    pub(super) fn length(&mut self, value: Value, vector: Place) -> Held {
+        let len = Held::Integer(self.view(vector).1);
+        if self.integers.has_value(value) { len } else { Held::Float(self.float_of(len)) }
+    }
+
+    fn offset(&mut self, start: clif::Value, position: clif::Value) -> clif::Value {
+        let bytes =
+            self.builder.ins().ishl_imm_u(position, i64::from(self.plan.number.bytes().ilog2()));
+        self.builder.ins().iadd(start, bytes)
+    }
+
+    /// The address of an element, after failing `site` unless it is in the vector.
+    fn address(&mut self, site: Value, vector: Place, index: Value) -> clif::Value {
+        let (start, len) = self.view(vector);
+        let record = |translator: &mut Self| {
+            let mut index = translator.float(index);
+            if translator.plan.number == types::F32 {
+                index = translator.builder.ins().fpromote(types::F64, index);
+            }
+            translator.set(context::INDEX, index);
+            translator.set(context::LEN, len);
+        };
+        let position = match self.values[index.index()] {
+            Held::Integer(position) => position,
+            Held::Constant(constant) if !self.plan.constants[constant as usize].is_nan() => {
+                self.integer(index)
+            }
+            _ => {
+                // The conversion would turn NaN into 0.
+                let float = self.float(index);
+                let is_nan = self.builder.ins().fcmp(FloatCC::Unordered, float, float);
+                self.fail_if(is_nan, site, record);
+                self.builder.ins().fcvt_to_sint_sat(WORD, float)
+            }
+        };
+        let is_inside = matches!((self.values[index.index()], self.facts.function.fixed_len(vector)),
+            (Held::Constant(constant), Some(len)) if (0.0..f64::from(len)).contains(&self.plan.constants[constant as usize]));
+        if !is_inside {
+            let is_outside =
+                self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, len);
+            self.fail_if(is_outside, site, record);
+        }
+        self.offset(start, position)
+    }
+
+    pub(super) fn element(&mut self, site: Value, vector: Place, index: Value) -> Held {
+        let address = self.address(site, vector, index);
+        Held::Float(self.builder.ins().load(self.plan.number, MemFlagsData::trusted(), address, 0))
+    }
+
+    pub(super) fn set_element(&mut self, site: Value, vector: Place, index: Value, element: Value) {
+        let (address, element) = (self.address(site, vector, index), self.float(element));
+        self.builder.ins().store(MemFlagsData::trusted(), element, address, 0);
+    }
+
+    /// Emits a call's kernel in line if it is simple enough, and gives the result.
+    pub(super) fn inline_kernel(&mut self, site: Value, call: &Call) -> Option<Held> {
+        let (kernel, inlining) = inlining(self.facts.function, call)?;
+        let target = if let Callee::Map { target, .. } = call.callee { Some(target) } else { None };
+        let mut starts = BTreeMap::new();
+        let mut shortest = None;
+        for vector in kernel.extent.iter().copied().chain(target) {
+            let (start, len) = self.view(vector);
+            starts.insert(vector, start);
+            shortest =
+                Some(shortest.map_or(len, |shortest| self.builder.ins().umin(shortest, len)));
+        }
+        let len = if let Inlining::Unrolled(len) = inlining {
+            self.word(len as usize)
+        } else {
+            shortest?
+        };
+        let steps = self.builder.ins().imul_imm_u(len, kernel.steps() as i64);
+        self.charge(steps, site);
+        let scalars = call.scalars().map(|scalar| self.float(scalar)).collect();
+        let body = Body { kernel, target: target.map(|target| starts[&target]), starts, scalars };
+        let Inlining::Unrolled(len) = inlining else { return Some(self.kernel_loop(&body, len)) };
+
+        let mut sum = (!matches!(call.callee, Callee::Reduce(Reduction::First, _)))
+            .then(|| self.float_constant(0.0));
+        for position in 0..len {
+            let position = self.word(position as usize);
+            let element = self.lanes(&body, position, 0, self.plan.number);
+            // With no more elements than partial sums, the fixed order is left to right.
+            sum = Some(
+                sum.filter(|_| target.is_none())
+                    .map_or(element, |sum| self.builder.ins().fadd(sum, element)),
+            );
+        }
+        sum.map(Held::Float)
+    }
+
+    /// Evaluates the kernel for one number or one register of them, at `position + ahead`, and writes
+    /// it if there is a target.
+    fn lanes(
+        &mut self,
+        body: &Body<'_>,
+        position: clif::Value,
+        ahead: usize,
+        kind: clif::Type,
+    ) -> clif::Value {
+        let (flags, ahead) =
+            (MemFlagsData::new().with_notrap(), ahead as i32 * self.plan.number.bytes() as i32);
+        let mut values: Vec<Held> = Vec::with_capacity(body.kernel.lanes.len());
+        for lane in &body.kernel.lanes {
+            let of = |operand: u32| values[operand as usize];
+            let value = match *lane {
+                Lane::Element(vector) => {
+                    let address = self.offset(body.starts[&vector], position);
+                    Held::Float(self.builder.ins().load(kind, flags, address, ahead))
+                }
+                Lane::Scalar(number) => Held::Float(body.scalars[number as usize]),
+                Lane::Index => Held::Integer(position),
+                Lane::Unary(op, a) => self.unary(op, of(a)),
+                Lane::Binary(op, a, b) => self.binary(op, of(a), of(b)),
+                Lane::Power(a, exponent) => self.power(of(a), exponent),
+                Lane::Select(a, b, c) => self.select(of(a), of(b), of(c)),
+            };
+            values.push(value);
+        }
+        let element = self.float_of(values[values.len() - 1]);
+        if let Some(target) = body.target {
+            let address = self.offset(target, position);
+            self.builder.ins().store(flags, element, address, ahead);
+        }
+        element
+    }
+
+    /// Takes [`PARTIALS`] elements at a time, and then the rest one by one. Gives their sum.
+    fn kernel_loop(&mut self, body: &Body<'_>, len: clif::Value) -> Held {
+        let number = self.plan.number;
+        let width = 16 / number.bytes() as usize;
+        let wide = number.by(width as u32).expect("128-bit vectors exist");
+        let scalars =
+            body.scalars.iter().map(|scalar| self.builder.ins().splat(wide, *scalar)).collect();
+        let wide_body = Body { scalars, starts: body.starts.clone(), ..*body };
+        let (zero, first) = (self.float_constant(0.0), self.word(0));
+        let zeros = self.builder.ins().splat(wide, zero);
+        let partials = alloc::vec![zeros; if body.target.is_some() { 0 } else { PARTIALS / width }];
+        let whole = self.builder.ins().band_imm_s(len, -(PARTIALS as i64));
+
+        let partials =
+            self.count(first, whole, PARTIALS, &partials, |translator, position, partials| {
+                for register in 0..PARTIALS / width {
+                    let elements = translator.lanes(&wide_body, position, register * width, wide);
+                    if let Some(partial) = partials.get_mut(register) {
+                        *partial = translator.builder.ins().fadd(*partial, elements);
+                    }
+                }
+            });
+        let slot = body.target.is_none().then(|| self.stack_slot(PARTIALS as u32 * number.bytes()));
+        let sums = slot.map(|slot| self.builder.ins().stack_addr(WORD, slot, 0));
+        let flags = MemFlagsData::new().with_notrap();
+        for (register, (partial, sums)) in partials.iter().zip(sums.iter().cycle()).enumerate() {
+            self.builder.ins().store(flags, *partial, *sums, register as i32 * 16);
+        }
+        self.count(whole, len, 1, &[], |translator, position, _| {
+            let element = translator.lanes(body, position, 0, number);
+            let Some(sums) = sums else { return };
+            let within = translator.builder.ins().isub(position, whole);
+            let address = translator.offset(sums, within);
+            let partial = translator.builder.ins().load(number, flags, address, 0);
+            let partial = translator.builder.ins().fadd(partial, element);
+            translator.builder.ins().store(flags, partial, address, 0);
+        });
+        let Some(sums) = sums else { return Held::Nothing };
+        let partials: Vec<_> = (0..PARTIALS as u32)
+            .map(|at| self.builder.ins().load(number, flags, sums, (at * number.bytes()) as i32))
+            .collect();
+        Held::Float(
+            partials[1..]
+                .iter()
+                .fold(partials[0], |sum, partial| self.builder.ins().fadd(sum, *partial)),
+        )
+    }
+
+    /// A loop from `first` up to `end`, whose `body` updates the `carried` values. Gives their last state.
+    fn count(
+        &mut self,
+        first: clif::Value,
+        end: clif::Value,
+        stride: usize,
+        carried: &[clif::Value],
+        body: impl FnOnce(&mut Self, clif::Value, &mut [clif::Value]),
+    ) -> Vec<clif::Value> {
+        let [round, exit]: [Block; 2] = core::array::from_fn(|_| self.builder.create_block());
+        let mut state = alloc::vec![first];
+        state.extend(carried);
+        for value in &state {
+            let kind = self.builder.func.dfg.value_type(*value);
+            self.builder.append_block_param(round, kind);
+            self.builder.append_block_param(exit, kind);
+        }
+        let go_on = |translator: &mut Self, state: &[clif::Value]| {
+            let arguments: Vec<BlockArg> = state.iter().copied().map(BlockArg::Value).collect();
+            let more = translator.builder.ins().icmp(IntCC::UnsignedLessThan, state[0], end);
+            translator.builder.ins().brif(more, round, &arguments, exit, &arguments);
+        };
+        go_on(self, &state);
+        self.builder.switch_to_block(round);
+        state = self.builder.block_params(round).to_vec();
+        body(self, state[0], &mut state[1..]);
+        state[0] = self.builder.ins().iadd_imm_u(state[0], stride as i64);
+        go_on(self, &state);
+        self.builder.seal_block(round);
+        self.enter(exit);
+        self.builder.block_params(exit)[1..].to_vec()
+    }
+}
+
+/// A kernel with its operands at hand.
+struct Body<'k> {
+    kernel: &'k Kernel,
+    starts: BTreeMap<Place, clif::Value>,
+    scalars: Vec<clif::Value>,
+    /// The address of the vector that it writes.
+    target: Option<clif::Value>,
+}

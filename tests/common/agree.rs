@@ -1,0 +1,93 @@
+//! The agreement between the engines, which property tests and the fuzzer both check.
+
+use exprforge::{Backend, Compiler, EvalErrorKind, Formula, Input, Real};
+
+const NAMES: [&str; 4] = ["x", "y", "z", "w"];
+
+/// The bits of a result, with every NaN alike, or the class and place of its error.
+type Outcome = Result<u64, (EvalErrorKind, Option<std::ops::Range<usize>>)>;
+
+fn bits<T: Real>(number: &T) -> u64 {
+    if number.to_f64().is_nan() { u64::MAX } else { number.to_f64().to_bits() }
+}
+
+/// The outcome, and the inputs afterwards.
+fn run<T: Real + Copy>(formula: &Formula<T>, mut inputs: [T; 4]) -> (Outcome, [u64; 4]) {
+    let outcome = formula
+        .eval_mut(&mut inputs)
+        .map(|number| bits(&number))
+        .map_err(|error| (error.kind(), error.range()));
+    (outcome, inputs.each_ref().map(bits))
+}
+
+fn is_limit(outcome: &Outcome) -> bool {
+    matches!(
+        outcome,
+        Err((
+            EvalErrorKind::WorkLimit | EvalErrorKind::RecursionLimit | EvalErrorKind::MemoryLimit,
+            _
+        ))
+    )
+}
+
+/// Checks that a program gives the same on every row in the interpreter, without the optimiser, in
+/// the JIT, in an exact batch, and after printing. Gives how many rows had a value.
+pub fn engines_agree<T: Real + Copy>(
+    compiler: &Compiler<T>,
+    source: &str,
+    rows: &[[f64; 4]],
+) -> usize {
+    let interpreter = compiler.clone().backend(Backend::Interpreter).exact_batch(true);
+    let compile = |compiler: &Compiler<T>, source: &str| {
+        compiler.compile(source, &NAMES).unwrap_or_else(|error| panic!("{source}\n{error}"))
+    };
+    let reference = compile(&interpreter, source);
+    let printed = compile(&interpreter, &reference.to_string());
+    assert_eq!(printed.to_string(), reference.to_string(), "{source}");
+    assert_eq!(printed.listing(), reference.listing(), "{source}");
+    let mut others = vec![
+        ("unoptimised", compile(&interpreter.clone().optimise(false), source)),
+        ("printed", printed),
+    ];
+    // Brackets can take a formula over the nesting limit.
+    others.extend(
+        interpreter.compile(&reference.grouped(), &NAMES).ok().map(|grouped| ("grouped", grouped)),
+    );
+    if cfg!(feature = "jit") {
+        others.push(("JIT", compile(&compiler.clone().backend(Backend::Jit), source)));
+    }
+
+    let rows: Vec<[T; 4]> = rows.iter().map(|row| row.map(T::from_f64)).collect();
+    let expected: Vec<_> = rows.iter().map(|row| run(&reference, *row)).collect();
+    for (engine, formula) in &others {
+        for (row, want) in rows.iter().zip(&expected) {
+            let mut got = run(formula, *row);
+            if let (Err((_, place)), Err((_, wanted)), "printed" | "grouped") =
+                (&mut got.0, &want.0, *engine)
+            {
+                place.clone_from(wanted);
+            }
+            // The optimiser changes how much work there is, and so where a limit is met.
+            let shown = row.map(|number| number.to_f64());
+            assert!(
+                got == *want || is_limit(&got.0) || is_limit(&want.0),
+                "{engine} gives {got:?}, not {want:?}, at {shown:?}:\n{source}"
+            );
+        }
+    }
+
+    let columns: [Vec<T>; 4] =
+        std::array::from_fn(|input| rows.iter().map(|row| row[input]).collect());
+    let mut out = vec![T::from_f64(0.0); rows.len()];
+    let failure = reference
+        .eval_batch(&columns.each_ref().map(|column| Input::Column(column)), &mut out)
+        .err();
+    let first_failure = expected.iter().position(|(outcome, _)| outcome.is_err());
+    assert_eq!(failure.as_ref().and_then(|error| error.row()), first_failure, "{source}");
+    for (row, (got, (want, _))) in
+        out.iter().zip(&expected).enumerate().take(first_failure.unwrap_or(rows.len()))
+    {
+        assert_eq!(Ok(bits(got)), *want, "row {row} of a batch:\n{source}");
+    }
+    expected.iter().filter(|(outcome, _)| outcome.is_ok()).count()
+}

@@ -1,0 +1,95 @@
+//! Seeded random programs in every dialect. `PROGRAMS=100000` in the environment runs more of them.
+
+mod common;
+
+use common::agree::engines_agree;
+use common::generate::{Dice, program};
+use common::{DIALECTS, NAMES};
+use exprforge::{Compiler, Dialect, Limits, Real};
+
+fn count(usual: u64) -> u64 {
+    std::env::var("PROGRAMS").map_or(usual, |count| count.parse().unwrap())
+}
+
+fn agree<T: Real + Copy>(compiler: Compiler<T>, dialect: Dialect, first_seed: u64, programs: u64) {
+    let compiler = compiler.dialect(dialect);
+    let mut values = 0;
+    for seed in first_seed..first_seed + count(programs) {
+        let mut dice = Dice::new(seed);
+        let source = program(&mut dice, dialect.name());
+        let rows: Vec<_> = (0..12).map(|_| dice.inputs()).collect();
+        values += engines_agree(&compiler, &source, &rows) as u64;
+    }
+    assert!(values > 3 * count(programs), "only {values} rows had a value");
+}
+
+#[test]
+fn engines_agree_on_exprtk() {
+    agree(Compiler::<f64>::new(), Dialect::ExprTk, 0, 300);
+}
+
+#[test]
+fn engines_agree_on_exprtk_2025_with_checks_and_degrees() {
+    agree(Compiler::<f64>::new().checked(true).degrees(true), Dialect::ExprTk2025, 1 << 32, 100);
+}
+
+#[test]
+fn engines_agree_on_fparser() {
+    agree(Compiler::<f64>::new(), Dialect::FParser, 2 << 32, 300);
+}
+
+#[test]
+fn engines_agree_on_tinyexpr() {
+    agree(Compiler::<f64>::new(), Dialect::TinyExpr, 3 << 32, 200);
+    agree(Compiler::<f64>::new().power_from_right(true), Dialect::TinyExpr, 4 << 32, 100);
+}
+
+#[test]
+fn engines_agree_in_single_precision_without_limits() {
+    for dialect in DIALECTS {
+        agree(Compiler::<f32>::new().limits(Limits::unlimited()), dialect, 5 << 32, 60);
+    }
+}
+
+/// Text that is nearly a program reaches far more of the parser than noise does.
+#[test]
+fn damaged_programs_compile_or_fail_cleanly() {
+    let splinters: Vec<_> = "( ) [ ] { } ; , : ? ' := <=> - ^ ² ~ [*] [] var const if else for while repeat until switch case default break continue return null true 1e 2. /* # é \n sort v1 s1 t1 i1".split(' ').collect();
+    let (mut compiled, mut refused) = (0, 0);
+    for seed in 0..count(3000) {
+        let mut dice = Dice::new(seed);
+        let dialect = DIALECTS[[0, 0, 0, 1, 2, 3][seed as usize % 6]];
+        let mut words: Vec<String> = program(&mut dice, dialect.name())
+            .split_inclusive([' ', '(', '['])
+            .map(String::from)
+            .collect();
+        for _ in 0..1 + dice.below(3) {
+            let at = dice.below(words.len());
+            words[at] = match dice.below(4) {
+                0 => String::new(),
+                1 => dice.pick(&words),
+                2 => format!("{} ", dice.pick(&splinters)),
+                _ => format!("{} {}", dice.pick(&splinters), words[at]),
+            };
+        }
+        let source = words.concat();
+        let compiler =
+            Compiler::<f64>::new().dialect(dialect).limits(Limits::untrusted().steps(5000));
+        drop(compiler.discover(&source));
+        match compiler.compile(&source, &NAMES) {
+            Ok(_) => {
+                compiled +=
+                    1 + engines_agree(&compiler, &source, &[dice.inputs(), dice.inputs()]).min(0)
+            }
+            Err(error) => {
+                refused += 1;
+                assert!(
+                    error.errors().iter().all(|error| source.get(error.range()).is_some()
+                        && !error.to_string().is_empty()),
+                    "{source}"
+                );
+            }
+        }
+    }
+    assert!(compiled > 100 && refused > 1000, "{compiled} compiled and {refused} were refused");
+}
