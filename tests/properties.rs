@@ -78,8 +78,8 @@ fn damaged_programs_compile_or_fail_cleanly() {
         drop(compiler.discover(&source));
         match compiler.compile(&source, &NAMES) {
             Ok(_) => {
-                compiled +=
-                    1 + engines_agree(&compiler, &source, &[dice.inputs(), dice.inputs()]).min(0)
+                engines_agree(&compiler, &source, &[dice.inputs(), dice.inputs()]);
+                compiled += 1;
             }
             Err(error) => {
                 refused += 1;

@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::fmt::{self, Write};
+use core::fmt;
 
 use expr_core::Real;
 use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
@@ -132,7 +132,7 @@ impl Printer<'_> {
             Keyword(keyword) => self.out.push_str(keyword.spelling()),
             MultiSwitch => self.out.push_str("[*]"),
             Superscript if superscript(text).is_finite() => {
-                drop(write!(self.out, "^{}", superscript(text)))
+                self.out += &alloc::format!("^{}", superscript(text));
             }
             _ => self.out.push_str(text),
         }
