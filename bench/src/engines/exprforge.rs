@@ -48,8 +48,7 @@ pub fn batch_parallel<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
 
 pub fn batch_single<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     let formula = Compiler::<f32>::new().compile(&case.formula.text, &case.formula.inputs)?;
-    let narrow = |column: &&[f64]| column.iter().map(|&value| value as f32).collect();
-    let columns: Vec<Vec<f32>> = case.columns.iter().map(narrow).collect();
+    let columns = case.copy_columns(|value| value as f32);
     Ok(Work::Single(Box::new(move |out| {
         let inputs: Vec<_> = columns.iter().map(|column| Input::Column(column)).collect();
         formula.eval_batch(&inputs, out).expect("arithmetic cannot fail");

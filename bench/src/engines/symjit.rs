@@ -11,6 +11,7 @@ use symjit::{Compiler, Config, Expr, FastFunc, Matrix};
 
 use super::Work;
 use crate::Fallible;
+use crate::formulas::column::Column;
 use crate::formulas::inputs::{BATCH_ROWS, Case};
 
 /// The variables and the expression. symjit needs at least one variable.
@@ -90,7 +91,7 @@ pub fn matrix<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     application.prepare_simd();
     let applet = application.seal()?;
     let row = |index: usize| case.row(index).into_iter().take(variables.len());
-    let inputs: Vec<f64> = (0..BATCH_ROWS).flat_map(row).collect();
+    let inputs = Column::new(0, &(0..BATCH_ROWS).flat_map(row).collect::<Vec<f64>>());
     Work::double(move |out| applet.evaluate_matrix(&inputs, out, BATCH_ROWS))
 }
 
@@ -101,10 +102,11 @@ pub fn columns<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     let mut config = widest_vectors();
     config.set_symbolica(false);
     let mut application = Compiler::with_config(config).compile(&variables, &expression)?;
-    let mut inputs = case.columns.concat();
-    inputs.resize(variables.len() * BATCH_ROWS, 0.0);
+    let mut columns = case.copy_columns(|value| value);
+    columns.resize_with(variables.len(), || Column::new(0, &vec![0.0; BATCH_ROWS]));
     Work::double(move |out| {
-        let mut inputs = Matrix::from_buf(&mut inputs, variables.len(), BATCH_ROWS);
+        let slices = columns.iter_mut().map(|column| &mut **column).collect();
+        let mut inputs = Matrix { p: slices, vecsize: BATCH_ROWS };
         application.exec_vectorized(&mut inputs, &mut Matrix::from_buf(out, 1, BATCH_ROWS));
     })
 }

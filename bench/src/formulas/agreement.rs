@@ -1,17 +1,21 @@
 //! Runs contenders, and compares their values with plain Rust's.
 
+use super::column::{Column, OUTPUT_SLOT};
 use super::inputs::Case;
 use crate::engines::Work;
 
 /// Where contenders write. They share it, so that none has luckier addresses than another.
 pub struct Output {
-    double: Vec<f64>,
-    single: Vec<f32>,
+    double: Column<f64>,
+    single: Column<f32>,
 }
 
 impl Output {
     pub fn new(rows: usize) -> Self {
-        Self { double: vec![0.0; rows], single: vec![0.0; rows] }
+        Self {
+            double: Column::new(OUTPUT_SLOT, &vec![0.0; rows]),
+            single: Column::new(OUTPUT_SLOT, &vec![0.0; rows]),
+        }
     }
 
     pub fn run(&mut self, work: &mut Work<'_>) {
@@ -29,7 +33,7 @@ impl Output {
         self.single.fill(f32::NAN);
         self.run(work);
         match work {
-            Work::Double(_) => self.double.clone(),
+            Work::Double(_) => self.double.to_vec(),
             Work::Single(_) => self.single.iter().copied().map(f64::from).collect(),
             Work::Compile(_) => Vec::new(),
         }

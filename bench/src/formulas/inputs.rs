@@ -4,17 +4,20 @@ use std::sync::LazyLock;
 
 use corpus::{Formula, Row, VARIABLES};
 
+use super::column::Column;
+
 /// The rows of a batch.
 pub const BATCH_ROWS: usize = 65_536;
 /// The rows that single evaluations cycle through: few enough to stay in the first-level cache.
 pub const SCALAR_ROWS: usize = 256;
 
 /// For each variable, its nominal value and then values scattered within 10% of it.
-static COLUMNS: LazyLock<[Vec<f64>; VARIABLES.len()]> = LazyLock::new(|| {
+static COLUMNS: LazyLock<[Column<f64>; VARIABLES.len()]> = LazyLock::new(|| {
     let mut noise = Noise::default();
-    VARIABLES.map(|(_, nominal)| {
+    std::array::from_fn(|slot| {
+        let (_, nominal) = VARIABLES[slot];
         let scattered = (1..BATCH_ROWS).map(|_| nominal * (0.9 + 0.2 * noise.fraction()));
-        [nominal].into_iter().chain(scattered).collect()
+        Column::new(slot, &[nominal].into_iter().chain(scattered).collect::<Vec<f64>>())
     })
 });
 
@@ -44,12 +47,19 @@ impl<'a> Case<'a> {
     pub fn new(formula: &'a Formula) -> Self {
         let column = |name: &&str| {
             let position = VARIABLES.iter().position(|(known, _)| known == name);
-            COLUMNS[position.expect("the parser accepts only known variables")].as_slice()
+            &*COLUMNS[position.expect("the parser accepts only known variables")]
         };
         let columns = formula.inputs.iter().map(column).collect();
         let mut case = Self { formula, columns, rows: Vec::new() };
         case.rows = (0..SCALAR_ROWS).map(|index| case.row(index)).collect();
         case
+    }
+
+    /// A copy of the columns, with each value converted.
+    pub fn copy_columns<T: Copy + Default>(&self, convert: fn(f64) -> T) -> Vec<Column<T>> {
+        let converted = |column: &[f64]| column.iter().copied().map(convert).collect::<Vec<T>>();
+        let columns = self.columns.iter().enumerate();
+        columns.map(|(slot, column)| Column::new(slot, &converted(column))).collect()
     }
 
     pub fn row(&self, index: usize) -> Row {

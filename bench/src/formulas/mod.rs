@@ -4,12 +4,14 @@ mod agreement;
 mod auto;
 mod chart;
 pub mod check;
+pub mod column;
 mod file;
 pub mod inputs;
 mod tables;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::hint::black_box;
 
 use self::agreement::{Output, verify};
 use self::file::File;
@@ -28,6 +30,7 @@ const FAILURES_SHOWN: usize = 3;
 pub fn run(options: &Options) -> Fallible {
     options.expect_parts(&[SCALAR.key, BATCH.key, COMPILE.key, "auto"])?;
     let files = File::load_all(options, &corpus::default_files())?;
+    settle_allocator();
     let mut measured = Vec::new();
     for table in [&SCALAR, &BATCH, &COMPILE].into_iter().filter(|t| options.wants_part(t.key)) {
         println!("## {}\n", table.title);
@@ -48,6 +51,12 @@ pub fn run(options: &Options) -> Fallible {
         auto::run(&files, options)?;
     }
     Ok(())
+}
+
+/// Until it has freed a large block, glibc hands memory back to the system at every chance. That
+/// adds system calls to some contenders' compile times, depending on who ran before them.
+fn settle_allocator() {
+    drop(black_box(Vec::<u8>::with_capacity(16 << 20)));
 }
 
 /// Times each formula on the contenders that get it right. A failure of exprforge is an error.

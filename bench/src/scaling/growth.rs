@@ -1,5 +1,7 @@
 //! Time and peak memory at 1, 10 and 100 times a size.
 
+use std::thread;
+
 use exprforge::{Backend, Compiler, Input};
 
 use super::heap::peak_bytes;
@@ -51,10 +53,14 @@ fn measure(shape: &Shape, engine: &Engine, rounds: usize) -> Fallible<[String; 4
     let problems = [100, 10, 1].map(|divisor| Problem::new(shape, shape.largest / divisor));
     let mut kibibytes = Vec::new();
     for problem in &problems {
-        let mut outcome = Ok(());
-        kibibytes.push(peak_bytes(|| outcome = problem.solve(&compiler, engine)) / 1024.0);
+        // On a new thread, so that buffers which an engine kept from earlier work are counted.
+        let weigh = || {
+            let (outcome, bytes) = peak_bytes(|| problem.solve(&compiler, engine));
+            outcome.map(|()| bytes / 1024.0).map_err(|why| why.to_string())
+        };
+        let outcome = thread::scope(|scope| scope.spawn(weigh).join()).map_err(|_| "panics")?;
         // The first line: the rest would quote a very long formula.
-        outcome.map_err(|why| why.to_string().lines().next().unwrap_or_default().to_owned())?;
+        kibibytes.push(outcome.map_err(|why| why.lines().take(1).collect::<String>())?);
     }
     let seconds = race(problems.len(), rounds, |job| {
         problems[job].solve(&compiler, engine).expect("it was solved before");

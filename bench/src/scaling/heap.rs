@@ -12,14 +12,14 @@ static PEAK: AtomicIsize = AtomicIsize::new(0);
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-/// The most bytes that `job` adds to the heap at any one time.
-pub fn peak_bytes(job: impl FnOnce()) -> f64 {
+/// The result of `job`, and the most bytes that it adds to the heap at any one time.
+pub fn peak_bytes<T>(job: impl FnOnce() -> T) -> (T, f64) {
     BYTES.store(0, Relaxed);
     PEAK.store(0, Relaxed);
     IS_COUNTING.store(true, Relaxed);
-    job();
+    let result = job();
     IS_COUNTING.store(false, Relaxed);
-    PEAK.load(Relaxed) as f64
+    (result, PEAK.load(Relaxed) as f64)
 }
 
 fn count(added: usize, removed: usize) {
