@@ -6,8 +6,10 @@ use alloc::vec::Vec;
 /// Keeps the candidate that is nearest to a misspelt name.
 pub struct Nearest {
     wanted: Vec<char>,
-    /// The distance that a candidate must beat.
-    bound: usize,
+    /// The most edits that a candidate may be away.
+tolerated: usize,
+/// What a candidate must beat: its edits, and then how unlikely a slip they are.
+score: (usize, usize),
     best: Option<String>,
 }
 
@@ -19,19 +21,20 @@ impl Nearest {
     pub fn to(name: &str) -> Self {
         let wanted = folded(name);
         let tolerated = if wanted.len() < 2 { 0 } else { (wanted.len() / 3).max(1) };
-        Self { wanted, bound: tolerated + 1, best: None }
+        Self { wanted, tolerated, score: (tolerated, usize::MAX), best: None }
     }
 
     /// Keeps the candidate if it is the nearest so far.
     pub fn consider(&mut self, candidate: &str) {
         let letters = folded(candidate);
         let longer = letters.len().max(self.wanted.len());
-        if longer > Self::LONGEST || letters.len().abs_diff(self.wanted.len()) >= self.bound {
+        if longer > Self::LONGEST || letters.len().abs_diff(self.wanted.len()) > self.tolerated {
             return;
         }
-        let distance = edit_distance(&self.wanted, &letters);
-        if distance < self.bound {
-            self.bound = distance;
+        // Doubling, dropping or swapping a letter brings in no new one.
+let strangers = self.wanted.iter().filter(|letter| !letters.contains(letter)).count();
+let score = (edit_distance(&self.wanted, &letters), strangers);
+if score < self.score { self.score = score;
             self.best = Some(candidate.into());
         }
     }

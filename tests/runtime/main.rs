@@ -1,0 +1,17 @@
+//! The run-time API, through each engine.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod calculus;
+mod diagnostics;
+mod engines;
+mod functions;
+mod introspection;
+mod limits;
+mod numbers;
+mod settings;
+mod size;
+#[cfg(feature = "serde")]
+mod storage;
+mod symbols;
