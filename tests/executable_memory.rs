@@ -21,7 +21,10 @@ fn refuse_executable_memory() {
     // SAFETY: the kernel copies the program, which is valid for the length of the call.
     unsafe {
         assert_eq!(libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), 0);
-        assert_eq!(libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &raw const program), 0);
+        assert_eq!(
+            libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &raw const program),
+            0
+        );
     }
 }
 
@@ -31,7 +34,11 @@ fn auto_stays_in_the_interpreter_and_jit_is_an_error() {
     assert!(compile(Backend::Jit).is_ok());
     refuse_executable_memory();
     let error = compile(Backend::Jit).unwrap_err();
-    assert!(error.kind() == DiagnosticKind::JitUnavailable && error.message().contains("executable memory"), "{error}");
+    assert!(
+        error.kind() == DiagnosticKind::JitUnavailable
+            && error.message().contains("executable memory"),
+        "{error}"
+    );
     let f = compile(Backend::Auto).unwrap();
     assert!((0..200_000).all(|_| f.eval(&[2.0]).unwrap() == 4.0));
     assert_eq!(f.backend(), Backend::Interpreter);

@@ -50,13 +50,13 @@ impl<T: Real> Number<T> {
         mut element: impl FnMut([&T; SOURCES], usize) -> T,
     ) -> T {
         let (sources, len) = (narrowed(sources, &range), range.end - range.start);
-        if reduction == Reduction::First {
+        if reduction == Reduction::First || len == 0 {
             return reduction
                 .over(len, |at| element(array::from_fn(|source| &sources[source][at]), at));
         }
         // In chunks of a fixed size, which need no bounds checks and so become vector instructions.
         let chunks: [_; SOURCES] = array::from_fn(|source| sources[source].as_chunks::<PARTIALS>());
-        let mut partials = reduction.start();
+        let mut partials = reduction.start(|| element(sources.map(|source| &source[0]), 0));
         for chunk in 0..len / PARTIALS {
             let rows: [_; SOURCES] = array::from_fn(|source| &chunks[source].0[chunk]);
             reduction.accumulate(&mut partials, PARTIALS, |at| {

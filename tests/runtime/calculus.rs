@@ -11,7 +11,11 @@ use crate::common::{close, compilers};
 fn check(f: &Formula, inputs: &[f64]) {
     let exact = f.derivative("x").unwrap_or_else(|error| panic!("{error}")).eval(inputs).unwrap();
     let estimate = f.evaluation().inputs(inputs).differentiate("x", 1).unwrap();
-    assert!((exact - estimate.value).abs() <= 1e-7 * exact.abs().max(1.0), "{}: {exact}, but {estimate:?} at {inputs:?}", f.source());
+    assert!(
+        (exact - estimate.value).abs() <= 1e-7 * exact.abs().max(1.0),
+        "{}: {exact}, but {estimate:?} at {inputs:?}",
+        f.source()
+    );
 }
 
 #[test]
@@ -19,8 +23,17 @@ fn every_scalar_built_in_has_the_right_derivative() {
     let mut checked = 0;
     for builtin in Builtin::all().filter(|builtin| builtin.is_in(Dialect::ExprTk)) {
         let count = builtin.parameters().map_or(0, |parameters| parameters.split(',').count());
-        let arguments = ["0.7x", "y - x/3", "x x + 0.9", "3.1 - x"].into_iter().cycle().take(count).collect::<Vec<_>>().join(", ");
-        let Ok(f) = exprforge::compile(&format!("{}({arguments})", builtin.names()[0]), &["x", "y"]) else { continue };
+        let arguments = ["0.7x", "y - x/3", "x x + 0.9", "3.1 - x"]
+            .into_iter()
+            .cycle()
+            .take(count)
+            .collect::<Vec<_>>()
+            .join(", ");
+        let Ok(f) =
+            exprforge::compile(&format!("{}({arguments})", builtin.names()[0]), &["x", "y"])
+        else {
+            continue;
+        };
         for inputs in [[0.37, 1.9], [1.83, 0.95], [-0.61, 2.3], [0.01, 0.4]] {
             if builtin.names()[0] != "rand" && f.eval(&inputs).is_ok_and(f64::is_finite) {
                 check(&f, &inputs);
@@ -34,13 +47,17 @@ fn every_scalar_built_in_has_the_right_derivative() {
 #[test]
 fn derivatives_pass_through_statements_vectors_and_functions() {
     for compiler in compilers() {
-        let compiler = compiler.define("raise", &["a", "n"], "n > 0 ? a * raise(a, n - 1) : 1").unwrap().function("host", f64::cbrt);
+        let compiler = compiler
+            .define("raise", &["a", "n"], "n > 0 ? a * raise(a, n - 1) : 1")
+            .unwrap()
+            .function("host", f64::cbrt);
         for source in [
             "x^y + y^x + 2^x + x^-3 + x % 0.3 + 7 % x",
             "var a := x y; if (x > 1) { a *= sin(a) } else { y += a^2 }; x := a + y; x x",
             "sqrt(y > 9 ? y : 0) + switch { case x < 1: exp(x); default: log(x) }",
             "var v[3] := {x, y, x^2}; var u[12] := [x : y]; u[1] := v[2] * 3; u *= v; sum(sin(u)) + max(v) + mul(v) + dot(u, v) + avg(x > 1 ? v : u)",
             "var v[3] := {x, 0, 2}; v[1] := x - 0.4; mul(v)",
+            "var v[3] := {x, 2x - 0.8, x - 0.4}; mul(v)",
             "raise(2x, 4) + host(y) * x + ('a' < 'b')",
         ] {
             let f = compiler.compile(source, &["x", "y"]).unwrap();
@@ -56,11 +73,20 @@ fn derivatives_pass_through_statements_vectors_and_functions() {
 fn a_derivative_is_a_formula_like_any_other() {
     let f = exprforge::compile("x > 0 ? x^2 sin(y) : -x", &["x", "y"]).unwrap();
     let gradient = f.gradient().unwrap();
-    assert_eq!(gradient.iter().map(|slope| slope.eval(&[3.0, 0.0]).unwrap()).collect::<Vec<_>>(), [0.0, 9.0]);
+    assert_eq!(
+        gradient.iter().map(|slope| slope.eval(&[3.0, 0.0]).unwrap()).collect::<Vec<_>>(),
+        [0.0, 9.0]
+    );
     let reparsed = exprforge::compile(&gradient[1].to_string(), &["x", "y"]).unwrap();
-    let called = Compiler::new().function("slope", &gradient[1]).compile("slope(x, y)", &["x", "y"]).unwrap();
+    let called = Compiler::new()
+        .function("slope", &gradient[1])
+        .compile("slope(x, y)", &["x", "y"])
+        .unwrap();
     assert!([reparsed, called].iter().all(|g| g.eval(&[3.0, 0.0]).unwrap() == 9.0));
-    let power = Compiler::new().dialect(Dialect::FParser).compile("if(n > 0, x * eval(x, n - 1), 1)", &["x", "n"]).unwrap();
+    let power = Compiler::new()
+        .dialect(Dialect::FParser)
+        .compile("if(n > 0, x * eval(x, n - 1), 1)", &["x", "n"])
+        .unwrap();
     assert_eq!(power.derivative("x").unwrap().eval(&[2.0, 3.0]).unwrap(), 12.0);
 }
 
@@ -68,7 +94,12 @@ fn a_derivative_is_a_formula_like_any_other() {
 fn a_tables_scalar_can_be_the_variable() {
     let mut symbols = Symbols::new();
     symbols.add("t", 2.0).unwrap();
-    let f = Compiler::new().symbols(&symbols).define("g", &["a"], "a t^2").unwrap().compile("g(t)", &[]).unwrap();
+    let f = Compiler::new()
+        .symbols(&symbols)
+        .define("g", &["a"], "a t^2")
+        .unwrap()
+        .compile("g(t)", &[])
+        .unwrap();
     assert_eq!(f.derivative("t").unwrap().eval_in(&mut symbols).unwrap(), 12.0);
     assert!(close(f.evaluation().symbols(&symbols).integrate("t", 0.0, 2.0).unwrap().value, 4.0));
 }
@@ -76,10 +107,18 @@ fn a_tables_scalar_can_be_the_variable() {
 #[test]
 fn what_has_no_derivative_is_refused() {
     let compiler = Compiler::new().function("host", f64::cbrt);
-    for source in ["host(x)", "while (x < 9) { x *= 2 }", "return [x]", "var v[2] := [x]; sort(v); v[0]"] {
-        assert_eq!(compiler.compile(source, &["x"]).unwrap().derivative("x").unwrap_err().kind(), DiagnosticKind::NotDifferentiable);
+    for source in
+        ["host(x)", "while (x < 9) { x *= 2 }", "return [x]", "var v[2] := [x]; sort(v); v[0]"]
+    {
+        assert_eq!(
+            compiler.compile(source, &["x"]).unwrap().derivative("x").unwrap_err().kind(),
+            DiagnosticKind::NotDifferentiable
+        );
     }
-    assert_eq!(compiler.compile("x", &["x"]).unwrap().derivative("y").unwrap_err().kind(), DiagnosticKind::UnknownName);
+    assert_eq!(
+        compiler.compile("x", &["x"]).unwrap().derivative("y").unwrap_err().kind(),
+        DiagnosticKind::UnknownName
+    );
 }
 
 #[test]
@@ -94,22 +133,49 @@ fn integrals_lie_within_their_error() {
         ("exp(-x^2)", -infinity, infinity, PI.sqrt(), 1e-12),
         ("1 / x^2", 2.0, infinity, 0.5, 1e-12),
     ] {
-        let estimate = exprforge::compile(source, &["x"]).unwrap().evaluation().inputs(&[0.0]).integrate("x", from, to).unwrap();
-        assert!((estimate.value - want).abs() <= estimate.error && estimate.error < accuracy, "{source}: {estimate:?}");
+        let estimate = exprforge::compile(source, &["x"])
+            .unwrap()
+            .evaluation()
+            .inputs(&[0.0])
+            .integrate("x", from, to)
+            .unwrap();
+        assert!(
+            (estimate.value - want).abs() <= estimate.error && estimate.error < accuracy,
+            "{source}: {estimate:?}"
+        );
     }
-    let divergent = exprforge::compile("1 / x", &["x"]).unwrap().evaluation().inputs(&[0.0]).integrate("x", 0.0, 1.0).unwrap();
+    let divergent = exprforge::compile("1 / x", &["x"])
+        .unwrap()
+        .evaluation()
+        .inputs(&[0.0])
+        .integrate("x", 0.0, 1.0)
+        .unwrap();
     assert!(divergent.error > 0.1 || divergent.error.is_nan());
 }
 
 #[test]
 fn numerical_derivatives_lie_within_their_error() {
-    for (source, at) in [("sin(x)", 0.0), ("sin(1000x)", 0.3), ("sin(x)", 1e5), ("log(x)", 1e-4), ("exp(x) / (1 + x^2)", 2.0), ("x^2", 1e8)] {
+    for (source, at) in [
+        ("sin(x)", 0.0),
+        ("sin(1000x)", 0.3),
+        ("sin(x)", 1e5),
+        ("log(x)", 1e-4),
+        ("exp(x) / (1 + x^2)", 2.0),
+        ("x^2", 1e8),
+    ] {
         let f = Compiler::new().checked(true).compile(source, &["x"]).unwrap();
         let mut exact = f.clone();
         for order in 1..=3 {
             exact = exact.derivative("x").unwrap();
-            let (want, estimate) = (exact.eval(&[at]).unwrap(), f.evaluation().inputs(&[at]).differentiate("x", order).unwrap());
-            assert!((estimate.value - want).abs() <= estimate.error && estimate.error < 1e-4 * want.abs().max(1.0), "{source} {order}: {want} {estimate:?}");
+            let (want, estimate) = (
+                exact.eval(&[at]).unwrap(),
+                f.evaluation().inputs(&[at]).differentiate("x", order).unwrap(),
+            );
+            assert!(
+                (estimate.value - want).abs() <= estimate.error
+                    && estimate.error < 1e-4 * want.abs().max(1.0),
+                "{source} {order}: {want} {estimate:?}"
+            );
         }
     }
 }

@@ -33,7 +33,11 @@ fn each_mistake_is_one_error_at_its_place() {
         ("1 << 2", OtherDialect, "<<", "TinyExpr has it"),
     ] {
         let error = exprforge::compile(source, &NAMES).unwrap_err();
-        assert_eq!((error.errors().len(), error.kind(), &source[error.range()]), (1, kind, marked), "{error}");
+        assert_eq!(
+            (error.errors().len(), error.kind(), &source[error.range()]),
+            (1, kind, marked),
+            "{error}"
+        );
         assert!(error.to_string().contains(words), "{error}");
     }
 }
@@ -58,20 +62,29 @@ fn other_dialects_say_who_has_what_they_lack() {
 fn independent_mistakes_are_reported_together() {
     let source = "var a := q + sin(1, 2);\nx + (2 3;) ) ;\nvar s := 'a'; s * a; a + r";
     let error = exprforge::compile(source, &NAMES).unwrap_err();
-    let marked: Vec<_> = error.errors().iter().map(|error| (error.line(), &source[error.range()])).collect();
+    let marked: Vec<_> =
+        error.errors().iter().map(|error| (error.line(), &source[error.range()])).collect();
     assert_eq!(marked, [(1, "q"), (1, "sin(1, 2)"), (2, "3"), (2, ")"), (3, "r")]);
 }
 
 #[test]
 fn the_caret_stays_under_pasted_text() {
-    let error = exprforge::compile("\u{FEFF}x +\r\n\ty × '日本'[] −\u{200B} oops", &NAMES).unwrap_err();
+    let error =
+        exprforge::compile("\u{FEFF}x +\r\n\ty × '日本'[] −\u{200B} oops", &NAMES).unwrap_err();
     assert_eq!((error.line(), error.column()), (2, 16));
-    assert_eq!(error.to_string(), "unknown name `oops`\n --> line 2, column 16\n2 |  y × '日本'[] − oops\n  |                 ^^^^");
+    assert_eq!(
+        error.to_string(),
+        "unknown name `oops`\n --> line 2, column 16\n2 |  y × '日本'[] − oops\n  |                 ^^^^"
+    );
 }
 
 #[test]
 fn a_message_cannot_steer_a_terminal_or_flood_it() {
-    let compile = exprforge::compile(&format!("{}'\x1b[2J\u{202E}' + 1 {}", "x + ".repeat(1000), "+ x ".repeat(1000)), &NAMES).unwrap_err();
+    let compile = exprforge::compile(
+        &format!("{}'\x1b[2J\u{202E}' + 1 {}", "x + ".repeat(1000), "+ x ".repeat(1000)),
+        &NAMES,
+    )
+    .unwrap_err();
     let eval = exprforge::compile("assert(0, '\\0x1B[2J')", &[]).unwrap().eval(&[]).unwrap_err();
     for text in [compile.to_string(), eval.to_string()] {
         assert!(!text.contains(['\x1b', '\u{202E}']) && text.len() < 600, "{text}");
@@ -80,10 +93,23 @@ fn a_message_cannot_steer_a_terminal_or_flood_it() {
 
 #[test]
 fn a_missing_semicolon_warns_and_keeps_the_value() {
-    for (source, value, warnings) in [("x + 1\ny * 2", -3.0, 1), ("if (x) { 2 } z", 6.0, 1), ("if (x) { 2 } (z)", 3.0, 1), ("if (x) { 2 } if (y) { 4 }", 4.0, 0), ("2x +\n1", 4.0, 0)] {
+    for (source, value, warnings) in [
+        ("x + 1\ny * 2", -3.0, 1),
+        ("if (x) { 2 } z", 6.0, 1),
+        ("if (x) { 2 } (z)", 3.0, 1),
+        ("if (x) { 2 } if (y) { 4 }", 4.0, 0),
+        ("2x +\n1", 4.0, 0),
+    ] {
         let f = exprforge::compile(source, &NAMES).unwrap();
-        assert_eq!((f.eval(&[1.5, -2.25, 3.0, 0.5]).unwrap(), f.warnings().len()), (value, warnings), "{source}");
-        assert!(f.warnings().iter().all(|warning| warning.kind() == DiagnosticKind::MissingSemicolon && warning.help().unwrap().contains(';')));
+        assert_eq!(
+            (f.eval(&[1.5, -2.25, 3.0, 0.5]).unwrap(), f.warnings().len()),
+            (value, warnings),
+            "{source}"
+        );
+        assert!(
+            f.warnings().iter().all(|warning| warning.kind() == DiagnosticKind::MissingSemicolon
+                && warning.help().unwrap().contains(';'))
+        );
     }
 }
 
@@ -93,10 +119,16 @@ fn a_failed_evaluation_points_at_its_cause() {
         let f = compiler.compile("var v[3];\nx := 7; 1 + v[y]", &["x", "y"]).unwrap();
         let mut inputs = [0.0, 3.5];
         let error = f.eval_mut(&mut inputs).unwrap_err();
-        assert_eq!(error.to_string(), "index 3.5 is out of range for a vector of size 3\n --> line 2, column 13\n2 | x := 7; 1 + v[y]\n  |             ^^^^");
+        assert_eq!(
+            error.to_string(),
+            "index 3.5 is out of range for a vector of size 3\n --> line 2, column 13\n2 | x := 7; 1 + v[y]\n  |             ^^^^"
+        );
         assert_eq!((inputs[0], f.eval(&[0.0, 2.0]).unwrap()), (7.0, 1.0));
         for inputs in [&[][..], &[1.0], &[1.0; 3]] {
-            assert_eq!(compiler.compile("x + y", &["x", "y"]).unwrap().eval(inputs).unwrap_err().kind(), EvalErrorKind::InputCount);
+            assert_eq!(
+                compiler.compile("x + y", &["x", "y"]).unwrap().eval(inputs).unwrap_err().kind(),
+                EvalErrorKind::InputCount
+            );
         }
     }
 }
@@ -105,8 +137,15 @@ fn a_failed_evaluation_points_at_its_cause() {
 fn formula_files_decode_or_name_their_encoding() {
     use expr_core::encoding::decode;
     let text = "2π × x\r\n";
-    let utf16 = |order: fn(u16) -> [u8; 2]| format!("\u{FEFF}{text}").encode_utf16().flat_map(order).collect::<Vec<_>>();
-    for bytes in [text.into(), format!("\u{FEFF}{text}").into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+    let utf16 = |order: fn(u16) -> [u8; 2]| {
+        format!("\u{FEFF}{text}").encode_utf16().flat_map(order).collect::<Vec<_>>()
+    };
+    for bytes in [
+        text.into(),
+        format!("\u{FEFF}{text}").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ] {
         assert_eq!(decode(&bytes).as_deref(), Ok(text));
     }
     assert!(decode(b"2 \xD7 x").unwrap_err().contains("Windows-1252"));

@@ -69,7 +69,10 @@ impl Real for Wide {
 }
 
 fn assert_50_digits(got: Wide, want: &str) {
-    assert!((got.clone() - Wide::from_decimal(want)).abs() < Wide::from_decimal("1e-51"), "{got:?} is not {want}");
+    assert!(
+        (got.clone() - Wide::from_decimal(want)).abs() < Wide::from_decimal("1e-51"),
+        "{got:?} is not {want}"
+    );
 }
 
 #[test]
@@ -81,9 +84,15 @@ fn the_interpreter_keeps_fifty_digits() {
         ("6 asin(x / 4)", PI),
         ("deg2rad(180)", PI),
         ("x^0.5 * x^1.5 + 1e400 / 1e400", "5"),
-        ("var v[10] := [0.1]; var t := 0; for (var i := 0; i < v[]; i += 1) { t += v[i] }; t + sum(v * x)", "3"),
-        ("log(e) + sinh(x) - (exp(x) - exp(-x)) / 2 + roundn(0.126, 2) + 7.5 % x + min(x, 3)", "4.63"),
-        ("var v[3] := {3, 1, x}; max(v) + min(v) + v", "7"),
+        (
+            "var v[10] := [0.1]; var t := 0; for (var i := 0; i < v[]; i += 1) { t += v[i] }; t + sum(v * x)",
+            "3",
+        ),
+        (
+            "log(e) + sinh(x) - (exp(x) - exp(-x)) / 2 + roundn(0.126, 2) + 7.5 % x + min(x, 3)",
+            "4.63",
+        ),
+        ("var v[3] := {3, 1, x}; if (x > 9) { x := 0 }; max(v) + min(v) + v", "7"),
     ] {
         let f = Compiler::<Wide>::new().compile(source, &["x"]).unwrap();
         let mut out = [Wide::from_f64(0.0)];
@@ -91,7 +100,10 @@ fn the_interpreter_keeps_fifty_digits() {
         assert_eq!(f.eval(&[Wide::from_f64(2.0)]).unwrap(), out[0]);
         assert_50_digits(out[0].clone(), want);
     }
-    assert_eq!(Compiler::<Wide>::new().backend(Backend::Jit).compile("1", &[]).unwrap_err().kind(), DiagnosticKind::JitUnavailable);
+    assert_eq!(
+        Compiler::<Wide>::new().backend(Backend::Jit).compile("1", &[]).unwrap_err().kind(),
+        DiagnosticKind::JitUnavailable
+    );
 }
 
 #[test]
@@ -105,7 +117,10 @@ fn the_macro_keeps_fifty_digits() {
 fn single_precision_rounds_literals_once() {
     let compile = |source: &str| Compiler::<f32>::new().compile(source, &[]);
     // Through `f64` this would round to a tie, and then down.
-    assert_eq!(compile("1.00000005960464477539062500001").unwrap().eval(&[]).unwrap(), 1.0 + f32::EPSILON);
+    assert_eq!(
+        compile("1.00000005960464477539062500001").unwrap().eval(&[]).unwrap(),
+        1.0 + f32::EPSILON
+    );
     assert_eq!(compile("epsilon").unwrap().eval(&[]).unwrap(), 1e-6);
     assert_eq!(compile("1e39").unwrap_err().kind(), DiagnosticKind::Number);
 }

@@ -17,8 +17,13 @@ fn works(compiler: &Compiler, source: &str, want: f64) {
         let mut out = [0.0; 20];
         f.eval_batch(&[Input::Column(&[2.0; 20])], &mut out).unwrap();
         assert_eq!(out, [want; 20], "{start}");
-        assert!(!f.to_string().is_empty() && !f.listing().is_empty() && !f.dependencies().is_empty());
-        assert!(f.derivative("x").map_or_else(|error| error.kind() == DiagnosticKind::NotDifferentiable, |slope| slope.eval(&[2.0]).is_ok()));
+        assert!(
+            !f.to_string().is_empty() && !f.listing().is_empty() && !f.dependencies().is_empty()
+        );
+        assert!(f.derivative("x").map_or_else(
+            |error| error.kind() == DiagnosticKind::NotDifferentiable,
+            |slope| slope.eval(&[2.0]).is_ok()
+        ));
     }
 }
 
@@ -67,10 +72,24 @@ fn any_depth_is_refused_in_time_whatever_the_limit() {
     on_ordinary_stack(|| {
         for limits in [Limits::default(), Limits::unlimited()] {
             let compiler = Compiler::new().limits(limits).function("same", |x: f64| x);
-            let others = [("var v[", "]"), ("var v[1] := [", "]"), ("var v[1] := {", "}"), ("for (;;", ") {}"), ("while (", ") {}"), ("switch { default: ", "}"), ("return [", "]"), ("'a'[0:", "]"), ("unknown(", ")")];
-            for (open, close) in NESTINGS.into_iter().filter(|(_, close)| !close.is_empty()).chain(others) {
+            let others = [
+                ("var v[", "]"),
+                ("var v[1] := [", "]"),
+                ("var v[1] := {", "}"),
+                ("for (;;", ") {}"),
+                ("while (", ") {}"),
+                ("switch { default: ", "}"),
+                ("return [", "]"),
+                ("'a'[0:", "]"),
+                ("unknown(", ")"),
+            ];
+            for (open, close) in
+                NESTINGS.into_iter().filter(|(_, close)| !close.is_empty()).chain(others)
+            {
                 let error = compiler.compile(&nest(open, close, 20_000), &["x"]).unwrap_err();
-                let is_refused = error.errors().iter().any(|error| error.kind() == DiagnosticKind::NestingLimit) || error.errors().len() >= 30;
+                let is_refused =
+                    error.errors().iter().any(|error| error.kind() == DiagnosticKind::NestingLimit)
+                        || error.errors().len() >= 30;
                 assert!(is_refused, "{open}: {error}");
             }
         }
@@ -82,16 +101,36 @@ fn long_is_not_deep() {
     on_ordinary_stack(|| {
         for compiler in compilers() {
             // Cranelift is slow in a debug build. The benchmarks take it to the full size.
-            let scale = if compiler.compile("1", &[]).unwrap().backend() == Backend::Jit { 1000 } else { 10_000 };
+            let scale = if compiler.compile("1", &[]).unwrap().backend() == Backend::Jit {
+                1000
+            } else {
+                10_000
+            };
             let each = |part: &dyn Fn(usize) -> String| (0..scale).map(part).collect::<String>();
             works(&compiler, &format!("{}0", "x + ".repeat(10 * scale)), 20.0 * scale as f64);
-            works(&compiler, &format!("{}7", each(&|at| format!("if (x == {}) {at}; else ", at + 3))), 7.0);
+            works(
+                &compiler,
+                &format!("{}7", each(&|at| format!("if (x == {}) {at}; else ", at + 3))),
+                7.0,
+            );
             works(&compiler, &format!("{}x", "x += 1; ".repeat(scale)), 2.0 + scale as f64);
-            works(&compiler, &format!("{}{}0", each(&|at| format!("var v{at} := x + {at}; ")), each(&|at| format!("v{at} - {at} + "))), 2.0 * scale as f64);
+            works(
+                &compiler,
+                &format!(
+                    "{}{}0",
+                    each(&|at| format!("var v{at} := x + {at}; ")),
+                    each(&|at| format!("v{at} - {at} + "))
+                ),
+                2.0 * scale as f64,
+            );
             works(&compiler, &format!("{}x", "- ".repeat(scale)), 2.0);
             works(&compiler, &format!("{}x", "(x - 1)^".repeat(scale)), 1.0);
             works(&compiler, &format!("{}x", "x & ".repeat(scale)), 1.0);
-            works(&compiler, &format!("var v[9] := [x]; sum({}v)", "v + ".repeat(scale - 1)), 18.0 * scale as f64);
+            works(
+                &compiler,
+                &format!("var v[9] := [x]; sum({}v)", "v + ".repeat(scale - 1)),
+                18.0 * scale as f64,
+            );
             works(&compiler, &format!("x * ({}'')[]", "'a' + ".repeat(scale)), 2.0 * scale as f64);
         }
     });
@@ -99,17 +138,33 @@ fn long_is_not_deep() {
 
 #[test]
 fn no_lowering_grows_exponentially() {
-    for (open, close) in [("$f91(1, ", ", 0, 0)"), ("(", ")^60"), ("clamp(0, ", ", 9)"), ("poly03(", ", 0, 0, 1, 0)"), ("hypot(0, frac(", ") + 1)")] {
-        for source in [nest(open, close, 200), format!("var v[2] := [x]; sum({})", nest(open, close, 200).replace('x', "v"))] {
+    for (open, close) in [
+        ("$f91(1, ", ", 0, 0)"),
+        ("(", ")^60"),
+        ("clamp(0, ", ", 9)"),
+        ("poly03(", ", 0, 0, 1, 0)"),
+        ("hypot(0, frac(", ") + 1)"),
+    ] {
+        for source in [
+            nest(open, close, 200),
+            format!("var v[2] := [x]; sum({})", nest(open, close, 200).replace('x', "v")),
+        ] {
             let f = Compiler::<f64>::new().checked(true).compile(&source, &["x"]).unwrap();
             let lengths = [f.listing().len(), f.derivative("x").unwrap().listing().len()];
-            assert!(f.eval(&[1.0]).is_ok() && lengths.iter().all(|length| *length < 1000 * 200), "{open}: {lengths:?}");
+            assert!(
+                f.eval(&[1.0]).is_ok() && lengths.iter().all(|length| *length < 1000 * 200),
+                "{open}: {lengths:?}"
+            );
         }
     }
 }
 
 #[test]
 fn a_huge_program_stays_in_the_interpreter_under_auto() {
-    let f = exprforge::compile(&format!("for (var i := 0; i < 2000; i += 1) {{ x := {}0 }}", "0 * x + ".repeat(12_000)), &["x"]).unwrap();
+    let f = exprforge::compile(
+        &format!("for (var i := 0; i < 2000; i += 1) {{ x := {}0 }}", "0 * x + ".repeat(12_000)),
+        &["x"],
+    )
+    .unwrap();
     assert_eq!((f.eval(&[1.0]).unwrap(), f.backend()), (0.0, Backend::Interpreter));
 }

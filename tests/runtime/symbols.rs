@@ -1,6 +1,9 @@
 //! Symbol tables, and what is lent to an evaluation.
 
-use exprforge::{Compiler, DiagnosticKind, Dialect, EvalErrorKind, Input, SymbolErrorKind, SymbolKind, Symbols, Value};
+use exprforge::{
+    Compiler, DiagnosticKind, Dialect, EvalErrorKind, Input, SymbolErrorKind, SymbolKind, Symbols,
+    Value,
+};
 
 use crate::common::compilers;
 
@@ -26,8 +29,14 @@ fn the_first_table_with_a_name_wins() {
         second.add("y", 5.0).unwrap();
         let compiler = compiler.symbols(&first).symbols(&second);
         let f = compiler.compile("y += 1; x += y", &[]).unwrap();
-        assert_eq!(f.evaluation().symbols_mut(&mut second).symbols_mut(&mut first).eval().unwrap(), 106.0);
-        assert_eq!([first.scalar("x"), second.scalar("x"), second.scalar("y")], [106.0, 700.0, 6.0].map(Some));
+        assert_eq!(
+            f.evaluation().symbols_mut(&mut second).symbols_mut(&mut first).eval().unwrap(),
+            106.0
+        );
+        assert_eq!(
+            [first.scalar("x"), second.scalar("x"), second.scalar("y")],
+            [106.0, 700.0, 6.0].map(Some)
+        );
         assert_eq!(compiler.compile("x", &["x"]).unwrap().eval(&[1.0]).unwrap(), 1.0);
     }
 }
@@ -40,9 +49,19 @@ fn one_formula_sees_what_another_assigned() {
         symbols.add("v", [1.0, 2.0]).unwrap();
         symbols.add("n", 0.0).unwrap();
         let compiler = compiler.symbols(&symbols);
-        compiler.compile("n := 3; v *= n; name += 'c'", &[]).unwrap().eval_in(&mut symbols).unwrap();
-        assert_eq!(compiler.compile("n + sum(v) + name[]", &[]).unwrap().eval_in(&mut symbols).unwrap(), 15.0);
-        assert_eq!((symbols.string("name"), symbols.vector("v")), (Some("abc"), Some(&[3.0, 6.0][..])));
+        compiler
+            .compile("n := 3; v *= n; name += 'c'", &[])
+            .unwrap()
+            .eval_in(&mut symbols)
+            .unwrap();
+        assert_eq!(
+            compiler.compile("n + sum(v) + name[]", &[]).unwrap().eval_in(&mut symbols).unwrap(),
+            15.0
+        );
+        assert_eq!(
+            (symbols.string("name"), symbols.vector("v")),
+            (Some("abc"), Some(&[3.0, 6.0][..]))
+        );
     }
 }
 
@@ -53,7 +72,10 @@ fn what_is_lent_shared_never_changes() {
         symbols.add("v", [1.0, 2.0]).unwrap();
         symbols.add("s", "a").unwrap();
         symbols.add("n", 1.0).unwrap();
-        let f = compiler.symbols(&symbols).compile("n += 1; v[0] := 10; s += 'b'; n + sum(v) + s[]", &[]).unwrap();
+        let f = compiler
+            .symbols(&symbols)
+            .compile("n += 1; v[0] := 10; s += 'b'; n + sum(v) + s[]", &[])
+            .unwrap();
         for _ in 0..2 {
             assert_eq!(f.evaluation().symbols(&symbols).eval().unwrap(), 16.0);
         }
@@ -70,10 +92,18 @@ fn borrowed_vectors_change_length() {
         let f = compiler.symbols(&symbols).compile(source, &[]).unwrap();
         for len in [3, 0, 1000, 9] {
             let (data, mut out) = (vec![1.5; len], vec![0.0; len]);
-            assert_eq!(f.evaluation().vector(input, &data).vector_mut("out", &mut out).eval().unwrap(), 3.0 * len as f64);
+            assert_eq!(
+                f.evaluation().vector(input, &data).vector_mut("out", &mut out).eval().unwrap(),
+                3.0 * len as f64
+            );
             assert_eq!(out, vec![3.0; len]);
         }
-        let error = f.evaluation().vector(input, &[1.0]).vector_mut("out", &mut [0.0; 2]).eval().unwrap_err();
+        let error = f
+            .evaluation()
+            .vector(input, &[1.0])
+            .vector_mut("out", &mut [0.0; 2])
+            .eval()
+            .unwrap_err();
         assert_eq!(error.kind(), EvalErrorKind::IndexOutOfRange);
     }
 }
@@ -82,11 +112,12 @@ fn borrowed_vectors_change_length() {
 fn borrowed_strings_are_read_and_written() {
     for compiler in compilers() {
         let mut symbols = Symbols::new();
-        symbols.add("log", "").unwrap();
+        symbols.add("note", "").unwrap();
         symbols.add("word", "").unwrap();
-        let f = compiler.symbols(&symbols).compile("log += word[0:1]", &[]).unwrap();
+        let f = compiler.symbols(&symbols).compile("note += word[0:1]", &[]).unwrap();
         let mut log = String::from("ü:");
-        let results = f.evaluation().string("word", "été").string_mut("log", &mut log).results().unwrap();
+        let results =
+            f.evaluation().string("word", "été").string_mut("note", &mut log).results().unwrap();
         assert_eq!((results, log.as_str()), (vec![Value::from("ü:ét")], "ü:ét"));
     }
 }
@@ -96,10 +127,18 @@ fn constants_are_compiled_in() {
     let mut symbols = Symbols::new();
     symbols.add_constant("pi", 3.0).unwrap();
     symbols.add_constant("unit", "m").unwrap();
-    let compile = |symbols: &Symbols| Compiler::new().symbols(symbols).compile("var v[pi]; x * pi + (unit == 'm') + v[]", &["x"]).unwrap();
+    let compile = |symbols: &Symbols| {
+        Compiler::new()
+            .symbols(symbols)
+            .compile("var v[pi]; x * pi + (unit == 'm') + v[]", &["x"])
+            .unwrap()
+    };
     let before = compile(&symbols);
     symbols.set("pi", 4.0).unwrap();
-    assert_eq!((before.eval(&[2.0]).unwrap(), compile(&symbols).eval(&[2.0]).unwrap()), (10.0, 13.0));
+    assert_eq!(
+        (before.eval(&[2.0]).unwrap(), compile(&symbols).eval(&[2.0]).unwrap()),
+        (10.0, 13.0)
+    );
 }
 
 #[test]
@@ -110,8 +149,21 @@ fn read_only_symbols_cannot_be_assigned() {
     symbols.add_read_only("s", "a").unwrap();
     symbols.add_constant("c", 1.0).unwrap();
     let compiler = Compiler::new().symbols(&symbols);
-    for source in ["x := 1", "v += 1", "v[0] := 1", "sort(v)", "s += 'a'", "s[0:0] := 'b'", "c := 2", "var y; y <=> x"] {
-        assert_eq!(compiler.compile(source, &[]).unwrap_err().kind(), DiagnosticKind::ReadOnly, "{source}");
+    for source in [
+        "x := 1",
+        "v += 1",
+        "v[0] := 1",
+        "sort(v)",
+        "s += 'a'",
+        "s[0:0] := 'b'",
+        "c := 2",
+        "var y; y <=> x",
+    ] {
+        assert_eq!(
+            compiler.compile(source, &[]).unwrap_err().kind(),
+            DiagnosticKind::ReadOnly,
+            "{source}"
+        );
     }
 }
 
@@ -129,7 +181,10 @@ fn a_bad_name_is_an_error_that_names_the_clash() {
     ] {
         let error = symbols.add(name, 0.0).unwrap_err();
         assert!(error.kind() == kind && error.to_string().contains(words), "{error:?}");
-        assert!(exprforge::compile("1", &["rate", name]).is_err_and(|error| error.kind() == DiagnosticKind::InvalidName));
+        assert!(
+            exprforge::compile("1", &["rate", name])
+                .is_err_and(|error| error.kind() == DiagnosticKind::InvalidName)
+        );
     }
     assert!(["Rate", "count", "θ", "_1"].iter().all(|name| symbols.add(name, 0.0).is_ok()));
     assert!(Symbols::for_dialect(Dialect::TinyExpr).add("root", 1.0).is_ok());
@@ -144,17 +199,28 @@ fn a_handle_fits_only_its_table_and_clones() {
     second.add("x", 2.0).unwrap();
     assert_eq!((second.scalar(x), first.clone().scalar(x)), (None, Some(1.0)));
     let f = Compiler::new().symbols(&first).compile("x", &[]).unwrap();
-    for error in [f.eval_in(&mut second), f.eval(&[]), f.evaluation().symbols(&first).vector("x", &[]).eval(), f.evaluation().symbols(&first).vector("typo", &[]).eval()] {
+    for error in [
+        f.eval_in(&mut second),
+        f.eval(&[]),
+        f.evaluation().symbols(&first).vector("x", &[]).eval(),
+        f.evaluation().symbols(&first).vector("typo", &[]).eval(),
+    ] {
         assert_eq!(error.unwrap_err().kind(), EvalErrorKind::Symbol);
     }
 }
 
 #[test]
 fn names_match_exactly_before_they_ignore_case() {
-    let many: Vec<String> = (0..40).map(|number| format!("in{number}")).chain(["Ab", "aB", "Gain"].map(String::from)).collect();
+    let many: Vec<String> = (0..40)
+        .map(|number| format!("in{number}"))
+        .chain(["Ab", "aB", "Gain"].map(String::from))
+        .collect();
     for names in [vec!["Ab", "aB", "Gain"], many.iter().map(String::as_str).collect()] {
         let values: Vec<f64> = (0..names.len()).rev().map(|value| value as f64).collect();
-        assert_eq!(exprforge::compile("Ab * 10 + aB + GAIN", &names).unwrap().eval(&values).unwrap(), 21.0);
+        assert_eq!(
+            exprforge::compile("Ab * 10 + aB + GAIN", &names).unwrap().eval(&values).unwrap(),
+            21.0
+        );
         assert!(exprforge::compile("ab", &names).unwrap_err().message().contains("could be"));
     }
 }
@@ -174,16 +240,20 @@ fn inputs_are_discovered_in_order() {
 fn a_callback_resolves_names_by_their_use() {
     for compiler in compilers() {
         let (mut symbols, mut asked) = (Symbols::new(), Vec::new());
-        let f = compiler.resolve("gain * v[1] + (tag like 'a*') + half(8) + e", &mut symbols, |name, kind, symbols| {
-            asked.push(name.to_owned());
-            match kind {
-                SymbolKind::Scalar if name != "e" => drop(symbols.add(name, 3.0)),
-                SymbolKind::Vector => drop(symbols.add(name, [0.0, 2.0])),
-                SymbolKind::String => drop(symbols.add(name, "abc")),
-                SymbolKind::Function => drop(symbols.add_function(name, |x| x / 2.0)),
-                _ => {}
-            }
-        });
+        let f = compiler.resolve(
+            "gain * v[1] + (tag like 'a*') + half(8) + e",
+            &mut symbols,
+            |name, kind, symbols| {
+                asked.push(name.to_owned());
+                match kind {
+                    SymbolKind::Scalar if name != "e" => drop(symbols.add(name, 3.0)),
+                    SymbolKind::Vector => drop(symbols.add(name, [0.0, 2.0])),
+                    SymbolKind::String => drop(symbols.add(name, "abc")),
+                    SymbolKind::Function => drop(symbols.add_function(name, |x| x / 2.0)),
+                    _ => {}
+                }
+            },
+        );
         assert_eq!(f.unwrap().eval_in(&mut symbols).unwrap(), 11.0 + std::f64::consts::E);
         assert_eq!(asked, ["gain", "v", "tag", "half", "e"]);
     }
@@ -196,7 +266,10 @@ fn a_batch_carries_a_tables_state_from_row_to_row() {
         symbols.add("total", 0.0).unwrap();
         let f = compiler.symbols(&symbols).compile("total += x", &["x"]).unwrap();
         let mut out = [0.0; 3];
-        f.evaluation().symbols_mut(&mut symbols).eval_batch(&[Input::Column(&[1.0, 2.0, 3.0])], &mut out).unwrap();
+        f.evaluation()
+            .symbols_mut(&mut symbols)
+            .eval_batch(&[Input::Column(&[1.0, 2.0, 3.0])], &mut out)
+            .unwrap();
         assert_eq!((out, symbols.scalar("total")), ([1.0, 3.0, 6.0], Some(6.0)));
     }
 }
@@ -207,8 +280,19 @@ fn results_have_their_types() {
         let f = compiler.compile("var v[2] := {1, 2}; if (x < 0) return [x + 1, 'low', 2v]; else if (x == 0) return []; x > 5 ? 'high' : x", &["x"]).unwrap();
         let results = |x: f64| f.evaluation().inputs(&[x]).results().unwrap();
         assert_eq!(results(-3.0), [Value::from(-2.0), Value::from("low"), Value::from([2.0, 4.0])]);
-        assert_eq!([results(0.0), results(1.0), results(9.0)], [vec![], vec![Value::from(1.0)], vec![Value::from("high")]]);
+        assert_eq!(
+            [results(0.0), results(1.0), results(9.0)],
+            [vec![], vec![Value::from(1.0)], vec![Value::from("high")]]
+        );
         assert!(f.eval(&[-3.0]).unwrap().is_nan() && f.eval(&[9.0]).unwrap().is_nan());
-        assert_eq!(compiler.compile("var v[2] := [3]; v + 1", &[]).unwrap().evaluation().results().unwrap(), [Value::from([4.0, 4.0])]);
+        assert_eq!(
+            compiler
+                .compile("var v[2] := [3]; v + 1", &[])
+                .unwrap()
+                .evaluation()
+                .results()
+                .unwrap(),
+            [Value::from([4.0, 4.0])]
+        );
     }
 }

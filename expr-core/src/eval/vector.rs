@@ -60,7 +60,7 @@ pub enum Reduction {
 }
 
 impl Reduction {
-    /// The result for no elements, which every partial result starts from.
+    /// The result for no elements.
     pub const fn identity(self) -> f64 {
         match self {
             Self::Sum => 0.0,
@@ -83,10 +83,16 @@ impl Reduction {
         }
     }
 
-    /// The partial results before any element.
+    /// The partial results before the elements are added. Where the first element serves as well as the
+    /// identity it is used, since a custom type may have no infinity.
     #[inline(always)]
-    pub fn start<T: Real>(self) -> [T; PARTIALS] {
-        core::array::from_fn(|_| T::from_f64(self.identity()))
+    pub fn start<T: Real>(self, first: impl FnOnce() -> T) -> [T; PARTIALS] {
+        let start = if matches!(self, Self::Sum | Self::Product) {
+            T::from_f64(self.identity())
+        } else {
+            first()
+        };
+        core::array::from_fn(|_| start.clone())
     }
 
     /// Adds `count` elements. Every call but the last must add a multiple of [`PARTIALS`].
@@ -119,10 +125,12 @@ impl Reduction {
     /// Reduces `element(0)` to `element(count - 1)`.
     #[inline(always)]
     pub fn over<T: Real>(self, count: usize, mut element: impl FnMut(usize) -> T) -> T {
-        if self == Self::First && count > 0 {
+        if count == 0 {
+            return T::from_f64(self.identity());
+        } else if self == Self::First {
             return element(0);
         }
-        let mut partials = self.start();
+        let mut partials = self.start(|| element(0));
         self.accumulate(&mut partials, count, element);
         self.finish(partials)
     }

@@ -106,14 +106,16 @@ fn mean_where<'a>(mask: Term<'a>, elements: Term<'a>) -> Term<'a> {
     mask.select(elements, mask.number(0.0)).reduce(Reduction::Sum) / mask.reduce(Reduction::Sum)
 }
 
-/// It never divides by an element that is zero.
+/// The elements that are zero are kept apart, so that nothing is divided by them. They stay in the
+/// expression, though they add nothing to its value, because its own derivative needs them.
 fn product_slope<'a>(v: Term<'a>, d: Term<'a>) -> Term<'a> {
-    let (others, zeros) = (v.select(v, v.number(1.0)), v.not().reduce(Reduction::Sum));
-    let share = zeros.select(
-        zeros.with(Eq, 1.0).select(mean_where(v.not(), d), v.number(0.0)),
-        (d / others).reduce(Reduction::Sum),
-    );
-    others.reduce(Reduction::Product) * share
+    let (zero, others) = (v.number(0.0), v.select(v, v.number(1.0)));
+    let of_zeros = |elements: Term<'a>| v.select(zero, elements).reduce(Reduction::Sum);
+    let (count, share) =
+        (v.not().reduce(Reduction::Sum), v.select(d / others, zero).reduce(Reduction::Sum));
+    let with_two = count.with(Eq, 2.0).select(of_zeros(d) * of_zeros(v) - of_zeros(d * v), zero);
+    let with_zeros = count.with(Eq, 1.0).select(of_zeros(d) + of_zeros(v) * share, with_two);
+    others.reduce(Reduction::Product) * count.select(with_zeros, share)
 }
 
 fn one_minus_square(x: Term<'_>) -> Term<'_> {

@@ -7,9 +7,9 @@ use alloc::vec::Vec;
 pub struct Nearest {
     wanted: Vec<char>,
     /// The most edits that a candidate may be away.
-tolerated: usize,
-/// What a candidate must beat: its edits, and then how unlikely a slip they are.
-score: (usize, usize),
+    tolerated: usize,
+    /// What a candidate must beat: its edits, and then how unlikely a slip they are.
+    score: (usize, usize),
     best: Option<String>,
 }
 
@@ -31,10 +31,13 @@ impl Nearest {
         if longer > Self::LONGEST || letters.len().abs_diff(self.wanted.len()) > self.tolerated {
             return;
         }
-        // Doubling, dropping or swapping a letter brings in no new one.
-let strangers = self.wanted.iter().filter(|letter| !letters.contains(letter)).count();
-let score = (edit_distance(&self.wanted, &letters), strangers);
-if score < self.score { self.score = score;
+        // Doubling a letter or swapping two leaves the same letters.
+        let missing =
+            |from: &[char], of: &[char]| of.iter().filter(|letter| !from.contains(letter)).count();
+        let strangers = 2 * missing(&letters, &self.wanted) + missing(&self.wanted, &letters);
+        let score = (edit_distance(&self.wanted, &letters), strangers);
+        if score < self.score {
+            self.score = score;
             self.best = Some(candidate.into());
         }
     }

@@ -26,6 +26,9 @@ use crate::machine::{Budget, Interrupt, Lent, Machine, Memory, Pool, Scratch, Si
 use crate::symbols::Symbols;
 pub use inspect::Dependency;
 
+/// A private copy of this many inputs goes on the stack.
+const INPUTS_ON_STACK: usize = 32;
+
 /// A compiled formula over the number type `T`.
 ///
 /// It is cheap to clone, and any number of threads can evaluate it at once. It displays as text that
@@ -92,6 +95,7 @@ impl<T: Real> Formula<T> {
             config,
             program,
         };
+        compiled.stock_pool();
         let compiled = Arc::new(compiled);
         if compiled.config.backend == Backend::Jit {
             #[cfg(feature = "jit")]
@@ -115,8 +119,8 @@ impl<T: Real> Formula<T> {
     /// Evaluates the formula, with one value for each of its [`inputs`](Self::inputs). What it assigns
     /// to them stays private to this evaluation.
     ///
-    /// A formula of scalars allocates nothing here. One with vectors or strings keeps its buffers
-    /// for the next evaluation.
+    /// A formula of scalars allocates nothing here. One with vectors, strings or recursion keeps its
+    /// buffers for the next evaluation.
     ///
     /// # Errors
     /// If the number of inputs is wrong, the formula uses variables of a [`Symbols`] table, or the
@@ -199,6 +203,17 @@ fn uses_memory<T>(program: &Program<T>) -> bool {
 }
 
 impl<T: Real> Compiled<T> {
+    /// Allocates now what scalars that do not fit on the stack would make the first evaluation allocate.
+    #[inline]
+    fn stock_pool(&self) {
+        let (inputs, frame) = (self.program.scalar_count(), self.interpreter.heap_frame());
+        for _ in 0..usize::from(inputs > INPUTS_ON_STACK) + usize::from(frame.is_some()) {
+            let mut scratch = alloc::boxed::Box::<Scratch<T>>::default();
+            scratch.frames.reserve(inputs.max(frame.unwrap_or(0)));
+            self.pool.give_back(scratch);
+        }
+    }
+
     /// Runs the formula on all its scalar inputs, which it may assign, and the host's vectors and strings.
     pub(crate) fn run(
         &self,
@@ -209,7 +224,7 @@ impl<T: Real> Compiled<T> {
     ) -> Result<T, EvalError> {
         let limits = &self.config.limits;
         let mut pooled =
-            (self.uses_memory || self.interpreter.needs_scratch()).then(|| self.pool.take());
+            (self.uses_memory || self.interpreter.heap_frame().is_some()).then(|| self.pool.take());
         let mut unused = Scratch::default();
         let memory =
             Memory::new(lent, pooled.as_deref_mut().unwrap_or(&mut unused), limits.memory_bytes);
@@ -261,9 +276,10 @@ impl<T: Real> Compiled<T> {
     /// Calls `action` on a copy of `scalars`, which needs no allocation after the first time.
     #[inline]
     pub(crate) fn with_copy<R>(&self, scalars: &[T], action: impl FnOnce(&mut [T]) -> R) -> R {
-        const ON_STACK: usize = 32;
-        if scalars.len() <= ON_STACK {
-            return action(&mut scalars.iter().cloned().collect::<SmallVec<[T; ON_STACK]>>());
+        if scalars.len() <= INPUTS_ON_STACK {
+            return action(
+                &mut scalars.iter().cloned().collect::<SmallVec<[T; INPUTS_ON_STACK]>>(),
+            );
         }
         let mut scratch = self.pool.take();
         scratch.frames.clear();

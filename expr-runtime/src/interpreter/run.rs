@@ -25,16 +25,11 @@ struct Resume {
 }
 
 impl<T: Real> Interpreter<T> {
-    /// Whether it needs buffers even for a program without vectors and strings.
-    pub(crate) fn needs_scratch(&self) -> bool {
-        match self {
-            Self::Straight(_) => false,
-            Self::General(routines) => {
-                routines.len() > 1
-                    || routines.iter().any(|main| main.frame_len > SMALL_FRAME)
-                    || T::PRECISION == Precision::Custom
-            }
-        }
+    /// The size of the formula's frame, if that goes on the heap.
+    pub(crate) fn heap_frame(&self) -> Option<usize> {
+        let Self::General(routines) = self else { return None };
+        let grows = routines.len() > 1 || T::PRECISION == Precision::Custom;
+        routines.first().map(|main| main.frame_len).filter(|len| grows || *len > SMALL_FRAME)
     }
 
     /// Evaluates the formula. What it assigns to its scalar inputs is in `inputs` afterwards, also
@@ -58,7 +53,7 @@ impl<T: Real> Interpreter<T> {
             }
             outcome
         };
-        if !self.needs_scratch() {
+        if self.heap_frame().is_none() {
             let mut frame: [T; SMALL_FRAME] = core::array::from_fn(|_| T::from_f64(0.0));
             return with_frames(machine, Frames::One(&mut frame));
         }

@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 use expr_core::Real;
 use expr_core::ir::{self, ConstantSource, Place};
 use expr_core::names::Names;
+use expr_core::number::Precision;
 use expr_core::parse::{self, Parsed, Role, Trace, check_name};
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::Settings;
@@ -229,6 +230,10 @@ impl<'a, T: Real> Linker<'a, T> {
         if !reading.derivatives.is_empty() || !partials.is_empty() {
             self.differentiate(&mut parsed.function, reading, role, partials)
                 .map_err(|finding| CompileError::single(&reading.text.source, finding))?;
+        }
+        if T::PRECISION == Precision::Custom {
+            // The type may have no NaN, which is the unused value of many a statement.
+            ir::sweep(&mut parsed.function, true);
         }
         let mut constants = core::mem::take(&mut self.program.constants);
         ir::fold(

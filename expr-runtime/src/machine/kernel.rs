@@ -227,25 +227,27 @@ impl<T: Real> Machine<'_, '_, T> {
         if reduction == Reduction::First {
             range.end = range.end.min(range.start + 1);
         }
-        let mut partials = reduction.start();
+        let mut partials = None;
         self.for_each_block(plan, kernel, scalars, range, |run, memory, positions| {
-            match (run.block(kernel.lanes.len() as u32 - 1, memory, positions), reduction) {
-                (block, Reduction::First) => partials[0] = block.get(0),
+            let block = run.block(kernel.lanes.len() as u32 - 1, memory, positions);
+            let partials = partials.get_or_insert_with(|| reduction.start(|| block.get(0)));
+            match (block, reduction) {
                 (Block::Each(elements), Reduction::Sum) => {
-                    accumulate(Reduction::Sum, &mut partials, elements)
+                    accumulate(Reduction::Sum, partials, elements)
                 }
                 (Block::Each(elements), Reduction::Min) => {
-                    accumulate(Reduction::Min, &mut partials, elements)
+                    accumulate(Reduction::Min, partials, elements)
                 }
                 (Block::Each(elements), Reduction::Max) => {
-                    accumulate(Reduction::Max, &mut partials, elements)
+                    accumulate(Reduction::Max, partials, elements)
                 }
-                (block, _) => {
-                    reduction.accumulate(&mut partials, positions.len(), |at| block.get(at))
-                }
+                (block, _) => reduction.accumulate(partials, positions.len(), |at| block.get(at)),
             }
         })?;
-        Ok(reduction.finish(partials))
+        Ok(partials.map_or_else(
+            || T::from_f64(reduction.identity()),
+            |partials| reduction.finish(partials),
+        ))
     }
 
     fn positions(&self, kernel: &Kernel, scalars: &[T]) -> Result<Range<usize>, EvalError> {

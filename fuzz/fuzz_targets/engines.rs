@@ -1,0 +1,25 @@
+//! Steers the generator of whole programs, and checks the engines against each other.
+
+#![no_main]
+
+#[path = "../../tests/common/agree.rs"]
+mod agree;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/common/generate.rs"]
+mod generate;
+
+use exprforge::{Compiler, Dialect, Limits, Real};
+use generate::Dice;
+
+fn check<T: Real + Copy>(dice: &mut Dice) {
+    let dialect = dice.pick(&[Dialect::ExprTk, Dialect::ExprTk, Dialect::ExprTk2025, Dialect::FParser, Dialect::TinyExpr]);
+    let limits = dice.pick(&[Limits::default(), Limits::unlimited()]);
+    let compiler = Compiler::<T>::new().dialect(dialect).limits(limits).checked(dice.below(8) == 0);
+    let rows: Vec<[f64; 4]> = (0..4).map(|_| dice.inputs()).collect();
+    agree::engines_agree(&compiler, &generate::program(dice, dialect.name()), &rows);
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let mut dice = Dice::scripted(bytes);
+    if dice.below(4) == 0 { check::<f32>(&mut dice) } else { check::<f64>(&mut dice) }
+});
