@@ -1,0 +1,140 @@
+//! What the command line can say. The doc comments are the text of `--help`.
+
+mod limit;
+mod order;
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+use exprforge::{Backend, Dialect};
+
+pub use limit::{Limit, with_limit_options};
+pub use order::options_first;
+
+const AFTER_HELP: &str = "\
+Examples:
+  exprforge eval 'a x^2 + b' a=2 x=3 b=1
+  exprforge plot 'sin(x)' 'tan(x)' --range -pi..pi -o waves.svg
+
+Exit status: 1 input or output, 2 usage, 3 compile error, 4 evaluation error";
+
+/// Evaluate, check, explain and plot formulas. With no command, start a REPL.
+#[derive(Parser)]
+#[command(name = "exprforge", version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub language: LanguageOptions,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the value of a formula
+    Eval(EvalOptions),
+    /// Report every error and warning in formula files
+    Check(CheckOptions),
+    /// Show how a formula is grouped, what it depends on and its optimised form
+    Explain(FormulaInput),
+    /// Draw formulas of one variable to SVG or PNG
+    Plot(PlotOptions),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Language")]
+pub struct LanguageOptions {
+    /// The library whose reading of a formula applies
+    #[arg(long, global = true, ignore_case = true, default_value = "ExprTk", value_parser = dialects())]
+    pub dialect: Dialect,
+    /// What comes before the fraction of a number: . or ,
+    #[arg(long, global = true, value_name = "CHAR", default_value = ".")]
+    pub decimal_separator: char,
+    /// What comes between arguments: , ; \ or @
+    #[arg(long, global = true, value_name = "CHAR", default_value = ",")]
+    pub list_separator: char,
+    /// In FParser and TinyExpr, read -2^2 as -4 and 2^3^2 as 512
+    #[arg(long, global = true)]
+    pub power_from_right: bool,
+    /// Measure angles in degrees
+    #[arg(long, global = true)]
+    pub degrees: bool,
+    /// Fail on division by zero and domain errors, instead of giving inf or nan
+    #[arg(long, global = true)]
+    pub checked: bool,
+    /// Make random numbers the same in every run
+    #[arg(long, global = true, value_name = "N")]
+    pub seed: Option<u64>,
+    /// The engine
+    #[arg(long, global = true, default_value = "auto", value_parser = backends())]
+    pub backend: Backend,
+    /// Set steps=N, recursion=N, nesting=N, memory-bytes=N or source-bytes=N, or all of them with
+    /// `untrusted` or `none`
+    #[arg(long, global = true, value_delimiter = ',')]
+    pub limit: Vec<Limit>,
+}
+
+#[derive(Args)]
+pub struct FormulaInput {
+    /// The formula, or - for standard input; then values such as x=2, "v=[1, 2]" or "s='text'"
+    #[arg(value_name = "FORMULA | NAME=VALUE")]
+    pub words: Vec<String>,
+    /// Read the formula from a file
+    #[arg(short, long)]
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct EvalOptions {
+    #[command(flatten)]
+    pub input: FormulaInput,
+    /// Print the results, or the errors, as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct CheckOptions {
+    /// Files of one formula each, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// The only variables and functions that the host defines, such as x,y,gain [default: any
+    /// variable]
+    #[arg(long, value_delimiter = ',')]
+    pub names: Option<Vec<String>>,
+}
+
+#[derive(Args)]
+pub struct PlotOptions {
+    /// Formulas, and values for all their names but one
+    #[arg(value_name = "FORMULA | NAME=VALUE")]
+    pub words: Vec<String>,
+    /// Read a formula from a file, or - for standard input; may be repeated
+    #[arg(short, long)]
+    pub file: Vec<PathBuf>,
+    /// The range of the variable, such as 0..2pi
+    #[arg(long, value_name = "FROM..TO", default_value = "-10..10")]
+    pub range: String,
+    /// The range of the vertical axis [default: what fits the curves]
+    #[arg(long, value_name = "FROM..TO")]
+    pub y_range: Option<String>,
+    /// The .svg or .png file to write [default: SVG on standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace the output file if it exists
+    #[arg(long, requires = "output")]
+    pub force: bool,
+}
+
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.map(Dialect::name))
+        .try_map(|name| Dialect::from_name(&name).ok_or("no such dialect"))
+}
+
+fn backends() -> impl TypedValueParser<Value = Backend> {
+    PossibleValuesParser::new(["auto", "interpreter", "jit"]).map(|name| match name.as_str() {
+        "interpreter" => Backend::Interpreter,
+        "jit" => Backend::Jit,
+        _ => Backend::Auto,
+    })
+}

@@ -1,0 +1,29 @@
+//! `exprforge eval`.
+
+use std::path::Path;
+
+use crate::arguments::EvalOptions;
+use crate::failure::Failure;
+use crate::language::Language;
+use crate::program::{Program, give_a_value};
+use crate::source::Source;
+use crate::variables::Variables;
+use crate::{console, json};
+
+pub fn run(language: &Language, options: &EvalOptions) -> Result<(), Failure> {
+    let (source, values) = Source::of_input(&options.input)?;
+    let variables = Variables::parse(language, values)?;
+    let mut program = Program::compile(language, source.whole(), &variables, Some(give_a_value))
+        .map_err(|failure| {
+            if source.file.is_none() && Path::new(&source.text).is_file() {
+                failure.help(format!("to evaluate the file, write `--file {}`", source.text))
+            } else {
+                failure
+            }
+        })?;
+    let results = program.run(None)?;
+    if options.json {
+        return console::print(json::success(&results, &program.warnings()));
+    }
+    results.iter().try_for_each(|value| console::print(language.notation.value(value)))
+}

@@ -1,0 +1,63 @@
+//! The output of `--json`.
+
+use exprforge::Value;
+use serde_json::{Value as Json, json};
+
+use crate::failure::{Failure, Problem, Status};
+use crate::notation::Notation;
+
+pub fn success(results: &[Value], warnings: &[Problem]) -> String {
+    let results: Json = results.iter().map(value).collect();
+    ascii(&json!({ "results": results, "warnings": problems(warnings) }))
+}
+
+pub fn failure(failure: &Failure) -> String {
+    let stage = match failure.status {
+        Status::Io | Status::OutputClosed => "io",
+        Status::Usage => "usage",
+        Status::Compile => "compile",
+        Status::Evaluation => "evaluation",
+    };
+    ascii(&json!({ "stage": stage, "errors": problems(&failure.problems) }))
+}
+
+fn value(value: &Value) -> Json {
+    let (kind, value) = match value {
+        Value::Scalar(scalar) => ("scalar", number(*scalar)),
+        Value::Vector(elements) => ("vector", elements.iter().copied().map(number).collect()),
+        Value::String(text) => ("string", text.as_str().into()),
+        other => ("other", format!("{other:?}").into()),
+    };
+    json!({ "type": kind, "value": value })
+}
+
+/// JSON has no number for NaN or infinity, so they are strings.
+fn number(number: f64) -> Json {
+    if number.is_finite() { number.into() } else { Notation::PLAIN.number(number).into() }
+}
+
+fn problems(problems: &[Problem]) -> Json {
+    let object = |problem: &Problem| {
+        json!({
+            "kind": problem.kind,
+            "message": problem.message,
+            "file": problem.file,
+            "line": problem.position.map(|position| position.line),
+            "column": problem.position.map(|position| position.column),
+            "help": problem.help,
+        })
+    };
+    problems.iter().map(object).collect()
+}
+
+/// JSON lets DEL, the C1 controls and the direction marks through, which a terminal would obey.
+fn ascii(json: &Json) -> String {
+    let mut text = String::new();
+    for unit in json.to_string().encode_utf16() {
+        match u8::try_from(unit) {
+            Ok(byte @ ..0x7F) => text.push(byte.into()),
+            _ => text += &format!("\\u{unit:04x}"),
+        }
+    }
+    text
+}

@@ -1,0 +1,105 @@
+//! A compiled formula, together with the values of its variables.
+
+use exprforge::{CancelToken, CompileError, Formula, SymbolKind, Symbols, Value};
+
+use crate::console;
+use crate::failure::{Failure, Problem, Status};
+use crate::language::Language;
+use crate::names::{self, Unknown};
+use crate::source::Snippet;
+use crate::variables::{Variable, Variables};
+
+/// Says how to define a name, in the terms of one command.
+pub type Advice = fn(&Language, &Unknown) -> Option<String>;
+
+/// The advice of the commands that take `name=value`.
+pub fn give_a_value(language: &Language, unknown: &Unknown) -> Option<String> {
+    let name = &unknown.name;
+    let example = language.notation.value(&unknown.example()?);
+    let quote = if unknown.kind == SymbolKind::Scalar { "" } else { "\"" };
+    Some(format!("give `{name}` a value after the formula, as in {quote}{name}={example}{quote}"))
+}
+
+pub struct Program<'a> {
+    pub formula: Formula,
+    pub snippet: Snippet<'a>,
+    /// The scalar variables. They are inputs, since FParser's `eval` takes one argument for each.
+    pub inputs: Vec<f64>,
+    /// The vectors, strings and constants.
+    pub table: Symbols,
+}
+
+impl<'a> Program<'a> {
+    /// Compiles a formula, and prints its warnings.
+    pub fn compile(
+        language: &Language,
+        snippet: Snippet<'a>,
+        variables: &Variables,
+        advice: Option<Advice>,
+    ) -> Result<Self, Failure> {
+        let input = |variable: &Variable| match variable.value {
+            Value::Scalar(number) if !variable.is_constant => Some(number),
+            _ => None,
+        };
+        let (names, inputs): (Vec<&str>, Vec<f64>) = variables
+            .iter()
+            .filter_map(|variable| Some((variable.name.as_str(), input(variable)?)))
+            .unzip();
+        let table = variables.table(language.dialect, |variable| input(variable).is_none());
+        let compiler = language.compiler.clone().symbols(&table);
+        let formula = compiler
+            .compile(snippet.text(), &names)
+            .map_err(|error| failure(language, &error, snippet, variables, advice))?;
+        let program = Self { formula, snippet, inputs, table };
+        program.warnings().iter().for_each(console::warn);
+        Ok(program)
+    }
+
+    pub fn warnings(&self) -> Vec<Problem> {
+        let warnings = self.formula.warnings().iter();
+        warnings.map(|warning| Problem::of_diagnostic(warning, self.snippet)).collect()
+    }
+
+    pub fn run(&mut self, cancel: Option<&CancelToken>) -> Result<Vec<Value>, Failure> {
+        let mut evaluation =
+            self.formula.evaluation().inputs_mut(&mut self.inputs).symbols_mut(&mut self.table);
+        if let Some(token) = cancel {
+            evaluation = evaluation.cancel_on(token);
+        }
+        evaluation.results().map_err(|error| {
+            Failure::new(Status::Evaluation, Problem::of_evaluation(&error, self.snippet))
+        })
+    }
+
+    /// Copies what the formula assigned to the variables that it was compiled with.
+    pub fn write_back(&self, variables: &mut Variables) {
+        let mut inputs = self.inputs.iter().map(|number| Value::Scalar(*number));
+        for (name, value) in variables.values_mut() {
+            if let Some(assigned) = self.table.get(name).cloned().or_else(|| inputs.next()) {
+                *value = assigned;
+            }
+        }
+    }
+}
+
+fn failure(
+    language: &Language,
+    error: &CompileError,
+    snippet: Snippet<'_>,
+    variables: &Variables,
+    advice: Option<Advice>,
+) -> Failure {
+    let mut unknown = names::unknown(language, snippet.text(), variables);
+    let mut problems = Vec::new();
+    for diagnostic in error.errors() {
+        let mut problem = Problem::of_diagnostic(diagnostic, snippet);
+        let culprit = snippet.text().get(diagnostic.range());
+        if let Some(advice) = advice
+            && let Some(index) = unknown.iter().position(|known| Some(&*known.name) == culprit)
+        {
+            problem.help.extend(advice(language, &unknown.swap_remove(index)));
+        }
+        problems.push(problem);
+    }
+    Failure { status: Status::Compile, problems }
+}
