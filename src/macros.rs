@@ -130,3 +130,26 @@ macro_rules! include_expr {
 macro_rules! expr_fn {
     ($($input:tt)*) => { $crate::support::expr_fn! { $crate $($input)* } };
 }
+
+/// Checks a formula at build time, and gives it as a run-time [`Formula`](crate::Formula).
+///
+/// It suits a default that users may replace. The formula means what it does to
+/// [`compile`](crate::compile) with the listed inputs, and captures nothing. The options are those
+/// of [`expr!`].
+///
+/// ```
+/// use exprforge::{compile, formula};
+///
+/// let setting: Option<&str> = None;
+/// let gain = match setting {
+///     Some(text) => compile(text, &["a", "x"])?,
+///     None => formula!("a x^2", [a, x]),
+/// };
+/// assert_eq!(gain.eval(&[2.0, 3.0])?, 18.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[cfg(feature = "runtime")]
+#[macro_export]
+macro_rules! formula {
+    ($($input:tt)*) => { $crate::support::formula!($crate $($input)*) };
+}

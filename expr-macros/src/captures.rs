@@ -9,6 +9,7 @@ use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
 
 use crate::input::{Annotation, Argument, Input, Signature};
+use crate::template::name_of;
 
 /// A name that the formula takes from Rust. Its position numbers it in the IR.
 pub struct Capture {
@@ -50,6 +51,9 @@ pub struct Form {
     pub returns_string: bool,
 }
 
+/// A name, and its hygiene unless it is declared.
+type Key = (String, Option<String>);
+
 /// What one parse finds out, and what the earlier ones did.
 pub struct Captures<'a> {
     /// The names, in the order that they first occur.
@@ -60,7 +64,7 @@ pub struct Captures<'a> {
     /// Whether `a(x)` is a product unless `a` is declared a function.
     prefers_products: bool,
     arguments: BTreeMap<&'a str, usize>,
-    positions: BTreeMap<String, usize>,
+    positions: BTreeMap<Key, usize>,
     /// The types of the names that are known to be variables. It outlasts a parse.
     evidence: BTreeMap<String, Type>,
     is_stale: bool,
@@ -101,8 +105,21 @@ impl<'a> Captures<'a> {
         self.arguments.get(name).map(|position| &self.input.arguments[*position])
     }
 
-    fn signature(&self, function: u32) -> Option<&'a Signature> {
-        match self.annotation(&self.all[function as usize].name)? {
+    /// Whether any function is annotated with its parameters.
+    pub fn has_signatures(&self) -> bool {
+        self.arguments.keys().any(|name| self.signature(name).is_some())
+    }
+
+    /// Notes the type that a name has, if it turns out to be a capture.
+    pub fn expect(&mut self, name: &str, kind: Type) {
+        if kind != Type::Scalar {
+            self.evidence.insert(name.into(), kind);
+        }
+    }
+
+    /// The annotated signature of the function with this name.
+    pub fn signature(&self, name: &str) -> Option<&'a Signature> {
+        match self.annotation(name)? {
             Annotation::Function(signature) => signature.as_ref(),
             Annotation::Variable(_) => None,
         }
@@ -122,12 +139,18 @@ impl<'a> Captures<'a> {
         }
     }
 
+    fn key(&self, name: &str, span: Span) -> Key {
+        let is_declared = self.argument_for(name).is_some();
+        (name.into(), if is_declared { None } else { self.input.source.hygiene_at(span.start) })
+    }
+
     fn usage(&mut self, name: &str, called: bool) -> Usage {
         let has_products = matches!(self.dialect(), Dialect::ExprTk | Dialect::ExprTk2025);
+        let is_owned = self.declaration(name).is_some_and(Argument::is_owned_function);
         match (self.annotation(name), self.evidence.get(name)) {
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
-            _ if called && !has_products => Usage::Function,
+            _ if called && (!has_products || is_owned) => Usage::Function,
             _ if called && !self.prefers_products => Usage::NumberOrFunction,
             _ => {
                 self.evidence.insert(name.into(), Type::Scalar);
@@ -138,8 +161,9 @@ impl<'a> Captures<'a> {
 
     fn capture(&mut self, name: &str, span: Span, called: bool) -> Symbol {
         let usage = self.usage(name, called);
-        let position = self.positions.get(name).copied().unwrap_or_else(|| {
-            self.positions.insert(name.into(), self.all.len());
+        let key = self.key(name, span);
+        let position = self.positions.get(&key).copied().unwrap_or_else(|| {
+            self.positions.insert(key, self.all.len());
             let (name, argument) = (name.into(), self.argument_for(name));
             self.all.push(Capture {
                 name,
@@ -170,7 +194,7 @@ impl Scope for Captures<'_> {
     fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
         let is_known = self.arguments.contains_key(name)
-            || self.positions.contains_key(name)
+            || self.positions.contains_key(&self.key(name, span))
                 && !(called && Builtin::find(name, self.dialect()).is_some());
         is_known.then(|| self.capture(name, span, called))
     }
@@ -200,7 +224,7 @@ impl Scope for Captures<'_> {
     }
 
     fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {
-        let (written, returns_string) = match self.signature(function) {
+        let (written, returns_string) = match self.signature(&self.all[function as usize].name) {
             Some(signature) if signature.parameters == arguments => {
                 (signature.written.clone(), signature.returns_string)
             }
@@ -227,14 +251,19 @@ impl Scope for Captures<'_> {
     }
 
     fn describe(&self, function: u32) -> String {
-        let parameters =
-            self.signature(function).map_or(&[][..], |signature| &signature.parameters);
+        let parameters = self
+            .signature(&self.all[function as usize].name)
+            .map_or(&[][..], |signature| &signature.parameters);
         let described: Vec<&str> = parameters.iter().map(|kind| kind.described()).collect();
         if described.is_empty() { "no arguments".into() } else { described.join(", ") }
     }
 
     fn itself(&mut self) -> Option<u32> {
-        None
+        let name = name_of(self.input.function.as_ref()?);
+        match self.capture(&name, Span::default(), true) {
+            Symbol::Function(function) => Some(function),
+            _ => None,
+        }
     }
 
     fn assigned(&mut self, _: Type, input: u32, span: Span) {

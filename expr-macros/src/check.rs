@@ -2,9 +2,10 @@
 
 use expr_core::ir::Function;
 use expr_core::parse::{self, Role};
-use expr_core::report::{DiagnosticKind, Finding};
+use expr_core::report::DiagnosticKind;
+use expr_core::scope::Type;
 use expr_core::settings::Settings;
-use expr_core::syntax::{Lexer, TokenKind};
+use expr_core::syntax::{Lexer, Token, TokenKind};
 
 use crate::captures::Captures;
 use crate::error::{Error, Errors};
@@ -36,6 +37,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         ..input.options.settings.clone()
     };
     let source = &input.source;
+    infer_from_signatures(&source.text, &settings, captures);
     let outcome = loop {
         let outcome = parse::parse(&source.text, Role::Formula, &settings, captures, None);
         if !captures.restart() {
@@ -49,19 +51,49 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         !(argument.is_optional || is_captured || may_be_skipped())
     });
     let unused: Errors = unused.map(|(_, argument)| unused_error(argument)).collect();
-    let located =
-        |findings: Vec<Finding>| findings.into_iter().map(|finding| source.error(finding));
+
     match outcome {
         Ok(parsed) if unused.is_empty() => {
-            Ok(Checked { function: parsed.function, warnings: located(parsed.warnings).collect() })
+            Ok(Checked { function: parsed.function, warnings: source.errors(parsed.warnings) })
         }
         // A misspelt argument is also an unknown name, but only one mistake.
         Ok(_) => Err(Refused { errors: unused, has_sound_names: false }),
         Err(findings) => {
-            use DiagnosticKind::{Arity, OutOfRange, Type};
+            use DiagnosticKind::{Arity, OutOfRange};
             let has_sound_names = unused.is_empty()
-                && findings.iter().all(|finding| matches!(finding.kind, Arity | OutOfRange | Type));
-            Err(Refused { errors: located(findings).chain(unused).collect(), has_sound_names })
+                && findings.iter().all(|finding| {
+                    matches!(finding.kind, Arity | OutOfRange | DiagnosticKind::Type)
+                });
+            let errors = source.errors(findings).into_iter().chain(unused).collect();
+            Err(Refused { errors, has_sound_names })
+        }
+    }
+}
+
+/// Takes a name that is all of an argument to be of the type that the function's annotation says.
+fn infer_from_signatures(text: &str, settings: &Settings, captures: &mut Captures) {
+    if !captures.has_signatures() {
+        return;
+    }
+    let tokens: Vec<Token> = Lexer::new(text, settings).tokens().collect();
+    // For each open bracket, the parameters that are yet to come.
+    let mut open: Vec<&[Type]> = Vec::new();
+    for (at, pair) in tokens.windows(2).enumerate() {
+        let word = &text[pair[0].span.range()];
+        let ends_argument = matches!(pair[1].kind, TokenKind::Separator | TokenKind::Close(_));
+        let starts_argument = tokens[..at]
+            .last()
+            .is_some_and(|before| matches!(before.kind, TokenKind::Separator | TokenKind::Open(_)));
+        if let Some([kind, ..]) = open.last().filter(|_| starts_argument && ends_argument) {
+            captures.expect(word, *kind);
+        }
+        match (pair[1].kind, open.last_mut()) {
+            (TokenKind::Open(_), _) => {
+                open.push(captures.signature(word).map_or(&[], |signature| &signature.parameters));
+            }
+            (TokenKind::Separator, Some(rest)) => *rest = rest.get(1..).unwrap_or_default(),
+            (TokenKind::Close(_), _) => drop(open.pop()),
+            _ => {}
         }
     }
 }

@@ -7,20 +7,20 @@ use crate::captures::Captures;
 use crate::check::check;
 use crate::emit::{self, Output};
 use crate::error::{self, Error, Errors};
-use crate::input::{Input, Item, Options};
+use crate::input::{Input, Item, List, Options};
 use crate::template::single;
 
 /// `expr!`, `try_expr!` and `expr_results!`
 pub fn expression(tokens: TokenStream, output: Output) -> TokenStream {
     let (library, tokens) = split_library(tokens);
-    evaluation(&library, Input::parse(&tokens, Options::default()), output)
+    evaluation(&library, Input::parse(&tokens, Options::default(), List::Absent), output)
 }
 
 /// `include_expr!`
 pub fn included(tokens: TokenStream) -> TokenStream {
     let (library, tokens) = split_library(tokens);
     let options = Options { from_file: true, ..Options::default() };
-    evaluation(&library, Input::parse(&tokens, options), Output::Number)
+    evaluation(&library, Input::parse(&tokens, options, List::Absent), Output::Number)
 }
 
 /// `expr_fn!`
@@ -36,6 +36,18 @@ pub fn functions(tokens: TokenStream) -> TokenStream {
         Err(error) => error.to_tokens(),
     };
     Item::split(&tokens).map(function).collect()
+}
+
+/// `formula!`
+pub fn formula(tokens: TokenStream) -> TokenStream {
+    let (library, tokens) = split_library(tokens);
+    Input::parse(
+        &tokens,
+        Options::default(),
+        List::Many("the names of the inputs, as in `[a, x]`,"),
+    )
+    .and_then(|input| crate::formula::compilation(&library, &input))
+    .unwrap_or_else(|errors| error::report(TokenStream::new(), &errors))
 }
 
 /// The `$crate` that the wrapper passes first, and the user's tokens.

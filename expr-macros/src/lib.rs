@@ -16,6 +16,7 @@ mod check;
 mod emit;
 mod error;
 mod expand;
+mod formula;
 mod input;
 mod source;
 mod template;
@@ -52,4 +53,10 @@ pub fn include_expr(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn expr_fn(input: TokenStream) -> TokenStream {
     expand::functions(input)
+}
+
+/// See `exprforge::formula`.
+#[proc_macro]
+pub fn formula(input: TokenStream) -> TokenStream {
+    expand::formula(input)
 }

@@ -1,90 +1,13 @@
 //! The Rust types that a formula can read and assign.
 //!
-//! These traits appear in users' errors. `Name` is an empty type that is called as the capture is,
+//! These traits appear in users' errors. `Name` is a unit struct that is called as the capture is,
 //! which is the one way to get that name into a message.
 
 use core::ops::Deref;
 use core::slice;
 
-use super::inference::{Decided, Evidence, Inference, Open, Wrapped};
-use crate::Real;
-
-/// A value that converts to the number type `T`.
-pub trait ToNumber<T, Kind> {
-    /// The number.
-    fn to_number(&self) -> T;
-}
-
-impl<T: Real> ToNumber<T, Decided> for T {
-    #[inline]
-    fn to_number(&self) -> T {
-        self.clone()
-    }
-}
-
-impl<T: Real, I: Integer> ToNumber<T, Open> for I {
-    #[inline]
-    fn to_number(&self) -> T {
-        self.convert()
-    }
-}
-
-impl<T, Kind, U: ToNumber<T, Kind>> ToNumber<T, Wrapped<Kind>> for &U {
-    #[inline]
-    fn to_number(&self) -> T {
-        U::to_number(self)
-    }
-}
-
-impl<T, Kind, U: ToNumber<T, Kind>> ToNumber<T, Wrapped<Kind>> for &mut U {
-    #[inline]
-    fn to_number(&self) -> T {
-        U::to_number(self)
-    }
-}
-
-/// An integer or a `bool`.
-pub trait Integer: Copy {
-    /// The nearest number.
-    fn convert<T: Real>(self) -> T;
-}
-
-impl Integer for bool {
-    #[inline]
-    fn convert<T: Real>(self) -> T {
-        super::ops::from_bool(self)
-    }
-}
-
-macro_rules! integers {
-    ($($integer:ident)*) => {$(
-        impl Integer for $integer {
-            #[inline]
-            fn convert<T: Real>(self) -> T {
-                use expr_core::number::Precision;
-                match T::PRECISION {
-                    Precision::Double => T::from_f64(self as f64),
-                    // Through `f64` it would be rounded twice.
-                    Precision::Single => T::from_f64(f64::from(self as f32)),
-                    Precision::Custom if self < 0 as $integer => -exactly::<T>(self.abs_diff(0) as u128),
-                    Precision::Custom => exactly(self as u128),
-                }
-            }
-        }
-    )*};
-}
-
-integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-/// Keeps the bits that `f64` has no room for.
-fn exactly<T: Real>(magnitude: u128) -> T {
-    const BASE: u128 = 1 << 48;
-    let low = T::from_f64((magnitude % BASE) as f64);
-    match magnitude / BASE {
-        0 => low,
-        high => exactly::<T>(high) * T::from_f64(BASE as f64) + low,
-    }
-}
+use super::convert::{AsElements, AsElementsMut, AsVariable, ToNumber};
+use super::inference::{Decided, Evidence, Inference, Vector};
 
 /// A capture that is read as a number.
 #[diagnostic::on_unimplemented(
@@ -95,13 +18,17 @@ fn exactly<T: Real>(magnitude: u128) -> T {
 )]
 pub trait ReadNumber<T, Kind: Evidence, Name> {
     /// The number.
-    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, Kind::After<S>>, T);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &Self,
+    ) -> (Inference<T, Kind::After<S>>, T);
 }
 
 #[diagnostic::do_not_recommend]
 impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumber<T, Kind, Name> for U {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &U) -> (Inference<T, Kind::After<S>>, T) {
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, Kind::After<S>>, T) {
         (types.next(), capture.to_number())
     }
 }
@@ -115,22 +42,22 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumber<T, Kind, Name> fo
 )]
 pub trait AssignNumber<T, Kind, Name> {
     /// The variable.
-    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut T);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut Self,
+    ) -> (Inference<T, Decided>, &mut T);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name> AssignNumber<T, Decided, Name> for T {
+impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumber<T, Kind, Name> for U {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut T) -> (Inference<T, Decided>, &mut T) {
-        (types.next(), capture)
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Real, Name> AssignNumber<T, Wrapped<Decided>, Name> for &mut T {
-    #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut T) {
-        (types.next(), capture)
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut U,
+    ) -> (Inference<T, Decided>, &mut T) {
+        (types.next(), capture.as_variable())
     }
 }
 
@@ -143,14 +70,14 @@ impl<T: Real, Name> AssignNumber<T, Wrapped<Decided>, Name> for &mut T {
 )]
 pub trait ReadVector<T, Kind, Name> {
     /// The elements.
-    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, Decided>, &[T]);
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, Decided>, &[T]);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name, V: AsRef<[T]> + ?Sized> ReadVector<T, Decided, Name> for V {
+impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadVector<T, Kind, Name> for V {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, &[T]) {
-        (types.next(), capture.as_ref())
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, &[T]) {
+        (types.next(), capture.as_elements())
     }
 }
 
@@ -163,14 +90,22 @@ impl<T: Real, Name, V: AsRef<[T]> + ?Sized> ReadVector<T, Decided, Name> for V {
 )]
 pub trait AssignVector<T, Kind, Name> {
     /// The elements.
-    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut [T]);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut Self,
+    ) -> (Inference<T, Decided>, &mut [T]);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name, V: AsMut<[T]> + ?Sized> AssignVector<T, Decided, Name> for V {
+impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignVector<T, Kind, Name> for V {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut V) -> (Inference<T, Decided>, &mut [T]) {
-        (types.next(), capture.as_mut())
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut V,
+    ) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), capture.as_elements_mut())
     }
 }
 
@@ -203,23 +138,29 @@ impl<T> Deref for Numbers<'_, T> {
 pub trait ReadNumbers<T, Kind: Evidence, Name> {
     /// The elements.
     fn read<S>(
+        _: Name,
         types: Inference<T, S>,
         capture: &Self,
     ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name, V: AsRef<[T]> + ?Sized> ReadNumbers<T, Decided, Name> for V {
+impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadNumbers<T, Vector<Kind>, Name> for V {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, Numbers<'_, T>) {
-        (types.next(), Numbers::Many(capture.as_ref()))
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &V,
+    ) -> (Inference<T, Decided>, Numbers<'_, T>) {
+        (types.next(), Numbers::Many(capture.as_elements()))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, Wrapped<Kind>, Name> for U {
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, (Kind,), Name> for U {
     #[inline]
     fn read<S>(
+        _: Name,
         types: Inference<T, S>,
         capture: &U,
     ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>) {
@@ -235,22 +176,34 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, Wrapped<Kind>
 )]
 pub trait AssignNumbers<T, Kind, Name> {
     /// The elements.
-    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, Decided>, &mut [T]);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut Self,
+    ) -> (Inference<T, Decided>, &mut [T]);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name, V: AsMut<[T]> + ?Sized> AssignNumbers<T, Decided, Name> for V {
+impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignNumbers<T, Vector<Kind>, Name> for V {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut V) -> (Inference<T, Decided>, &mut [T]) {
-        (types.next(), capture.as_mut())
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut V,
+    ) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), capture.as_elements_mut())
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name> AssignNumbers<T, Wrapped<Decided>, Name> for T {
+impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumbers<T, (Kind,), Name> for U {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut T) -> (Inference<T, Decided>, &mut [T]) {
-        (types.next(), slice::from_mut(capture))
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut U,
+    ) -> (Inference<T, Decided>, &mut [T]) {
+        (types.next(), slice::from_mut(capture.as_variable()))
     }
 }
 
@@ -262,13 +215,13 @@ impl<T: Real, Name> AssignNumbers<T, Wrapped<Decided>, Name> for T {
 )]
 pub trait ReadString<T, Kind, Name> {
     /// The text.
-    fn read<S>(types: Inference<T, S>, capture: &Self) -> (Inference<T, S>, &str);
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, S>, &str);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: AsRef<str> + ?Sized> ReadString<T, Open, Name> for U {
+impl<T, Name, U: AsRef<str> + ?Sized> ReadString<T, (), Name> for U {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &U) -> (Inference<T, S>, &str) {
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, S>, &str) {
         (types, capture.as_ref())
     }
 }

@@ -2,8 +2,8 @@
 
 use core::marker::PhantomData;
 
-use super::capture::ToNumber;
-use super::inference::{Evidence, Inference, Wrapped};
+use super::convert::ToNumber;
+use super::inference::{Evidence, Inference};
 use super::number::Number;
 use crate::Real;
 
@@ -16,13 +16,13 @@ use crate::Real;
 )]
 pub trait ReturnNumber<T, Kind, Name> {
     /// The number.
-    fn read(number: Number<T>, result: &Self) -> T;
+    fn read(_: Name, _: Number<T>, result: &Self) -> T;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T, Kind, Name, U: ToNumber<T, Kind>> ReturnNumber<T, Kind, Name> for U {
     #[inline]
-    fn read(_: Number<T>, result: &U) -> T {
+    fn read(_: Name, _: Number<T>, result: &U) -> T {
         result.to_number()
     }
 }
@@ -42,83 +42,69 @@ impl<Kind> Evidence for Function<Kind> {
     note = "for another kind of function, add an argument such as `f: fn(vector) -> scalar`"
 )]
 pub trait NumberOrFunction<T, Kind: Evidence, Name> {
-    /// Which of the two it is.
-    const IS_FUNCTION: bool;
+    /// The capture, as whichever it is.
+    const ROLE: Role<Self, T>;
 
-    /// The function's value at `argument`, or for a number the argument.
-    fn apply_or_pass(&self, argument: T) -> T;
-
-    /// The number, or for a function anything.
-    fn number(&self) -> T;
-
-    /// The capture, with its kind.
+    /// The capture and its role.
     #[inline]
-    #[allow(clippy::type_complexity, reason = "the same pair as every capture gives")]
     fn read<S>(
+        _: Name,
         types: Inference<T, S>,
         capture: &Self,
-    ) -> (Inference<T, Kind::After<S>>, Factor<'_, Self, (T, Kind, Name)>) {
-        (types.next(), Factor(capture, PhantomData))
+    ) -> (Inference<T, Kind::After<S>>, Factor<'_, Self, T>) {
+        (types.next(), Factor(capture, Self::ROLE))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> NumberOrFunction<T, Wrapped<Kind>, Name> for U {
-    const IS_FUNCTION: bool = false;
-
-    #[inline]
-    fn apply_or_pass(&self, argument: T) -> T {
-        argument
-    }
-
-    #[inline]
-    fn number(&self) -> T {
-        self.to_number()
-    }
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> NumberOrFunction<T, (Kind,), Name> for U {
+    const ROLE: Role<U, T> = Role::Number(U::to_number);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Kind, Name, F, R> NumberOrFunction<T, Function<Kind>, Name> for F
+impl<T, Kind, Name, F, R> NumberOrFunction<T, Function<Kind>, Name> for F
 where
     F: Fn(T) -> R + ?Sized,
     R: ToNumber<T, Kind>,
 {
-    const IS_FUNCTION: bool = true;
-
-    #[inline]
-    fn apply_or_pass(&self, argument: T) -> T {
-        self(argument).to_number()
-    }
-
-    #[inline]
-    fn number(&self) -> T {
-        T::from_f64(1.0)
-    }
+    const ROLE: Role<F, T> = Role::Function(|function, argument| function(argument).to_number());
 }
 
-/// A [`NumberOrFunction`], with the parameters of the implementation that was chosen.
-pub struct Factor<'a, U: ?Sized, Parameters>(&'a U, PhantomData<Parameters>);
+/// What a `U` is to a formula. It is a constant, so the optimiser makes the calls direct. Unlike
+/// the methods of a trait, it causes no second error where the capture is neither.
+pub enum Role<U: ?Sized, T> {
+    /// A number, and how to read it.
+    Number(fn(&U) -> T),
+    /// A function, and how to call it.
+    Function(fn(&U, T) -> T),
+}
 
-impl<T, Kind: Evidence, Name, U> Factor<'_, U, (T, Kind, Name)>
-where
-    U: NumberOrFunction<T, Kind, Name> + ?Sized,
-{
-    /// See [`NumberOrFunction::IS_FUNCTION`].
+/// A [`NumberOrFunction`].
+pub struct Factor<'a, U: ?Sized, T>(&'a U, Role<U, T>);
+
+impl<U: ?Sized, T: Real> Factor<'_, U, T> {
+    /// Whether it is a function.
     #[inline]
     pub fn is_function(&self) -> bool {
-        U::IS_FUNCTION
+        matches!(self.1, Role::Function(_))
     }
 
-    /// See [`NumberOrFunction::apply_or_pass`].
+    /// The function's value at `argument`, or for a number the argument.
     #[inline]
     pub fn apply_or_pass(&self, argument: T) -> T {
-        self.0.apply_or_pass(argument)
+        match self.1 {
+            Role::Number(_) => argument,
+            Role::Function(call) => call(self.0, argument),
+        }
     }
 
-    /// See [`NumberOrFunction::number`].
+    /// The number, or for a function 1.
     #[inline]
     pub fn number(&self) -> T {
-        self.0.number()
+        match self.1 {
+            Role::Number(read) => read(self.0),
+            Role::Function(_) => T::from_f64(1.0),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use expr_core::eval::text;
 
 use super::Fault;
-use super::inference::{Inference, Open};
+use super::inference::Inference;
 use super::number::Number;
 use crate::Real;
 pub use crate::Value;
@@ -19,13 +19,17 @@ pub use crate::Value;
 )]
 pub trait AssignString<T, Kind, Name> {
     /// The variable.
-    fn read<S>(types: Inference<T, S>, capture: &mut Self) -> (Inference<T, S>, &mut String);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &mut Self,
+    ) -> (Inference<T, S>, &mut String);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: core::borrow::BorrowMut<String>> AssignString<T, Open, Name> for U {
+impl<T, Name, U: core::borrow::BorrowMut<String>> AssignString<T, (), Name> for U {
     #[inline]
-    fn read<S>(types: Inference<T, S>, capture: &mut U) -> (Inference<T, S>, &mut String) {
+    fn read<S>(_: Name, types: Inference<T, S>, capture: &mut U) -> (Inference<T, S>, &mut String) {
         (types, capture.borrow_mut())
     }
 }
@@ -38,13 +42,13 @@ impl<T, Name, U: core::borrow::BorrowMut<String>> AssignString<T, Open, Name> fo
 )]
 pub trait ReturnString<T, Kind, Name> {
     /// The text.
-    fn read(number: Number<T>, result: &Self) -> &str;
+    fn read(_: Name, _: Number<T>, result: &Self) -> &str;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: AsRef<str>> ReturnString<T, Open, Name> for U {
+impl<T, Name, U: AsRef<str>> ReturnString<T, (), Name> for U {
     #[inline]
-    fn read(_: Number<T>, result: &U) -> &str {
+    fn read(_: Name, _: Number<T>, result: &U) -> &str {
         result.as_ref()
     }
 }

@@ -17,10 +17,10 @@ pub struct Decided;
 /// A capture or a state that leaves the number type open.
 pub struct Open;
 
-/// A capture that is a reference to, or otherwise wraps, one of the kind `Kind`.
-pub struct Wrapped<Kind>(PhantomData<Kind>);
+/// A capture that is a vector, where a number would also do.
+pub struct Vector<Kind>(PhantomData<Kind>);
 
-/// The kind of a capture. Its main use is to keep blanket implementations from overlapping.
+/// What a kind of capture says about the number type.
 pub trait Evidence {
     /// The state after a capture of this kind.
     type After<State>;
@@ -34,7 +34,11 @@ impl Evidence for Open {
     type After<State> = State;
 }
 
-impl<Kind: Evidence> Evidence for Wrapped<Kind> {
+impl<Kind> Evidence for Vector<Kind> {
+    type After<State> = Decided;
+}
+
+impl<Kind: Evidence> Evidence for (Kind,) {
     type After<State> = Kind::After<State>;
 }
 

@@ -1,6 +1,7 @@
 //! What the code from the macros calls. None of it is part of the API.
 
 mod capture;
+mod convert;
 mod failure;
 mod function;
 #[cfg(feature = "alloc")]
@@ -16,7 +17,7 @@ pub use expr_core::eval::text::{Comparison, length};
 pub use expr_core::eval::vector::{Reduction, Routine, index, range, size};
 pub use expr_core::eval::{EvalErrorKind, Fault};
 pub use expr_core::number::ops;
-pub use expr_macros::{expr, expr_fn, expr_results, include_expr, try_expr};
+pub use expr_macros::{expr, expr_fn, expr_results, formula, include_expr, try_expr};
 
 pub use crate::__exprforge_require_alloc as require_alloc;
 pub use capture::{

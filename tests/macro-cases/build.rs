@@ -20,6 +20,7 @@ struct Case {
 
 fn main() {
     write("recorded", &NAMES, &recorded());
+    write("large", &NAMES, &large());
     write("benchmarks", &BENCH_NAMES, &benchmarks());
 }
 
@@ -64,6 +65,29 @@ fn fits_f32(source: &str) -> bool {
     let source = source.to_lowercase().replace("e+", "e");
     let mut words = source.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e');
     words.all(|word| !word.trim_end_matches('e').parse().is_ok_and(f32::is_infinite))
+}
+
+/// Formulas that are very long or very deep.
+fn large() -> Vec<Case> {
+    let repeated = |count: u32, part: fn(u32) -> String| (0..count).map(part).collect::<String>();
+    let nested = |open: &str, close: &str| format!("{}y{}", open.repeat(900), close.repeat(900));
+    let sources = [
+        repeated(4999, |term| format!("{term}.5 x + ")) + "y",
+        repeated(1000, |branch| format!("if (x > {}) {{ y += {branch} }} else ", 1000 - branch))
+            + "0",
+        repeated(500, |local| format!("var v{local} := x := x + z; y := y / 2 + v{local};")),
+        format!("var v[2] := {{x, y}}; sum({}v)", repeated(500, |term| format!("{term} v + "))),
+        nested("(x - ", ")"),
+        nested("sin(", ")"),
+        nested("(x += 1) > z ? ", " : w"),
+    ];
+    let case = |source| Case {
+        source,
+        dialect: "ExprTk".into(),
+        arguments: String::new(),
+        in_single: false,
+    };
+    sources.map(case).into()
 }
 
 /// The formulas of the benchmark corpus, which is not part of the project.

@@ -1,7 +1,5 @@
 //! The start of an expansion: arguments, captures, the number type and Rust functions.
 
-use std::collections::BTreeSet;
-
 use expr_core::ir::{Argument, Callee, Function, Literal, Op, Place};
 use expr_core::scope::Type;
 use proc_macro::{Delimiter, Group, TokenStream};
@@ -26,14 +24,12 @@ pub fn function_name(position: usize) -> String {
 pub struct Bindings<'a> {
     formula: &'a Formula<'a>,
     statements: Vec<TokenStream>,
-    /// The empty types that carry the captures' names into rustc's messages.
-    labels: BTreeSet<String>,
 }
 
 impl<'a> Bindings<'a> {
     /// Nothing is bound yet.
     pub fn new(formula: &'a Formula<'a>) -> Self {
-        Self { formula, statements: Vec::new(), labels: BTreeSet::new() }
+        Self { formula, statements: Vec::new() }
     }
 
     /// Statements that end in the value of `body`.
@@ -60,9 +56,7 @@ impl<'a> Bindings<'a> {
         for (position, form) in captures.forms.iter().enumerate() {
             self.function(position, form, &paths[form.capture]);
         }
-        let labels: String = self.labels.iter().map(|label| format!("enum {label} {{}}")).collect();
-        let mut inner = lex(&labels);
-        inner.extend(std::mem::take(&mut self.statements));
+        let mut inner: TokenStream = std::mem::take(&mut self.statements).into_iter().collect();
         inner.extend(body);
 
         let mut code = match &input.options.number {
@@ -75,7 +69,10 @@ impl<'a> Bindings<'a> {
         if captures.all.iter().any(|capture| capture.assigned.is_some()) {
             code.extend(lex(&format!("use {SUPPORT}::Reborrow as _;")));
         }
-        code.extend(self.with_arguments(block(inner)));
+        // A formula may compare floats, or spell out 3.14. The user's arguments are still linted.
+        let mut unlinted = lex("#[allow(clippy::all, clippy::pedantic, clippy::nursery)]");
+        unlinted.extend(block(inner));
+        code.extend(self.with_arguments(unlinted));
         Ok(code)
     }
 
@@ -101,7 +98,7 @@ impl<'a> Bindings<'a> {
         if names.is_empty() {
             return inner;
         }
-        fill(&format!("match (#0) {{ ({names}) => #1 }}"), &[values, inner])
+        fill(&format!("match (#0) {{ ({names}) => {{ #1 }} }}"), &[values, inner])
     }
 
     fn capture(&mut self, position: usize, capture: &Capture, path: &Path) {
@@ -121,16 +118,13 @@ impl<'a> Bindings<'a> {
             Usage::Variable(Type::String) => "ReadString",
         };
         let borrow = if is_assigned { "#1.exprforge_reborrow()" } else { "&#1" };
-        let call = format!("{SUPPORT}::{bridge}::<_, _, {}>::read(#0, {borrow})", path.label);
-        let mut call =
-            fill_at(path.span, &call, &[variable(NUMBER, path.span), path.place.clone()]);
+        let mut call = read(bridge, path, borrow, TokenStream::new());
         if capture.usage == Usage::NumberOrFunction {
             call = self.suggesting(capture, path, call);
         }
         let binding = if is_assigned { "mut " } else { "" };
         let statement = format!("let ({NUMBER}, {binding}{}) = #0;", input_name(position));
         self.statements.push(fill(&statement, &[call]));
-        self.labels.insert(path.label.clone());
     }
 
     /// A closure that takes the formula's types, and leaves a string result in its last argument.
@@ -158,16 +152,13 @@ impl<'a> Bindings<'a> {
         // Without the brackets, a field would be taken for a method.
         let callee = if capture.name.contains('.') { "(#1)" } else { "#1" };
         let bridge = if form.returns_string { "ReturnString" } else { "ReturnNumber" };
-        let call = format!("{SUPPORT}::{bridge}::<_, _, {}>::read(#0, &{callee} #2)", path.label);
-        let holes = [variable(NUMBER, path.span), path.place.clone(), single(arguments)];
-        let mut call = fill_at(path.span, &call, &holes);
+        let mut call = read(bridge, path, &format!("&{callee} #2"), single(arguments));
         if form.returns_string {
             parameters += &format!("{PREFIX}result: &mut {SUPPORT}::String");
             call = fill(&format!("{SUPPORT}::assign_string({PREFIX}result, #0)"), &[call]);
         }
         let statement = format!("let mut {} = |{parameters}| #0;", function_name(position));
         self.statements.push(fill(&statement, &[self.suggesting(capture, path, call)]));
-        self.labels.insert(path.label.clone());
     }
 
     /// Has rustc check the literals that overflow `f32`, which the number type may turn out to be.
@@ -220,4 +211,13 @@ impl<'a> Bindings<'a> {
             && self.formula.captures.annotation(&capture.name).is_none()
             && self.formula.functions.iter().all(is_alone)
     }
+}
+
+/// A call of the trait `bridge` on `value`, in which `#1` is the path and `#2` is `arguments`.
+///
+/// The unit struct carries the capture's name into rustc's message if the trait does not apply.
+fn read(bridge: &str, path: &Path, value: &str, arguments: TokenStream) -> TokenStream {
+    let label = lex(&format!("{{ struct {0}; {0} }}", path.label));
+    let holes = [variable(NUMBER, path.span), path.place.clone(), arguments, label];
+    fill_at(path.span, &format!("{SUPPORT}::{bridge}::read(#3, #0, {value})"), &holes)
 }

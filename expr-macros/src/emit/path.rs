@@ -47,7 +47,8 @@ impl Path {
             Some((position, argument)) if argument.value.is_some() => {
                 let holder = variable(&argument_name(position), argument.span);
                 let is_owned = capture.usage == Usage::Function && argument.is_owned_function();
-                let place = if is_owned { holder } else { fill("(*#0)", &[holder]) };
+                let place =
+                    if is_owned { holder } else { fill_at(argument.span, "(*#0)", &[holder]) };
                 (place, argument.span, argument.name.len())
             }
             _ => {

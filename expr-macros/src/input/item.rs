@@ -3,9 +3,9 @@
 use expr_core::scope::Type;
 use proc_macro::{Delimiter, Group, TokenTree};
 
-use super::{Annotation, Argument, Input, Options, Values, is_arrow, split_list};
+use super::{Annotation, Argument, Input, List, Options, Values, is_arrow, split_list};
 use crate::error::{Error, Errors};
-use crate::template::{is_punct, is_word, name_of};
+use crate::template::{is_punct, is_word, name_of, unwrapped};
 
 const SHAPE: &str = "write `fn name(x: f64) -> f64 { \"formula\" }`";
 
@@ -61,12 +61,16 @@ impl<'a> Item<'a> {
         if body.is_empty() {
             return Err(Error::new(self.body.span(), "expected a formula").help(SHAPE).into());
         }
-        let mut input = Input::parse(&body, options)?;
+        let mut input = Input::parse(&body, options, List::Absent)?;
         for parameter in split_list(&self.parameters, Values::Types) {
             let Some(parameter) = self.parameter(parameter) else { continue };
             if input.arguments.iter().all(|argument| argument.name != parameter.name) {
                 input.arguments.push(parameter);
             }
+        }
+        let name = self.signature.iter().skip_while(|token| !is_word(token, "fn")).nth(1);
+        if let Some(TokenTree::Ident(name)) = name.map(unwrapped) {
+            input.function = Some(name);
         }
         Ok(input)
     }

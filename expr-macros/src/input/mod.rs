@@ -1,14 +1,15 @@
 //! Reading a macro's input.
 //!
 //! ```text
-//! input = ("#" "[" options "]")* formula ("," argument)* ","?
+//! input = ("#" "[" options "]")* formula ("," list)? ("," argument)* ","?
+//! list  = argument | "[" argument,* "]"
 //! ```
 
 mod argument;
 mod item;
 mod options;
 
-use proc_macro::{Delimiter, Spacing, TokenTree};
+use proc_macro::{Delimiter, Ident, Spacing, TokenTree};
 
 pub use argument::{Annotation, Argument, Signature};
 pub use item::Item;
@@ -26,11 +27,30 @@ pub struct Input {
     pub source: Source,
     /// The names that the user declares.
     pub arguments: Vec<Argument>,
+    /// How many of the first arguments are the macro's list.
+    pub listed: usize,
+    /// The name of the Rust function that the formula is the body of.
+    pub function: Option<Ident>,
+}
+
+/// The names that a macro takes after the formula, with the words to ask for them.
+#[derive(Clone, Copy)]
+pub enum List {
+    /// None.
+    Absent,
+    /// One.
+    One(&'static str),
+    /// Any number, in square brackets.
+    Many(&'static str),
 }
 
 impl Input {
     /// Reads the tokens, starting from the options that the macro implies.
-    pub fn parse(mut tokens: &[TokenTree], mut options: Options) -> Result<Self, Errors> {
+    pub fn parse(
+        mut tokens: &[TokenTree],
+        mut options: Options,
+        list: List,
+    ) -> Result<Self, Errors> {
         let mut errors = Errors::new();
         while let [hash, TokenTree::Group(group), rest @ ..] = tokens
             && is_punct(hash, '#')
@@ -48,8 +68,24 @@ impl Input {
         } else {
             Ok(Source::inline(formula))
         };
-        let mut arguments: Vec<Argument> = Vec::new();
-        for item in split_list(rest, Values::Expressions) {
+        let mut items = split_list(rest, Values::Expressions).into_iter();
+        let expected = |what: &str, found: &[TokenTree]| {
+            Error::about(found, format!("expected {what} after the formula"))
+        };
+        let bracketed: Vec<TokenTree>;
+        let list = match list {
+            List::Absent => Vec::new(),
+            List::One(what) => vec![items.next().ok_or_else(|| expected(what, formula))?],
+            List::Many(what) => match items.next() {
+                Some([TokenTree::Group(group)]) if group.delimiter() == Delimiter::Bracket => {
+                    bracketed = group.stream().into_iter().collect();
+                    split_list(&bracketed, Values::Expressions)
+                }
+                other => return Err(expected(what, other.unwrap_or(formula)).into()),
+            },
+        };
+        let (listed, mut arguments) = (list.len(), Vec::<Argument>::new());
+        for item in list.into_iter().chain(items) {
             match Argument::parse(item) {
                 Ok(new) if arguments.iter().any(|known| known.name == new.name) => {
                     errors.push(new.error(format!("`{}` is given twice", new.name)));
@@ -59,7 +95,9 @@ impl Input {
             }
         }
         match source {
-            Ok(source) if errors.is_empty() => Ok(Self { options, source, arguments }),
+            Ok(source) if errors.is_empty() => {
+                Ok(Self { options, source, arguments, listed, function: None })
+            }
             source => Err(source.err().into_iter().chain(errors).collect()),
         }
     }

@@ -7,7 +7,7 @@ mod tokens;
 use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable};
 use proc_macro::{Span, TokenStream, TokenTree};
 
-use crate::error::Error;
+use crate::error::{Error, Errors};
 
 /// A formula.
 pub struct Source {
@@ -69,6 +69,16 @@ impl Source {
                 starts.get(after.saturating_sub(1)).map_or_else(Span::call_site, |(_, span)| *span)
             }
         }
+    }
+
+    /// What tells the name at `offset` from one that another macro spelt the same.
+    pub fn hygiene_at(&self, offset: u32) -> Option<String> {
+        matches!(self.origin, Origin::Tokens(_)).then(|| tokens::expansion(self.span_at(offset)))?
+    }
+
+    /// The findings of the parser.
+    pub fn errors(&self, findings: Vec<Finding>) -> Errors {
+        findings.into_iter().map(|finding| self.error(finding)).collect()
     }
 
     /// A finding of the parser. A span cannot point into a literal, so there the message does.

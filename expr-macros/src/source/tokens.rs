@@ -102,8 +102,9 @@ fn gap(previous: Span, next: Span) -> Gap {
     }
 }
 
-/// Tells tokens that a `macro_rules!` wrote from those that were passed to it, whose lines are
-/// unrelated. Only the debugging text shows that; without it, the cost is a needless warning.
-fn expansion(span: Span) -> Option<String> {
-    format!("{span:?}").split(' ').next().map(String::from)
+/// Tells tokens that a `macro_rules!` wrote from those that were passed to it, which have other
+/// lines and see other variables. On stable Rust only the debugging text shows that, as a leading
+/// `#n`. Without it, all tokens count as written in one place.
+pub fn expansion(span: Span) -> Option<String> {
+    format!("{span:?}").split(' ').next().filter(|tag| tag.starts_with('#')).map(String::from)
 }

@@ -16,15 +16,16 @@ struct Case<const INPUTS: usize> {
     single: Option<Expansion<f32, INPUTS>>,
 }
 
-mod recorded {
-    use super::*;
-    include!(concat!(env!("OUT_DIR"), "/recorded.rs"));
+macro_rules! tables {
+    ($($table:ident)*) => {$(
+        mod $table {
+            use super::*;
+            include!(concat!(env!("OUT_DIR"), "/", stringify!($table), ".rs"));
+        }
+    )*};
 }
 
-mod benchmarks {
-    use super::*;
-    include!(concat!(env!("OUT_DIR"), "/benchmarks.rs"));
-}
+tables!(recorded large benchmarks);
 
 impl<const INPUTS: usize> Case<INPUTS> {
     /// Compares the value or the error, and the inputs afterwards.
@@ -74,6 +75,11 @@ fn all_agree<const INPUTS: usize>(
 fn recorded_cases() {
     assert!(recorded::CASES.len() > 1000);
     all_agree(recorded::CASES, NAMES, &[VALUES]);
+}
+
+#[test]
+fn long_and_deep_formulas() {
+    all_agree(large::CASES, NAMES, &[VALUES, [700.5, 1.0, 0.0, 2.0]]);
 }
 
 #[test]

@@ -1,0 +1,108 @@
+//! `formula!`: a formula for the run-time compiler, checked at build time as that will read it.
+
+use expr_core::ir::Place;
+use expr_core::names::Names;
+use expr_core::parse::{self, Role, check_name};
+use expr_core::report::Span;
+use expr_core::scope::{Overload, Scope, Symbol, Type};
+use proc_macro::TokenStream;
+
+use crate::error::{Error, Errors};
+use crate::input::Input;
+use crate::template::{block, fill, lex};
+
+/// A block that compiles the formula, which then cannot fail.
+pub fn compilation(library: &TokenStream, input: &Input) -> Result<TokenStream, Errors> {
+    let Input { options, source, .. } = input;
+    let settings = &options.settings;
+    let mut inputs = Inputs(names(input)?);
+    let parsed = parse::parse(&source.text, Role::Formula, settings, &mut inputs, None)
+        .map_err(|findings| source.errors(findings))?;
+
+    let mut code = source.dependency();
+    code.extend(source.errors(parsed.warnings).iter().map(Error::to_warning));
+    let seed = options.seed.map(|seed| format!(".seed({seed})")).unwrap_or_default();
+    let call = format!(
+        "#0::Compiler::<#1>::new().dialect(#0::Dialect::{}).power_from_right({}).degrees({})\
+         .checked({}).separators({:?}, {:?}){seed}.compile({:?}, &{:?})\
+         .expect(\"the formula was checked at build time\")",
+        settings.dialect,
+        settings.power_from_right,
+        settings.degrees,
+        settings.checked,
+        settings.decimal_separator,
+        settings.list_separator,
+        source.text,
+        inputs.0.iter().collect::<Vec<&str>>(),
+    );
+    let number = options.number.clone().unwrap_or_else(|| lex("::core::primitive::f64"));
+    code.extend(fill(&call, &[library.clone(), number]));
+    Ok(block(code))
+}
+
+fn names(input: &Input) -> Result<Names, Errors> {
+    let (mut names, mut errors) = (Names::default(), Errors::new());
+    for (position, argument) in input.arguments.iter().enumerate() {
+        if position >= input.listed || argument.value.is_some() || argument.annotation.is_some() {
+            let error = argument.error("a `Formula` takes nothing from the Rust around it".into());
+            errors.push(error.help("list the names of its inputs, as in `[a, x]`"));
+        } else if let Err(finding) =
+            check_name(&argument.name, input.options.settings.dialect, false)
+        {
+            errors.push(argument.error(finding.message).help("choose another name"));
+        } else {
+            names.push(&argument.name);
+        }
+    }
+    if errors.is_empty() { Ok(names) } else { Err(errors) }
+}
+
+/// The scope of `Compiler::compile`, with nothing but inputs.
+struct Inputs(Names);
+
+impl Scope for Inputs {
+    fn exact(&mut self, name: &str, _: Span, _: bool) -> Option<Symbol> {
+        let place = Place::Input(self.0.find(name)? as u32);
+        Some(Symbol::Variable { kind: Type::Scalar, place, writable: true })
+    }
+
+    fn similar(&self, name: &str, found: &mut Vec<String>) {
+        self.0.similar(name, found);
+    }
+
+    fn declares(&self, name: &str) -> bool {
+        self.0.find(name).is_some()
+    }
+
+    fn lists_names(&self) -> bool {
+        true
+    }
+
+    fn discover(&mut self, _: &str, _: Span, _: bool) -> Option<Symbol> {
+        None
+    }
+
+    fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {
+        self.0.iter().for_each(visit);
+    }
+
+    /// The only function is fparser's `eval`.
+    fn overload(&mut self, index: u32, arguments: &[Type]) -> Option<Overload> {
+        let itself = Overload {
+            index,
+            is_formula: true,
+            pure: false,
+            returns_string: false,
+            written: Vec::new(),
+        };
+        (arguments.len() == self.0.len()).then_some(itself)
+    }
+
+    fn describe(&self, _: u32) -> String {
+        format!("one number for each of the {} inputs", self.0.len())
+    }
+
+    fn itself(&mut self) -> Option<u32> {
+        Some(0)
+    }
+}

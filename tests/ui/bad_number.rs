@@ -1,0 +1,8 @@
+use exprforge::expr;
+
+fn main() {
+    let _ = expr!("1.2.3 + 4");
+    let _ = expr!(1_000 + 4);
+    let _ = expr!("1e999");
+    let _ = expr!(#[number = f32] "1e39");
+}
