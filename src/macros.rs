@@ -153,3 +153,31 @@ macro_rules! expr_fn {
 macro_rules! formula {
     ($($input:tt)*) => { $crate::support::formula!($crate $($input)*) };
 }
+
+/// Evaluates the exact derivative of a formula by one variable.
+///
+/// The formula is differentiated at build time. It may have conditionals, locals and vectors, but
+/// no loops, and may not assign to a Rust variable. The rest of the input is as for [`expr!`].
+///
+/// ```
+/// use exprforge::derivative;
+///
+/// let (a, x) = (2.0, 3.0);
+/// assert_eq!(derivative!("a x^3", x), 54.0);
+/// assert_eq!(derivative!(a * sin(t), t = 0.0), 2.0);
+/// ```
+#[macro_export]
+macro_rules! derivative {
+    ($($input:tt)*) => { $crate::support::derivative!($crate $($input)*) };
+}
+
+/// As [`derivative!`], by each of several variables. It gives an array.
+///
+/// ```
+/// let (x, y) = (3.0, 4.0);
+/// assert_eq!(exprforge::gradient!("k x^2 y", [x, y], k = 2), [48.0, 18.0]);
+/// ```
+#[macro_export]
+macro_rules! gradient {
+    ($($input:tt)*) => { $crate::support::gradient!($crate $($input)*) };
+}

@@ -61,8 +61,6 @@ pub struct Captures<'a> {
     /// The calls.
     pub forms: Vec<Form>,
     input: &'a Input,
-    /// Whether `a(x)` is a product unless `a` is declared a function.
-    prefers_products: bool,
     arguments: BTreeMap<&'a str, usize>,
     positions: BTreeMap<Key, usize>,
     /// The types of the names that are known to be variables. It outlasts a parse.
@@ -72,13 +70,12 @@ pub struct Captures<'a> {
 
 impl<'a> Captures<'a> {
     /// No captures yet.
-    pub fn new(input: &'a Input, prefers_products: bool) -> Self {
+    pub fn new(input: &'a Input) -> Self {
         let names = input.arguments.iter().map(|argument| argument.name.as_str());
         Self {
             all: Vec::new(),
             forms: Vec::new(),
             input,
-            prefers_products,
             arguments: names.zip(0..).collect(),
             positions: BTreeMap::new(),
             evidence: BTreeMap::new(),
@@ -103,6 +100,18 @@ impl<'a> Captures<'a> {
 
     fn declaration(&self, name: &str) -> Option<&'a Argument> {
         self.arguments.get(name).map(|position| &self.input.arguments[*position])
+    }
+
+    /// Decides that a name which could be a number or a function is a number.
+    pub fn settle_as_number(&mut self, symbol: u32) {
+        self.evidence.insert(self.all[symbol as usize].name.clone(), Type::Scalar);
+        self.is_stale = true;
+    }
+
+    /// The position of a declared name, which is captured even if the formula does not use it.
+    pub fn require(&mut self, name: &str) -> u32 {
+        self.capture(name, Span::default(), false);
+        self.positions[&self.key(name, Span::default())] as u32
     }
 
     /// Whether any function is annotated with its parameters.
@@ -151,7 +160,7 @@ impl<'a> Captures<'a> {
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
             _ if called && (!has_products || is_owned) => Usage::Function,
-            _ if called && !self.prefers_products => Usage::NumberOrFunction,
+            _ if called => Usage::NumberOrFunction,
             _ => {
                 self.evidence.insert(name.into(), Type::Scalar);
                 Usage::Variable(Type::Scalar)

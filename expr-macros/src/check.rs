@@ -1,6 +1,6 @@
 //! Parsing a formula until the types of its captures settle, and checking the arguments against it.
 
-use expr_core::ir::Function;
+use expr_core::ir::{Callee, Function};
 use expr_core::parse::{self, Role};
 use expr_core::report::DiagnosticKind;
 use expr_core::scope::Type;
@@ -40,6 +40,14 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
     infer_from_signatures(&source.text, &settings, captures);
     let outcome = loop {
         let outcome = parse::parse(&source.text, Role::Formula, &settings, captures, None);
+        // A Rust function has no derivative, so there `a(x)` is only of use as a product.
+        let calls =
+            outcome.iter().filter(|_| input.listed > 0).flat_map(|parsed| &parsed.function.calls);
+        for call in calls {
+            if let Callee::IsFunction(symbol) = call.callee {
+                captures.settle_as_number(symbol);
+            }
+        }
         if !captures.restart() {
             break outcome;
         }

@@ -5,6 +5,7 @@ use proc_macro::{TokenStream, TokenTree};
 
 use crate::captures::Captures;
 use crate::check::check;
+use crate::derivative;
 use crate::emit::{self, Output};
 use crate::error::{self, Error, Errors};
 use crate::input::{Input, Item, List, Options};
@@ -38,6 +39,13 @@ pub fn functions(tokens: TokenStream) -> TokenStream {
     Item::split(&tokens).map(function).collect()
 }
 
+/// `derivative!` and `gradient!`
+pub fn derivatives(tokens: TokenStream, list: List, output: Output) -> TokenStream {
+    let (library, tokens) = split_library(tokens);
+    let input = Input::parse(&tokens, Options::default(), list);
+    evaluation(&library, input.and_then(derivative::declare_variables), output)
+}
+
 /// `formula!`
 pub fn formula(tokens: TokenStream) -> TokenStream {
     let (library, tokens) = split_library(tokens);
@@ -56,19 +64,26 @@ fn split_library(tokens: TokenStream) -> (TokenStream, Vec<TokenTree>) {
     (tokens.next().map(single).unwrap_or_default(), tokens.collect())
 }
 
-/// A block that evaluates the formula.
+/// A block that evaluates the formula, or its derivatives if the input has a list.
 fn evaluation(library: &TokenStream, input: Result<Input, Errors>, output: Output) -> TokenStream {
+    let report = |errors: Errors| error::report(TokenStream::new(), &errors);
     let input = match input {
         Ok(input) => input,
-        Err(errors) => return error::report(TokenStream::new(), &errors),
+        Err(errors) => return report(errors),
     };
-    let mut captures = Captures::new(&input, false);
-    let mut checked = match check(&input, &mut captures) {
+    let differentiates = input.listed > 0 || output == Output::Numbers;
+    let mut captures = Captures::new(&input);
+    let checked = match check(&input, &mut captures) {
         Ok(checked) => checked,
         Err(refused) => return emit::refusal(&input, &captures, &refused),
     };
-    ir::sweep(&mut checked.function, output == Output::TryResults);
-    let functions = [checked.function];
-    let formula = emit::Formula { input: &input, captures: &captures, functions: &functions };
-    formula.emit(library, output, &checked.warnings)
+    let functions = match differentiates {
+        true => derivative::differentiate(&checked.function, &input, &mut captures),
+        false => Ok(vec![checked.function]),
+    };
+    functions.map_or_else(report, |mut functions| {
+        functions.iter_mut().for_each(|function| ir::sweep(function, output == Output::TryResults));
+        let formula = emit::Formula { input: &input, captures: &captures, functions: &functions };
+        formula.emit(library, output, &checked.warnings)
+    })
 }

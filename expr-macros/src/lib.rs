@@ -13,6 +13,7 @@
 
 mod captures;
 mod check;
+mod derivative;
 mod emit;
 mod error;
 mod expand;
@@ -24,6 +25,7 @@ mod template;
 use proc_macro::TokenStream;
 
 use emit::Output;
+use input::List;
 
 /// See `exprforge::expr`.
 #[proc_macro]
@@ -59,4 +61,17 @@ pub fn expr_fn(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn formula(input: TokenStream) -> TokenStream {
     expand::formula(input)
+}
+
+/// See `exprforge::derivative`.
+#[proc_macro]
+pub fn derivative(input: TokenStream) -> TokenStream {
+    expand::derivatives(input, List::One("the variable to differentiate by"), Output::Number)
+}
+
+/// See `exprforge::gradient`.
+#[proc_macro]
+pub fn gradient(input: TokenStream) -> TokenStream {
+    let list = List::Many("the variables to differentiate by, as in `[x, y]`,");
+    expand::derivatives(input, list, Output::Numbers)
 }

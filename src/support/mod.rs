@@ -17,7 +17,9 @@ pub use expr_core::eval::text::{Comparison, length};
 pub use expr_core::eval::vector::{Reduction, Routine, index, range, size};
 pub use expr_core::eval::{EvalErrorKind, Fault};
 pub use expr_core::number::ops;
-pub use expr_macros::{expr, expr_fn, expr_results, formula, include_expr, try_expr};
+pub use expr_macros::{
+    derivative, expr, expr_fn, expr_results, formula, gradient, include_expr, try_expr,
+};
 
 pub use crate::__exprforge_require_alloc as require_alloc;
 pub use capture::{

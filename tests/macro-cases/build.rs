@@ -1,5 +1,9 @@
 //! Writes a macro call for each formula of the test data.
 
+#[allow(dead_code, reason = "the inputs are for the tests")]
+#[path = "../common/generate.rs"]
+mod generate;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -12,6 +16,7 @@ const BENCH_NAMES: [&str; 7] = ["a", "b", "c", "x", "y", "z", "w"];
 struct Case {
     source: String,
     dialect: String,
+    checked: bool,
     /// What follows the formula in the call.
     arguments: String,
     /// Whether it is also built for `f32`, which doubles its share of the build time.
@@ -20,6 +25,7 @@ struct Case {
 
 fn main() {
     write("recorded", &NAMES, &recorded());
+    write("generated", &NAMES, &generated());
     write("large", &NAMES, &large());
     write("benchmarks", &BENCH_NAMES, &benchmarks());
 }
@@ -53,6 +59,7 @@ fn recorded() -> Vec<Case> {
         Case {
             source: source.into(),
             dialect: case["dialect"].as_str().unwrap_or("ExprTk").into(),
+            checked: false,
             arguments: indexed.map(|name| format!(", {name}: scalar")).collect(),
             in_single: (source.len() < 80 || number % 10 == 0) && fits_f32(source),
         }
@@ -65,6 +72,29 @@ fn fits_f32(source: &str) -> bool {
     let source = source.to_lowercase().replace("e+", "e");
     let mut words = source.split(|c: char| !c.is_ascii_digit() && c != '.' && c != 'e');
     words.all(|word| !word.trim_end_matches('e').parse().is_ok_and(f32::is_infinite))
+}
+
+/// Random programs in every dialect, a quarter of them with checked arithmetic.
+fn generated() -> Vec<Case> {
+    let setting = |name: &str, default: u64| {
+        println!("cargo::rerun-if-env-changed={name}");
+        env::var(name).map_or(default, |value| value.parse().unwrap())
+    };
+    let mut dice = generate::Dice::new(setting("EXPRFORGE_MACRO_SEED", 1));
+    let dialects = ["ExprTk", "ExprTk2025", "FParser", "TinyExpr"].into_iter().cycle();
+    let case = |(number, dialect): (u64, &str)| {
+        let source = generate::program(&mut dice, dialect);
+        let words: Vec<&str> = source.split(|c: char| !c.is_alphabetic()).collect();
+        let used = NAMES.into_iter().filter(|name| words.contains(name));
+        Case {
+            dialect: dialect.into(),
+            checked: number % 16 < 4,
+            arguments: used.map(|name| format!(", {name}: scalar")).collect(),
+            in_single: number % 3 == 0 && fits_f32(&source),
+            source,
+        }
+    };
+    (0..setting("EXPRFORGE_MACRO_PROGRAMS", 240)).zip(dialects).map(case).collect()
 }
 
 /// Formulas that are very long or very deep.
@@ -80,10 +110,18 @@ fn large() -> Vec<Case> {
         nested("(x - ", ")"),
         nested("sin(", ")"),
         nested("(x += 1) > z ? ", " : w"),
+        format!(
+            "{} for (var i := 0; i < 9; i += 1) {{
+                if (i == 1) {{ continue }}; if (i == z) {{ break[i] }}; if (i > 7) {{ return [] }}; y += i
+            }} {}",
+            "while ((w += 1) < 200) { if (x) {".repeat(60),
+            "} }".repeat(60)
+        ),
     ];
     let case = |source| Case {
         source,
         dialect: "ExprTk".into(),
+        checked: false,
         arguments: String::new(),
         in_single: false,
     };
@@ -104,6 +142,7 @@ fn benchmarks() -> Vec<Case> {
         Case {
             source: line.into(),
             dialect: "ExprTk".into(),
+            checked: false,
             arguments: arguments.into(),
             in_single: true,
         }
@@ -116,19 +155,22 @@ fn benchmarks() -> Vec<Case> {
 fn write(table: &str, names: &[&str], cases: &[Case]) {
     let (mut functions, mut rows) = (String::new(), String::new());
     let (count, names) = (names.len(), names.join(", "));
-    for (number, Case { source, dialect, arguments, in_single }) in cases.iter().enumerate() {
+    for (number, Case { source, dialect, checked, arguments, in_single }) in
+        cases.iter().enumerate()
+    {
+        let option = if *checked { "checked" } else { "" };
         writeln!(
             functions,
             "#[allow(unused_variables, deprecated)]
             fn case{number}<T: Real>([{names}]: &mut [T; {count}]) -> Outcome<T> {{
-                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1] {source:?}{arguments})
+                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1, {option}] {source:?}{arguments})
             }}"
         )
         .unwrap();
         let single = if *in_single { format!("Some(case{number})") } else { "None".into() };
         writeln!(
             rows,
-            "Case {{ source: {source:?}, dialect: {dialect:?}, double: case{number}, single: {single} }},"
+            "Case {{ source: {source:?}, dialect: {dialect:?}, checked: {checked}, double: case{number}, single: {single} }},"
         )
         .unwrap();
     }

@@ -13,6 +13,7 @@ use expr_core::report::Span;
 use super::bindings::input_name;
 use super::control::Control;
 use super::expression::{Expression, Kind};
+use super::flat::Flat;
 use super::whole::Wholes;
 use super::{Formula, NUMBER, Output, PREFIX, SITE, SUPPORT, constant};
 
@@ -45,11 +46,15 @@ pub struct Body<'a> {
     pub(super) needs: &'a mut Needs,
     formula: &'a Formula<'a>,
     output: Output,
+    /// The statements that come before all blocks.
+    declarations: String,
     code: String,
     slots: Vec<Slot>,
     waiting: Vec<Value>,
     wholes: Wholes,
     control: Control,
+    /// It replaces `control` in a function that nests very deep.
+    flat: Option<Flat>,
     /// The values of constants in `f64` and `f32`.
     constants: OnceCell<(Vec<Option<f64>>, Vec<Option<f32>>)>,
     is_constant: Vec<bool>,
@@ -64,16 +69,19 @@ impl<'a> Body<'a> {
         output: Output,
         needs: &'a mut Needs,
     ) -> Self {
+        let control = Control::plan(function);
         Self {
             function,
             needs,
             formula,
             output,
+            declarations: String::new(),
             code: String::new(),
             slots: vec![Slot::Gone; function.code.len()],
             waiting: Vec::new(),
             wholes: Wholes::find(function),
-            control: Control::plan(function),
+            flat: control.is_too_deep(function).then(|| Flat::plan(function)),
+            control,
             constants: OnceCell::new(),
             is_constant: vec![false; function.code.len()],
             returns_early: false,
@@ -83,11 +91,19 @@ impl<'a> Body<'a> {
     /// A block that gives the function's output.
     pub fn write(mut self) -> String {
         self.declare_locals();
-        for (value, instruction) in self.function.live() {
-            self.instruction(value, instruction.op);
+        let mut value = String::new();
+        for (at, instruction) in self.function.live() {
+            match instruction.op {
+                Op::Return(last) if at.index() + 1 == self.function.code.len() => {
+                    value = self.take(last).real()
+                }
+                op => self.instruction(at, op),
+            }
         }
+        let code =
+            if self.flat.is_some() { Flat::around(&self.code, &value) } else { self.code + &value };
         let label = if self.returns_early { "'done: " } else { "" };
-        let number = format!("{label}{{ {} }}", self.code);
+        let number = format!("{label}{{ {} {code} }}", self.declarations);
         if self.output != Output::TryResults {
             return number;
         }
@@ -100,12 +116,10 @@ impl<'a> Body<'a> {
 
     fn declare_locals(&mut self) {
         let function = self.function;
-        let zero = Expression::value(format!("{NUMBER}.exact(0.0)"), Kind::Real);
         let mut room = STACK_ELEMENTS.1;
         for (place, _) in used(&function.scalars) {
-            let is_whole = self.wholes.is_whole_variable(place);
-            let zero = if is_whole { zero.clone().into_whole(0) } else { zero.clone() };
-            self.code += &format!("let mut {} = {};", scalar_name(place), zero.owned());
+            let zero = Expression::zero(self.kind_of(place));
+            self.declarations += &format!("let mut {} = {};", scalar_name(place), zero.owned());
         }
         for (place, local) in used(&function.vectors) {
             let storage = match local.len {
@@ -116,10 +130,11 @@ impl<'a> Body<'a> {
                 Some(len) => format!("large::<{len}>"),
                 None => "empty".into(),
             };
-            self.code += &format!("let mut {} = {NUMBER}.{storage}();", vector_name(place));
+            self.declarations += &format!("let mut {} = {NUMBER}.{storage}();", vector_name(place));
         }
         for (place, _) in used(&function.strings) {
-            self.code += &format!("let mut {} = {SUPPORT}::String::new();", string_name(place));
+            self.declarations +=
+                &format!("let mut {} = {SUPPORT}::String::new();", string_name(place));
         }
     }
 
@@ -162,9 +177,7 @@ impl<'a> Body<'a> {
             Op::Call(call) => self.call(value, &self.function.calls[call as usize]),
             Op::Return(result) => {
                 let result = self.take(result).real();
-                if value.index() + 1 == self.function.code.len() {
-                    return self.statement(&result);
-                }
+
                 self.returns_early = true;
                 self.statement(&Control::jump(&format!("'done {result}")));
             }
@@ -172,7 +185,7 @@ impl<'a> Body<'a> {
                 let condition = self.take(condition);
                 let is_negated = matches!(op, Op::BreakIf(_, false));
                 let condition = if is_negated { condition.falsity() } else { condition.truth() };
-                let marker = self.control.marker(value, op, &condition);
+                let marker = self.marker(value, op, &condition);
                 self.statement(&marker);
             }
             Op::Literal(literal) => {
@@ -186,14 +199,25 @@ impl<'a> Body<'a> {
                 self.define(value, expression);
             }
             _ => {
-                let marker = self.control.marker(value, op, "");
+                let marker = self.marker(value, op, "");
                 self.statement(&marker);
             }
         }
     }
 
+    fn marker(&mut self, value: Value, op: Op, condition: &str) -> String {
+        match &self.flat {
+            Some(flat) => flat.marker(value, op, condition),
+            None => self.control.marker(value, op, condition),
+        }
+    }
+
+    fn kind_of(&self, variable: Place) -> Kind {
+        if self.wholes.is_whole_variable(variable) { Kind::Whole } else { Kind::Real }
+    }
+
     fn load(&mut self, value: Value, place: Place) {
-        let kind = if self.wholes.is_whole_variable(place) { Kind::Whole } else { Kind::Real };
+        let kind = self.kind_of(place);
         match place {
             Place::Input(input) if self.formula.captures.all[input as usize].assigned.is_none() => {
                 self.slots[value.index()] =
@@ -318,9 +342,15 @@ impl<'a> Body<'a> {
     pub(super) fn name(&mut self, value: Value, expression: Expression) {
         let instruction = &self.function.code[value.index()];
         let (name, kind) = (format!("{PREFIX}value{}", value.0), expression.kind);
-        self.code += &format!("let {name} = {};", expression.owned());
+        if self.flat.is_some() {
+            self.declarations += &format!("let mut {name} = {};", Expression::zero(kind).owned());
+        } else {
+            self.code += "let ";
+        }
+        self.code += &format!("{name} = {};", expression.owned());
         // A use inside a loop that starts later lasts to the end of that loop.
         let is_used_once = instruction.uses == 1
+            && self.flat.is_none()
             && self.function.code[instruction.last_use as usize].op != Op::EndLoop;
         let form = if is_used_once { Expression::value } else { Expression::place };
         self.slots[value.index()] = Slot::Named(form(name, kind));

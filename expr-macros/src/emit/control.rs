@@ -59,6 +59,23 @@ impl Control {
         control
     }
 
+    /// Whether the blocks would nest too deep for rustc, which recurses on them.
+    pub fn is_too_deep(&self, function: &Function) -> bool {
+        const DEEPEST: u32 = 64;
+        let mut depths = vec![0];
+        function.live().any(|(value, instruction)| {
+            let depth = depths.last().copied().unwrap_or_default();
+            match instruction.op {
+                Op::If(_) | Op::Loop(..) => {
+                    depths.push(depth + u32::from(!self.continuing.contains(&value)))
+                }
+                Op::EndIf | Op::EndLoop => drop(depths.pop()),
+                _ => {}
+            }
+            depth > DEEPEST
+        })
+    }
+
     /// A jump that rustc does not see through, so that it never warns of unreachable code.
     pub fn jump(target: &str) -> String {
         format!("if true {{ break {target}; }}")

@@ -51,6 +51,15 @@ impl Expression {
         Self { is_place: true, ..Self::value(text, kind) }
     }
 
+    /// What a variable holds until it is first set.
+    pub fn zero(kind: Kind) -> Self {
+        match kind {
+            Kind::Real => Self::value(format!("{NUMBER}.exact(0.0)"), kind),
+            Kind::Truth => Self::value("false".into(), kind),
+            Kind::Whole => Self::zero(Kind::Real).into_whole(0),
+        }
+    }
+
     /// The same variable, but never moved.
     pub fn into_place(self) -> Self {
         Self { is_place: true, ..self }

@@ -19,6 +19,7 @@ mod call;
 mod constant;
 mod control;
 mod expression;
+mod flat;
 mod kernel;
 mod path;
 mod whole;
@@ -54,6 +55,8 @@ const RANDOM: &str = "__EXPRFORGE_RANDOM";
 pub enum Output {
     /// The number. A failure panics.
     Number,
+    /// An array with the number of each function.
+    Numbers,
     /// A `Result` of the number.
     TryNumber,
     /// A `Result` of the typed results.
@@ -72,7 +75,7 @@ pub struct Formula<'a> {
     pub input: &'a Input,
     /// What it takes from Rust.
     pub captures: &'a Captures<'a>,
-    /// Its code, swept.
+    /// Its code or that of its derivatives, swept.
     pub functions: &'a [Function],
 }
 
@@ -98,11 +101,11 @@ impl Formula<'_> {
     }
 
     fn body(&self, output: Output, needs: &mut Needs) -> String {
-        let mut code = String::new();
-        for function in self.functions {
-            code += &Body::new(self, function, output, needs).write();
-        }
-        if output.is_result() {
+        let write = |function| Body::new(self, function, output, needs).write();
+        let mut code = self.functions.iter().map(write).collect::<Vec<String>>().join(", ");
+        if output == Output::Numbers {
+            code = format!("[{code}]");
+        } else if output.is_result() {
             code = format!("{NUMBER}.attempt(|| {NUMBER}.ok({code}))");
         }
         let source = &self.input.source;

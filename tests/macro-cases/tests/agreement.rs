@@ -12,6 +12,7 @@ type Expansion<T, const INPUTS: usize> = fn(&mut [T; INPUTS]) -> Outcome<T>;
 struct Case<const INPUTS: usize> {
     source: &'static str,
     dialect: &'static str,
+    checked: bool,
     double: Expansion<f64, INPUTS>,
     single: Option<Expansion<f32, INPUTS>>,
 }
@@ -25,7 +26,7 @@ macro_rules! tables {
     )*};
 }
 
-tables!(recorded large benchmarks);
+tables!(recorded generated large benchmarks);
 
 impl<const INPUTS: usize> Case<INPUTS> {
     /// Compares the value or the error, and the inputs afterwards.
@@ -36,7 +37,11 @@ impl<const INPUTS: usize> Case<INPUTS> {
         rows: &[[f64; INPUTS]],
     ) -> Result<(), String> {
         let dialect = Dialect::from_name(self.dialect).unwrap();
-        let compiler = Compiler::<T>::new().dialect(dialect).backend(Backend::Interpreter).seed(1);
+        let compiler = Compiler::<T>::new()
+            .dialect(dialect)
+            .backend(Backend::Interpreter)
+            .seed(1)
+            .checked(self.checked);
         let formula = compiler.compile(self.source, &names).map_err(|error| error.to_string())?;
         for row in rows {
             let (mut ours, mut theirs) = (row.map(T::from_f64), row.map(T::from_f64));
@@ -75,6 +80,13 @@ fn all_agree<const INPUTS: usize>(
 fn recorded_cases() {
     assert!(recorded::CASES.len() > 1000);
     all_agree(recorded::CASES, NAMES, &[VALUES]);
+}
+
+#[test]
+fn generated_programs_on_awkward_inputs() {
+    let mut dice = common::generate::Dice::new(7);
+    let rows: Vec<[f64; 4]> = (0..60).map(|_| dice.inputs()).collect();
+    all_agree(generated::CASES, NAMES, &rows);
 }
 
 #[test]
