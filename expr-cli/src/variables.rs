@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use expr_core::parse::check_name;
-use expr_core::syntax::{Bracket, TokenKind};
+use expr_core::syntax::{Bracket, Operator, Token, TokenKind};
 use exprforge::{Dialect, Symbols, Value};
 
 use crate::failure::{Failure, Problem, Status};
@@ -150,8 +150,32 @@ fn constant(language: &Language, snippet: Snippet<'_>) -> Result<Value, Failure>
     if let Some(number) = Notation::non_finite(snippet.text()) {
         return Ok(number.into());
     }
+    if let Some(token) = start_of_second_value(language, snippet.text()) {
+        let problem = Problem::new("this looks like several values, where one is expected");
+        return Err(Failure::new(Status::Usage, problem.at(snippet, token.span.range())));
+    }
     let results = Program::compile(language, snippet, &Variables::default(), None)?.run(None)?;
     single(results, snippet)
+}
+
+/// As formulas, `1; 2` and `1 -2` have one value, but they were surely pasted as lists.
+fn start_of_second_value(language: &Language, text: &str) -> Option<Token> {
+    let (mut depth, mut previous_number_end) = (0, None);
+    language.tokens(text).into_iter().find(|token| {
+        let Range { start, end } = token.span.range();
+        let is_apart = previous_number_end.is_some_and(|previous| previous < start);
+        previous_number_end = (token.kind == TokenKind::Number).then_some(end);
+        match token.kind {
+            TokenKind::Open(_) => depth += 1,
+            TokenKind::Close(_) => depth -= 1,
+            TokenKind::Semicolon | TokenKind::Separator => return depth == 0,
+            TokenKind::Operator(Operator::Add | Operator::Sub) => {
+                return depth == 0 && is_apart && !text[end..].starts_with(char::is_whitespace);
+            }
+            _ => {}
+        }
+        false
+    })
 }
 
 pub fn constant_number(language: &Language, snippet: Snippet<'_>) -> Result<f64, Failure> {

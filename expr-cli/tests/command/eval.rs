@@ -81,6 +81,10 @@ fn refuses_values_that_could_be_misread() {
     for value in ["x=1,5", "x=1 000", "x=", "x=hello", "x=[1, 'a']", "x", "2x=1", "sin=1"] {
         run(&["eval", "1", value]).reports(USAGE, &["error:", "help:"]);
     }
+    for value in ["v=[1 -2]", "v=[1; 2]", "v=1;2", "v=1, 2"] {
+        run(&["eval", "v", value]).reports(USAGE, &["several values"]);
+    }
+    run(&["eval", "v", "v=[1 - 2, 1-2, -1]"]).prints(&["[-1, -1, -1]"]);
     run(&["eval", "x", "x=1", "x=2"]).reports(USAGE, &["twice"]);
 }
 

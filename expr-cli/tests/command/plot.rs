@@ -115,6 +115,7 @@ fn formulas_stay_text_in_the_legend() {
 
 #[test]
 fn needs_a_value_for_all_names_but_one() {
+    assert_eq!(plot(&["y := t^2"]).x_labels.last().unwrap(), "t");
     run(&["plot", "a x"]).reports(COMPILE, &["a=1"]);
     run(&["plot", "x", "x=1"]).reports(USAGE, &["--range"]);
     run(&["plot", "y=x^2"]).reports(USAGE, &["without `y=`"]);

@@ -34,6 +34,11 @@ pub fn run(language: &Language, options: &PlotOptions) -> Result<(), Failure> {
     let x_axis = parse_range(language, &options.range)?;
     let y_axis = options.y_range.as_ref().map(|text| parse_range(language, text)).transpose()?;
     let (sources, mut variables) = formulas_and_values(language, options)?;
+    for source in &sources {
+        // The `y` of `y := x^2` needs no value, and is not the variable.
+        let unknown = names::unknown(language, &source.text, &variables).into_iter();
+        variables.declare(unknown.filter(|name| name.is_assigned && name.name != "x"));
+    }
     let variable = free_variable(language, &sources, &variables)?;
     variables.set(language, Variable::new(&variable, 0.0))?;
 

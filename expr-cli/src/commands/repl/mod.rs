@@ -5,7 +5,7 @@ mod help;
 mod session;
 mod statements;
 
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, IsTerminal, Write};
 
 use exprforge::CancelToken;
 
@@ -22,7 +22,12 @@ pub fn run(language: Language) -> Result<(), Failure> {
     if !io::stdin().is_terminal() {
         return piped(&mut session);
     }
-    if let Err(error) = ctrlc::set_handler(move || cancel.cancel()) {
+    let on_ctrl_c = move || {
+        // The terminal has echoed `^C`, which the error should not share a line with.
+        let _ = writeln!(io::stderr());
+        cancel.cancel();
+    };
+    if let Err(error) = ctrlc::set_handler(on_ctrl_c) {
         console::warn(&Problem::new(format!("Ctrl-C will end the REPL: {error}")));
     }
     interactive(&mut session)
