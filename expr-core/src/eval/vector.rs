@@ -10,13 +10,19 @@ use crate::number::{Real, ops};
 #[inline]
 pub fn index<T: Real>(index: &T, len: usize) -> Result<usize, Fault> {
     let index = index.to_f64();
-    // Through a signed integer, which converts in one instruction.
-    let position = index as i64 as u64;
-    if position < len as u64 && !index.is_nan() {
-        Ok(position as usize)
-    } else {
-        Err(Fault::Index(index, len))
+    // The narrow conversion takes fewer instructions.
+    let narrow = index as u32;
+    if index > -1.0 && narrow < u32::MAX && (narrow as usize) < len {
+        return Ok(narrow as usize);
     }
+    wide_index(index, len)
+}
+
+#[cold]
+#[inline]
+fn wide_index(index: f64, len: usize) -> Result<usize, Fault> {
+    let position = index as usize;
+    if index > -1.0 && position < len { Ok(position) } else { Err(Fault::Index(index, len)) }
 }
 
 /// The closed range from `first` to `last`, if it lies within `len`.

@@ -256,9 +256,31 @@ impl Builder<'_> {
                 let reciprocal = self.merge(Op::Literal(Literal::Exact(1.0 / divisor)));
                 Some(self.merge(Op::Binary(Binary::Mul, a, reciprocal)))
             }
+            _ if matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div)
+                && let Some(value) = self.without_sign(op, a, b) =>
+            {
+                Some(value)
+            }
             _ if self.settings.rewrites && self.checks == Checks::None => self.rewritten(op, a, b),
             _ => None,
         }
+    }
+
+    /// An operation on a negated operand, without the negation where the bits stay the same.
+    #[inline]
+    fn without_sign(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
+        let negated = |value: Value| match self.function.code[value.index()].op {
+            Op::Unary(Unary::Neg, operand) => Some(operand),
+            _ => None,
+        };
+        let (op, a, b) = match (op, negated(a), negated(b)) {
+            (Binary::Add, _, Some(b)) => (Binary::Sub, a, b),
+            (Binary::Add, Some(a), None) => (Binary::Sub, b, a),
+            (Binary::Sub, _, Some(b)) => (Binary::Add, a, b),
+            (Binary::Mul | Binary::Div, Some(a), Some(b)) => (op, a, b),
+            _ => return None,
+        };
+        Some(self.merge(Op::Binary(op, a, b)))
     }
 
     /// The opt-in algebraic rewrites. Each saves a division or a multiplication.

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 
 use expr_core::Real;
 use expr_core::eval::{EvalError, EvalErrorKind, Random, Value};
-use expr_core::ir::Callee;
+use expr_core::ir::{Callee, Op};
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 use smallvec::SmallVec;
 
@@ -58,6 +58,8 @@ pub(crate) struct Compiled<T> {
     pub(crate) self_contained_arity: usize,
     /// Whether it has vectors or strings, or calls anything that does.
     pub(crate) uses_memory: bool,
+    /// Whether it needs no machine: it has no memory and no loops, and calls only the host.
+    pub(crate) is_light: bool,
     pool: Pool<T>,
     pub(crate) plans: Plans,
     pub(crate) random: Random,
@@ -73,10 +75,12 @@ impl<T: Real> Formula<T> {
     pub(crate) fn build(text: Text, config: Arc<Config<T>>) -> Result<Self, CompileError> {
         let (program, warnings) = link::link(&text, &config)?;
 
+        let main = &program.main.function;
+        let uses_memory = !main.is_straight && uses_memory(&program);
         let compiled = Compiled {
             warnings: Diagnostic::join(&text.source, warnings),
             interpreter: if config.backend == Backend::Jit {
-                Interpreter::General(Vec::new())
+                Interpreter::default()
             } else {
                 Interpreter::new(&program)
             },
@@ -87,7 +91,8 @@ impl<T: Real> Formula<T> {
             } else {
                 usize::MAX
             },
-            uses_memory: !program.main.function.is_straight && uses_memory(&program),
+            is_light: main.is_straight || !uses_memory && is_light(main),
+            uses_memory,
             pool: Pool::new(),
             plans: Plans::default(),
             random: Random::new(config.seed),
@@ -132,23 +137,42 @@ impl<T: Real> Formula<T> {
         if let Some(result) = Jit::eval_direct(compiled, inputs) {
             return Ok(result);
         }
-        match &compiled.interpreter {
-            Interpreter::Straight(straight) if inputs.len() == compiled.self_contained_arity => {
-                #[cfg(feature = "jit")]
-                Jit::note(compiled, compiled.program.main.function.steps.into());
-                Ok(straight.eval(inputs))
-            }
-            _ => self.eval_privately(inputs),
+        if inputs.len() == compiled.self_contained_arity
+            && let Some(result) = compiled.interpreter.eval_expression(inputs)
+        {
+            compiled.note_work(0);
+            return Ok(result);
         }
+        self.eval_privately(inputs)
     }
 
     #[inline(never)]
     fn eval_privately(&self, inputs: &[T]) -> Result<T, EvalError> {
+        let compiled = &*self.compiled;
         #[cfg(feature = "jit")]
-        if let Some(outcome) = Jit::eval_light(&self.compiled, inputs) {
+        if let Some(outcome) = Jit::eval_light(compiled, inputs) {
             return outcome;
         }
-        self.compiled.with_copy(inputs, |inputs| self.eval_mut(inputs))
+        self.interpret_or_run(inputs)
+    }
+
+    #[inline(never)]
+    fn interpret_or_run(&self, inputs: &[T]) -> Result<T, EvalError> {
+        let compiled = &*self.compiled;
+        if compiled.is_light
+            && inputs.len() == compiled.self_contained_arity
+            && self.backend() == Backend::Interpreter
+            && let Some(outcome) = compiled.interpreter.eval_light(compiled, inputs)
+        {
+            compiled.note_work(0);
+            return outcome;
+        }
+        if inputs.len() != compiled.self_contained_arity {
+            return self.evaluation().inputs(inputs).eval();
+        }
+        compiled.with_copy(inputs, |inputs| {
+            compiled.run(inputs, &mut Lent::default(), &Interrupt::default(), None)
+        })
     }
 
     /// As [`eval`](Self::eval), but writes back what the formula assigns to its inputs, also if it
@@ -159,6 +183,8 @@ impl<T: Real> Formula<T> {
     pub fn eval_mut(&self, inputs: &mut [T]) -> Result<T, EvalError> {
         if inputs.len() != self.compiled.self_contained_arity {
             return self.evaluation().inputs_mut(inputs).eval();
+        } else if self.compiled.program.assigned.is_empty() {
+            return self.eval(inputs);
         }
         self.compiled.run(inputs, &mut Lent::default(), &Interrupt::default(), None)
     }
@@ -185,6 +211,11 @@ impl<T: Real> Formula<T> {
         }
         Backend::Interpreter
     }
+}
+
+fn is_light(function: &expr_core::ir::Function) -> bool {
+    let has_loop = function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)));
+    !has_loop && function.live_calls().all(|call| matches!(call.callee, Callee::Host { .. }))
 }
 
 fn uses_memory<T>(program: &Program<T>) -> bool {
@@ -252,12 +283,16 @@ impl<T: Real> Compiled<T> {
             return outcome;
         }
         let outcome = self.interpreter.run(machine, scalars);
-        #[cfg(feature = "jit")]
-        Jit::note(
-            self,
-            machine.budget.spent().saturating_add(self.program.main.function.steps.into()),
-        );
+        self.note_work(machine.budget.spent());
         outcome
+    }
+
+    /// Counts an evaluation by the interpreter, with the steps of its loops and calls, towards the JIT.
+    #[inline]
+    #[cfg_attr(not(feature = "jit"), allow(unused_variables))]
+    fn note_work(&self, steps: u64) {
+        #[cfg(feature = "jit")]
+        Jit::note(self, steps);
     }
 
     #[inline]

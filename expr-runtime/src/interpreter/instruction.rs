@@ -13,13 +13,18 @@ use super::node::{Leaf, Node};
 /// The code of one unit.
 pub(crate) struct Routine<T> {
     pub(super) code: Vec<Instruction<T>>,
+    pub(super) nodes: Vec<Node<T>>,
     /// Its slots: the formula's inputs or the function's parameters, then locals and temporaries.
     pub(super) frame_len: usize,
 }
 
 /// A `target` is a slot of the frame, and a `to` the index of an instruction.
+#[repr(u8)]
 pub(super) enum Instruction<T> {
-    Node(Node<T>),
+    Expression {
+        nodes: core::ops::Range<u32>,
+        target: u32,
+    },
     // Single operations, for which a call would cost more than they do.
     Copy {
         from: Leaf<T>,
@@ -60,6 +65,14 @@ pub(super) enum Instruction<T> {
         steps: u32,
         span: Span,
     },
+    /// Adds to the first operand of the test, and then does as `Repeat`.
+    Count {
+        by: Leaf<T>,
+        test: Test<T>,
+        to: u32,
+        steps: u32,
+        span: Span,
+    },
     Check {
         test: Test<T>,
         failure: Failure,
@@ -73,6 +86,14 @@ pub(super) enum Instruction<T> {
     Element {
         vector: Place,
         index: Leaf<T>,
+        target: u32,
+        span: Span,
+    },
+    /// The element at `index + offset`.
+    OffsetElement {
+        vector: Place,
+        index: Leaf<T>,
+        offset: Leaf<T>,
         target: u32,
         span: Span,
     },
@@ -108,35 +129,40 @@ pub(super) enum Instruction<T> {
     Return(Leaf<T>),
 }
 
+impl<T> Instruction<T> {
+    /// Says where the result of an instruction that is not arithmetic goes.
+    pub(super) fn set_target(&mut self, slot: u32) {
+        if let Self::Length { target, .. }
+        | Self::Element { target, .. }
+        | Self::OffsetElement { target, .. }
+        | Self::LoadInput { target, .. }
+        | Self::Call { target, .. }
+        | Self::Invoke { target, .. } = self
+        {
+            *target = slot;
+        }
+    }
+}
+
 /// A comparison of two operands.
 #[derive(Clone)]
 pub(super) struct Test<T> {
-    a: Leaf<T>,
+    pub(super) a: Leaf<T>,
     b: Leaf<T>,
-    /// One bit for each way that the operands can compare: it holds for those that are set.
-    outcomes: u8,
+    /// `Lt`, `Le` or `Eq`.
+    op: Binary,
+    /// The outcome of `op` for which the test holds.
+    wanted: bool,
 }
 
-const UNORDERED: u8 = 1 << 0;
-const LESS: u8 = 1 << 1;
-const GREATER: u8 = 1 << 2;
-const EQUAL: u8 = 1 << 3;
-
 impl<T: Real> Test<T> {
-    /// `a op b`, if `op` is a comparison.
-    pub(super) fn new(op: Binary, a: Leaf<T>, b: Leaf<T>) -> Option<Self> {
-        let outcomes = match op {
-            Binary::Lt => LESS,
-            Binary::Le => LESS | EQUAL,
-            Binary::Eq => EQUAL,
-            Binary::Ne => !EQUAL,
-            _ => return None,
-        };
-        Some(Self { a, b, outcomes })
+    /// `a op b`, for a comparison.
+    pub(super) fn new(op: Binary, a: Leaf<T>, b: Leaf<T>) -> Self {
+        Self { a, b, op: if op == Binary::Ne { Binary::Eq } else { op }, wanted: op != Binary::Ne }
     }
 
     pub(super) fn is_true(operand: Leaf<T>) -> Self {
-        Self { a: operand, b: Leaf::constant(T::from_f64(0.0)), outcomes: !EQUAL }
+        Self::new(Binary::Ne, operand, Leaf::constant(T::from_f64(0.0)))
     }
 
     pub(super) fn always() -> Self {
@@ -144,16 +170,23 @@ impl<T: Real> Test<T> {
     }
 
     pub(super) fn negated(self) -> Self {
-        Self { outcomes: !self.outcomes, ..self }
+        Self { wanted: !self.wanted, ..self }
     }
 
     #[inline(always)]
     pub(super) fn holds(&self, frame: &[T]) -> bool {
-        let (a, b) = (self.a.near(frame), self.b.near(frame));
-        let outcome = u8::from(a <= b) | u8::from(a >= b) << 1;
-        self.outcomes & (UNORDERED << outcome) != 0
+        self.holds_for(&self.a.read(frame), frame)
+    }
+
+    /// The test, given the value of its first operand.
+    #[inline(always)]
+    pub(super) fn holds_for(&self, a: &T, frame: &[T]) -> bool {
+        let b = self.b.read(frame);
+        let outcome = match self.op {
+            Binary::Lt => *a < b,
+            Binary::Le => *a <= b,
+            _ => *a == b,
+        };
+        outcome == self.wanted
     }
 }
-
-const _: () =
-    assert!(LESS == UNORDERED << 1 && GREATER == UNORDERED << 2 && EQUAL == UNORDERED << 3);

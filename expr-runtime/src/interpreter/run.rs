@@ -4,12 +4,16 @@ use alloc::vec::Vec;
 
 use expr_core::Real;
 use expr_core::eval::{EvalError, vector};
+use expr_core::ir::{Callee, Place};
 use expr_core::number::Precision;
 use expr_core::report::Span;
 use smallvec::SmallVec;
 
 use super::Interpreter;
 use super::instruction::{Instruction, Routine};
+use super::node::{self, Leaf};
+use crate::formula::Compiled;
+use crate::function::Body;
 use crate::machine::{Machine, Memory, Site, out_of_memory};
 
 /// A frame of this many slots goes on the native stack.
@@ -27,9 +31,38 @@ struct Resume {
 impl<T: Real> Interpreter<T> {
     /// The size of the formula's frame, if that goes on the heap.
     pub(crate) fn heap_frame(&self) -> Option<usize> {
-        let Self::General(routines) = self else { return None };
+        let routines = &self.routines;
         let grows = routines.len() > 1 || T::PRECISION == Precision::Custom;
         routines.first().map(|main| main.frame_len).filter(|len| grows || *len > SMALL_FRAME)
+    }
+
+    /// Evaluates a formula that [needs no machine](Compiled::is_light), if its frame is small.
+    #[inline]
+    pub(crate) fn eval_light(
+        &self,
+        compiled: &Compiled<T>,
+        inputs: &[T],
+    ) -> Option<Result<T, EvalError>> {
+        #[inline(always)]
+        fn with_frame<T: Real>(
+            routine: &Routine<T>,
+            mut compiled: &Compiled<T>,
+            inputs: &[T],
+        ) -> Result<T, EvalError> {
+            let mut frame: [T; SMALL_FRAME] = core::array::from_fn(|_| T::from_f64(0.0));
+            // A call to copy so few would take longer.
+            frame
+                .iter_mut()
+                .zip(inputs)
+                .for_each(|(slot, input)| *slot = core::hint::black_box(input).clone());
+            match advance::<T, false>(routine, &mut 0, &mut frame, &mut [], &mut compiled, 0)? {
+                Instruction::Return(result) => Ok(result.read(&frame)),
+                _ => unreachable!("it calls no routine"),
+            }
+        }
+        let [routine] = &self.routines[..] else { return None };
+        (routine.frame_len <= SMALL_FRAME && T::PRECISION != Precision::Custom)
+            .then(|| with_frame(routine, compiled, inputs))
     }
 
     /// Evaluates the formula. What it assigns to its scalar inputs is in `inputs` afterwards, also
@@ -39,10 +72,10 @@ impl<T: Real> Interpreter<T> {
         machine: &mut Machine<'_, '_, T>,
         inputs: &mut [T],
     ) -> Result<T, EvalError> {
-        let routines = match self {
-            Self::Straight(straight) => return Ok(straight.eval(inputs)),
-            Self::General(routines) => routines,
-        };
+        if let Some(result) = self.eval_expression(inputs) {
+            return Ok(result);
+        }
+        let routines = &self.routines[..];
         let execute =
             if machine.budget.is_metered() { execute::<T, true> } else { execute::<T, false> };
         let mut with_frames = |machine: &mut Machine<'_, '_, T>, mut frames: Frames<'_, T>| {
@@ -106,7 +139,7 @@ fn execute<T: Real, const METERED: bool>(
     loop {
         let routine = &routines[unit as usize];
         let (outer, frame) = frames.slots().split_at_mut(base);
-        match advance::<T, METERED>(&routine.code, &mut next, frame, outer, machine, unit)? {
+        match advance::<T, METERED>(routine, &mut next, frame, outer, machine, unit)? {
             Instruction::Invoke { unit: callee, arguments, target, span } => {
                 let (function, inner) =
                     (&compiled.program.unit(*callee).function, &routines[*callee as usize]);
@@ -131,12 +164,12 @@ fn execute<T: Real, const METERED: bool>(
                 parameters
                     .iter_mut()
                     .zip(arguments)
-                    .for_each(|(parameter, argument)| *parameter = argument.near(frame));
+                    .for_each(|(parameter, argument)| *parameter = argument.read(frame));
                 callers.push(Resume { unit, next: next as u32, base, target: *target });
                 (unit, next, base) = (*callee, 0, top);
             }
             Instruction::Return(result) => {
-                let result = result.near(frame);
+                let result = result.read(frame);
                 let Some(caller) = callers.pop() else { return Ok(result) };
                 let function = &compiled.program.unit(unit).function;
                 if Memory::<T>::is_needed_by(function) {
@@ -158,98 +191,188 @@ fn set<T>(frame: &mut [T], target: u32, value: T) {
     }
 }
 
+/// What instructions need besides their frame.
+trait Surroundings<T> {
+    fn compiled(&self) -> &Compiled<T>;
+    fn call(&mut self, unit: u32, call: u32, scalars: &[T]) -> Result<T, EvalError>;
+    fn charge(&mut self, steps: u32) -> Result<(), EvalError>;
+    fn vector(&self, place: Place) -> &[T];
+    fn vector_mut(&mut self, place: Place) -> &mut [T];
+
+    #[cold]
+    fn locate(&self, error: EvalError, unit: u32, span: Span) -> EvalError
+    where
+        T: Real,
+    {
+        self.compiled().locate(error, Site { unit, span })
+    }
+}
+
+impl<T: Real> Surroundings<T> for Machine<'_, '_, T> {
+    fn compiled(&self) -> &Compiled<T> {
+        self.compiled
+    }
+    #[inline]
+    fn call(&mut self, unit: u32, call: u32, scalars: &[T]) -> Result<T, EvalError> {
+        Machine::call(self, unit, call, scalars)
+    }
+    #[inline(always)]
+    fn charge(&mut self, steps: u32) -> Result<(), EvalError> {
+        self.budget.charge(steps.into())
+    }
+    #[inline(always)]
+    fn vector(&self, place: Place) -> &[T] {
+        self.memory.vector(place)
+    }
+    #[inline(always)]
+    fn vector_mut(&mut self, place: Place) -> &mut [T] {
+        self.memory.vector_mut(place)
+    }
+}
+
+/// For a formula that needs no machine: it has no loops or vectors, and calls only the host.
+impl<T: Real> Surroundings<T> for &Compiled<T> {
+    fn compiled(&self) -> &Compiled<T> {
+        self
+    }
+    #[inline]
+    fn call(&mut self, unit: u32, call: u32, scalars: &[T]) -> Result<T, EvalError> {
+        let call = &self.program.main.function.calls[call as usize];
+        if let Callee::Host { index, .. } = call.callee
+            && let Body::Scalars(body) = &self.program.hosts[index as usize].form.body
+        {
+            return body.call(scalars).map_err(|error| {
+                Surroundings::locate(self, EvalError::from_host(error), unit, call.span)
+            });
+        }
+        unreachable!("{call:?} needs a machine")
+    }
+    fn charge(&mut self, _: u32) -> Result<(), EvalError> {
+        Ok(())
+    }
+    fn vector(&self, _: Place) -> &[T] {
+        &[]
+    }
+    fn vector_mut(&mut self, _: Place) -> &mut [T] {
+        &mut []
+    }
+}
+
 /// Runs one routine from `resume` until it calls another or returns, and gives that instruction.
 /// `outer` has the frames of its callers.
 #[inline(always)]
 fn advance<'c, T: Real, const METERED: bool>(
-    code: &'c [Instruction<T>],
+    routine: &'c Routine<T>,
     resume: &mut usize,
     frame: &mut [T],
     outer: &mut [T],
-    machine: &mut Machine<'_, '_, T>,
+    around: &mut impl Surroundings<T>,
     unit: u32,
 ) -> Result<&'c Instruction<T>, EvalError> {
-    let compiled = machine.compiled;
-    let at = |span: &Span, error: EvalError| compiled.locate(error, Site { unit, span: *span });
-    let mut next = *resume;
-    loop {
-        let instruction = &code[next];
-        next += 1;
+    let code = &routine.code[..];
+    let mut rest = code[*resume..].iter();
+    macro_rules! checked {
+        ($outcome:expr, $span:expr) => {
+            $outcome.map_err(|error| around.locate(error, unit, *$span))?
+        };
+    }
+    macro_rules! element {
+        ($vector:expr, $index:expr, $span:expr) => {{
+            let elements = around.vector(*$vector);
+            elements
+                [checked!(vector::index(&$index, elements.len()).map_err(EvalError::new), $span)]
+            .clone()
+        }};
+    }
+    while let Some(instruction) = rest.next() {
         match instruction {
-            Instruction::Node(node) => {
-                set(frame, node.target, (node.run)(node, frame, &[], T::from_f64(0.0)))
+            Instruction::Expression { nodes, target } => {
+                set(
+                    frame,
+                    *target,
+                    node::evaluate(&routine.nodes[nodes.start as usize..nodes.end as usize], frame),
+                );
             }
-            Instruction::Copy { from, target } => set(frame, *target, from.near(frame)),
-            Instruction::Add { a, b, target } => set(frame, *target, a.near(frame) + b.near(frame)),
-            Instruction::Sub { a, b, target } => set(frame, *target, a.near(frame) - b.near(frame)),
-            Instruction::Mul { a, b, target } => set(frame, *target, a.near(frame) * b.near(frame)),
-            Instruction::Div { a, b, target } => set(frame, *target, a.near(frame) / b.near(frame)),
-            Instruction::Jump { to } => next = *to as usize,
+            Instruction::Copy { from, target } => set(frame, *target, from.read(frame)),
+            Instruction::Add { a, b, target } => set(frame, *target, a.read(frame) + b.read(frame)),
+            Instruction::Sub { a, b, target } => set(frame, *target, a.read(frame) - b.read(frame)),
+            Instruction::Mul { a, b, target } => set(frame, *target, a.read(frame) * b.read(frame)),
+            Instruction::Div { a, b, target } => set(frame, *target, a.read(frame) / b.read(frame)),
+            Instruction::Jump { to } => rest = code[*to as usize..].iter(),
             Instruction::Branch { test, to } => {
                 if test.holds(frame) {
-                    next = core::hint::black_box(*to) as usize;
+                    rest = code[*to as usize..].iter();
                 }
             }
             Instruction::Repeat { test, to, steps, span } => {
                 if METERED {
-                    machine.budget.charge((*steps).into()).map_err(|error| at(span, error))?;
+                    checked!(around.charge(*steps), span);
                 }
                 if test.holds(frame) {
-                    next = *to as usize;
-                } else {
-                    core::hint::cold_path();
+                    rest = code[*to as usize..].iter();
+                }
+            }
+            Instruction::Count { by, test, to, steps, span } => {
+                let counter = test.a.read(frame) + by.read(frame);
+                set(frame, test.a.slot, counter.clone());
+                if METERED {
+                    checked!(around.charge(*steps), span);
+                }
+                if test.holds_for(&counter, frame) {
+                    rest = code[*to as usize..].iter();
                 }
             }
             Instruction::Check { test, failure, span } => {
                 if test.holds(frame) {
-                    return Err(at(span, EvalError::new(failure.fault())));
+                    return Err(around.locate(EvalError::new(failure.fault()), unit, *span));
                 }
             }
             Instruction::Length { vector, target } => {
-                set(frame, *target, T::from_f64(machine.memory.vector(*vector).len() as f64))
+                set(frame, *target, T::from_f64(around.vector(*vector).len() as f64))
             }
             Instruction::Element { vector, index, target, span } => {
-                let elements = machine.memory.vector(*vector);
-                let index = vector::index(&index.near(frame), elements.len())
-                    .map_err(|fault| at(span, EvalError::new(fault)))?;
-                set(frame, *target, elements[index].clone());
+                set(frame, *target, element!(vector, index.read(frame), span))
+            }
+            Instruction::OffsetElement { vector, index, offset, target, span } => {
+                set(frame, *target, element!(vector, index.read(frame) + offset.read(frame), span));
             }
             Instruction::SetElement { vector, index, value, span } => {
-                let elements = machine.memory.vector_mut(*vector);
-                let index = vector::index(&index.near(frame), elements.len())
-                    .map_err(|fault| at(span, EvalError::new(fault)))?;
-                elements[index] = value.near(frame);
+                let elements = around.vector_mut(*vector);
+                let outcome = vector::index(&index.read(frame), elements.len())
+                    .map(|index| elements[index] = value.read(frame));
+                checked!(outcome.map_err(EvalError::new), span);
             }
             Instruction::LoadInput { input, target } => {
                 set(frame, *target, outer[*input as usize].clone())
             }
-            Instruction::StoreInput { input, value } => set(outer, *input, value.near(frame)),
+            Instruction::StoreInput { input, value } => set(outer, *input, value.read(frame)),
             Instruction::Call { call, arguments, target } => {
-                set(frame, *target, call_machine(machine, unit, *call, arguments, frame)?)
+                set(frame, *target, call_with(around, unit, *call, arguments, frame)?)
             }
             Instruction::Invoke { .. } | Instruction::Return(_) => {
-                *resume = next;
+                *resume = code.len() - rest.len();
                 return Ok(instruction);
             }
         }
     }
+    unreachable!("a routine ends in a return")
 }
 
 #[inline(never)]
-fn call_machine<T: Real>(
-    machine: &mut Machine<'_, '_, T>,
+fn call_with<T: Real>(
+    around: &mut impl Surroundings<T>,
     unit: u32,
     call: u32,
-    arguments: &[super::node::Leaf<T>],
+    arguments: &[Leaf<T>],
     frame: &[T],
 ) -> Result<T, EvalError> {
     match arguments {
-        [a] => machine.call(unit, call, &[a.near(frame)]),
-        [a, b] => machine.call(unit, call, &[a.near(frame), b.near(frame)]),
-        _ => machine.call(
+        [a] => around.call(unit, call, &[a.read(frame)]),
+        [a, b] => around.call(unit, call, &[a.read(frame), b.read(frame)]),
+        _ => around.call(
             unit,
             call,
-            &arguments.iter().map(|argument| argument.near(frame)).collect::<SmallVec<[T; 20]>>(),
+            &arguments.iter().map(|argument| argument.read(frame)).collect::<SmallVec<[T; 20]>>(),
         ),
     }
 }

@@ -12,7 +12,7 @@ use expr_core::eval::{EvalError, Fault};
 use expr_core::ir::{Op, Place};
 
 use super::Entry;
-use super::emit::Code;
+
 use crate::formula::Compiled;
 use crate::function::ScalarBody;
 use crate::machine::{Machine, Site};
@@ -53,7 +53,7 @@ enum Cause {
 }
 
 impl<'c, 'm, 'a, T: Real> Context<'c, 'm, 'a, T> {
-    /// Runs the code of `compiled`.
+    /// Runs the code of `compiled` at `entry`, in which `depth` calls may be open at once.
     ///
     /// # Safety
     /// `inputs` has the program's scalar inputs. If the code needs a machine, it is given this
@@ -62,7 +62,8 @@ impl<'c, 'm, 'a, T: Real> Context<'c, 'm, 'a, T> {
     pub(super) unsafe fn run(
         compiled: &Compiled<T>,
         machine: Option<&'c mut Machine<'m, 'a, T>>,
-        code: &Code,
+        entry: *const u8,
+        depth: usize,
         inputs: *mut T,
     ) -> Result<T, EvalError> {
         let fuel = machine.as_ref().map_or(0, |machine| machine.budget.fuel);
@@ -71,22 +72,18 @@ impl<'c, 'm, 'a, T: Real> Context<'c, 'm, 'a, T> {
         // SAFETY: the code was compiled for `T` with this signature, and the caller gives it what
         // it needs. It touches other memory only within the bounds that `view` gave it.
         let result = unsafe {
-            core::mem::transmute::<*const u8, Entry<T>>(code.entry())(
-                inputs,
-                &raw mut context,
-                code.depth,
-            )
+            core::mem::transmute::<*const u8, Entry<T>>(entry)(inputs, &raw mut context, depth)
         };
         if context.shared.stopped == 0 {
             // It holds nothing, and this spares the hot path the drop.
             core::mem::forget(context);
             return Ok(result);
         }
-        Err(context.explain(compiled, code))
+        Err(context.explain(compiled, depth))
     }
 
     #[cold]
-    fn explain(self, compiled: &Compiled<T>, code: &Code) -> EvalError {
+    fn explain(self, compiled: &Compiled<T>, depth: usize) -> EvalError {
         let unit = (self.shared.site >> 32) as u32;
         let function = &compiled.program.unit(unit).function;
         let op = function.code[self.shared.site as u32 as usize].op;
@@ -94,7 +91,7 @@ impl<'c, 'm, 'a, T: Real> Context<'c, 'm, 'a, T> {
             (Some(Cause::Panic(payload)), _) => std::panic::resume_unwind(payload),
             (Some(Cause::Error(error)), _) => error,
             (None, Op::Check(_, failure, _)) => EvalError::new(failure.fault()),
-            (None, Op::Call(_)) => compiled.too_deep(code.depth < compiled.config.limits.recursion),
+            (None, Op::Call(_)) => compiled.too_deep(depth < compiled.config.limits.recursion),
             (None, _) => EvalError::new(Fault::Index(self.shared.index, self.shared.len)),
         };
         let span = match op {

@@ -13,15 +13,15 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
-use memmap2::{Mmap, MmapMut};
 
 use super::Needs;
+use super::memory::Executable;
 use super::translate::{self, Plan};
 
 /// The machine code of a program. Dropping it frees the memory.
 pub(super) struct Code {
     /// It starts with the formula's entry.
-    memory: Mmap,
+    memory: Executable,
     pub(super) needs: Needs,
     pub(super) is_metered: bool,
     /// How many calls may be open at once, by the limits on recursion and on the stack.
@@ -31,7 +31,7 @@ pub(super) struct Code {
 impl Code {
     #[inline]
     pub(super) fn entry(&self) -> *const u8 {
-        self.memory.as_ptr()
+        self.memory.start()
     }
 }
 
@@ -68,6 +68,15 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
         let start = bytes.len().next_multiple_of(64);
         bytes.resize(start, 0);
         bytes.extend_from_slice(buffer.data());
+        let is_frameless = buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset == 0)
+            && buffer.call_sites().next().is_none();
+        if cfg!(target_arch = "x86_64")
+            && is_frameless
+            && plan.needs == Needs::Nothing
+            && plan.units[0].is_straight
+        {
+            drop_frame(&mut bytes);
+        }
         starts.push(start);
         let parameters = context.func.signature.params.len();
         frames.push(
@@ -101,16 +110,28 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
         .ok_or("its frame is larger than the stack limit")?;
     let largest_frame = frames[1..plan.units.len()].iter().max().copied().unwrap_or(1);
     let depth = plan.limits.recursion.min(spare_stack / largest_frame);
-    let memory = executable(&bytes)
+    let memory = Executable::new(&bytes)
         .map_err(|error| format!("the system refuses executable memory: {error}"))?;
     Ok(Code { memory, needs: plan.needs, is_metered: plan.is_metered, depth })
 }
 
-/// The pages are never writable and executable at once.
-fn executable(bytes: &[u8]) -> std::io::Result<Mmap> {
-    let mut memory = MmapMut::map_anon(bytes.len())?;
-    memory.copy_from_slice(bytes);
-    memory.make_exec()
+/// Takes the frame pointer out of a function that has one return, calls nothing and keeps nothing on
+/// the stack. Cranelift always sets it up on x86-64, which takes a fifth of a short formula's time.
+fn drop_frame(code: &mut [u8]) {
+    /// `push rbp; mov rbp, rsp`
+    const PROLOGUE: [u8; 4] = [0x55, 0x48, 0x89, 0xE5];
+    /// `mov rsp, rbp; pop rbp; ret`
+    const EPILOGUE: [u8; 5] = [0x48, 0x89, 0xEC, 0x5D, 0xC3];
+    /// A no-op as long as the prologue, so that nothing moves.
+    const SKIP: [u8; 4] = [0x0F, 0x1F, 0x40, 0x00];
+    let mut epilogues = (0..code.len()).filter(|at| code[*at..].starts_with(&EPILOGUE));
+    // If the same bytes occur anywhere else, it is not certain which are the epilogue.
+    if let (true, Some(epilogue), None) =
+        (code.starts_with(&PROLOGUE), epilogues.next(), epilogues.next())
+    {
+        code[..PROLOGUE.len()].copy_from_slice(&SKIP);
+        code[epilogue] = EPILOGUE[4];
+    }
 }
 
 fn patch(bytes: &mut [u8], link: &Link, callee: usize) -> Result<(), String> {

@@ -7,6 +7,7 @@ mod arithmetic;
 mod context;
 mod emit;
 mod integers;
+mod memory;
 mod translate;
 mod vectors;
 
@@ -42,9 +43,11 @@ enum Needs {
 
 /// A formula's machine code, once it has any.
 pub(crate) struct Jit {
-    /// The number of inputs of `direct`, or `usize::MAX` while that is not set.
+    /// The number of inputs if there is code that needs nothing, and else `usize::MAX`.
     direct_arity: AtomicUsize,
-    /// The entry of code that needs nothing.
+    /// The same for code that needs only a context.
+    light_arity: AtomicUsize,
+    /// The entry of either.
     direct: AtomicPtr<u8>,
     /// The interpreter's work that is left before compiling pays, or `NEVER`.
     patience: AtomicI64,
@@ -77,6 +80,7 @@ impl Jit {
         };
         Self {
             direct_arity: AtomicUsize::new(usize::MAX),
+            light_arity: AtomicUsize::new(usize::MAX),
             direct: AtomicPtr::default(),
             patience: AtomicI64::new(patience),
             code: Default::default(),
@@ -105,11 +109,20 @@ impl Jit {
         compiled: &Compiled<T>,
         inputs: &[T],
     ) -> Option<Result<T, EvalError>> {
-        let code = Self::usual_code(compiled).filter(|code| {
-            code.needs <= Needs::Context && inputs.len() == compiled.self_contained_arity
-        })?;
-        // SAFETY: there is a value for each input, and such code assigns none.
-        Some(unsafe { Context::run(compiled, None, code, inputs.as_ptr().cast_mut()) })
+        let jit = &compiled.jit;
+        (inputs.len() == jit.light_arity.load(Ordering::Acquire)).then(|| {
+            // SAFETY: the arity is published after the entry. There is a value for each input, and
+            // such code assigns none.
+            unsafe {
+                Context::run(
+                    compiled,
+                    None,
+                    jit.direct.load(Ordering::Relaxed),
+                    0,
+                    inputs.as_ptr().cast_mut(),
+                )
+            }
+        })
     }
 
     /// Runs the machine code, if there is any. `scalars` has all scalar inputs.
@@ -134,7 +147,9 @@ impl Jit {
         }
         assert_eq!(scalars.len(), compiled.program.scalar_count());
         // SAFETY: there is a value for each input, and the machine is this formula's.
-        Some(unsafe { Context::run(compiled, Some(machine), code, scalars.as_mut_ptr()) })
+        Some(unsafe {
+            Context::run(compiled, Some(machine), code.entry(), code.depth, scalars.as_mut_ptr())
+        })
     }
 
     /// Counts an evaluation by the interpreter, and compiles once there have been enough.
@@ -143,7 +158,8 @@ impl Jit {
         let patience = compiled.jit.patience.load(Ordering::Relaxed);
         if patience != NEVER {
             // Threads may lose each other's counts, which only delays the switch.
-            let left = patience - Self::STEPS_PER_EVALUATION - steps.min(1 << 60) as i64;
+            let steps = steps.min(1 << 60) as i64 + i64::from(compiled.program.main.function.steps);
+            let left = patience - Self::STEPS_PER_EVALUATION - steps;
             compiled.jit.patience.store(if left > 0 { left } else { NEVER }, Ordering::Relaxed);
             if left <= 0 {
                 // Whatever stops the JIT, the interpreter goes on.
@@ -156,9 +172,12 @@ impl Jit {
     #[cold]
     pub(crate) fn start<T: Real>(compiled: &Compiled<T>) -> Result<(), &str> {
         let code = Self::code(compiled, compiled.config.limits.steps != u64::MAX)?;
-        if code.needs == Needs::Nothing {
-            compiled.jit.direct.store(code.entry().cast_mut(), Ordering::Relaxed);
-            compiled.jit.direct_arity.store(compiled.self_contained_arity, Ordering::Release);
+        let jit = &compiled.jit;
+        if code.needs != Needs::Machine {
+            jit.direct.store(code.entry().cast_mut(), Ordering::Relaxed);
+            let arity =
+                if code.needs == Needs::Nothing { &jit.direct_arity } else { &jit.light_arity };
+            arity.store(compiled.self_contained_arity, Ordering::Release);
         }
         Ok(())
     }

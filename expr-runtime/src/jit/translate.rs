@@ -65,21 +65,16 @@ impl<'a> Plan<'a> {
             _ => return Err("it supports only `f64` and `f32`".into()),
         };
         let units: Vec<&Function> = program.units().map(|unit| &unit.function).collect();
-        let needs_of = |(_, instruction): (Value, &expr_core::ir::Instruction)| match instruction.op
-        {
-            Op::Call(call)
-                if !matches!(units[0].calls[call as usize].callee, Callee::Host { .. }) =>
-            {
-                Needs::Machine
-            }
-            Op::Loop(..) | Op::Store(Place::Input(_), _) => Needs::Machine,
-            Op::Call(_) | Op::Check(..) => Needs::Context,
-            _ => Needs::Nothing,
+        let can_fail = || {
+            units[0]
+                .code
+                .iter()
+                .any(|instruction| matches!(instruction.op, Op::Call(_) | Op::Check(..)))
         };
-        let needs = if compiled.uses_memory {
-            Some(Needs::Machine)
-        } else {
-            units[0].live().map(needs_of).max()
+        let needs = match compiled.is_light && program.assigned.is_empty() {
+            false => Needs::Machine,
+            true if can_fail() => Needs::Context,
+            true => Needs::Nothing,
         };
         let host = |host: &crate::link::Host<T>| match &host.form.body {
             Body::Scalars(body) => Some((
@@ -99,7 +94,7 @@ impl<'a> Plan<'a> {
             binary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
             has_locals: units.iter().map(|function| Memory::<T>::is_needed_by(function)).collect(),
             limits: compiled.config.limits,
-            needs: needs.unwrap_or(Needs::Nothing),
+            needs,
             is_metered,
             instructions: units.iter().map(|function| function.code.len()).sum(),
             units,

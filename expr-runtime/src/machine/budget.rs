@@ -65,7 +65,6 @@ impl<'a> Budget<'a> {
     }
 
     /// The steps taken so far.
-    #[cfg(feature = "jit")]
     #[inline]
     pub(crate) fn spent(&self) -> u64 {
         (self.limit - self.reserve).wrapping_sub(self.fuel as u64)

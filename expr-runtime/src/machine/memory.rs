@@ -158,7 +158,8 @@ impl<T> Pool<T> {
 }
 
 pub(crate) struct Memory<'m, 'a, T> {
-    lent: &'m mut Lent<'a, T>,
+    lent_vectors: &'m mut [LentVector<'a, T>],
+    lent_strings: &'m mut [LentString<'a>],
     pub(crate) scratch: &'m mut Scratch<T>,
     /// Where the running function's vectors and strings start, and where they end.
     base: [usize; 2],
@@ -175,7 +176,15 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
         limit: usize,
     ) -> Self {
         scratch.callers.clear();
-        Self { lent, scratch, base: [0; 2], top: [0; 2], used: 0, limit }
+        Self {
+            lent_vectors: &mut lent.vectors,
+            lent_strings: &mut lent.strings,
+            scratch,
+            base: [0; 2],
+            top: [0; 2],
+            used: 0,
+            limit,
+        }
     }
 
     /// Whether a function needs [`enter`](Self::enter) and [`leave`](Self::leave).
@@ -262,7 +271,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
     #[inline]
     pub(crate) fn vector(&self, place: Place) -> &[T] {
         match place {
-            Place::Input(input) => self.lent.vectors[input as usize].get(),
+            Place::Input(input) => self.lent_vectors[input as usize].get(),
             Place::Local(local) => &self.scratch.vectors[self.base[0] + local as usize],
         }
     }
@@ -270,7 +279,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
     #[inline]
     pub(crate) fn vector_mut(&mut self, place: Place) -> &mut [T] {
         match place {
-            Place::Input(input) => self.lent.vectors[input as usize].get_mut(),
+            Place::Input(input) => self.lent_vectors[input as usize].get_mut(),
             Place::Local(local) => &mut self.scratch.vectors[self.base[0] + local as usize],
         }
     }
@@ -287,7 +296,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
 
     pub(super) fn string(&self, place: Place) -> &str {
         match place {
-            Place::Input(input) => self.lent.strings[input as usize].get(),
+            Place::Input(input) => self.lent_strings[input as usize].get(),
             Place::Local(local) => &self.scratch.strings[self.base[1] + local as usize],
         }
     }
@@ -295,7 +304,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
     /// Takes a vector out, so that it can be written while others are read.
     pub(super) fn take_vector(&mut self, place: Place) -> LentVector<'a, T> {
         match place {
-            Place::Input(input) => core::mem::take(&mut self.lent.vectors[input as usize]),
+            Place::Input(input) => core::mem::take(&mut self.lent_vectors[input as usize]),
             Place::Local(local) => LentVector::Owned(core::mem::take(
                 &mut self.scratch.vectors[self.base[0] + local as usize],
             )),
@@ -304,7 +313,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
 
     pub(super) fn put_vector(&mut self, place: Place, vector: LentVector<'a, T>) {
         match (place, vector) {
-            (Place::Input(input), vector) => self.lent.vectors[input as usize] = vector,
+            (Place::Input(input), vector) => self.lent_vectors[input as usize] = vector,
             (Place::Local(local), LentVector::Owned(vector)) => {
                 self.scratch.vectors[self.base[0] + local as usize] = vector
             }
@@ -314,7 +323,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
 
     pub(super) fn take_string(&mut self, place: Place) -> LentString<'a> {
         match place {
-            Place::Input(input) => core::mem::take(&mut self.lent.strings[input as usize]),
+            Place::Input(input) => core::mem::take(&mut self.lent_strings[input as usize]),
             Place::Local(local) => LentString::Owned(core::mem::take(
                 &mut self.scratch.strings[self.base[1] + local as usize],
             )),
@@ -323,7 +332,7 @@ impl<'m, 'a, T: Real> Memory<'m, 'a, T> {
 
     pub(super) fn put_string(&mut self, place: Place, string: LentString<'a>) {
         match (place, string) {
-            (Place::Input(input), string) => self.lent.strings[input as usize] = string,
+            (Place::Input(input), string) => self.lent_strings[input as usize] = string,
             (Place::Local(local), LentString::Owned(mut string)) => {
                 string.shrink_to(2 * string.len() + SMALL);
                 self.scratch.strings[self.base[1] + local as usize] = string;
