@@ -208,6 +208,20 @@ fn counters_round_as_the_number_type_does() {
     assert_eq!(expr!("var n := 1; while (n < 1e20) { n *= 10 }; n"), 1e20);
 }
 
+#[test]
+fn a_captured_size_need_not_be_a_small_integer() {
+    let v: Vec<f64> = (0..9).map(f64::from).collect();
+    let trace = |n: f64| {
+        try_expr!("var t := 0; for (var i := 0; i < n; i += 1) { t += v[i * n + i] }; t + 1 / n")
+            .ok()
+    };
+    assert_eq!(trace(2.0), Some(3.5));
+    assert_eq!(trace(2.5), Some(10.4));
+    assert_eq!([0.0, -0.0, -1.0].map(trace), [f64::INFINITY, f64::NEG_INFINITY, -1.0].map(Some));
+    assert_eq!([4.0, 1e9, 1e300].map(trace), [None; 3]);
+    assert!(trace(f64::NAN).unwrap().is_nan());
+}
+
 mod shapes {
     exprforge::expr_fn! {
         /// Public, documented and generic.

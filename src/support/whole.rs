@@ -26,6 +26,20 @@ impl<T: Real> Number<T> {
         Whole { integer, real }
     }
 
+    /// Whether the number type is `f64`, and a capture is an integer from +0 to `largest`.
+    #[inline]
+    pub fn is_whole(self, capture: &T, largest: u32) -> bool {
+        let is_small =
+            |value: f64| f64::from((value as u32).min(largest)).to_bits() == value.to_bits();
+        Whole::<T>::IS_INTEGER && is_small(capture.to_f64())
+    }
+
+    /// A capture that [`is_whole`](Self::is_whole).
+    #[inline]
+    pub fn whole_capture(self, capture: &T) -> Whole<T> {
+        self.whole((capture.to_f64() as u32).into(), capture.clone())
+    }
+
     /// The size of a vector.
     #[inline]
     pub fn whole_count(self, count: usize) -> Whole<T> {

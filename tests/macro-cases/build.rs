@@ -1,5 +1,6 @@
 //! Writes a macro call for each formula of the test data.
 
+mod counters;
 #[allow(dead_code, reason = "the inputs are for the tests")]
 #[path = "../common/generate.rs"]
 mod generate;
@@ -83,7 +84,10 @@ fn generated() -> Vec<Case> {
     let mut dice = generate::Dice::new(setting("EXPRFORGE_MACRO_SEED", 1));
     let dialects = ["ExprTk", "ExprTk2025", "FParser", "TinyExpr"].into_iter().cycle();
     let case = |(number, dialect): (u64, &str)| {
-        let source = generate::program(&mut dice, dialect);
+        let source = match number % 8 {
+            0 | 5 => counters::program(&mut dice),
+            _ => generate::program(&mut dice, dialect),
+        };
         let words: Vec<&str> = source.split(|c: char| !c.is_alphabetic()).collect();
         let used = NAMES.into_iter().filter(|name| words.contains(name));
         Case {
@@ -94,7 +98,7 @@ fn generated() -> Vec<Case> {
             source,
         }
     };
-    (0..setting("EXPRFORGE_MACRO_PROGRAMS", 240)).zip(dialects).map(case).collect()
+    (0..setting("EXPRFORGE_MACRO_PROGRAMS", 320)).zip(dialects).map(case).collect()
 }
 
 /// Formulas that are very long or very deep.

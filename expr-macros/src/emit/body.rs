@@ -1,4 +1,4 @@
-//! The code of one function: its variables, and one pass over its instructions.
+//! The code of one function: one pass over its instructions.
 //!
 //! A value that is used once waits to become part of its user's expression. Any statement could
 //! change what it reads, so before one, all that are still waiting get a `let`.
@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 
 use expr_core::eval::Fault;
-use expr_core::ir::{Failure, Function, Literal, Local, Op, Place, Value};
+use expr_core::ir::{Failure, Function, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Cost};
 use expr_core::report::Span;
 
@@ -14,11 +14,9 @@ use super::bindings::input_name;
 use super::control::Control;
 use super::expression::{Expression, Kind};
 use super::flat::Flat;
+use super::variables::{self, scalar_name, vector_name};
 use super::whole::Wholes;
 use super::{Formula, NUMBER, Output, PREFIX, SITE, SUPPORT, constant};
-
-/// The most elements of one local vector on the stack, and of all of them.
-const STACK_ELEMENTS: (u32, u32) = (1024, 4096);
 
 /// What the code of a formula refers to, besides its captures.
 #[derive(Default)]
@@ -56,7 +54,7 @@ pub struct Body<'a> {
     /// It replaces `control` in a function that nests very deep.
     flat: Option<Flat>,
     /// The values of constants in `f64` and `f32`.
-    constants: OnceCell<(Vec<Option<f64>>, Vec<Option<f32>>)>,
+    constants: OnceCell<Vec<Option<(f64, f32)>>>,
     is_constant: Vec<bool>,
     returns_early: bool,
 }
@@ -66,6 +64,7 @@ impl<'a> Body<'a> {
     pub fn new(
         formula: &'a Formula<'a>,
         function: &'a Function,
+        wholes: Wholes,
         output: Output,
         needs: &'a mut Needs,
     ) -> Self {
@@ -75,11 +74,11 @@ impl<'a> Body<'a> {
             needs,
             formula,
             output,
-            declarations: String::new(),
+            declarations: variables::declarations(function, &wholes),
             code: String::new(),
             slots: vec![Slot::Gone; function.code.len()],
             waiting: Vec::new(),
-            wholes: Wholes::find(function),
+            wholes,
             flat: control.is_too_deep(function).then(|| Flat::plan(function)),
             control,
             constants: OnceCell::new(),
@@ -90,7 +89,6 @@ impl<'a> Body<'a> {
 
     /// A block that gives the function's output.
     pub fn write(mut self) -> String {
-        self.declare_locals();
         let mut value = String::new();
         for (at, instruction) in self.function.live() {
             match instruction.op {
@@ -114,35 +112,11 @@ impl<'a> Body<'a> {
         )
     }
 
-    fn declare_locals(&mut self) {
-        let function = self.function;
-        let mut room = STACK_ELEMENTS.1;
-        for (place, _) in used(&function.scalars) {
-            let zero = Expression::zero(self.kind_of(place));
-            self.declarations += &format!("let mut {} = {};", scalar_name(place), zero.owned());
-        }
-        for (place, local) in used(&function.vectors) {
-            let storage = match local.len {
-                Some(len) if len <= STACK_ELEMENTS.0.min(room) => {
-                    room -= len;
-                    format!("array::<{len}>")
-                }
-                Some(len) => format!("large::<{len}>"),
-                None => "empty".into(),
-            };
-            self.declarations += &format!("let mut {} = {NUMBER}.{storage}();", vector_name(place));
-        }
-        for (place, _) in used(&function.strings) {
-            self.declarations +=
-                &format!("let mut {} = {SUPPORT}::String::new();", string_name(place));
-        }
-    }
-
     fn instruction(&mut self, value: Value, op: Op) {
         match op {
             Op::Load(place) => self.load(value, place),
             Op::Store(place, stored) => {
-                let is_whole = self.wholes.is_whole_variable(place);
+                let is_whole = self.wholes.kind_of(place) == Kind::Whole;
                 let stored = if is_whole {
                     self.take_whole(stored).owned()
                 } else {
@@ -212,12 +186,8 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn kind_of(&self, variable: Place) -> Kind {
-        if self.wholes.is_whole_variable(variable) { Kind::Whole } else { Kind::Real }
-    }
-
     fn load(&mut self, value: Value, place: Place) {
-        let kind = self.kind_of(place);
+        let kind = self.wholes.kind_of(place);
         match place {
             Place::Input(input) if self.formula.captures.all[input as usize].assigned.is_none() => {
                 self.slots[value.index()] =
@@ -263,10 +233,7 @@ impl<'a> Body<'a> {
             return expression;
         }
         let (function, source) = (self.function, &self.formula.input.source.text);
-        let (doubles, singles) = self.constants.get_or_init(|| {
-            (constant::evaluate(function, source), constant::evaluate(function, source))
-        });
-        match doubles[value.index()].zip(singles[value.index()]) {
+        match self.constants.get_or_init(|| constant::values(function, source))[value.index()] {
             Some((double, single)) => expression.or_folded(double, single),
             None => expression,
         }
@@ -369,34 +336,6 @@ impl<'a> Body<'a> {
                 self.name(value, expression);
             }
         }
-    }
-}
-
-fn used(locals: &[Local]) -> impl Iterator<Item = (Place, &Local)> {
-    (0..).map(Place::Local).zip(locals).filter(|(_, local)| local.used)
-}
-
-/// The place expression of a scalar that may be assigned.
-fn scalar_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => format!("(*{})", input_name(input as usize)),
-        Place::Local(local) => format!("{PREFIX}scalar{local}"),
-    }
-}
-
-/// The variable of a vector. A reference to it coerces to a slice.
-pub(super) fn vector_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => input_name(input as usize),
-        Place::Local(local) => format!("{PREFIX}vector{local}"),
-    }
-}
-
-/// The variable of a string. A reference to it coerces to `&str`.
-pub(super) fn string_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => input_name(input as usize),
-        Place::Local(local) => format!("{PREFIX}string{local}"),
     }
 }
 

@@ -4,8 +4,9 @@ use expr_core::eval::vector::Routine;
 use expr_core::ir::{Argument, Call, Callee, Place, StringOp, StringRange, Value};
 
 use super::bindings::{function_name, input_name};
-use super::body::{Body, string_name, vector_name};
+use super::body::Body;
 use super::expression::{Expression, Kind};
+use super::variables::{string_name, vector_name};
 use super::{NUMBER, PREFIX, RANDOM, SUPPORT};
 
 /// The code of a call.

@@ -34,8 +34,13 @@ pub fn literal(literal: Literal, source: &str) -> String {
     }
 }
 
-/// For each instruction, its value in `T` if that is a constant.
-pub fn evaluate<T: Real>(function: &Function, source: &str) -> Vec<Option<T>> {
+/// For each instruction that is a constant, its value in `f64` and in `f32`.
+pub fn values(function: &Function, source: &str) -> Vec<Option<(f64, f32)>> {
+    let pairs = evaluate(function, source).into_iter().zip(evaluate(function, source));
+    pairs.map(|(double, single)| double.zip(single)).collect()
+}
+
+fn evaluate<T: Real>(function: &Function, source: &str) -> Vec<Option<T>> {
     let mut values: Vec<Option<T>> = Vec::with_capacity(function.code.len());
     for instruction in &function.code {
         let known = |value: Value| values[value.index()].clone();

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Call, Kernel, Lane, Place};
 
-use super::body::{Body, vector_name};
+use super::body::Body;
 use super::call::Code;
 use super::expression::{Expression, Kind};
+use super::variables::vector_name;
 use super::{NUMBER, PREFIX, SUPPORT};
 
 /// The parts of the call that runs a kernel.

@@ -22,6 +22,7 @@ mod expression;
 mod flat;
 mod kernel;
 mod path;
+mod variables;
 mod whole;
 
 use expr_core::ir::Function;
@@ -33,8 +34,9 @@ use crate::check::Refused;
 use crate::error::{self, Error};
 use crate::input::Input;
 use crate::template::{block, fill, lex};
-use bindings::Bindings;
+use bindings::{Bindings, input_name};
 use body::{Body, Needs};
+use whole::{LARGEST_CAPTURE, Wholes};
 
 // Hygiene hides generated variables from the user's code, but not from the user's constants, which
 // would turn a `let` of the same name into a pattern. Hence the prefix.
@@ -100,8 +102,26 @@ impl Formula<'_> {
         fill("{ #0::support::require_alloc! { {#1} {#2} } }", &[library.clone(), error, code])
     }
 
+    /// A block with the code of one function, and where that pays a second copy for the common
+    /// case that its sizes are small integers.
+    fn function(&self, function: &Function, output: Output, needs: &mut Needs) -> String {
+        let mut write = |wholes: Wholes| Body::new(self, function, wholes, output, needs).write();
+        let general = write(Wholes::find(function));
+        let read_only =
+            self.captures.all.iter().zip(0..).filter(|(capture, _)| capture.assigned.is_none());
+        let Some(wholes) = Wholes::speculate(function, read_only.map(|(_, input)| input).collect())
+        else {
+            return general;
+        };
+        let test = |input: &u32| {
+            format!("{NUMBER}.is_whole(&{}, {LARGEST_CAPTURE})", input_name(*input as usize))
+        };
+        let tests = wholes.captures.iter().map(test).collect::<Vec<String>>().join(" && ");
+        format!("if {tests} {{ {} }} else {{ {general} }}", write(wholes))
+    }
+
     fn body(&self, output: Output, needs: &mut Needs) -> String {
-        let write = |function| Body::new(self, function, output, needs).write();
+        let write = |function| self.function(function, output, needs);
         let mut code = self.functions.iter().map(write).collect::<Vec<String>>().join(", ");
         if output == Output::Numbers {
             code = format!("[{code}]");

@@ -3,8 +3,12 @@
 //! A value qualifies if it is always an integer other than -0, and small enough for `f64` to
 //! compute it exactly. Then `i64` gives the same number, and indexes without a conversion.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use expr_core::ir::{Function, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Unary};
+
+use super::expression::Kind;
 
 /// The most that a value may be. `f64` is exact up to twice as much.
 const LARGEST: f64 = (1u64 << 52) as f64;
@@ -13,6 +17,8 @@ const LARGEST: f64 = (1u64 << 52) as f64;
 const COUNTABLE: f64 = (1u64 << 48) as f64;
 /// The largest of those steps.
 const SMALL_STEP: f64 = 4.0;
+/// The most that a capture which is assumed to be an integer may be. The product of two is exact.
+pub const LARGEST_CAPTURE: u32 = 1 << 25;
 /// After this many passes, bounds that still grow jump ahead.
 const EXACT_PASSES: u32 = 3;
 /// After this many, the search gives up.
@@ -57,17 +63,75 @@ enum Variable {
 /// The values and variables of a function that can be integers.
 #[derive(Default)]
 pub struct Wholes {
+    /// The captures that are assumed to be integers from 0 to [`LARGEST_CAPTURE`].
+    pub captures: BTreeSet<u32>,
     values: Vec<Option<Bounds>>,
     variables: Vec<Variable>,
+    /// Locals whose bounds the condition of a loop narrows, up to some instruction.
+    narrowed: BTreeMap<u32, (Bounds, Value)>,
 }
 
 impl Wholes {
-    /// Widens the bounds of the variables until they hold for every store.
+    /// What holds whatever the captures are.
     pub fn find(function: &Function) -> Self {
+        Self::assuming(function, BTreeSet::new())
+    }
+
+    /// What holds if the captures that indices and the ends of loops depend on, such as `n` in
+    /// `v[i * n + j]`, are small integers. It is none if there are no such captures.
+    pub fn speculate(function: &Function, read_only: BTreeSet<u32>) -> Option<Self> {
+        let needed = Self::assuming(function, read_only).captures_behind_indices(function);
+        Some(Self::assuming(function, needed)).filter(|wholes| !wholes.captures.is_empty())
+    }
+
+    fn captures_behind_indices(&self, function: &Function) -> BTreeSet<u32> {
+        let (mut waiting, mut guards, mut stores) = (Vec::new(), Vec::new(), Vec::new());
+        for (_, instruction) in function.live() {
+            match instruction.op {
+                Op::Element(_, index, _) | Op::SetElement(_, index, ..) => waiting.push(index),
+                Op::BreakIf(condition, _) => match function.op(condition) {
+                    Op::Binary(Binary::Lt | Binary::Le, a, b)
+                        if self.is_whole(a) && self.is_whole(b) =>
+                    {
+                        guards.extend([a, b]);
+                    }
+                    _ => {}
+                },
+                Op::Store(place, stored) => stores.push((place, stored)),
+                _ => {}
+            }
+        }
+        // A loop without indices gains too little to be worth two copies.
+        waiting.retain(|index| {
+            self.is_whole(*index) && !matches!(function.op(*index), Op::Literal(_))
+        });
+        if !waiting.is_empty() {
+            waiting.extend(guards);
+        }
+        let (mut seen, mut captures) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(value) = waiting.pop() {
+            match function.op(value) {
+                _ if !seen.insert(value) => {}
+                Op::Load(Place::Input(input)) => drop(captures.insert(input)),
+                Op::Load(local) => {
+                    waiting.extend(
+                        stores.extract_if(.., |store| store.0 == local).map(|store| store.1),
+                    );
+                }
+                op => op.for_each_operand(&function.calls, |operand| waiting.push(operand)),
+            }
+        }
+        captures
+    }
+
+    /// Widens the bounds of the variables until they hold for every store.
+    fn assuming(function: &Function, captures: BTreeSet<u32>) -> Self {
         if function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..))) {
             let mut wholes = Self {
+                captures,
                 values: vec![None; function.code.len()],
                 variables: vec![Variable::Unset; function.scalars.len()],
+                narrowed: BTreeMap::new(),
             };
             for pass in 0..MOST_PASSES {
                 let before = wholes.variables.clone();
@@ -85,10 +149,15 @@ impl Wholes {
         self.bounds(value).is_some()
     }
 
-    /// Whether all that the variable is ever given can be.
-    pub fn is_whole_variable(&self, place: Place) -> bool {
-        let Place::Local(local) = place else { return false };
-        matches!(self.variables.get(local as usize), Some(Variable::Whole(_)))
+    /// The Rust type of a variable: `Whole` if all that it ever holds can be.
+    pub fn kind_of(&self, place: Place) -> Kind {
+        let is_whole = match place {
+            Place::Input(input) => self.captures.contains(&input),
+            Place::Local(local) => {
+                matches!(self.variables.get(local as usize), Some(Variable::Whole(_)))
+            }
+        };
+        if is_whole { Kind::Whole } else { Kind::Real }
     }
 
     fn bounds(&self, value: Value) -> Option<Bounds> {
@@ -97,6 +166,7 @@ impl Wholes {
 
     fn scan(&mut self, function: &Function, widens: bool) {
         let mut loops = Vec::new();
+        self.narrowed.clear();
         for (value, instruction) in function.live() {
             match instruction.op {
                 Op::Loop(..) => loops.push(value),
@@ -107,21 +177,27 @@ impl Wholes {
                 Op::Store(Place::Local(local), stored) => {
                     self.store(function, local, stored, widens)
                 }
-                op => self.values[value.index()] = self.evaluate(op),
+                op => self.values[value.index()] = self.evaluate(value, op),
             }
         }
     }
 
-    fn evaluate(&self, op: Op) -> Option<Bounds> {
+    fn evaluate(&self, at: Value, op: Op) -> Option<Bounds> {
         match op {
             Op::Literal(Literal::Exact(value) | Literal::Decimal(value, _)) => {
                 let is_integer = (value as i64 as f64).to_bits() == value.to_bits();
                 Bounds::new(value, value).filter(|_| is_integer)
             }
             Op::Load(Place::Local(local)) => match self.variables[local as usize] {
-                Variable::Whole(bounds) => Some(bounds),
+                Variable::Whole(bounds) => {
+                    let narrowed = self.narrowed.get(&local).filter(|(_, until)| at < *until);
+                    Some(narrowed.map_or(bounds, |(narrower, _)| *narrower))
+                }
                 _ => None,
             },
+            Op::Load(Place::Input(input)) if self.captures.contains(&input) => {
+                Bounds::new(0.0, LARGEST_CAPTURE.into())
+            }
             Op::Length(_) => Bounds::new(0.0, COUNTABLE / 2.0),
             Op::Unary(Unary::Neg, a) => {
                 let a = self.bounds(a).filter(|a| a.low > 0.0 || a.high < 0.0)?;
@@ -150,8 +226,11 @@ impl Wholes {
             ];
             for (operand, bounds) in narrowed {
                 // One from before the loop may be used after it, where the condition is false.
-                if operand > start && bounds.is_some() {
-                    self.values[operand.index()] = bounds;
+                let Some(bounds) = bounds.filter(|_| operand > start) else { continue };
+                self.values[operand.index()] = Some(bounds);
+                if let Op::Load(Place::Local(local)) = function.op(operand) {
+                    self.narrowed
+                        .insert(local, (bounds, unchanged_until(function, operand, local)));
                 }
             }
         }
@@ -188,4 +267,21 @@ impl Wholes {
                 .bounds(step)
                 .is_some_and(|step| -SMALL_STEP <= step.low && step.high <= SMALL_STEP)
     }
+}
+
+/// Up to where in its loop a local surely has the value that `load` gave.
+fn unchanged_until(function: &Function, load: Value, local: u32) -> Value {
+    let mut inner_loops = Vec::new();
+    for (at, instruction) in (0..).map(Value).zip(&function.code).skip(load.index()) {
+        match instruction.op {
+            Op::Loop(..) => inner_loops.push(at),
+            Op::EndLoop if inner_loops.pop().is_none() => return at,
+            // The next round of an inner loop sees the store from its start.
+            Op::Store(place, _) if place == Place::Local(local) => {
+                return inner_loops.first().copied().unwrap_or(at);
+            }
+            _ => {}
+        }
+    }
+    load
 }
