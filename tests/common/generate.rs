@@ -410,7 +410,17 @@ impl Writer<'_> {
         self.loops -= 1;
         self.visible.pop();
         match self.dice.below(5) {
-            0 => format!("~{{ var {counter} := -1; while (({counter} += 1) < {rounds}) {body} }}"),
+            0 => {
+                let also = self.dice.pick(&[
+                    "",
+                    " & x",
+                    " & log(z) < 1 & (w += 1)",
+                    " & (y ? sin(w) : 0)",
+                ]);
+                format!(
+                    "~{{ var {counter} := -1; while (({counter} += 1) < {rounds}{also}) {body} }}"
+                )
+            }
             1 => format!(
                 "~{{ var {counter} := 0; repeat ~{body}; until (({counter} += 1) >= {rounds}) }}"
             ),

@@ -1,6 +1,7 @@
 //! Emitting IR. The parser calls in here as it recognises each construct.
 
 mod arithmetic;
+mod branches;
 mod calculus;
 mod derivative;
 mod memo;
@@ -17,7 +18,6 @@ pub(crate) use vector::Bounds;
 use crate::ir::{
     self, Argument, Call, Callee, Function, Instruction, Literal, Local, Op, Place, Value,
 };
-use crate::number::Cost;
 use crate::report::Span;
 use crate::settings::Settings;
 use crate::syntax::Grammar;
@@ -122,49 +122,6 @@ impl<'a> Builder<'a> {
         self.emit(op);
         self.memo.follow(op, self.position());
         self.effects += u32::from(matches!(op, Op::Return(_)));
-    }
-
-    /// Takes back the open loop that `header` starts, so that its body runs once.
-    pub(crate) fn cancel_loop(&mut self, header: core::ops::Range<u32>) {
-        for instruction in &mut self.function.code[header.start as usize..header.end as usize] {
-            if matches!(instruction.op, Op::Loop(..) | Op::BreakIf(..)) {
-                instruction.op = Op::Nop;
-            }
-        }
-        self.memo.follow(Op::EndLoop, self.position());
-    }
-
-    /// Removes the markers of the conditional from `start` to here, and its stores to `results`, if
-    /// it is no worse to evaluate every branch. Says whether it did.
-    pub(crate) fn flatten(&mut self, start: u32, results: [Place; 2], is_constant: bool) -> bool {
-        // Bounds on what is looked at, and on the cheap operations that may run in vain.
-        let (longest, mut spare) = if is_constant { (1000, u32::MAX) } else { (64, 6) };
-        let code = &self.function.code[start as usize..];
-        let is_own = |op: Op| {
-            matches!(op, Op::If(_) | Op::Else | Op::EndIf)
-                || matches!(op, Op::Store(place, _) if results.contains(&place))
-        };
-        let mut is_harmless = |op: Op| {
-            let cost = match op {
-                Op::Nop | Op::Literal(_) | Op::Load(_) | Op::Length(_) => return true,
-                Op::Unary(op, _) => op.cost(),
-                Op::Binary(op, ..) => op.cost(),
-                Op::Power(_, ..0) => Cost::Moderate,
-                Op::Power(..) | Op::Select(..) => Cost::Cheap,
-                _ => return is_own(op),
-            };
-            spare = spare.saturating_sub(1);
-            is_constant || cost == Cost::Cheap && spare > 0
-        };
-        let is_wanted = (is_constant || self.settings.optimise) && code.len() <= longest;
-        if !is_wanted || !code.iter().all(|instruction| is_harmless(instruction.op)) {
-            return false;
-        }
-        let own = self.function.code[start as usize..]
-            .iter_mut()
-            .filter(|instruction| is_own(instruction.op));
-        own.for_each(|instruction| instruction.op = Op::Nop);
-        true
     }
 
     #[inline]

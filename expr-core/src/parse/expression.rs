@@ -227,8 +227,11 @@ impl Parser<'_> {
     /// Notes for the trace that `operand` belongs to an operator of `level`.
     #[inline]
     pub(super) fn note_group(&mut self, operand: &Operand, level: Level) {
+        const MOST_CHAINED: usize = 100;
         if let Some(trace) = &mut self.trace {
-            let is_chain = operand.level == level && level != Level::Power;
+            // In a sum, the order hardly matters to a reader, and a long one must not nest.
+            let is_chain = operand.level == level
+                && (level == Level::Sum || trace.groups.len() > MOST_CHAINED);
             if operand.level != Level::Operand && !is_chain && level != Level::Assignment {
                 trace.groups.push(operand.span);
             }

@@ -93,8 +93,7 @@ impl Parser<'_> {
 
     fn break_if(&mut self, when: bool) {
         let condition = self.pop_condition();
-        let exit = Op::BreakIf(self.builder.value(condition), when);
-        self.builder.control(exit);
+        self.builder.break_if(condition, when);
     }
 
     fn loop_body(&mut self, result: Place) -> Parse {

@@ -56,6 +56,8 @@ pub(crate) struct Compiled<T> {
     pub(crate) jit: Jit,
     /// The number of inputs, if they are all that it needs.
     pub(crate) self_contained_arity: usize,
+    /// The same, if it also stays in the interpreter and so need not count its evaluations.
+    settled_arity: usize,
     /// Whether it has vectors or strings, or calls anything that does.
     pub(crate) uses_memory: bool,
     /// Whether it needs no machine: it has no memory and no loops, and calls only the host.
@@ -72,12 +74,16 @@ impl<T> Clone for Formula<T> {
 }
 
 impl<T: Real> Formula<T> {
+    #[inline(never)]
     pub(crate) fn build(text: Text, config: Arc<Config<T>>) -> Result<Self, CompileError> {
-        let (program, warnings) = link::link(&text, &config)?;
+        let mut program = Program::new(text.inputs.len());
+        let warnings = link::link(&text, &config, &mut program)?;
 
         let main = &program.main.function;
         let uses_memory = !main.is_straight && uses_memory(&program);
-        let compiled = Compiled {
+        let self_contained_arity =
+            if program.bindings.is_empty() { program.arity } else { usize::MAX };
+        let compiled = Arc::new(Compiled {
             warnings: Diagnostic::join(&text.source, warnings),
             interpreter: if config.backend == Backend::Jit {
                 Interpreter::default()
@@ -86,10 +92,11 @@ impl<T: Real> Formula<T> {
             },
             #[cfg(feature = "jit")]
             jit: Jit::new(&program, &config),
-            self_contained_arity: if program.bindings.is_empty() {
-                program.arity
-            } else {
+            self_contained_arity,
+            settled_arity: if cfg!(feature = "jit") && config.backend == Backend::Auto {
                 usize::MAX
+            } else {
+                self_contained_arity
             },
             is_light: main.is_straight || !uses_memory && is_light(main),
             uses_memory,
@@ -99,9 +106,8 @@ impl<T: Real> Formula<T> {
             text,
             config,
             program,
-        };
+        });
         compiled.stock_pool();
-        let compiled = Arc::new(compiled);
         if compiled.config.backend == Backend::Jit {
             #[cfg(feature = "jit")]
             let started = Jit::start(&compiled);
@@ -137,10 +143,9 @@ impl<T: Real> Formula<T> {
         if let Some(result) = Jit::eval_direct(compiled, inputs) {
             return Ok(result);
         }
-        if inputs.len() == compiled.self_contained_arity
+        if inputs.len() == compiled.settled_arity
             && let Some(result) = compiled.interpreter.eval_expression(inputs)
         {
-            compiled.note_work(0);
             return Ok(result);
         }
         self.eval_privately(inputs)
@@ -159,6 +164,12 @@ impl<T: Real> Formula<T> {
     #[inline(never)]
     fn interpret_or_run(&self, inputs: &[T]) -> Result<T, EvalError> {
         let compiled = &*self.compiled;
+        if inputs.len() == compiled.self_contained_arity
+            && let Some(result) = compiled.interpreter.eval_expression(inputs)
+        {
+            compiled.note_work(0);
+            return Ok(result);
+        }
         if compiled.is_light
             && inputs.len() == compiled.self_contained_arity
             && self.backend() == Backend::Interpreter

@@ -29,7 +29,7 @@ impl<T: Real> Formula<T> {
     /// ```
     /// let f = exprforge::compile("1/2x - -y^2", &["x", "y"])?;
     /// assert_eq!(f.to_string(), "1 / 2 * x - -y^2");
-    /// assert_eq!(f.grouped(), "(1 / 2 * x) - (-(y^2))");
+    /// assert_eq!(f.grouped(), "((1 / 2) * x) - (-(y^2))");
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn grouped(&self) -> String {

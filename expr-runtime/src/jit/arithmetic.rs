@@ -1,7 +1,7 @@
 //! The primitives as instructions, where those give the same bits, and else as calls.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
+use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, types};
 use expr_core::ir::{Op, Value};
 use expr_core::number::{Binary, Unary, ops};
 
@@ -24,11 +24,24 @@ pub(super) enum Held {
 
 impl Translator<'_> {
     pub(super) fn float_constant(&mut self, value: f64) -> clif::Value {
-        if self.plan.number == types::F64 {
-            self.builder.ins().f64const(value)
-        } else {
-            self.builder.ins().f32const(value as f32)
-        }
+        self.constant(value, self.plan.number)
+    }
+
+    /// As a vector it is loaded from beside the code, where a scalar would be built in two steps.
+    pub(super) fn constant(&mut self, value: f64, kind: clif::Type) -> clif::Value {
+        let bits =
+            if kind == types::F64 { value.to_bits() } else { (value as f32).to_bits().into() };
+        self.constant_bits(bits, kind)
+    }
+
+    fn constant_bits(&mut self, bits: u64, kind: clif::Type) -> clif::Value {
+        let bytes =
+            self.builder.func.dfg.constants.insert(u128::from(bits).to_le_bytes()[..].into());
+        let vector = self
+            .builder
+            .ins()
+            .vconst(if kind == types::F64 { types::F64X2 } else { types::F32X4 }, bytes);
+        self.builder.ins().extractlane(vector, 0)
     }
 
     pub(super) fn float(&mut self, value: Value) -> clif::Value {
@@ -40,11 +53,10 @@ impl Translator<'_> {
             (self.plan.number, MemFlagsData::trusted().with_readonly().with_can_move());
         match held {
             Held::Float(float) => float,
-            Held::Constant(index) if self.plan.constants[index as usize].to_bits() != 0 => {
-                let table = self.constant_table();
-                self.builder.ins().load(number, fixed, table, (index * number.bytes()) as i32)
+            Held::Constant(index) => {
+                self.constant_bits(self.plan.constant_bits[index as usize], number)
             }
-            Held::Constant(_) | Held::Nothing => self.float_constant(0.0),
+            Held::Nothing => self.float_constant(0.0),
             Held::Input(input) => {
                 self.builder.ins().load(number, fixed, self.inputs, (input * number.bytes()) as i32)
             }
@@ -60,6 +72,7 @@ impl Translator<'_> {
     pub(super) fn integer(&mut self, value: Value) -> clif::Value {
         match self.values[value.index()] {
             Held::Integer(integer) => integer,
+            Held::Truth(truth) => self.builder.ins().uextend(WORD, truth),
             Held::Constant(index) => {
                 self.builder.ins().iconst(WORD, self.plan.constants[index as usize] as i64)
             }
@@ -69,6 +82,20 @@ impl Translator<'_> {
 
     pub(super) fn truth(&mut self, value: Value) -> clif::Value {
         self.truth_of(self.values[value.index()])
+    }
+
+    /// The opposite of a truth, in the same one instruction if that is a comparison.
+    pub(super) fn negated(&mut self, truth: clif::Value) -> clif::Value {
+        let dfg = &self.builder.func.dfg;
+        match dfg.value_def(truth).inst().map(|definition| dfg.insts[definition]) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, truth, 0),
+        }
     }
 
     fn truth_of(&mut self, held: Held) -> clif::Value {
@@ -89,11 +116,12 @@ impl Translator<'_> {
     pub(super) fn arithmetic(&mut self, value: Value, op: Op) -> Held {
         let is_integer = |value: Value| self.integers.has_value(value);
         let held = |value: Value| self.values[value.index()];
+        let is_logic = |op: Binary, a: Value| {
+            op.is_boolean() && (comparison(op).is_none() || matches!(held(a), Held::Truth(_)))
+        };
         match op {
             Op::Binary(op, a, b)
-                if is_integer(a)
-                    && is_integer(b)
-                    && (is_integer(value) || comparison(op).is_some()) =>
+                if is_integer(a) && is_integer(b) && is_integer(value) && !is_logic(op, a) =>
             {
                 self.on_integers(op, a, b)
             }
@@ -128,6 +156,18 @@ impl Translator<'_> {
     pub(super) fn unary(&mut self, op: Unary, a: Held) -> Held {
         let a = self.float_of(a);
         Held::Float(match op {
+            Unary::Neg | Unary::Abs if self.builder.func.dfg.value_type(a) == self.plan.number => {
+                let sign = 1 << (self.plan.number.bits() - 1);
+                let mask = self.constant_bits(
+                    if op == Unary::Neg { sign } else { sign - 1 },
+                    self.plan.number,
+                );
+                if op == Unary::Neg {
+                    self.builder.ins().bxor(a, mask)
+                } else {
+                    self.builder.ins().band(a, mask)
+                }
+            }
             Unary::Neg => self.builder.ins().fneg(a),
             Unary::Abs => self.builder.ins().fabs(a),
             Unary::Sqrt => self.builder.ins().sqrt(a),
@@ -154,7 +194,7 @@ impl Translator<'_> {
         match (op, a) {
             (Binary::Ne, Held::Truth(_)) if is_zero(b) => return a,
             (Binary::Eq, Held::Truth(truth)) if is_zero(b) => {
-                return Held::Truth(self.builder.ins().icmp_imm_u(IntCC::Equal, truth, 0));
+                return Held::Truth(self.negated(truth));
             }
             (Binary::And | Binary::Or | Binary::Xor, _) => {
                 let (a, b) = (self.truth_of(a), self.truth_of(b));

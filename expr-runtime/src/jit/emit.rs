@@ -20,8 +20,9 @@ use super::translate::{self, Plan};
 
 /// The machine code of a program. Dropping it frees the memory.
 pub(super) struct Code {
-    /// It starts with the formula's entry.
     memory: Executable,
+    /// Where in it the formula starts.
+    entry: usize,
     pub(super) needs: Needs,
     pub(super) is_metered: bool,
     /// How many calls may be open at once, by the limits on recursion and on the stack.
@@ -31,7 +32,7 @@ pub(super) struct Code {
 impl Code {
     #[inline]
     pub(super) fn entry(&self) -> *const u8 {
-        self.memory.start()
+        self.memory.start().wrapping_add(self.entry)
     }
 }
 
@@ -57,6 +58,7 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
         kept.unwrap_or_else(|| (Context::new(), FunctionBuilderContext::new()));
     let (mut bytes, mut starts, mut links, mut frames) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut entry = 0;
     for piece in 0..plan.pieces() {
         let isa = target(plan.is_worth_optimising(piece))?;
         context.clear();
@@ -75,7 +77,7 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
             && plan.needs == Needs::Nothing
             && plan.units[0].is_straight
         {
-            drop_frame(&mut bytes);
+            entry = drop_frame(&mut bytes);
         }
         starts.push(start);
         let parameters = context.func.signature.params.len();
@@ -112,26 +114,27 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
     let depth = plan.limits.recursion.min(spare_stack / largest_frame);
     let memory = Executable::new(&bytes)
         .map_err(|error| format!("the system refuses executable memory: {error}"))?;
-    Ok(Code { memory, needs: plan.needs, is_metered: plan.is_metered, depth })
+    Ok(Code { memory, entry, needs: plan.needs, is_metered: plan.is_metered, depth })
 }
 
 /// Takes the frame pointer out of a function that has one return, calls nothing and keeps nothing on
 /// the stack. Cranelift always sets it up on x86-64, which takes a fifth of a short formula's time.
-fn drop_frame(code: &mut [u8]) {
+/// Gives the new entry.
+fn drop_frame(code: &mut [u8]) -> usize {
     /// `push rbp; mov rbp, rsp`
     const PROLOGUE: [u8; 4] = [0x55, 0x48, 0x89, 0xE5];
     /// `mov rsp, rbp; pop rbp; ret`
     const EPILOGUE: [u8; 5] = [0x48, 0x89, 0xEC, 0x5D, 0xC3];
-    /// A no-op as long as the prologue, so that nothing moves.
-    const SKIP: [u8; 4] = [0x0F, 0x1F, 0x40, 0x00];
+
     let mut epilogues = (0..code.len()).filter(|at| code[*at..].starts_with(&EPILOGUE));
     // If the same bytes occur anywhere else, it is not certain which are the epilogue.
     if let (true, Some(epilogue), None) =
         (code.starts_with(&PROLOGUE), epilogues.next(), epilogues.next())
     {
-        code[..PROLOGUE.len()].copy_from_slice(&SKIP);
         code[epilogue] = EPILOGUE[4];
+        return PROLOGUE.len();
     }
+    0
 }
 
 fn patch(bytes: &mut [u8], link: &Link, callee: usize) -> Result<(), String> {

@@ -193,6 +193,7 @@ impl Integers {
             }
             Op::Load(Place::Local(local)) => return self.local_range(facts, local),
             Op::Length(_) => (0.0, LONGEST),
+            Op::Binary(op, ..) if op.is_boolean() => (0.0, 1.0),
             Op::Unary(Unary::Floor | Unary::Trunc, a) => {
                 let (a, places) = halvings(facts, a)?;
                 of(a)

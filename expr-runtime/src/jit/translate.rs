@@ -33,8 +33,8 @@ pub(super) struct Plan<'a> {
     pub(super) units: Vec<&'a Function>,
     pub(super) number: clif::Type,
     pub(super) constants: Vec<f64>,
-    /// Where the constants are, in the number type.
-    pub(super) constant_table: usize,
+    /// The same in the number type, in which a NaN has its own payload.
+    pub(super) constant_bits: Vec<u64>,
     /// For each host function of scalars, its callback and its closure.
     hosts: Vec<Option<(usize, usize)>>,
     assigned: &'a alloc::collections::BTreeSet<u32>,
@@ -76,6 +76,10 @@ impl<'a> Plan<'a> {
             true if can_fail() => Needs::Context,
             true => Needs::Nothing,
         };
+        let bits = |constant: &T| {
+            crate::same_type(constant.clone())
+                .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
+        };
         let host = |host: &crate::link::Host<T>| match &host.form.body {
             Body::Scalars(body) => Some((
                 body.callback(),
@@ -86,7 +90,7 @@ impl<'a> Plan<'a> {
         Ok(Self {
             number,
             constants: program.constants.iter().map(T::to_f64).collect(),
-            constant_table: program.constants.as_ptr().expose_provenance(),
+            constant_bits: program.constants.iter().map(bits).collect(),
             hosts: program.hosts.iter().map(host).collect(),
             assigned: &program.assigned,
             callbacks: Callbacks::of::<T>(),
@@ -169,6 +173,7 @@ pub(super) fn piece(
         rounds: cfg!(target_arch = "aarch64") || isa.has_round(),
         inputs: word(0),
         context: word(1),
+        parked_context: None,
         depth: word(2),
         values: vec![Held::Nothing; function.code.len()],
         integers: Integers::default(),
@@ -176,7 +181,7 @@ pub(super) fn piece(
         assigned: Vec::new(),
         views: Views::default(),
         fuel: None,
-        table: None,
+
         spill: None,
         signatures: Vec::new(),
         bail: None,
@@ -219,7 +224,9 @@ pub(super) struct Translator<'a> {
     /// Whether the processor has instructions for `floor` and the like.
     pub(super) rounds: bool,
     pub(super) inputs: clif::Value,
-    pub(super) context: clif::Value,
+    context: clif::Value,
+    /// Where the context is kept in a function with loops, which seldom need it but do need registers.
+    parked_context: Option<StackSlot>,
     depth: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
@@ -229,8 +236,7 @@ pub(super) struct Translator<'a> {
     pub(super) views: Views,
     /// The fuel, in a function that has loops. Otherwise it stays in the context.
     fuel: Option<Variable>,
-    /// The address of the constants, and the block that it was last loaded in.
-    table: Option<(Option<Block>, clif::Value)>,
+
     /// Room for the scalar arguments of a call, and its size.
     spill: Option<(StackSlot, u32)>,
     signatures: Vec<(Signature, clif::SigRef)>,
@@ -243,7 +249,7 @@ pub(super) struct Translator<'a> {
 
 impl Translator<'_> {
     /// Up to this many variables times instructions, variables go in registers.
-    pub(super) const REGISTER_BUDGET: usize = 4_000_000;
+    const REGISTER_BUDGET: usize = 4_000_000;
 
     fn unit(&mut self, parameters: &[clif::Value]) {
         let function = self.facts.function;
@@ -277,6 +283,9 @@ impl Translator<'_> {
 
     fn prepare_loops(&mut self) {
         const MOST_ASSIGNED: usize = 32;
+        let slot = self.stack_slot(8);
+        self.builder.ins().stack_store(WORD, self.context, slot, 0);
+        self.parked_context = Some(slot);
         if self.plan.is_worth_optimising(self.unit) {
             self.integers = Integers::find(&self.facts);
         }
@@ -451,8 +460,9 @@ impl Translator<'_> {
     /// Goes to `target` if the truth of `condition` is `when`, and else goes on.
     fn leave_if(&mut self, condition: Value, when: bool, target: Block) {
         let (condition, rest) = (self.truth(condition), self.builder.create_block());
-        let (then, otherwise) = if when { (target, rest) } else { (rest, target) };
-        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+        // Cranelift lays out the second target first, so going on takes no jump.
+        let leaves = if when { condition } else { self.negated(condition) };
+        self.builder.ins().brif(leaves, target, &[], rest, &[]);
         self.enter(rest);
     }
 
@@ -521,15 +531,17 @@ impl Translator<'_> {
             Some(fuel) => self.builder.use_var(fuel),
             None => self.get(context::FUEL),
         };
+        let is_empty = self.builder.ins().icmp(IntCC::UnsignedLessThan, fuel, steps);
         let left = self.builder.ins().isub(fuel, steps);
         match self.fuel {
             Some(fuel) => self.builder.def_var(fuel, left),
             None => self.set(context::FUEL, left),
         }
-        let is_empty = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
+
         self.if_rarely(is_empty, |translator, rest| {
             translator.give_fuel();
-            translator.call_piece(translator.plan.units.len(), &[translator.context]);
+            let context = translator.context();
+            translator.call_piece(translator.plan.units.len(), &[context]);
             translator.take_fuel();
             let (stopped, failed) =
                 (translator.get(context::STOPPED), translator.builder.create_block());
@@ -554,27 +566,23 @@ impl Translator<'_> {
         }
     }
 
+    pub(super) fn context(&mut self) -> clif::Value {
+        self.parked_context
+            .map_or(self.context, |slot| self.builder.ins().stack_load(WORD, WORD, slot, 0))
+    }
+
     pub(super) fn get(&mut self, field: i32) -> clif::Value {
-        self.builder.ins().load(WORD, MemFlagsData::trusted(), self.context, field)
+        let context = self.context();
+        self.builder.ins().load(WORD, MemFlagsData::trusted(), context, field)
     }
 
     pub(super) fn set(&mut self, field: i32, value: clif::Value) {
-        self.builder.ins().store(MemFlagsData::trusted(), value, self.context, field);
+        let context = self.context();
+        self.builder.ins().store(MemFlagsData::trusted(), value, context, field);
     }
 
     pub(super) fn word(&mut self, value: usize) -> clif::Value {
         self.builder.ins().iconst(WORD, value as i64)
-    }
-
-    /// The address of the constants. It is loaded again in each block and after each call, so that it
-    /// takes no register that must be saved.
-    pub(super) fn constant_table(&mut self) -> clif::Value {
-        let block = self.builder.current_block();
-        let address =
-            self.table.filter(|(loaded_in, _)| *loaded_in == block).map(|(_, address)| address);
-        let address = address.unwrap_or_else(|| self.word(self.plan.constant_table));
-        self.table = Some((block, address));
-        address
     }
 
     pub(super) fn stack_slot(&mut self, bytes: u32) -> StackSlot {
@@ -594,7 +602,7 @@ impl Translator<'_> {
             return result;
         }
         let (scalars, count) = self.spill_arguments(call);
-        let number = Some(self.plan.number);
+        let (number, context) = (Some(self.plan.number), self.context());
         let host = if let Callee::Host { index, .. } = call.callee {
             self.plan.hosts[index as usize]
         } else {
@@ -602,13 +610,13 @@ impl Translator<'_> {
         };
         let result = if let Some((callback, closure)) = host {
             let closure = self.word(closure);
-            self.call_rust(callback, &[self.context, closure, scalars, count], number)
+            self.call_rust(callback, &[context, closure, scalars, count], number)
         } else {
             let (unit, index) = (self.word(self.unit), self.word(index as usize));
             self.give_fuel();
             let result = self.call_rust(
                 self.plan.callbacks.call,
-                &[self.context, unit, index, scalars, count],
+                &[context, unit, index, scalars, count],
                 number,
             );
             self.take_fuel();
@@ -648,13 +656,14 @@ impl Translator<'_> {
         let steps = self.word(self.plan.units[unit].steps as usize);
         self.charge(steps, site);
         self.give_fuel();
-        let number = self.plan.has_locals[unit].then(|| self.word(unit));
+        let (number, context) =
+            (self.plan.has_locals[unit].then(|| self.word(unit)), self.context());
         if let Some(number) = number {
-            self.call_rust(self.plan.callbacks.enter, &[self.context, number], None);
+            self.call_rust(self.plan.callbacks.enter, &[context, number], None);
             self.check_stopped(site);
         }
         let mut arguments =
-            vec![self.inputs, self.context, self.builder.ins().iadd_imm_s(self.depth, -1)];
+            vec![self.inputs, context, self.builder.ins().iadd_imm_s(self.depth, -1)];
         arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
         let result = self.call_piece(unit, &arguments)[0];
         let (stopped, bail, rest) =
@@ -662,7 +671,7 @@ impl Translator<'_> {
         self.builder.ins().brif(stopped, bail, &[], rest, &[]);
         self.enter(rest);
         if let Some(number) = number {
-            self.call_rust(self.plan.callbacks.leave, &[self.context, number], None);
+            self.call_rust(self.plan.callbacks.leave, &[context, number], None);
         }
         self.take_fuel();
         result
@@ -712,7 +721,7 @@ impl Translator<'_> {
         });
         let address = self.word(address);
         let call = self.builder.ins().call_indirect(signature, address, arguments);
-        self.table = None;
+
         self.builder.inst_results(call).into()
     }
 }

@@ -3,12 +3,12 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     self as clif, Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, types,
 };
 use expr_core::eval::vector::{PARTIALS, Reduction};
-use expr_core::ir::{Call, Callee, Function, Kernel, Lane, Op, Place, Value};
+use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use expr_core::number::{Binary, Unary};
 
 use super::arithmetic::Held;
@@ -22,17 +22,8 @@ pub(super) struct Views(BTreeMap<Place, View>);
 #[derive(Clone, Copy)]
 struct View {
     is_written: bool,
-    location: Location,
-}
-
-/// The address and the size of a vector.
-#[derive(Clone, Copy)]
-enum Location {
-    Unknown,
-    /// They hold for the whole function.
-    Settled(clif::Value, clif::Value),
-    /// They are in these two words, because the vector is resized.
-    Moving(StackSlot),
+    /// Its address and its size. Loading them at each use costs less than the registers would.
+    slot: StackSlot,
 }
 
 /// How a kernel is inlined.
@@ -84,89 +75,64 @@ impl Translator<'_> {
     /// Asks for every vector that the function reaches directly.
     pub(super) fn open_views(&mut self) {
         let function = self.facts.function;
-        let mut resized = Vec::new();
+        let mut reached = BTreeMap::new();
+        let mut reach =
+            |vector: Place, is_written: bool| *reached.entry(vector).or_insert(false) |= is_written;
         for (_, instruction) in function.live() {
-            let mut reach = |vector: Place, is_written: bool| {
-                self.views
-                    .0
-                    .entry(vector)
-                    .or_insert(View { is_written, location: Location::Unknown })
-                    .is_written |= is_written;
-            };
             match instruction.op {
                 Op::Length(vector) | Op::Element(vector, ..) => reach(vector, false),
                 Op::SetElement(vector, ..) => reach(vector, true),
-                Op::Call(call) => {
-                    let call = &function.calls[call as usize];
-                    let inlined = inlining(function, call).map(|(kernel, _)| kernel);
-                    inlined
-                        .iter()
-                        .flat_map(|kernel| &kernel.extent)
-                        .for_each(|vector| reach(*vector, false));
-                    match call.callee {
-                        Callee::Map { target, .. } if inlined.is_some() => reach(target, true),
-                        Callee::Map { target, resize: true, .. } => resized.push(target),
+                Op::Call(call) if inlining(function, &function.calls[call as usize]).is_some() => {
+                    function.calls[call as usize].for_each_reference(|argument| match argument {
+                        Argument::Vector(vector) => reach(vector, false),
+                        Argument::VectorMut(vector) => reach(vector, true),
                         _ => {}
-                    }
+                    });
                 }
                 _ => {}
             }
         }
-        resized.sort_unstable();
-        let is_crowded = self.views.0.len() * function.code.len() > Self::REGISTER_BUDGET;
-        for (vector, mut view) in core::mem::take(&mut self.views.0) {
-            let may_move = matches!(vector, Place::Local(_))
-                && (function.fixed_len(vector).is_none() || resized.binary_search(&vector).is_ok());
-            view.location = if may_move || is_crowded {
-                Location::Moving(self.stack_slot(16))
-            } else {
-                Location::Unknown
-            };
-            self.views.0.insert(vector, view);
+        for (vector, is_written) in reached {
+            let slot = self.stack_slot(16);
+            self.views.0.insert(vector, View { is_written, slot });
             self.refresh_view(vector);
         }
     }
 
     /// Asks where a vector is, at the start or after it was resized.
     pub(super) fn refresh_view(&mut self, vector: Place) {
-        let Some(view) = self.views.0.get(&vector).copied() else { return };
+        let Some(View { is_written, slot }) = self.views.0.get(&vector).copied() else { return };
         let (is_local, number) = match vector {
             Place::Input(number) => (false, number),
             Place::Local(number) => (true, number),
         };
-        let arguments = [usize::from(is_local), number as usize, usize::from(view.is_written)]
-            .map(|word| self.word(word));
+        let [is_local, number, is_written] =
+            [usize::from(is_local), number as usize, usize::from(is_written)]
+                .map(|word| self.word(word));
+        let context = self.context();
         let start = self.call_rust(
             self.plan.callbacks.view,
-            &[self.context, arguments[0], arguments[1], arguments[2]],
+            &[context, is_local, number, is_written],
             Some(WORD),
         )[0];
-        let len = match self.facts.function.fixed_len(vector) {
-            Some(len) => self.word(len as usize),
-            None => self.get(context::LEN),
-        };
-        if let Location::Moving(slot) = view.location {
-            self.builder.ins().stack_store(WORD, start, slot, 0);
-            self.builder.ins().stack_store(WORD, len, slot, 8);
-        } else {
-            self.views.0.insert(vector, View { location: Location::Settled(start, len), ..view });
-        }
+        let len = self.get(context::LEN);
+        self.builder.ins().stack_store(WORD, start, slot, 0);
+        self.builder.ins().stack_store(WORD, len, slot, 8);
     }
 
-    /// The address and the size of a vector.
-    fn view(&mut self, vector: Place) -> (clif::Value, clif::Value) {
-        match self.views.0[&vector].location {
-            Location::Settled(start, len) => (start, len),
-            Location::Moving(slot) => (
-                self.builder.ins().stack_load(WORD, WORD, slot, 0),
-                self.builder.ins().stack_load(WORD, WORD, slot, 8),
-            ),
-            Location::Unknown => unreachable!("every view is opened at the start"),
+    fn start_of(&mut self, vector: Place) -> clif::Value {
+        self.builder.ins().stack_load(WORD, WORD, self.views.0[&vector].slot, 0)
+    }
+
+    fn len_of(&mut self, vector: Place) -> clif::Value {
+        match self.facts.function.fixed_len(vector) {
+            Some(len) => self.word(len as usize),
+            None => self.builder.ins().stack_load(WORD, WORD, self.views.0[&vector].slot, 8),
         }
     }
 
     pub(super) fn length(&mut self, value: Value, vector: Place) -> Held {
-        let len = Held::Integer(self.view(vector).1);
+        let len = Held::Integer(self.len_of(vector));
         if self.integers.has_value(value) { len } else { Held::Float(self.float_of(len)) }
     }
 
@@ -178,36 +144,55 @@ impl Translator<'_> {
 
     /// The address of an element, after failing `site` unless it is in the vector.
     fn address(&mut self, site: Value, vector: Place, index: Value) -> clif::Value {
-        let (start, len) = self.view(vector);
-        let record = |translator: &mut Self| {
-            let mut index = translator.float(index);
-            if translator.plan.number == types::F32 {
-                index = translator.builder.ins().fpromote(types::F64, index);
+        let constant = match self.values[index.index()] {
+            Held::Constant(constant) => {
+                Some(self.plan.constants[constant as usize]).filter(|constant| *constant >= 0.0)
             }
-            translator.set(context::INDEX, index);
-            translator.set(context::LEN, len);
+            _ => None,
         };
         let position = match self.values[index.index()] {
             Held::Integer(position) => position,
-            Held::Constant(constant) if !self.plan.constants[constant as usize].is_nan() => {
-                self.integer(index)
-            }
-            _ => {
-                // The conversion would turn NaN into 0.
-                let float = self.float(index);
-                let is_nan = self.builder.ins().fcmp(FloatCC::Unordered, float, float);
-                self.fail_if(is_nan, site, record);
-                self.builder.ins().fcvt_to_sint_sat(WORD, float)
-            }
+            _ if constant.is_some() => self.integer(index),
+            _ => self.position_of(index),
         };
-        let is_inside = matches!((self.values[index.index()], self.facts.function.fixed_len(vector)),
-            (Held::Constant(constant), Some(len)) if (0.0..f64::from(len)).contains(&self.plan.constants[constant as usize]));
-        if !is_inside {
+        if constant
+            .zip(self.facts.function.fixed_len(vector))
+            .is_none_or(|(constant, len)| constant >= f64::from(len))
+        {
+            let len = self.len_of(vector);
             let is_outside =
                 self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, len);
-            self.fail_if(is_outside, site, record);
+            self.fail_if(is_outside, site, |translator| {
+                let (index, len) = (translator.float(index), translator.len_of(vector));
+                let index = translator.widened(index);
+                translator.set(context::INDEX, index);
+                translator.set(context::LEN, len);
+            });
         }
+        let start = self.start_of(vector);
         self.offset(start, position)
+    }
+
+    /// A number truncated, or if that is negative, NaN or huge, a position that no vector has.
+    ///
+    /// Adding 2^52 leaves a smaller whole number in the low bits, and unlike a conversion takes no
+    /// branch. Any other sum has another exponent or sign, and so differs in the high bits.
+    fn position_of(&mut self, index: Value) -> clif::Value {
+        const SHIFT: f64 = (1u64 << 52) as f64;
+        let whole = self.unary(Unary::Trunc, self.values[index.index()]);
+        let whole = self.float_of(whole);
+        let (whole, shift) = (self.widened(whole), self.constant(SHIFT, types::F64));
+        let shifted = self.builder.ins().fadd(whole, shift);
+        let bits = self.builder.ins().bitcast(WORD, MemFlagsData::new(), shifted);
+        self.builder.ins().iadd_imm_s(bits, -(SHIFT.to_bits() as i64))
+    }
+
+    fn widened(&mut self, number: clif::Value) -> clif::Value {
+        if self.plan.number == types::F32 {
+            self.builder.ins().fpromote(types::F64, number)
+        } else {
+            number
+        }
     }
 
     pub(super) fn element(&mut self, site: Value, vector: Place, index: Value) -> Held {
@@ -227,7 +212,7 @@ impl Translator<'_> {
         let mut starts = BTreeMap::new();
         let mut shortest = None;
         for vector in kernel.extent.iter().copied().chain(target) {
-            let (start, len) = self.view(vector);
+            let (start, len) = (self.start_of(vector), self.len_of(vector));
             starts.insert(vector, start);
             shortest =
                 Some(shortest.map_or(len, |shortest| self.builder.ins().umin(shortest, len)));

@@ -35,6 +35,7 @@ pub(crate) struct Text {
 }
 
 impl Text {
+    #[inline]
     pub(crate) fn new(
         source: &str,
         inputs: &[&str],
@@ -112,7 +113,7 @@ enum Callee<'a, T> {
 
 /// What the units of a program have asked for so far.
 struct Linker<'a, T> {
-    program: Program<T>,
+    program: &'a mut Program<T>,
     /// Where each host variable is in the program's bindings, by its serial number.
     bound: alloc::collections::BTreeMap<usize, u32>,
     host_constants: Vec<&'a T>,
@@ -123,24 +124,28 @@ struct Linker<'a, T> {
     survey: Option<Survey>,
 }
 
-/// Compiles a formula, and gives its warnings too.
+/// Compiles a formula into a new program, and gives its warnings.
+#[inline]
 pub(crate) fn link<T: Real>(
     text: &Text,
     config: &Config<T>,
-) -> Result<(Program<T>, Vec<Finding>), CompileError> {
-    let mut linker = Linker::new(text.inputs.len(), None);
-    let reading = Reading::of(text, config);
-    let Parsed { function, warnings } = linker.compile(reading, Role::Formula, &[], None)?;
-    linker.program.main = Unit::new(function);
+    program: &mut Program<T>,
+) -> Result<Vec<Finding>, CompileError> {
+    let (mut linker, reading) = (Linker::new(program, None), Reading::of(text, config));
+    let mut parsed = linker.parse(reading, Role::Formula, None)?;
+    linker.optimise(&mut parsed.function, reading, Role::Formula, &[])?;
+    linker.program.main = Unit::new(parsed.function);
     linker.compile_jobs()?;
     linker.program.bindings.sort_by_key(|binding| binding.handle.index);
-    Ok((linker.program, warnings))
+    Ok(parsed.warnings)
 }
 
 /// Checks the body of a function.
 pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result<(), CompileError> {
     let reading = Reading::of(text, config);
-    Linker::new(0, None).parse(reading, Role::Function(text.inputs.len() as u32), None).map(drop)
+    Linker::new(&mut Program::new(0), None)
+        .parse(reading, Role::Function(text.inputs.len() as u32), None)
+        .map(drop)
 }
 
 /// The names that nothing defines, and what each is used as.
@@ -151,7 +156,8 @@ pub(crate) fn unknown_names<T: Real>(text: &Text, config: &Config<T>) -> Vec<(St
     let mut survey = Survey { discovers: true, ..Survey::default() };
     for _ in 0..ROUNDS {
         survey.has_inferred = false;
-        let mut linker = Linker::new(0, Some(survey));
+        let mut program = Program::new(0);
+        let mut linker = Linker::new(&mut program, Some(survey));
         // The real compilation reports the mistakes.
         drop(linker.parse(reading, Role::Formula, None));
         survey = linker.survey.unwrap_or_default();
@@ -172,7 +178,8 @@ pub(crate) struct Inspection {
 
 /// Reads a formula again, to keep out of every compilation what few callers ask for.
 pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
-    let mut linker = Linker::new(text.inputs.len(), Some(Survey::default()));
+    let mut program = Program::new(text.inputs.len());
+    let mut linker = Linker::new(&mut program, Some(Survey::default()));
     let mut trace = Trace::default();
     drop(linker.parse(Reading::of(text, config), Role::Formula, Some(&mut trace)));
     let mut done = 0;
@@ -194,9 +201,9 @@ pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
 
 impl<'a, T: Real> Linker<'a, T> {
     #[inline]
-    fn new(inputs: usize, survey: Option<Survey>) -> Self {
+    fn new(program: &'a mut Program<T>, survey: Option<Survey>) -> Self {
         Self {
-            program: Program::new(inputs),
+            program,
             bound: Default::default(),
             host_constants: Vec::new(),
             callees: Vec::new(),
@@ -206,6 +213,7 @@ impl<'a, T: Real> Linker<'a, T> {
         }
     }
 
+    #[inline]
     fn parse(
         &mut self,
         reading: Reading<'a, T>,
@@ -218,34 +226,29 @@ impl<'a, T: Real> Linker<'a, T> {
             .map_err(|errors| CompileError::new(source, errors))
     }
 
-    /// Parses, differentiates and optimises one unit.
-    fn compile(
+    /// Differentiates, folds and sweeps one unit.
+    fn optimise(
         &mut self,
+        function: &mut ir::Function,
         reading: Reading<'a, T>,
         role: Role,
         partials: &[Place],
-        trace: Option<&mut Trace>,
-    ) -> Result<Parsed, CompileError> {
-        let mut parsed = self.parse(reading, role, trace)?;
+    ) -> Result<(), CompileError> {
+        let source = &reading.text.source;
         if !reading.derivatives.is_empty() || !partials.is_empty() {
-            self.differentiate(&mut parsed.function, reading, role, partials)
-                .map_err(|finding| CompileError::single(&reading.text.source, finding))?;
+            self.differentiate(function, reading, role, partials)
+                .map_err(|finding| CompileError::single(source, finding))?;
         }
         if T::PRECISION == Precision::Custom {
             // The type may have no NaN, which is the unused value of many a statement.
-            ir::sweep(&mut parsed.function, true);
+            ir::sweep(function, true);
         }
         let mut constants = core::mem::take(&mut self.program.constants);
-        ir::fold(
-            &mut parsed.function,
-            &reading.text.source,
-            self,
-            reading.settings.optimise,
-            &mut constants,
-        );
+        constants.reserve(function.code.len() / 2);
+        ir::fold(function, source, self, reading.settings.optimise, &mut constants);
         self.program.constants = constants;
-        ir::sweep(&mut parsed.function, true);
-        Ok(parsed)
+        ir::sweep(function, true);
+        Ok(())
     }
 
     /// Differentiates a unit as its text says, and then by `partials`.
@@ -301,7 +304,9 @@ impl<'a, T: Real> Linker<'a, T> {
         while let Some(job) = self.jobs.get(self.program.functions.len()) {
             let (reading, name, partials) = (job.reading, job.name, job.partials.clone());
             let role = Role::Function(reading.text.inputs.len() as u32);
-            let unit = Unit::new(self.compile(reading, role, &partials, None)?.function);
+            let mut function = self.parse(reading, role, None)?.function;
+            self.optimise(&mut function, reading, role, &partials)?;
+            let unit = Unit::new(function);
             let name = partials.iter().fold(String::from(name), |name, by| match by {
                 Place::Local(parameter) => {
                     format!("{name}_d{}", reading.text.inputs.get(*parameter as usize))

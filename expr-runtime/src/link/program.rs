@@ -73,7 +73,7 @@ impl Unit {
 
 impl<T> Program<T> {
     #[inline]
-    pub(super) fn new(arity: usize) -> Self {
+    pub(crate) fn new(arity: usize) -> Self {
         Self {
             main: Unit::default(),
             functions: Vec::new(),
