@@ -1,4 +1,32 @@
 //! One formula language, at build time and at run time.
+//!
+//! [`expr!`] parses a formula while your crate compiles, and expands to plain Rust over the variables
+//! in scope:
+//!
+//! ```
+//! let (a, x, b) = (2.0, 3.0, 1.0);
+//! assert_eq!(exprforge::expr!("a x^2 + b"), 19.0);
+//! ```
+//!
+//! [`compile`] takes a formula at run time, such as one that a user typed, under [`Limits`]:
+//!
+//! ```
+//! let f = exprforge::compile("a x^2 + b", &["a", "x", "b"])?;
+//! assert_eq!(f.eval(&[2.0, 3.0, 1.0])?, 19.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | For | See |
+//! |---|---|
+//! | Dialects, settings, the choice of engine | [`Compiler`] |
+//! | Vectors, strings and shared variables | [`Symbols`], [`Evaluation`] |
+//! | Your own functions | [`Function`] |
+//! | Many rows at once | [`Formula::eval_batch`] |
+//! | Your own number type | [`Real`] |
+//!
+//! The features `jit`, `rayon` and `serde` add the JIT, parallel batches and stored formulas. Without
+//! the default features `std` and `runtime`, only the macros remain, on `no_std`. The manual, which
+//! describes the language, is in the `docs` folder of the source.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -10,17 +38,38 @@ mod macros;
 #[doc(hidden)]
 pub mod support;
 
-pub use expr_core::eval::{EvalError, EvalErrorKind};
-pub use expr_core::{Dialect, Real};
-
 #[cfg(feature = "alloc")]
 pub use expr_core::eval::Value;
-
+pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
+pub use expr_core::{Dialect, Real};
 #[cfg(feature = "runtime")]
 pub use {
     expr_core::report::{CompileError, Diagnostic, DiagnosticKind},
     expr_core::settings::Feature,
-    expr_runtime::*,
+    expr_runtime::{
+        Argument, Backend, CancelToken, Compiler, Dependency, Estimate, Evaluation, Formula,
+        Function, Handle, Input, IntoFunction, Limits, SymbolError, SymbolErrorKind, SymbolKey,
+        SymbolKind, Symbols, compile,
+    },
 };
 
-pub use expr_core::eval::mvme;
+/// Runs the snippets of the manual as doctests.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => {$(
+            #[doc = include_str!(concat!("../", $path))]
+            struct $name;
+        )*};
+    }
+
+    pages! {
+        Readme "README.md"
+        Batch "docs/batch.md"
+        Dialects "docs/dialects.md"
+        Embedding "docs/embedding.md"
+        Language "docs/language.md"
+        Macros "docs/macros.md"
+        Safety "docs/safety.md"
+    }
+}

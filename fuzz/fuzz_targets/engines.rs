@@ -12,7 +12,13 @@ use exprforge::{Compiler, Dialect, Limits, Real};
 use generate::Dice;
 
 fn check<T: Real + Copy>(dice: &mut Dice) {
-    let dialect = dice.pick(&[Dialect::ExprTk, Dialect::ExprTk, Dialect::ExprTk2025, Dialect::FParser, Dialect::TinyExpr]);
+    let dialect = dice.pick(&[
+        Dialect::ExprTk,
+        Dialect::ExprTk,
+        Dialect::ExprTk2025,
+        Dialect::FParser,
+        Dialect::TinyExpr,
+    ]);
     let limits = dice.pick(&[Limits::default(), Limits::unlimited()]);
     let compiler = Compiler::<T>::new().dialect(dialect).limits(limits).checked(dice.below(8) == 0);
     let rows: Vec<[f64; 4]> = (0..4).map(|_| dice.inputs()).collect();

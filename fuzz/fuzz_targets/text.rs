@@ -18,18 +18,31 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         _ => Dialect::ExprTk,
     };
     let limits = Limits::untrusted().steps(5000).stack_bytes(4 << 20);
-    let compiler = Compiler::<f64>::new().limits(limits).dialect(dialect).checked(has(3)).degrees(has(4)).power_from_right(has(5));
+    let compiler = Compiler::<f64>::new()
+        .limits(limits)
+        .dialect(dialect)
+        .checked(has(3))
+        .degrees(has(4))
+        .power_from_right(has(5));
     let compiler = if has(6) && has(7) { compiler.separators(',', '\\') } else { compiler };
     let touch = |x: &mut f64, v: &mut [f64], s: &str| {
         *x += v.len() as f64;
         v.reverse();
         s.to_uppercase()
     };
-    let compiler = compiler.constant("c", 3.0).function("h", Function::new(f64::cbrt).pure()).function("g", Function::typed(touch));
-    let compiler = compiler.define("r", &["n"], "if(n > 1, r(n - 1), n)").expect("every dialect has this");
+    let compiler = compiler
+        .constant("c", 3.0)
+        .function("h", Function::new(f64::cbrt).pure())
+        .function("g", Function::typed(touch));
+    let compiler =
+        compiler.define("r", &["n"], "if(n > 1, r(n - 1), n)").expect("every dialect has this");
 
     let mut symbols = Symbols::new();
-    symbols.add("hv", [1.0, 2.0, 3.0]).and(symbols.add("hs", "aé")).and(symbols.add("he", [])).expect("the names are free");
+    symbols
+        .add("hv", [1.0, 2.0, 3.0])
+        .and(symbols.add("hs", "aé"))
+        .and(symbols.add("he", []))
+        .expect("the names are free");
     if let Ok(formula) = compiler.clone().symbols(&symbols).discover(&source) {
         let inputs = vec![2.0; formula.inputs().len()];
         let outcome = formula.evaluation().inputs(&inputs).symbols_mut(&mut symbols).results();

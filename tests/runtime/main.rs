@@ -9,6 +9,7 @@ mod engines;
 mod functions;
 mod introspection;
 mod limits;
+mod manuals;
 mod numbers;
 mod settings;
 mod size;

@@ -1,0 +1,90 @@
+//! Keeps the manual in step with the code.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use expr_core::builtins::Builtin;
+use exprforge::Dialect;
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path))
+        .unwrap()
+        .replace("\r\n", "\n")
+}
+
+fn reference() -> String {
+    let mut page = String::from(
+        "# Function reference\n\n\
+         This page is generated from the table of built-ins. The letters say which dialects have an entry: ExprTk in both its \
+         versions (E),\nFParser (F) and TinyExpr (T). Square brackets mark optional arguments. `r0, r1` is a range of elements with \
+         both ends included, and\na function that writes to a vector gives 1.\n",
+    );
+    for builtin in Builtin::all() {
+        let heading = [
+            ("pi", "Constants"),
+            ("abs", "Scalar functions"),
+            ("count", "Vector functions"),
+            ("$f00", "Numbered functions"),
+        ];
+        if let Some((_, heading)) = heading.iter().find(|(first, _)| *first == builtin.names()[0]) {
+            write!(page, "\n## {heading}\n\n| Name | Dialects | Meaning |\n|---|---|---|\n")
+                .unwrap();
+        }
+        let parameters =
+            builtin.parameters().map(|parameters| format!("({parameters})")).unwrap_or_default();
+        let aliases: String =
+            builtin.names()[1..].iter().map(|alias| format!(", `{alias}`")).collect();
+        let dialects = [(Dialect::ExprTk, "E"), (Dialect::FParser, "F"), (Dialect::TinyExpr, "T")];
+        let letters: Vec<_> = dialects
+            .iter()
+            .filter(|(dialect, _)| builtin.is_in(*dialect))
+            .map(|(_, letter)| *letter)
+            .collect();
+        let help = builtin.help().replace('*', "\\*").replace('<', "\\<");
+        writeln!(
+            page,
+            "| `{}{parameters}`{aliases} | {} | {help} |",
+            builtin.names()[0],
+            letters.join(" ")
+        )
+        .unwrap();
+    }
+    page
+}
+
+#[test]
+fn the_function_reference_is_current() {
+    if std::env::var_os("UPDATE").is_some() {
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/functions.md"), reference())
+            .unwrap();
+    }
+    assert!(read("docs/functions.md") == reference(), "run `UPDATE=1 cargo test --test docs`");
+}
+
+#[test]
+fn every_page_is_listed_and_its_snippets_are_tested() {
+    let (readme, library) = (read("README.md"), read("src/lib.rs"));
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
+        let page = format!("docs/{}", entry.unwrap().file_name().display());
+        if page.ends_with(".md") {
+            assert!(readme.contains(&format!("({page})")), "{page} is not in the README");
+            assert!(
+                !read(&page).contains("```rust") || library.contains(&page),
+                "{page} is not among the doctests"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_readmes_compile_error_is_a_real_one() {
+    let readme = read("README.md");
+    let shown =
+        readme.split("```text\n").nth(1).and_then(|block| block.split("```").next()).unwrap();
+    let recorded = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/ui")).unwrap();
+    assert!(
+        recorded
+            .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok())
+            .any(|errors| errors.contains(shown))
+    );
+}
