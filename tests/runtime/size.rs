@@ -136,6 +136,25 @@ fn long_is_not_deep() {
     });
 }
 
+/// Each of these would take minutes if every level looked through the rest again.
+#[test]
+fn looking_ahead_stays_linear() {
+    on_ordinary_stack(|| {
+        let (sum, gap) = ("1+".repeat(100_000), ";".repeat(200_000));
+        assert!(exprforge::compile(&format!("var v[1]; {}{sum}", "v[".repeat(900)), &[]).is_err());
+        assert!(
+            exprforge::compile(&format!("{}{sum}1{}", "sin(1,".repeat(900), ")".repeat(900)), &[])
+                .is_err()
+        );
+        for source in [
+            format!("{}2{gap}", "if (1) ".repeat(900)),
+            nest("switch { default: ", "}", 900).replace('x', &format!("2 + 0 * ({sum}1)")),
+        ] {
+            assert_eq!(exprforge::compile(&source, &[]).unwrap().eval(&[]).unwrap(), 2.0);
+        }
+    });
+}
+
 #[test]
 fn no_lowering_grows_exponentially() {
     for (open, close) in [

@@ -30,7 +30,8 @@ struct Region {
 impl Memo {
     #[inline]
     pub(super) fn for_source(source: &str) -> Self {
-        let buckets = (source.len() / 3).clamp(4, 1 << 16).next_power_of_two();
+        // A larger table would leave the cache, to merge what is thousands of operations apart.
+        let buckets = (source.len() / 3).clamp(4, 1 << 10).next_power_of_two();
         Self {
             buckets: alloc::vec![[0; WAYS]; buckets],
             regions: Vec::new(),

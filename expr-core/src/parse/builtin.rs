@@ -49,15 +49,11 @@ impl Parser<'_> {
         }
         let has_bracket = self.at(TokenKind::Open(Bracket::Round));
         let is_empty = has_bracket
-            && self
-                .source
-                .as_bytes()
-                .get(self.token.span.end as usize)
-                .is_some_and(|byte| !byte.is_ascii_alphanumeric())
+            && self.grammar.spreadsheet
             && self.peek().kind == TokenKind::Close(Bracket::Round);
         match (builtin.definition, builtin.shape) {
             (Definition::Constant(literal), _) => {
-                if is_empty && self.grammar.spreadsheet {
+                if is_empty {
                     self.advance();
                     self.advance();
                 }
@@ -203,6 +199,9 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn wrong_arity(&mut self, builtin: &Builtin, given: usize, name: Span, span: Span) {
+        if self.abandoned {
+            return;
+        }
         let plural = |count: usize| if count == 1 { "argument" } else { "arguments" };
         let takes = match builtin.shape {
             Shape::Numbers(least, most) if least == most => {

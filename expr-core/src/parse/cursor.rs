@@ -93,7 +93,9 @@ impl<'a> Parser<'a> {
         loop {
             let Token { kind, span } = self.token;
             match kind {
-                TokenKind::End => return,
+                TokenKind::End => {
+                    return self.closers.extend(open.into_iter().map(|start| (start, span.start)));
+                }
                 _ if open.is_empty() && stop(self.token) => return,
                 TokenKind::Open(_) => match self.closers.get(&span.start) {
                     Some(closer) => self.token = self.lexer.token_at(*closer),

@@ -66,23 +66,19 @@ impl Parser<'_> {
 
     /// Takes a sign or a `!`.
     pub(super) fn prefix(&mut self, action: Action) {
+        // In `sin -x^2`, the sign is part of the argument.
+        let in_call = self
+            .pending
+            .last()
+            .is_some_and(|last| last.level == Level::TightPrefix && last.span == self.previous);
         let span = self.advance();
         match action {
             Action::Sign(operator) => self.permit_operator(operator, span),
             _ => drop(self.permit(&[Feature::Logic], &["!", "not"], span)),
         }
-        let in_call = self
-            .pending
-            .last()
-            .is_some_and(|last| last.level == Level::TightPrefix && !self.is_bracketed(last));
         let level =
             if self.power_from_right() && !in_call { Level::LooseSign } else { Level::TightPrefix };
         self.pending.push(Pending { action, level, span });
-    }
-
-    /// Whether a bracket has opened since the operator.
-    fn is_bracketed(&self, pending: &Pending) -> bool {
-        self.lexer.token_at(pending.span.end).span != self.previous
     }
 
     fn power_from_right(&self) -> bool {

@@ -7,6 +7,7 @@
 //! recurse, with small frames. A rule that succeeds leaves one more operand on the stack.
 
 mod assign;
+mod branches;
 mod builtin;
 mod conditional;
 mod cursor;
@@ -103,6 +104,7 @@ pub fn parse(
         declared_elements: 0,
         statement_end: u32::MAX,
         declaration_end: u32::MAX,
+        plain_semicolon: u32::MAX,
         depth: 0,
         stack: StackGauge::start(),
         errors: Vec::new(),
@@ -167,7 +169,7 @@ struct Parser<'a> {
     pending: Vec<expression::Pending>,
     /// Factors to multiply by before the next operator. See [`host`].
     factors: Vec<Operand>,
-    conditionals: Vec<conditional::Conditional>,
+    conditionals: Vec<branches::Conditional>,
     loops: Vec<loops::Loop>,
 
     /// The visible locals.
@@ -179,6 +181,8 @@ struct Parser<'a> {
     statement_end: u32,
     /// Where the latest `var` ends.
     declaration_end: u32,
+    /// A `;` that no `if` goes on after, so that nested ones need not each look past it.
+    plain_semicolon: u32,
 
     depth: usize,
     stack: StackGauge,

@@ -158,18 +158,19 @@ impl<T: Real> Formula<T> {
         if let Some(outcome) = Jit::eval_light(compiled, inputs) {
             return outcome;
         }
-        self.interpret_or_run(inputs)
-    }
-
-    #[inline(never)]
-    fn interpret_or_run(&self, inputs: &[T]) -> Result<T, EvalError> {
-        let compiled = &*self.compiled;
         if inputs.len() == compiled.self_contained_arity
             && let Some(result) = compiled.interpreter.eval_expression(inputs)
         {
             compiled.note_work(0);
             return Ok(result);
         }
+        self.interpret_or_run(inputs)
+    }
+
+    #[inline(never)]
+    fn interpret_or_run(&self, inputs: &[T]) -> Result<T, EvalError> {
+        let compiled = &*self.compiled;
+
         if compiled.is_light
             && inputs.len() == compiled.self_contained_arity
             && self.backend() == Backend::Interpreter

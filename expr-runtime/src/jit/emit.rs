@@ -16,7 +16,8 @@ use cranelift_frontend::FunctionBuilderContext;
 
 use super::Needs;
 use super::memory::Executable;
-use super::translate::{self, Plan};
+use super::plan::Plan;
+use super::translate;
 
 /// The machine code of a program. Dropping it frees the memory.
 pub(super) struct Code {

@@ -4,10 +4,13 @@
 //! executable memory, and [`context`] is what the code calls back into.
 
 mod arithmetic;
+mod calls;
 mod context;
 mod emit;
 mod integers;
 mod memory;
+mod plan;
+mod stopping;
 mod translate;
 mod vectors;
 
@@ -61,11 +64,12 @@ impl Jit {
     /// With more instructions, compiling would hold up an evaluation for many milliseconds.
     const MOST_AUTO_INSTRUCTIONS: usize = 10_000;
     /// What compiling costs, in the steps that the interpreter makes in the same time: once, and for
-    /// each instruction. Waiting about that long keeps the total within twice the best.
-    const FIXED_COST: i64 = 40_000;
-    const COST_PER_INSTRUCTION: i64 = 2_000;
+    /// each instruction. Waiting about twice that long keeps the total within twice the best, since
+    /// the JIT saves only a part of each evaluation.
+    const FIXED_COST: i64 = 80_000;
+    const COST_PER_INSTRUCTION: i64 = 3_000;
     /// The steps that starting an evaluation is worth.
-    const STEPS_PER_EVALUATION: i64 = 3;
+    const STEPS_PER_EVALUATION: i64 = 1;
 
     #[inline]
     pub(crate) fn new<T: Real>(program: &Program<T>, config: &Config<T>) -> Self {
@@ -196,7 +200,7 @@ impl Jit {
 
     fn code<T: Real>(compiled: &Compiled<T>, is_metered: bool) -> Result<&Code, &str> {
         let compile = || {
-            let code = emit::compile(&translate::Plan::new(compiled, is_metered)?)?;
+            let code = emit::compile(&plan::Plan::new(compiled, is_metered)?)?;
             // `Auto` must not fail where the interpreter, whose frames are on the heap, would not.
             let is_too_shallow = code.depth < compiled.config.limits.recursion
                 && !compiled.program.functions.is_empty();

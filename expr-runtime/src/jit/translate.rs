@@ -1,147 +1,23 @@
-//! From the IR's variables, control flow and calls to Cranelift's.
+//! From the IR's variables and control flow to Cranelift's.
 
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
-    self as clif, AbiParam, Block, ExtFuncData, ExternalName, InstBuilder, MemFlagsData, Signature,
-    StackSlot, StackSlotData, StackSlotKind, UserExternalName, types,
+    self as clif, Block, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
+    StackSlotKind, types,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::Real;
-use expr_core::ir::{Argument, Call, Callee, Function, Op, Place, Value};
-use expr_core::number::{Binary, Precision, Unary};
+use expr_core::ir::{Op, Place, Value};
 
-use super::Needs;
 use super::arithmetic::Held;
-use super::context::{self, Callbacks};
 use super::integers::{Facts, Integers};
+use super::plan::{Plan, has_loop};
 use super::vectors::Views;
-use crate::formula::Compiled;
-use crate::function::Body;
-use crate::limits::Limits;
-use crate::machine::Memory;
 
 /// Addresses, counters and integers. Only 64-bit targets are supported.
 pub(super) const WORD: clif::Type = types::I64;
-
-/// A program with its number type erased, so that the translator is compiled only once.
-pub(super) struct Plan<'a> {
-    pub(super) units: Vec<&'a Function>,
-    pub(super) number: clif::Type,
-    pub(super) constants: Vec<f64>,
-    /// The same in the number type, in which a NaN has its own payload.
-    pub(super) constant_bits: Vec<u64>,
-    /// For each host function of scalars, its callback and its closure.
-    hosts: Vec<Option<(usize, usize)>>,
-    assigned: &'a alloc::collections::BTreeSet<u32>,
-    pub(super) callbacks: Callbacks,
-    pub(super) unary: fn(Unary) -> usize,
-    pub(super) binary: fn(Binary) -> usize,
-    /// Whether each unit has vectors or strings of its own.
-    has_locals: Vec<bool>,
-    pub(super) limits: Limits,
-    pub(super) needs: Needs,
-    pub(super) is_metered: bool,
-    pub(super) instructions: usize,
-}
-
-impl<'a> Plan<'a> {
-    pub(super) fn new<T: Real>(
-        compiled: &'a Compiled<T>,
-        is_metered: bool,
-    ) -> Result<Self, String> {
-        let program = &compiled.program;
-        let number = match T::PRECISION {
-            Precision::Double if crate::same_type::<T, f64>(T::from_f64(0.0)).is_some() => {
-                types::F64
-            }
-            Precision::Single if crate::same_type::<T, f32>(T::from_f64(0.0)).is_some() => {
-                types::F32
-            }
-            _ => return Err("it supports only `f64` and `f32`".into()),
-        };
-        let units: Vec<&Function> = program.units().map(|unit| &unit.function).collect();
-        let can_fail = || {
-            units[0]
-                .code
-                .iter()
-                .any(|instruction| matches!(instruction.op, Op::Call(_) | Op::Check(..)))
-        };
-        let needs = match compiled.is_light && program.assigned.is_empty() {
-            false => Needs::Machine,
-            true if can_fail() => Needs::Context,
-            true => Needs::Nothing,
-        };
-        let bits = |constant: &T| {
-            crate::same_type(constant.clone())
-                .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
-        };
-        let host = |host: &crate::link::Host<T>| match &host.form.body {
-            Body::Scalars(body) => Some((
-                body.callback(),
-                alloc::sync::Arc::as_ptr(body).cast::<()>().expose_provenance(),
-            )),
-            _ => None,
-        };
-        Ok(Self {
-            number,
-            constants: program.constants.iter().map(T::to_f64).collect(),
-            constant_bits: program.constants.iter().map(bits).collect(),
-            hosts: program.hosts.iter().map(host).collect(),
-            assigned: &program.assigned,
-            callbacks: Callbacks::of::<T>(),
-            unary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
-            binary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
-            has_locals: units.iter().map(|function| Memory::<T>::is_needed_by(function)).collect(),
-            limits: compiled.config.limits,
-            needs,
-            is_metered,
-            instructions: units.iter().map(|function| function.code.len()).sum(),
-            units,
-        })
-    }
-
-    /// The units, and after them the stub that refuels if there is one.
-    pub(super) fn pieces(&self) -> usize {
-        self.units.len() + usize::from(self.is_metered && self.needs == Needs::Machine)
-    }
-
-    /// Straight code is already folded and merged, so Cranelift's optimiser finds nothing in it.
-    pub(super) fn is_worth_optimising(&self, piece: usize) -> bool {
-        const MOST_INSTRUCTIONS: usize = 20_000;
-        self.units.get(piece).is_some_and(|function| {
-            function.code.len() <= MOST_INSTRUCTIONS && (piece > 0 || has_loop(function))
-        })
-    }
-
-    /// The inputs, the context, how many more calls may be opened, and the parameters.
-    fn signature(&self, piece: usize, convention: CallConv) -> Signature {
-        let Some(function) = self.units.get(piece) else {
-            // The stub saves every register, so that a loop need not spill any around it.
-            return Signature {
-                params: vec![AbiParam::new(WORD)],
-                returns: Vec::new(),
-                call_conv: CallConv::PreserveAll,
-            };
-        };
-        let words = if self.needs == Needs::Nothing { 1 } else { 3 };
-        let types = core::iter::repeat_n(WORD, words)
-            .chain(core::iter::repeat_n(self.number, function.parameters as usize));
-        Signature {
-            params: types.map(AbiParam::new).collect(),
-            returns: vec![AbiParam::new(self.number)],
-            call_conv: convention,
-        }
-    }
-}
-
-fn has_loop(function: &Function) -> bool {
-    function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)))
-}
 
 /// Builds one piece of the program in `target`.
 pub(super) fn piece(
@@ -218,16 +94,16 @@ struct OpenLoop {
 pub(super) struct Translator<'a> {
     pub(super) plan: &'a Plan<'a>,
     pub(super) facts: Facts<'a>,
-    unit: usize,
+    pub(super) unit: usize,
     pub(super) builder: FunctionBuilder<'a>,
-    convention: CallConv,
+    pub(super) convention: CallConv,
     /// Whether the processor has instructions for `floor` and the like.
     pub(super) rounds: bool,
     pub(super) inputs: clif::Value,
     context: clif::Value,
     /// Where the context is kept in a function with loops, which seldom need it but do need registers.
     parked_context: Option<StackSlot>,
-    depth: clif::Value,
+    pub(super) depth: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
     locals: Vec<Option<Home>>,
@@ -235,13 +111,13 @@ pub(super) struct Translator<'a> {
     assigned: Vec<(u32, Variable)>,
     pub(super) views: Views,
     /// The fuel, in a function that has loops. Otherwise it stays in the context.
-    fuel: Option<Variable>,
+    pub(super) fuel: Option<Variable>,
 
     /// Room for the scalar arguments of a call, and its size.
-    spill: Option<(StackSlot, u32)>,
-    signatures: Vec<(Signature, clif::SigRef)>,
+    pub(super) spill: Option<(StackSlot, u32)>,
+    pub(super) signatures: Vec<(Signature, clif::SigRef)>,
     /// Returns at once, after a failure that is already recorded.
-    bail: Option<Block>,
+    pub(super) bail: Option<Block>,
     /// For each open conditional, the block that its current branch skips to.
     conditionals: Vec<Block>,
     loops: Vec<OpenLoop>,
@@ -477,95 +353,6 @@ impl Translator<'_> {
         self.enter(block);
     }
 
-    /// Runs what `unusual` emits, out of line, if `condition` is not zero. It must end its block.
-    fn if_rarely(&mut self, condition: clif::Value, unusual: impl FnOnce(&mut Self, Block)) {
-        let (rare, rest) = (self.builder.create_block(), self.builder.create_block());
-        self.builder.set_cold_block(rare);
-        self.builder.ins().brif(condition, rare, &[], rest, &[]);
-        self.enter(rare);
-        unusual(self, rest);
-        self.enter(rest);
-    }
-
-    /// Fails the instruction `site` if `condition` is not zero, with what `record` adds to the context.
-    pub(super) fn fail_if(
-        &mut self,
-        condition: clif::Value,
-        site: Value,
-        record: impl FnOnce(&mut Self),
-    ) {
-        self.if_rarely(condition, |translator, _| {
-            record(translator);
-            translator.fail(site);
-        });
-    }
-
-    fn fail(&mut self, site: Value) {
-        let (site, stopped) = (self.word(self.unit << 32 | site.index()), self.word(1));
-        self.set(context::SITE, site);
-        self.set(context::STOPPED, stopped);
-        let bail = self.bail();
-        self.builder.ins().jump(bail, &[]);
-    }
-
-    fn bail(&mut self) -> Block {
-        *self.bail.get_or_insert_with(|| {
-            let bail = self.builder.create_block();
-            self.builder.set_cold_block(bail);
-            bail
-        })
-    }
-
-    /// Fails the instruction `site` if the call into Rust before has stopped the evaluation.
-    fn check_stopped(&mut self, site: Value) {
-        let stopped = self.get(context::STOPPED);
-        self.fail_if(stopped, site, |_| {});
-    }
-
-    /// Counts steps against the work limit.
-    pub(super) fn charge(&mut self, steps: clif::Value, site: Value) {
-        if !self.plan.is_metered {
-            return;
-        }
-        let fuel = match self.fuel {
-            Some(fuel) => self.builder.use_var(fuel),
-            None => self.get(context::FUEL),
-        };
-        let is_empty = self.builder.ins().icmp(IntCC::UnsignedLessThan, fuel, steps);
-        let left = self.builder.ins().isub(fuel, steps);
-        match self.fuel {
-            Some(fuel) => self.builder.def_var(fuel, left),
-            None => self.set(context::FUEL, left),
-        }
-
-        self.if_rarely(is_empty, |translator, rest| {
-            translator.give_fuel();
-            let context = translator.context();
-            translator.call_piece(translator.plan.units.len(), &[context]);
-            translator.take_fuel();
-            let (stopped, failed) =
-                (translator.get(context::STOPPED), translator.builder.create_block());
-            translator.builder.set_cold_block(failed);
-            translator.builder.ins().brif(stopped, failed, &[], rest, &[]);
-            translator.enter(failed);
-            translator.fail(site);
-        });
-    }
-
-    fn give_fuel(&mut self) {
-        if let Some(fuel) = self.fuel {
-            let fuel = self.builder.use_var(fuel);
-            self.set(context::FUEL, fuel);
-        }
-    }
-
-    fn take_fuel(&mut self) {
-        if let Some(variable) = self.fuel {
-            let fuel = self.get(context::FUEL);
-            self.builder.def_var(variable, fuel);
-        }
-    }
-
     pub(super) fn context(&mut self) -> clif::Value {
         self.parked_context
             .map_or(self.context, |slot| self.builder.ins().stack_load(WORD, WORD, slot, 0))
@@ -591,137 +378,5 @@ impl Translator<'_> {
             bytes,
             3,
         ))
-    }
-
-    fn call(&mut self, site: Value, index: u32) -> Held {
-        let call = &self.facts.function.calls[index as usize];
-        if let Callee::Function(function) = call.callee {
-            return Held::Float(self.invoke(site, function as usize + 1, call));
-        }
-        if let Some(result) = self.inline_kernel(site, call) {
-            return result;
-        }
-        let (scalars, count) = self.spill_arguments(call);
-        let (number, context) = (Some(self.plan.number), self.context());
-        let host = if let Callee::Host { index, .. } = call.callee {
-            self.plan.hosts[index as usize]
-        } else {
-            None
-        };
-        let result = if let Some((callback, closure)) = host {
-            let closure = self.word(closure);
-            self.call_rust(callback, &[context, closure, scalars, count], number)
-        } else {
-            let (unit, index) = (self.word(self.unit), self.word(index as usize));
-            self.give_fuel();
-            let result = self.call_rust(
-                self.plan.callbacks.call,
-                &[context, unit, index, scalars, count],
-                number,
-            );
-            self.take_fuel();
-            result
-        };
-        self.check_stopped(site);
-        match (&call.callee, call.arguments.first()) {
-            (Callee::Map { target, resize: true, .. }, _)
-            | (Callee::Resize, Some(Argument::VectorMut(target))) => self.refresh_view(*target),
-            _ => {}
-        }
-        Held::Float(result[0])
-    }
-
-    /// Puts the scalar arguments on the stack, and gives their address and number.
-    fn spill_arguments(&mut self, call: &Call) -> (clif::Value, clif::Value) {
-        let (count, size) = (call.scalars().count(), self.plan.number.bytes());
-        let bytes = (count as u32 * size).max(64).next_power_of_two();
-        let (slot, _) = match self.spill.filter(|(_, room)| *room >= bytes) {
-            Some(spill) => spill,
-            None => *{
-                let slot = self.stack_slot(bytes);
-                self.spill.insert((slot, bytes))
-            },
-        };
-        for (at, scalar) in call.scalars().enumerate() {
-            let scalar = self.float(scalar);
-            self.builder.ins().stack_store(WORD, scalar, slot, (at as u32 * size) as i32);
-        }
-        (self.builder.ins().stack_addr(WORD, slot, 0), self.word(count))
-    }
-
-    /// Calls a function that is written as a formula.
-    fn invoke(&mut self, site: Value, unit: usize, call: &Call) -> clif::Value {
-        let is_too_deep = self.builder.ins().icmp_imm_u(IntCC::Equal, self.depth, 0);
-        self.fail_if(is_too_deep, site, |_| {});
-        let steps = self.word(self.plan.units[unit].steps as usize);
-        self.charge(steps, site);
-        self.give_fuel();
-        let (number, context) =
-            (self.plan.has_locals[unit].then(|| self.word(unit)), self.context());
-        if let Some(number) = number {
-            self.call_rust(self.plan.callbacks.enter, &[context, number], None);
-            self.check_stopped(site);
-        }
-        let mut arguments =
-            vec![self.inputs, context, self.builder.ins().iadd_imm_s(self.depth, -1)];
-        arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
-        let result = self.call_piece(unit, &arguments)[0];
-        let (stopped, bail, rest) =
-            (self.get(context::STOPPED), self.bail(), self.builder.create_block());
-        self.builder.ins().brif(stopped, bail, &[], rest, &[]);
-        self.enter(rest);
-        if let Some(number) = number {
-            self.call_rust(self.plan.callbacks.leave, &[context, number], None);
-        }
-        self.take_fuel();
-        result
-    }
-
-    fn import(&mut self, signature: Signature) -> clif::SigRef {
-        if let Some((_, known)) = self.signatures.iter().find(|(known, _)| *known == signature) {
-            return *known;
-        }
-        let reference = self.builder.import_signature(signature.clone());
-        self.signatures.push((signature, reference));
-        reference
-    }
-
-    fn call_piece(&mut self, piece: usize, arguments: &[clif::Value]) -> &[clif::Value] {
-        let signature = self.import(self.plan.signature(piece, self.convention));
-        let name = ExternalName::user(
-            self.builder
-                .func
-                .declare_imported_user_function(UserExternalName::new(0, piece as u32)),
-        );
-        let callee = self.builder.import_function(ExtFuncData {
-            name,
-            signature,
-            colocated: true,
-            patchable: false,
-        });
-        let call = self.builder.ins().call(callee, arguments);
-        self.builder.inst_results(call)
-    }
-
-    /// Calls the `extern "C"` function at `address`, whose parameters have the arguments' types.
-    pub(super) fn call_rust(
-        &mut self,
-        address: usize,
-        arguments: &[clif::Value],
-        result: Option<clif::Type>,
-    ) -> smallvec::SmallVec<[clif::Value; 1]> {
-        let params = arguments
-            .iter()
-            .map(|argument| AbiParam::new(self.builder.func.dfg.value_type(*argument)))
-            .collect();
-        let signature = self.import(Signature {
-            params,
-            returns: result.into_iter().map(AbiParam::new).collect(),
-            call_conv: self.convention,
-        });
-        let address = self.word(address);
-        let call = self.builder.ins().call_indirect(signature, address, arguments);
-
-        self.builder.inst_results(call).into()
     }
 }

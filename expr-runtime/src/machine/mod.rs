@@ -67,8 +67,9 @@ impl<T: Real> Compiled<T> {
 impl<T: Real> Machine<'_, '_, T> {
     /// Makes room for the vectors and strings of a function that is being called.
     pub(crate) fn enter(&mut self, function: &Function) -> Result<(), EvalError> {
-        self.budget
-            .charge(function.vectors.iter().filter_map(|local| local.len).map(u64::from).sum())?;
+        let elements: u64 =
+            function.vectors.iter().filter_map(|local| local.len).map(u64::from).sum();
+        self.budget.charge(elements + (function.vectors.len() + function.strings.len()) as u64)?;
         self.memory.enter(function)
     }
 }

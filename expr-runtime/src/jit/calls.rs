@@ -1,0 +1,147 @@
+//! Calls from machine code: of other units, of the host, and of the machine.
+
+use alloc::vec;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{
+    self as clif, AbiParam, ExtFuncData, ExternalName, InstBuilder, Signature, UserExternalName,
+};
+use expr_core::ir::{Argument, Call, Callee, Value};
+
+use super::arithmetic::Held;
+use super::context;
+use super::translate::{Translator, WORD};
+
+impl Translator<'_> {
+    pub(super) fn call(&mut self, site: Value, index: u32) -> Held {
+        let call = &self.facts.function.calls[index as usize];
+        if let Callee::Function(function) = call.callee {
+            return Held::Float(self.invoke(site, function as usize + 1, call));
+        }
+        if let Some(result) = self.inline_kernel(site, call) {
+            return result;
+        }
+        let (scalars, count) = self.spill_arguments(call);
+        let (number, context) = (Some(self.plan.number), self.context());
+        let host = if let Callee::Host { index, .. } = call.callee {
+            self.plan.hosts[index as usize]
+        } else {
+            None
+        };
+        let result = if let Some((callback, closure)) = host {
+            let closure = self.word(closure);
+            self.call_rust(callback, &[context, closure, scalars, count], number)
+        } else {
+            let (unit, index) = (self.word(self.unit), self.word(index as usize));
+            self.give_fuel();
+            let result = self.call_rust(
+                self.plan.callbacks.call,
+                &[context, unit, index, scalars, count],
+                number,
+            );
+            self.take_fuel();
+            result
+        };
+        self.check_stopped(site);
+        match (&call.callee, call.arguments.first()) {
+            (Callee::Map { target, resize: true, .. }, _)
+            | (Callee::Resize, Some(Argument::VectorMut(target))) => self.refresh_view(*target),
+            _ => {}
+        }
+        Held::Float(result[0])
+    }
+
+    /// Puts the scalar arguments on the stack, and gives their address and number.
+    fn spill_arguments(&mut self, call: &Call) -> (clif::Value, clif::Value) {
+        let (count, size) = (call.scalars().count(), self.plan.number.bytes());
+        let bytes = (count as u32 * size).max(64).next_power_of_two();
+        let (slot, _) = match self.spill.filter(|(_, room)| *room >= bytes) {
+            Some(spill) => spill,
+            None => *{
+                let slot = self.stack_slot(bytes);
+                self.spill.insert((slot, bytes))
+            },
+        };
+        for (at, scalar) in call.scalars().enumerate() {
+            let scalar = self.float(scalar);
+            self.builder.ins().stack_store(WORD, scalar, slot, (at as u32 * size) as i32);
+        }
+        (self.builder.ins().stack_addr(WORD, slot, 0), self.word(count))
+    }
+
+    /// Calls a function that is written as a formula.
+    fn invoke(&mut self, site: Value, unit: usize, call: &Call) -> clif::Value {
+        let is_too_deep = self.builder.ins().icmp_imm_u(IntCC::Equal, self.depth, 0);
+        self.fail_if(is_too_deep, site, |_| {});
+        let steps = self.word(self.plan.units[unit].steps as usize);
+        self.charge(steps, site);
+        self.give_fuel();
+        let (number, context) =
+            (self.plan.has_locals[unit].then(|| self.word(unit)), self.context());
+        if let Some(number) = number {
+            self.call_rust(self.plan.callbacks.enter, &[context, number], None);
+            self.check_stopped(site);
+        }
+        let mut arguments =
+            vec![self.inputs, context, self.builder.ins().iadd_imm_s(self.depth, -1)];
+        arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
+        let result = self.call_piece(unit, &arguments)[0];
+        let (stopped, bail, rest) =
+            (self.get(context::STOPPED), self.bail(), self.builder.create_block());
+        self.builder.ins().brif(stopped, bail, &[], rest, &[]);
+        self.enter(rest);
+        if let Some(number) = number {
+            self.call_rust(self.plan.callbacks.leave, &[context, number], None);
+        }
+        self.take_fuel();
+        result
+    }
+
+    fn import(&mut self, signature: Signature) -> clif::SigRef {
+        if let Some((_, known)) = self.signatures.iter().find(|(known, _)| *known == signature) {
+            return *known;
+        }
+        let reference = self.builder.import_signature(signature.clone());
+        self.signatures.push((signature, reference));
+        reference
+    }
+
+    pub(super) fn call_piece(&mut self, piece: usize, arguments: &[clif::Value]) -> &[clif::Value] {
+        let signature = self.import(self.plan.signature(piece, self.convention));
+        let name = ExternalName::user(
+            self.builder
+                .func
+                .declare_imported_user_function(UserExternalName::new(0, piece as u32)),
+        );
+        let callee = self.builder.import_function(ExtFuncData {
+            name,
+            signature,
+            colocated: true,
+            patchable: false,
+        });
+        let call = self.builder.ins().call(callee, arguments);
+        self.builder.inst_results(call)
+    }
+
+    /// Calls the `extern "C"` function at `address`, whose parameters have the arguments' types.
+    pub(super) fn call_rust(
+        &mut self,
+        address: usize,
+        arguments: &[clif::Value],
+        result: Option<clif::Type>,
+    ) -> smallvec::SmallVec<[clif::Value; 1]> {
+        let params = arguments
+            .iter()
+            .map(|argument| AbiParam::new(self.builder.func.dfg.value_type(*argument)))
+            .collect();
+        let signature = self.import(Signature {
+            params,
+            returns: result.into_iter().map(AbiParam::new).collect(),
+            call_conv: self.convention,
+        });
+        let address = self.word(address);
+        let call = self.builder.ins().call_indirect(signature, address, arguments);
+
+        self.builder.inst_results(call).into()
+    }
+}

@@ -1,0 +1,134 @@
+//! What the translator needs to know about a program.
+
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
+use cranelift_codegen::isa::CallConv;
+use expr_core::Real;
+use expr_core::ir::{Function, Op};
+use expr_core::number::{Binary, Precision, Unary};
+
+use super::Needs;
+use super::context::Callbacks;
+use super::translate::WORD;
+use crate::formula::Compiled;
+use crate::function::Body;
+use crate::limits::Limits;
+use crate::machine::Memory;
+
+/// A program with its number type erased, so that the translator is compiled only once.
+pub(super) struct Plan<'a> {
+    pub(super) units: Vec<&'a Function>,
+    pub(super) number: clif::Type,
+    pub(super) constants: Vec<f64>,
+    /// The same in the number type, in which a NaN has its own payload.
+    pub(super) constant_bits: Vec<u64>,
+    /// For each host function of scalars, its callback and its closure.
+    pub(super) hosts: Vec<Option<(usize, usize)>>,
+    pub(super) assigned: &'a alloc::collections::BTreeSet<u32>,
+    pub(super) callbacks: Callbacks,
+    pub(super) unary: fn(Unary) -> usize,
+    pub(super) binary: fn(Binary) -> usize,
+    /// Whether each unit has vectors or strings of its own.
+    pub(super) has_locals: Vec<bool>,
+    pub(super) limits: Limits,
+    pub(super) needs: Needs,
+    pub(super) is_metered: bool,
+    pub(super) instructions: usize,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new<T: Real>(
+        compiled: &'a Compiled<T>,
+        is_metered: bool,
+    ) -> Result<Self, String> {
+        let program = &compiled.program;
+        let number = match T::PRECISION {
+            Precision::Double if crate::same_type::<T, f64>(T::from_f64(0.0)).is_some() => {
+                types::F64
+            }
+            Precision::Single if crate::same_type::<T, f32>(T::from_f64(0.0)).is_some() => {
+                types::F32
+            }
+            _ => return Err("it supports only `f64` and `f32`".into()),
+        };
+        let units: Vec<&Function> = program.units().map(|unit| &unit.function).collect();
+        let can_fail = || {
+            units[0]
+                .code
+                .iter()
+                .any(|instruction| matches!(instruction.op, Op::Call(_) | Op::Check(..)))
+        };
+        let needs = match compiled.is_light && program.assigned.is_empty() {
+            false => Needs::Machine,
+            true if can_fail() => Needs::Context,
+            true => Needs::Nothing,
+        };
+        let bits = |constant: &T| {
+            crate::same_type(constant.clone())
+                .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
+        };
+        let host = |host: &crate::link::Host<T>| match &host.form.body {
+            Body::Scalars(body) => Some((
+                body.callback(),
+                alloc::sync::Arc::as_ptr(body).cast::<()>().expose_provenance(),
+            )),
+            _ => None,
+        };
+        Ok(Self {
+            number,
+            constants: program.constants.iter().map(T::to_f64).collect(),
+            constant_bits: program.constants.iter().map(bits).collect(),
+            hosts: program.hosts.iter().map(host).collect(),
+            assigned: &program.assigned,
+            callbacks: Callbacks::of::<T>(),
+            unary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
+            binary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
+            has_locals: units.iter().map(|function| Memory::<T>::is_needed_by(function)).collect(),
+            limits: compiled.config.limits,
+            needs,
+            is_metered,
+            instructions: units.iter().map(|function| function.code.len()).sum(),
+            units,
+        })
+    }
+
+    /// The units, and after them the stub that refuels if there is one.
+    pub(super) fn pieces(&self) -> usize {
+        self.units.len() + usize::from(self.is_metered && self.needs == Needs::Machine)
+    }
+
+    /// Straight code is already folded and merged, so Cranelift's optimiser finds nothing in it.
+    pub(super) fn is_worth_optimising(&self, piece: usize) -> bool {
+        const MOST_INSTRUCTIONS: usize = 20_000;
+        self.units.get(piece).is_some_and(|function| {
+            function.code.len() <= MOST_INSTRUCTIONS && (piece > 0 || has_loop(function))
+        })
+    }
+
+    /// The inputs, the context, how many more calls may be opened, and the parameters.
+    pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
+        let Some(function) = self.units.get(piece) else {
+            // The stub saves every register, so that a loop need not spill any around it.
+            return Signature {
+                params: vec![AbiParam::new(WORD)],
+                returns: Vec::new(),
+                call_conv: CallConv::PreserveAll,
+            };
+        };
+        let words = if self.needs == Needs::Nothing { 1 } else { 3 };
+        let types = core::iter::repeat_n(WORD, words)
+            .chain(core::iter::repeat_n(self.number, function.parameters as usize));
+        Signature {
+            params: types.map(AbiParam::new).collect(),
+            returns: vec![AbiParam::new(self.number)],
+            call_conv: convention,
+        }
+    }
+}
+
+pub(super) fn has_loop(function: &Function) -> bool {
+    function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)))
+}
