@@ -43,6 +43,7 @@ impl Package {
             .env("CARGO_TARGET_DIR", self.0.with_file_name("target"))
             .env("CARGO_NET_OFFLINE", "true")
             .env("CARGO_TERM_COLOR", "never")
+            .env_remove("RUSTFLAGS")
             .output()
             .unwrap();
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();

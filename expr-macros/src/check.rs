@@ -1,8 +1,9 @@
 //! Parsing a formula until the types of its captures settle, and checking the arguments against it.
 
+use expr_core::builtins;
 use expr_core::ir::{Callee, Function};
 use expr_core::parse::{self, Role};
-use expr_core::report::DiagnosticKind;
+use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::scope::Type;
 use expr_core::settings::Settings;
 use expr_core::syntax::{Lexer, Token, TokenKind};
@@ -72,6 +73,8 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
                 && findings.iter().all(|finding| {
                     matches!(finding.kind, Arity | OutOfRange | DiagnosticKind::Type)
                 });
+            let findings =
+                findings.into_iter().map(|finding| with_declaring(finding, input)).collect();
             let errors = source.errors(findings).into_iter().chain(unused).collect();
             Err(Refused { errors, has_sound_names })
         }
@@ -104,6 +107,22 @@ fn infer_from_signatures(text: &str, settings: &Settings, captures: &mut Capture
             _ => {}
         }
     }
+}
+
+/// Adds the other fix for a built-in without its brackets, which may be meant as a Rust variable.
+fn with_declaring(finding: Finding, input: &Input) -> Finding {
+    let (text, Some(span), Some(help)) = (&input.source.text, finding.span, &finding.help) else {
+        return finding;
+    };
+    let (name, rest) = (&text[span.range()], text[span.end as usize..].trim_start());
+    if finding.kind == DiagnosticKind::InvalidName
+        || rest.starts_with('(')
+        || !builtins::is_reserved(name, input.options.settings.dialect)
+    {
+        return finding;
+    }
+    let help = format!("{help}, or for a Rust variable add the argument `{name}: scalar`");
+    finding.help(help)
 }
 
 fn is_mentioned(argument: &Argument, text: &str, settings: &Settings) -> bool {

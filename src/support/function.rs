@@ -1,7 +1,5 @@
 //! Calls of Rust functions.
 
-use core::marker::PhantomData;
-
 use super::convert::ToNumber;
 use super::inference::{Evidence, Inference};
 use super::number::Number;
@@ -28,7 +26,7 @@ impl<T, Kind, Name, U: ToNumber<T, Kind>> ReturnNumber<T, Kind, Name> for U {
 }
 
 /// The kind of a capture that is a function, with that of its result.
-pub struct Function<Kind>(PhantomData<Kind>);
+pub type Function<Kind> = fn(Kind);
 
 impl<Kind> Evidence for Function<Kind> {
     type After<State> = State;
@@ -39,7 +37,8 @@ impl<Kind> Evidence for Function<Kind> {
     message = "`{Name}` is followed by `(`, but is neither a number nor a function of one number",
     label = "its type is `{Self}`",
     note = "`f32` and `f64` do not mix, and a function returns a number or a `bool`",
-    note = "for another kind of function, add an argument such as `f: fn(vector) -> scalar`"
+    note = "for a closure that changes what it captures, add an argument such as `f: fn`",
+    note = "for a function of a slice or a string, add one such as `f: fn(vector)`"
 )]
 pub trait NumberOrFunction<T, Kind: Evidence, Name> {
     /// The capture, as whichever it is.

@@ -11,14 +11,16 @@ use crate::Real;
 /// The number type `T`, and in `State` whether anything has decided it.
 pub struct Inference<T, State>(PhantomData<(T, State)>);
 
+// The kinds show in rustc's messages, so they are types with short names.
+
 /// A capture or a state that decides the number type.
-pub struct Decided;
+pub type Decided = ();
 
 /// A capture or a state that leaves the number type open.
-pub struct Open;
+pub type Open = bool;
 
 /// A capture that is a vector, where a number would also do.
-pub struct Vector<Kind>(PhantomData<Kind>);
+pub type Vector<Kind> = [Kind; 0];
 
 /// What a kind of capture says about the number type.
 pub trait Evidence {

@@ -4,12 +4,12 @@
 //! the user's spans. The `body` refers to nothing but those bindings, so it is built as text.
 //!
 //! ```text
+//! let number = support::unknown_type();
 //! match (&(self.mass),) { (argument0,) => {
-//!     let number = support::unknown_type();
-//!     let (number, input0) = ReadNumber::read(number, argument0);
-//!     let (number, input1) = ReadNumber::read(number, &v);
+//!     let (number, input0) = ReadNumber::read({ struct m; m }, number, &(*argument0));
+//!     let (number, input1) = ReadNumber::read({ struct v; v }, number, &v);
 //!     let number = number.or(0.0);
-//!     input0 * (number.get(&input1) * number.get(&input1)) * number.exact(0.5)
+//!     number.get(&input0) * (number.get(&input1) * number.get(&input1)) * number.exact(0.5)
 //! } }
 //! ```
 
