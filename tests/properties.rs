@@ -4,7 +4,7 @@ mod common;
 
 use common::agree::engines_agree;
 use common::generate::{Dice, program};
-use common::{DIALECTS, NAMES};
+use common::{DIALECTS, NAMES, counters};
 use exprforge::{Compiler, Dialect, Limits, Real};
 
 fn count(usual: u64) -> u64 {
@@ -49,6 +49,19 @@ fn engines_agree_in_single_precision_without_limits() {
     for dialect in DIALECTS {
         agree(Compiler::<f32>::new().limits(Limits::unlimited()), dialect, 5 << 32, 60);
     }
+}
+
+#[test]
+fn integer_counters_change_no_result() {
+    let sizes = [0.0, -0.0, 3.0, 2.5, -1.0, 4001.0, 33554432.0, 1e18, f64::NAN];
+    let rows = sizes.map(|size| [0.0, 0.0, size, 0.0]);
+    let mut values = 0;
+    for seed in 0..count(60) {
+        let source = counters::program(&mut Dice::new(seed));
+        values += engines_agree(&Compiler::<f64>::new(), &source, &rows);
+        values += engines_agree(&Compiler::<f32>::new(), &source, &rows);
+    }
+    assert!(values as u64 > 6 * count(60), "only {values} rows had a value");
 }
 
 /// Text that is nearly a program reaches far more of the parser than noise does.

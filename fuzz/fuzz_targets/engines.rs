@@ -4,6 +4,8 @@
 
 #[path = "../../tests/common/agree.rs"]
 mod agree;
+#[path = "../../tests/common/counters.rs"]
+mod counters;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/common/generate.rs"]
 mod generate;
@@ -22,7 +24,11 @@ fn check<T: Real + Copy>(dice: &mut Dice) {
     let limits = dice.pick(&[Limits::default(), Limits::unlimited()]);
     let compiler = Compiler::<T>::new().dialect(dialect).limits(limits).checked(dice.below(8) == 0);
     let rows: Vec<[f64; 4]> = (0..4).map(|_| dice.inputs()).collect();
-    agree::engines_agree(&compiler, &generate::program(dice, dialect.name()), &rows);
+    let source = match dialect {
+        Dialect::ExprTk if dice.below(4) == 0 => counters::program(dice),
+        _ => generate::program(dice, dialect.name()),
+    };
+    agree::engines_agree(&compiler, &source, &rows);
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -24,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .checked(has(3))
         .degrees(has(4))
         .power_from_right(has(5));
-    let compiler = if has(6) && has(7) { compiler.separators(',', '\\') } else { compiler };
+
     let touch = |x: &mut f64, v: &mut [f64], s: &str| {
         *x += v.len() as f64;
         v.reverse();
@@ -36,6 +36,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         .function("g", Function::typed(touch));
     let compiler =
         compiler.define("r", &["n"], "if(n > 1, r(n - 1), n)").expect("every dialect has this");
+    let compiler = if has(6) && has(7) { compiler.separators(',', '\\') } else { compiler };
 
     let mut symbols = Symbols::new();
     symbols

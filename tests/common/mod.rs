@@ -3,6 +3,7 @@
 #![allow(dead_code, reason = "each suite uses a part")]
 
 pub mod agree;
+pub mod counters;
 pub mod generate;
 
 use std::path::PathBuf;

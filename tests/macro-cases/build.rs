@@ -1,5 +1,6 @@
 //! Writes a macro call for each formula of the test data.
 
+#[path = "../common/counters.rs"]
 mod counters;
 #[allow(dead_code, reason = "the inputs are for the tests")]
 #[path = "../common/generate.rs"]

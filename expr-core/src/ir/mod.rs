@@ -14,6 +14,7 @@
 
 mod call;
 mod fold;
+mod integers;
 mod sweep;
 
 use alloc::borrow::Cow;
@@ -23,6 +24,7 @@ use alloc::vec::Vec;
 pub use call::{Argument, Call, Callee, Kernel, Lane, StringOp, StringRange};
 pub(crate) use fold::evaluate;
 pub use fold::{ConstantSource, fold};
+pub use integers::{Facts, Integers};
 pub use sweep::sweep;
 
 pub use crate::lower::differentiate;
@@ -269,6 +271,11 @@ pub struct Function {
 }
 
 impl Function {
+    /// Whether it has a loop.
+    pub fn has_loop(&self) -> bool {
+        self.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)))
+    }
+
     /// The instruction that defines `value`.
     #[inline]
     pub fn op(&self, value: Value) -> Op {

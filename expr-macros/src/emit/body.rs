@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 
 use expr_core::eval::Fault;
-use expr_core::ir::{Failure, Function, Literal, Op, Place, Value};
+use expr_core::ir::{Failure, Function, Integers, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Cost};
 use expr_core::report::Span;
 
@@ -15,7 +15,6 @@ use super::control::Control;
 use super::expression::{Expression, Kind};
 use super::flat::Flat;
 use super::variables::{self, scalar_name, vector_name};
-use super::whole::Wholes;
 use super::{Formula, NUMBER, Output, PREFIX, SITE, SUPPORT, constant};
 
 /// What the code of a formula refers to, besides its captures.
@@ -49,7 +48,7 @@ pub struct Body<'a> {
     code: String,
     slots: Vec<Slot>,
     waiting: Vec<Value>,
-    wholes: Wholes,
+    integers: Integers,
     control: Control,
     /// It replaces `control` in a function that nests very deep.
     flat: Option<Flat>,
@@ -64,7 +63,7 @@ impl<'a> Body<'a> {
     pub fn new(
         formula: &'a Formula<'a>,
         function: &'a Function,
-        wholes: Wholes,
+        integers: Integers,
         output: Output,
         needs: &'a mut Needs,
     ) -> Self {
@@ -74,11 +73,11 @@ impl<'a> Body<'a> {
             needs,
             formula,
             output,
-            declarations: variables::declarations(function, &wholes),
+            declarations: variables::declarations(function, &integers),
             code: String::new(),
             slots: vec![Slot::Gone; function.code.len()],
             waiting: Vec::new(),
-            wholes,
+            integers,
             flat: control.is_too_deep(function).then(|| Flat::plan(function)),
             control,
             constants: OnceCell::new(),
@@ -116,7 +115,7 @@ impl<'a> Body<'a> {
         match op {
             Op::Load(place) => self.load(value, place),
             Op::Store(place, stored) => {
-                let is_whole = self.wholes.kind_of(place) == Kind::Whole;
+                let is_whole = self.integers.has_variable(place);
                 let stored = if is_whole {
                     self.take_whole(stored).owned()
                 } else {
@@ -125,7 +124,7 @@ impl<'a> Body<'a> {
                 self.statement(&format!("{} = {stored};", scalar_name(place)));
             }
             Op::Length(vector) => {
-                let is_whole = self.wholes.is_whole(value);
+                let is_whole = self.integers.has_value(value);
                 let (method, kind) =
                     if is_whole { ("whole_count", Kind::Whole) } else { ("count", Kind::Real) };
                 let text = format!("{NUMBER}.{method}({}.len())", vector_name(vector));
@@ -187,7 +186,7 @@ impl<'a> Body<'a> {
     }
 
     fn load(&mut self, value: Value, place: Place) {
-        let kind = self.wholes.kind_of(place);
+        let kind = variables::kind_of(&self.integers, place);
         match place {
             Place::Input(input) if self.formula.captures.all[input as usize].assigned.is_none() => {
                 self.slots[value.index()] =
@@ -198,15 +197,15 @@ impl<'a> Body<'a> {
     }
 
     fn arithmetic(&mut self, value: Value, op: Op) -> Expression {
-        let is_whole = self.wholes.is_whole(value);
+        let is_whole = self.integers.has_value(value);
         match op {
             Op::Unary(_, a) if is_whole => self.take_whole(a).negated_whole(),
             Op::Unary(op, a) => self.take(a).unary(op),
             Op::Binary(op, a, b) => {
                 let compares_wholes =
                     matches!(op, Binary::Lt | Binary::Le | Binary::Eq | Binary::Ne)
-                        && self.wholes.is_whole(a)
-                        && self.wholes.is_whole(b);
+                        && self.integers.has_value(a)
+                        && self.integers.has_value(b);
                 if is_whole || compares_wholes {
                     self.take_whole(a).binary(op, self.take_whole(b), Kind::Whole)
                 } else {

@@ -23,9 +23,9 @@ mod flat;
 mod kernel;
 mod path;
 mod variables;
-mod whole;
 
-use expr_core::ir::Function;
+use expr_core::ir::{Facts, Function, Integers};
+use expr_core::number::Precision;
 use expr_core::report::{DiagnosticKind, Finding};
 use proc_macro::TokenStream;
 
@@ -36,7 +36,6 @@ use crate::input::Input;
 use crate::template::{block, fill, lex};
 use bindings::{Bindings, input_name};
 use body::{Body, Needs};
-use whole::{LARGEST_CAPTURE, Wholes};
 
 // Hygiene hides generated variables from the user's code, but not from the user's constants, which
 // would turn a `let` of the same name into a pattern. Hence the prefix.
@@ -105,19 +104,24 @@ impl Formula<'_> {
     /// A block with the code of one function, and where that pays a second copy for the common
     /// case that its sizes are small integers.
     fn function(&self, function: &Function, output: Output, needs: &mut Needs) -> String {
-        let mut write = |wholes: Wholes| Body::new(self, function, wholes, output, needs).write();
-        let general = write(Wholes::find(function));
-        let read_only =
-            self.captures.all.iter().zip(0..).filter(|(capture, _)| capture.assigned.is_none());
-        let Some(wholes) = Wholes::speculate(function, read_only.map(|(_, input)| input).collect())
-        else {
-            return general;
+        let mut write =
+            |integers: Integers| Body::new(self, function, integers, output, needs).write();
+        let facts = Facts {
+            function,
+            constants: &[],
+            precision: Precision::Double,
+            // There is no work limit, but this many steps would take days.
+            most_steps: (1u64 << 48) as f64,
+            has_bit_operations: false,
         };
-        let test = |input: &u32| {
-            format!("{NUMBER}.is_whole(&{}, {LARGEST_CAPTURE})", input_name(*input as usize))
-        };
-        let tests = wholes.captures.iter().map(test).collect::<Vec<String>>().join(" && ");
-        format!("if {tests} {{ {} }} else {{ {general} }}", write(wholes))
+        let general = write(Integers::find(&facts));
+        let is_assigned = |input: u32| self.captures.all[input as usize].assigned.is_some();
+        let Some(integers) = Integers::speculate(&facts, is_assigned) else { return general };
+        let largest = facts.largest_input();
+        let test =
+            |input: &u32| format!("{NUMBER}.is_whole(&{}, {largest})", input_name(*input as usize));
+        let tests = integers.inputs.iter().map(test).collect::<Vec<String>>().join(" && ");
+        format!("if {tests} {{ {} }} else {{ {general} }}", write(integers))
     }
 
     fn body(&self, output: Output, needs: &mut Needs) -> String {

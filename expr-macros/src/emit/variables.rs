@@ -1,25 +1,24 @@
 //! The Rust variables that stand for a formula's variables.
 
-use expr_core::ir::{Function, Local, Place};
+use expr_core::ir::{Function, Integers, Local, Place};
 
 use super::bindings::input_name;
-use super::expression::Expression;
-use super::whole::Wholes;
+use super::expression::{Expression, Kind};
 use super::{NUMBER, PREFIX, SUPPORT};
 
 /// The most elements of one local vector on the stack, and of all of them.
 const STACK_ELEMENTS: (u32, u32) = (1024, 4096);
 
 /// The statements that declare the locals, and the integer forms of captures.
-pub fn declarations(function: &Function, wholes: &Wholes) -> String {
+pub fn declarations(function: &Function, integers: &Integers) -> String {
     let mut code = String::new();
     let mut room = STACK_ELEMENTS.1;
-    for &input in &wholes.captures {
+    for &input in &integers.inputs {
         let name = input_name(input as usize);
         code += &format!("let {name} = {NUMBER}.whole_capture(&{name});");
     }
     for (place, _) in used(&function.scalars) {
-        let zero = Expression::zero(wholes.kind_of(place));
+        let zero = Expression::zero(kind_of(integers, place));
         code += &format!("let mut {} = {};", scalar_name(place), zero.owned());
     }
     for (place, local) in used(&function.vectors) {
@@ -65,4 +64,9 @@ pub fn string_name(place: Place) -> String {
         Place::Input(input) => input_name(input as usize),
         Place::Local(local) => format!("{PREFIX}string{local}"),
     }
+}
+
+/// The Rust type of a scalar variable.
+pub fn kind_of(integers: &Integers, place: Place) -> Kind {
+    if integers.has_variable(place) { Kind::Whole } else { Kind::Real }
 }

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 
 use expr_core::Real;
 use expr_core::eval::{EvalError, EvalErrorKind, Random, Value};
-use expr_core::ir::{Callee, Op};
+use expr_core::ir::Callee;
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 use smallvec::SmallVec;
 
@@ -226,7 +226,7 @@ impl<T: Real> Formula<T> {
 }
 
 fn is_light(function: &expr_core::ir::Function) -> bool {
-    let has_loop = function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)));
+    let has_loop = function.has_loop();
     !has_loop && function.live_calls().all(|call| matches!(call.callee, Callee::Host { .. }))
 }
 

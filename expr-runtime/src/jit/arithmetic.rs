@@ -5,7 +5,6 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlags
 use expr_core::ir::{Op, Value};
 use expr_core::number::{Binary, Unary, ops};
 
-use super::integers::halvings;
 use super::translate::{Translator, WORD};
 
 /// The form that a value is held in. Each use converts it to what it needs.
@@ -125,9 +124,13 @@ impl Translator<'_> {
             {
                 self.on_integers(op, a, b)
             }
+            Op::Unary(Unary::Neg, a) if is_integer(value) => {
+                let a = self.integer(a);
+                Held::Integer(self.builder.ins().ineg(a))
+            }
             Op::Unary(_, a) if is_integer(value) => {
                 let (a, places) =
-                    halvings(&self.facts, a).expect("no other rounding is found to be an integer");
+                    self.facts.halvings(a).expect("no other rounding is found to be an integer");
                 let a = self.integer(a);
                 Held::Integer(self.builder.ins().ushr_imm_u(a, i64::from(places)))
             }

@@ -7,7 +7,7 @@ mod arithmetic;
 mod calls;
 mod context;
 mod emit;
-mod integers;
+
 mod memory;
 mod plan;
 mod stopping;

@@ -104,7 +104,7 @@ impl<'a> Plan<'a> {
     pub(super) fn is_worth_optimising(&self, piece: usize) -> bool {
         const MOST_INSTRUCTIONS: usize = 20_000;
         self.units.get(piece).is_some_and(|function| {
-            function.code.len() <= MOST_INSTRUCTIONS && (piece > 0 || has_loop(function))
+            function.code.len() <= MOST_INSTRUCTIONS && (piece > 0 || function.has_loop())
         })
     }
 
@@ -127,8 +127,4 @@ impl<'a> Plan<'a> {
             call_conv: convention,
         }
     }
-}
-
-pub(super) fn has_loop(function: &Function) -> bool {
-    function.code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)))
 }

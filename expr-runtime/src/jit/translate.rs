@@ -1,19 +1,22 @@
 //! From the IR's variables and control flow to Cranelift's.
 
+use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     self as clif, Block, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
     StackSlotKind, types,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::ir::{Op, Place, Value};
+use expr_core::ir::{Facts, Integers, Op, Place, Value};
+use expr_core::number::Precision;
 
 use super::arithmetic::Held;
-use super::integers::{Facts, Integers};
-use super::plan::{Plan, has_loop};
+
+use super::plan::Plan;
 use super::vectors::Views;
 
 /// Addresses, counters and integers. Only 64-bit targets are supported.
@@ -39,10 +42,16 @@ pub(super) fn piece(
     let function = plan.units[piece.min(plan.units.len() - 1)];
     // A limit of days of work stands in for none.
     let most_steps = (plan.limits.steps.min(1 << 50) + plan.instructions as u64) as f64;
-    let exact = if plan.number == types::F64 { 2f64.powi(53) } else { 2f64.powi(24) };
+    let precision = if plan.number == types::F64 { Precision::Double } else { Precision::Single };
     let mut translator = Translator {
         plan,
-        facts: Facts { function, constants: &plan.constants, exact, most_steps },
+        facts: Facts {
+            function,
+            constants: &plan.constants,
+            precision,
+            most_steps,
+            has_bit_operations: true,
+        },
         unit: piece,
         builder,
         convention,
@@ -53,6 +62,7 @@ pub(super) fn piece(
         depth: word(2),
         values: vec![Held::Nothing; function.code.len()],
         integers: Integers::default(),
+        whole_inputs: BTreeMap::new(),
         locals: Vec::new(),
         assigned: Vec::new(),
         views: Views::default(),
@@ -106,6 +116,8 @@ pub(super) struct Translator<'a> {
     pub(super) depth: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
+    /// The inputs that `integers` assumes, converted.
+    whole_inputs: BTreeMap<u32, clif::Value>,
     locals: Vec<Option<Home>>,
     /// Copies in registers of the inputs that loops may assign.
     assigned: Vec<(u32, Variable)>,
@@ -129,14 +141,65 @@ impl Translator<'_> {
 
     fn unit(&mut self, parameters: &[clif::Value]) {
         let function = self.facts.function;
-        if has_loop(function) {
+        if function.has_loop() {
             self.prepare_loops();
         }
+        self.open_views();
+        if function.has_loop() && self.plan.is_worth_optimising(self.unit) {
+            self.specialised_body(parameters);
+            self.integers = Integers::find(&self.facts);
+        }
+        self.body(parameters);
+        if let Some(bail) = self.bail {
+            self.builder.switch_to_block(bail);
+            let nothing = self.float_constant(0.0);
+            self.builder.ins().return_(&[nothing]);
+        }
+    }
+
+    /// A copy of the body for the common case that the sizes among the inputs are small integers.
+    fn specialised_body(&mut self, parameters: &[clif::Value]) {
+        const MOST_INSTRUCTIONS: usize = 2000;
+        if self.facts.function.code.len() > MOST_INSTRUCTIONS {
+            return;
+        }
+        let is_assigned = |input: u32| self.plan.assigned.contains(&input);
+        let Some(integers) = Integers::speculate(&self.facts, is_assigned) else { return };
+        let general = self.builder.create_block();
+        let largest = self.word(self.facts.largest_input() as usize);
+        let bits = self.plan.number.as_int();
+        for &input in &integers.inputs {
+            let given = self.load_input(input);
+            let whole = self.builder.ins().fcvt_to_sint_sat(WORD, given);
+            let whole = self.builder.ins().umin(whole, largest);
+            let restored = self.float_of(Held::Integer(whole));
+            // As bits, so that -0 differs.
+            let [given, restored] = [given, restored]
+                .map(|float| self.builder.ins().bitcast(bits, MemFlagsData::new(), float));
+            let differs = self.builder.ins().icmp(IntCC::NotEqual, given, restored);
+            let rest = self.builder.create_block();
+            self.builder.ins().brif(differs, general, &[], rest, &[]);
+            self.enter(rest);
+            self.whole_inputs.insert(input, whole);
+        }
+        self.integers = integers;
+        self.body(parameters);
+        self.whole_inputs.clear();
+        self.enter(general);
+    }
+
+    fn body(&mut self, parameters: &[clif::Value]) {
+        let function = self.facts.function;
+        self.locals.clear();
         let in_registers = function.scalars.iter().filter(|local| local.used).count()
             * function.code.len()
             <= Self::REGISTER_BUDGET;
         for (number, local) in function.scalars.iter().enumerate() {
-            let kind = if self.integers.has_local(number as u32) { WORD } else { self.plan.number };
+            let kind = if self.integers.has_variable(Place::Local(number as u32)) {
+                WORD
+            } else {
+                self.plan.number
+            };
             let home = local.used.then(|| match in_registers {
                 true => Home::Register(self.builder.declare_var(kind)),
                 false => Home::Stack(self.stack_slot(kind.bytes())),
@@ -146,14 +209,8 @@ impl Translator<'_> {
                 self.set_local(number as u32, *parameter);
             }
         }
-        self.open_views();
         for (value, instruction) in function.live() {
             self.values[value.index()] = self.instruction(value, instruction.op);
-        }
-        if let Some(bail) = self.bail {
-            self.builder.switch_to_block(bail);
-            let nothing = self.float_constant(0.0);
-            self.builder.ins().return_(&[nothing]);
         }
     }
 
@@ -162,9 +219,6 @@ impl Translator<'_> {
         let slot = self.stack_slot(8);
         self.builder.ins().stack_store(WORD, self.context, slot, 0);
         self.parked_context = Some(slot);
-        if self.plan.is_worth_optimising(self.unit) {
-            self.integers = Integers::find(&self.facts);
-        }
         if self.plan.is_metered {
             self.fuel = Some(self.builder.declare_var(WORD));
             self.take_fuel();
@@ -218,7 +272,8 @@ impl Translator<'_> {
     fn load(&mut self, value: Value, place: Place) -> Held {
         let local = match place {
             Place::Input(input) if !self.plan.assigned.contains(&input) => {
-                return Held::Input(input);
+                let whole = self.whole_inputs.get(&input);
+                return whole.map_or(Held::Input(input), |whole| Held::Integer(*whole));
             }
             Place::Input(input) => {
                 return Held::Float(match self.copy_of(input) {
@@ -228,7 +283,7 @@ impl Translator<'_> {
             }
             Place::Local(local) => local,
         };
-        let is_integer = self.integers.has_local(local);
+        let is_integer = self.integers.has_variable(place);
         let loaded = match self.locals[local as usize] {
             Some(Home::Register(variable)) => self.builder.use_var(variable),
             Some(Home::Stack(slot)) => self.builder.ins().stack_load(
@@ -258,7 +313,7 @@ impl Translator<'_> {
                 }
             }
             Place::Local(local) => {
-                let stored = if self.integers.has_local(local) {
+                let stored = if self.integers.has_variable(place) {
                     self.integer(stored)
                 } else {
                     self.float(stored)

@@ -1,6 +1,6 @@
-//! Random loops over integers, which the macro may compute as `i64` only where `f64` would agree.
+//! Random loops over integers, which an engine may compute as `i64` only where `f64` would agree.
 
-use crate::generate::Dice;
+use super::generate::Dice;
 
 /// A program whose loops end. It adds what it sees to `w`, where -0 and lost digits show.
 pub fn program(dice: &mut Dice) -> String {
@@ -12,8 +12,9 @@ pub fn program(dice: &mut Dice) -> String {
 fn nested_loop<'a>(dice: &mut Dice, names: &mut Vec<&'a str>, counters: &[&'a str]) -> String {
     let Some((counter, inner)) = counters.split_first() else { return statement(dice, names) };
     let (start, end) = (dice.pick(&["0", "1", "-2"]), dice.pick(&["3", "6", "v[] - 36"]));
-    let header = match dice.below(4) {
+    let header = match dice.below(5) {
         0 => format!("{counter} := {end}; {counter} >= {start}; {counter} -= 1"),
+        4 => format!("{counter} := min(z, 9); {counter} > {start}; {counter} -= 2"),
         1 => format!("{counter} := 0; {counter} < z and {counter} < 9; {counter} += 1"),
         step => format!("{counter} := {start}; {counter} < {end}; {counter} += {step} - 1"),
     };
@@ -36,10 +37,11 @@ fn statement(dice: &mut Dice, names: &[&str]) -> String {
 }
 
 fn integer(dice: &mut Dice, names: &[&str], depth: u32) -> String {
-    match dice.below(if depth == 0 { 3 } else { 9 }) {
+    match dice.below(if depth == 0 { 3 } else { 10 }) {
         0 => dice.pick(&["0", "1", "3", "94906267", "4503599627370495"]).into(),
         1 | 2 => dice.pick(names).into(),
         3 => format!("(-{})", integer(dice, names, depth - 1)),
+        4 => format!("floor({} / 2)", integer(dice, names, depth - 1)),
         _ => {
             let (left, operator) =
                 (integer(dice, names, depth - 1), dice.pick(&["+", "-", "*", "*", "%"]));
