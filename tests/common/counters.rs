@@ -29,7 +29,7 @@ fn statement(dice: &mut Dice, names: &[&str]) -> String {
     match dice.below(6) {
         0 => format!("{variable} {} {value}", dice.pick(&[":=", "+=", "-=", "*="])),
         1 => format!("if ({value} < {}) {{ {variable} += 1 }}", integer(dice, names, 1)),
-        2 => format!("v[max(0, min({value}, 39))] += 1"),
+        2 => format!("v[max(0, min({value} + i, 39))] += 1"),
         3 => format!("w += v[{} + 2]", dice.pick(names)),
         4 => format!("w += atan2({value}, -1)"),
         _ => format!("w += {value} % 7"),
