@@ -299,3 +299,16 @@ fn the_mvme_package_keeps_the_invalid_mark() {
         assert_eq!(value(&compiler, "if (x > 1) { x := 5 } x + 1"), 6.0);
     }
 }
+
+#[test]
+fn a_function_whose_only_call_is_folded_away_does_no_harm() {
+    for compiler in compilers() {
+        let compiler = compiler
+            .function("third", Function::new(f64::cbrt).pure())
+            .function("noisy", |x: f64| x)
+            .define("down", &["n"], "var v[2] := [n]; if(n > 1, down(n - 1), sum(v))")
+            .unwrap();
+        assert_eq!(value(&compiler, "(third(0) & down(6)) + x"), 2.0);
+        assert_eq!(value(&compiler, "if(third(0), down(x), noisy(x))"), 2.0);
+    }
+}

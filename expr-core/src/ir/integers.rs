@@ -8,6 +8,7 @@ use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::guards::{Guard, Guards};
 use super::{Function, Literal, Op, Place, Value};
 use crate::number::{Binary, Precision, Unary};
 
@@ -141,9 +142,10 @@ impl Integers {
             locals: vec![Local::Unset; function.scalars.len()],
         };
         found.locals[..function.parameters as usize].fill(Local::Float);
+        let guards = Guards::find(function);
         for pass in 0..Self::MOST_PASSES {
             let before = found.locals.clone();
-            found.pass(facts);
+            found.pass(facts, &guards);
             if found.locals == before {
                 return found;
             }
@@ -196,23 +198,23 @@ impl Integers {
         &inputs & &self.inputs
     }
 
-    fn pass(&mut self, facts: &Facts<'_>) {
-        // For each open loop its start, and `None` for each open conditional.
-        let mut open: Vec<Option<Value>> = Vec::new();
+    fn pass(&mut self, facts: &Facts<'_>, guards: &Guards) {
         let mut bounded = vec![Bounded::default(); self.values.len()];
         for (value, instruction) in facts.function.live() {
-            match instruction.op {
-                Op::Loop(..) => open.push(Some(value)),
-                Op::If(_) => open.push(None),
-                Op::EndLoop | Op::EndIf => drop(open.pop()),
-                Op::BreakIf(condition, false) => {
-                    let Some(Some(start)) = open.last() else { continue };
-                    self.assume(facts, condition, *start, &mut bounded, 2);
+            match (instruction.op, guards.same_as(value)) {
+                (Op::BreakIf(..), _) => {
+                    for guard in guards.at(value) {
+                        self.assume(guard, &mut bounded[guard.counter.index()]);
+                    }
                 }
-                Op::Store(Place::Local(local), stored) => {
+                (Op::Store(Place::Local(local), stored), _) => {
                     self.store(facts, local, stored, &bounded);
                 }
-                op => {
+                (_, Some(tested)) => {
+                    self.values[value.index()] = self.values[tested.index()];
+                    bounded[value.index()] = bounded[tested.index()];
+                }
+                (op, None) => {
                     let range = self.range(facts, op);
                     self.values[value.index()] = range.filter(|range| facts.is_exact(range));
                 }
@@ -220,44 +222,17 @@ impl Integers {
         }
     }
 
-    /// In the rest of the loop that starts at `start`, the condition holds.
-    ///
     /// A counter's range goes straight to its bound, since growing there would take a pass a step.
-    fn assume(
-        &mut self,
-        facts: &Facts<'_>,
-        condition: Value,
-        start: Value,
-        bounded: &mut [Bounded],
-        depth: u32,
-    ) {
-        // One from before the loop may be used after it, where the condition is false.
-        let is_counter = |value: Value| {
-            value > start && matches!(facts.function.op(value), Op::Load(Place::Local(_)))
+    fn assume(&mut self, guard: &Guard, bounded: &mut Bounded) {
+        let bound = self.values[guard.bound.index()];
+        let (Some(counter), Some(bound)) = (&mut self.values[guard.counter.index()], bound) else {
+            return;
         };
-        match facts.function.op(condition) {
-            Op::Binary(Binary::And, a, b) if depth > 0 => {
-                for part in [a, b] {
-                    self.assume(facts, part, start, bounded, depth - 1);
-                }
-            }
-            Op::Binary(op @ (Binary::Lt | Binary::Le), a, b) => {
-                let Some((below, above)) = self.values[a.index()].zip(self.values[b.index()])
-                else {
-                    return;
-                };
-                let gap = if op == Binary::Lt { 1.0 } else { 0.0 };
-                if is_counter(a) {
-                    let high = (above.high - gap).max(below.low);
-                    self.values[a.index()] = Some(Range { high, ..below });
-                    bounded[a.index()].above = true;
-                } else if is_counter(b) && facts.constant(facts.function.op(a)).is_some() {
-                    let low = (below.low + gap).min(above.high);
-                    self.values[b.index()] = Some(Range { low, ..above });
-                    bounded[b.index()].below = true;
-                }
-            }
-            _ => {}
+        let gap = if guard.is_strict { 1.0 } else { 0.0 };
+        if guard.is_upper {
+            (counter.high, bounded.above) = ((bound.high - gap).max(counter.low), true);
+        } else {
+            (counter.low, bounded.below) = ((bound.low + gap).min(counter.high), true);
         }
     }
 

@@ -14,6 +14,7 @@
 
 mod call;
 mod fold;
+mod guards;
 mod integers;
 mod sweep;
 

@@ -54,7 +54,10 @@ impl<'a> Plan<'a> {
             }
             _ => return Err("it supports only `f64` and `f32`".into()),
         };
-        let units: Vec<&Function> = program.units().map(|unit| &unit.function).collect();
+        // A light formula calls no function, though it may list some whose calls were folded away.
+        let reached = if compiled.is_light { 1 } else { usize::MAX };
+        let units: Vec<&Function> =
+            program.units().take(reached).map(|unit| &unit.function).collect();
         let can_fail = || {
             units[0]
                 .code
