@@ -17,7 +17,7 @@ fn main() -> io::Result<()> {
             "({text:?}, |rows, out| {{
                 #[inline(always)]
                 fn function(&{pattern}: &Row) -> f64 {{ {euler} exprforge::expr!({text:?}) }}
-                handwritten::each_row(rows, out, function)
+                plain::each_row(rows, out, function)
             }}),\n"
         );
     }

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use exprforge::{Backend, Compiler, Formula};
-use handwritten::each_row;
+use plain::each_row;
 
 use crate::Fallible;
 use crate::engines::exprforge::evaluate_rows;

@@ -1,4 +1,4 @@
-//! Times exprforge beside its peers and hand-written Rust, and judges it by its targets.
+//! Times exprforge beside its peers and plain Rust, and judges it by its targets.
 
 mod builds;
 mod calls;

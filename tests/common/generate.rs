@@ -276,12 +276,12 @@ impl Writer<'_> {
     fn string(&mut self, depth: usize) -> String {
         match (depth.checked_sub(1), self.dice.below(7), self.local(&[Kind::String])) {
             (Some(depth), 0 | 1, _) => format!("({} + {})", self.string(depth), self.string(depth)),
-            (Some(depth), 2, _) => format!(
-                "({} + 'xyz')[{}:{}]",
-                self.string(depth),
-                self.dice.word("0 1 "),
-                self.index(depth)
-            ),
+            (Some(depth), 2, _) => {
+                let (text, first, last) =
+                    (self.string(depth), self.dice.word("0 1 "), self.index(depth));
+                // A range that is plainly reversed would not compile.
+                format!("({text} + 'xyz')[{}:{last}]", if last == "0" { "" } else { first })
+            }
             (Some(depth), 3, _) => format!(
                 "({} ? {} : {})",
                 self.scalar(depth),

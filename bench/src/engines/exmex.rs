@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use corpus::Row;
 use exmex::Express;
-use handwritten::each_row;
+use plain::each_row;
 
 use super::Work;
 use crate::Fallible;

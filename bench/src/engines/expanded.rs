@@ -1,4 +1,4 @@
-//! `expr!`, in the same loop as inlined hand-written Rust.
+//! `expr!`, in the same loop as inlined plain Rust.
 
 use corpus::Row;
 

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use corpus::Row;
 use exprforge::{Backend, Compiler, Formula, Input};
-use handwritten::each_row;
+use plain::each_row;
 
 use super::{Work, with_width};
 use crate::Fallible;

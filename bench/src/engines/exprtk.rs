@@ -7,7 +7,7 @@ use std::ffi::{CStr, CString};
 
 use corpus::Row;
 use exprtk_sys as sys;
-use handwritten::each_row;
+use plain::each_row;
 
 use super::{Work, with_width};
 use crate::Fallible;

@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use corpus::Row;
 use fasteval::{Compiler, EmptyNamespace, Evaler, Instruction, Parser, Slab};
-use handwritten::each_row;
+use plain::each_row;
 
 use super::{Work, with_width};
 use crate::Fallible;

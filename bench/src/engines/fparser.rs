@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char, c_void};
 
 use corpus::Row;
-use handwritten::each_row;
+use plain::each_row;
 
 use super::Work;
 use crate::Fallible;

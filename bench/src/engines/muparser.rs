@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_void};
 
 use corpus::Row;
-use handwritten::each_row;
+use plain::each_row;
 
 use super::{Work, with_width};
 use crate::Fallible;

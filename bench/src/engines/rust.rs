@@ -1,15 +1,15 @@
-//! Hand-written Rust.
+//! Plain Rust.
 
 use std::hint::black_box;
 
-use handwritten::{Translation, each_row};
+use plain::{Translation, each_row};
 
 use super::{NotBuilt, Work};
 use crate::Fallible;
 use crate::formulas::inputs::Case;
 
 fn translation(case: &Case<'_>) -> Result<&'static Translation, NotBuilt> {
-    handwritten::find(&case.formula.text).ok_or(NotBuilt)
+    plain::find(&case.formula.text).ok_or(NotBuilt)
 }
 
 pub fn inlined<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {

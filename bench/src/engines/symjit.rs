@@ -6,7 +6,7 @@
 use std::hint::black_box;
 
 use corpus::{Operator, Tree};
-use handwritten::each_row;
+use plain::each_row;
 use symjit::{Compiler, Config, Expr, FastFunc, Matrix};
 
 use super::Work;

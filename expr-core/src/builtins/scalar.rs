@@ -93,7 +93,7 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["tanh"], "x", BOTH, One(Tanh), "The hyperbolic tangent").angle(Angle::HyperbolicArgument),
     Builtin::new(&["asinh"], "x", BOTH, One(Asinh), "The inverse hyperbolic sine").angle(Angle::HyperbolicResult),
     Builtin::new(&["acosh"], "x", BOTH, One(Acosh), "The inverse hyperbolic cosine").angle(Angle::HyperbolicResult),
-    Builtin::new(&["atanh"], "x", BOTH, One(Atanh), "The inverse hyperbolic tangent").angle(Angle::HyperbolicResult),
+    Builtin::new(&["atanh"], "x", BOTH, One(Atanh), "The inverse hyperbolic tangent"),
     Builtin::new(&["deg2rad"], "x", EXPRTK, Formula(to_radians), "Degrees to radians"),
     Builtin::new(&["rad2deg"], "x", EXPRTK, Formula(to_degrees), "Radians to degrees"),
     Builtin::new(&["deg2grad"], "x", EXPRTK, formula!(|x| x * (x.number(10.0) / 9.0)), "Degrees to gradians"),
@@ -132,7 +132,9 @@ fn sign(x: Term<'_>) -> Term<'_> {
 }
 
 fn round<'a>(terms: &[Term<'a>]) -> Term<'a> {
-    terms.get(1).map_or_else(|| terms[0].apply(Round), |places| terms[0].with(Roundn, *places))
+    terms
+        .get(1)
+        .map_or_else(|| terms[0].apply(Round), |places| terms[0].with(Roundn, places.apply(Trunc)))
 }
 
 fn floored_remainder<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {

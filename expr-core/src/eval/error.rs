@@ -108,7 +108,7 @@ impl fmt::Display for Fault {
             Self::Index(index, size) => {
                 write!(f, "index {} is out of range for a vector of size {size}", Short(index))
             }
-            Self::Range(first, last, _) if first > last => {
+            Self::Range(first, last, _) if first > last && last >= 0.0 => {
                 write!(f, "the range from {} to {} is reversed", Short(first), Short(last))
             }
             Self::Range(first, last, size) => {

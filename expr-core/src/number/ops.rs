@@ -256,7 +256,17 @@ fn round_to<T: Real>(x: T, places: T) -> T {
 
 fn scale_by_two<T: Real>(x: T, n: T) -> T {
     let n = n.trunc();
-    if n < zero() { x / (-n).exp2() } else { x * n.exp2() }
+    let scale = |x: T, n: T| if n < zero() { x / (-n).exp2() } else { x * n.exp2() };
+    if !is_infinite(&n.clone().abs().exp2()) {
+        scale(x, n)
+    } else if x == zero() || is_infinite(&x) {
+        x
+    } else {
+        // The power overflows, though the result may not.
+        let third = (n.clone() / T::from_f64(3.0)).trunc();
+        let rest = if is_infinite(&n) { n } else { n - third.clone() - third.clone() };
+        scale(scale(scale(x, third.clone()), third), rest)
+    }
 }
 
 /// The ways to pick `k` of `n` things.

@@ -5,7 +5,7 @@ use alloc::vec;
 
 use super::Parser;
 use super::operand::{Kind, Operand, Target, Text};
-use crate::ir::{Argument, Callee, Place, StringOp};
+use crate::ir::{Argument, Callee, Place, StringOp, StringRange};
 use crate::lower::Num;
 use crate::report::{DiagnosticKind, Finding};
 use crate::scope::Type;
@@ -143,6 +143,20 @@ impl Parser<'_> {
         Some(Kind::String(Text::Variable(place)))
     }
 
+    /// Writes over a string or a range of one, as far as the shorter side goes.
+    fn overwrite(&mut self, target: Target, source: Text) {
+        let all = StringRange { has_first: false, has_last: false, closed: true };
+        match target {
+            Target::Range(place, ends) => {
+                self.write_string(StringOp::Overwrite(ends.form), place, source, ends.given())
+            }
+            Target::Whole(_, place) => {
+                self.write_string(StringOp::Overwrite(all), place, source, &[])
+            }
+            _ => {}
+        }
+    }
+
     /// Gives the new value of the right side.
     fn swap(&mut self, first: Target, left: Operand, right: Operand) -> Option<Kind> {
         let second = self.writable(right)?;
@@ -167,6 +181,15 @@ impl Parser<'_> {
                 }
                 Some(Kind::String(Text::Variable(b)))
             }
+            (Target::Range(..), Target::Range(..) | Target::Whole(Type::String, _))
+            | (Target::Whole(Type::String, _), Target::Range(..)) => {
+                let texts =
+                    [self.string(right)?, self.string(left)?].map(|text| self.copy_string(text));
+                for (target, text) in [first, second].into_iter().zip(texts) {
+                    self.overwrite(target, Text::Scratch(text));
+                }
+                Some(Kind::Number(self.nan()))
+            }
             _ if is_scalar(first) && is_scalar(second) => {
                 let [a, b] = [(first, left.span), (second, right.span)].map(|(target, span)| {
                     self.builder.site = span;
@@ -181,8 +204,7 @@ impl Parser<'_> {
                     other.kind_of() != Type::Scalar && self.infer(operand, other.kind_of())
                 };
                 if !follows(left, right) && !follows(right, left) {
-                    let message =
-                        "only two scalars, two vectors or two whole strings can be swapped";
+                    let message = "only two scalars, two vectors or two strings can be swapped";
                     self.error(DiagnosticKind::Type, left.span.to(right.span), message);
                 }
                 None

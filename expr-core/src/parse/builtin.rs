@@ -1,6 +1,7 @@
 //! Calls of built-ins, and their constants.
 
 use alloc::format;
+use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -209,16 +210,21 @@ impl Parser<'_> {
             }
             Shape::Numbers(_, usize::MAX) | Shape::Aggregate => "takes at least 1 argument".into(),
             Shape::Numbers(least, most) => format!("takes {least} to {most} arguments"),
-            Shape::Forms(_) => "takes another number of arguments".into(),
+            Shape::Forms(_) => String::new(),
         };
         let verb = if given == 1 { "is" } else { "are" };
-        let message = format!("{} {takes}, but {given} {verb} given", self.quoted(name));
+        let message = match builtin.shape {
+            Shape::Forms(_) => {
+                format!("{} has no form with {given} {}", self.quoted(name), plural(given))
+            }
+            _ => format!("{} {takes}, but {given} {verb} given", self.quoted(name)),
+        };
         let has_decimal_comma =
             (span.start..span.end).any(|at| self.is_decimal_comma(Span::new(at, at + 1)));
-        let comma = if has_decimal_comma {
-            "; a comma in a number needs the decimal separator setting"
-        } else {
-            ""
+        let comma = match self.settings.decimal_separator {
+            _ if !has_decimal_comma => "",
+            ',' => "; the comma is the decimal separator, and does not separate arguments",
+            _ => "; a comma in a number needs the decimal separator setting",
         };
         let help = format!("write {}{comma}", self.usage(builtin, name));
         self.report(Finding::new(DiagnosticKind::Arity, span, message).help(help));

@@ -281,7 +281,7 @@ impl Parser<'_> {
     /// of the stack, is no scalar.
     pub(super) fn open_lazy(&mut self, operator: Operator) -> bool {
         let left = *self.top();
-        if !matches!(left.kind, Kind::Number(Num::Scalar(..))) {
+        if !matches!(left.kind, Kind::Number(Num::Scalar(..)) | Kind::Null) {
             return false;
         }
         self.operands.push(left);

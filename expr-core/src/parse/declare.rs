@@ -42,7 +42,13 @@ impl Parser<'_> {
         outcome?;
         self.enclose(start);
         self.declaration_end = self.previous.end;
-        Ok(())
+        match self.token.kind {
+            // It would act on the statement's value, and not on the variable's.
+            TokenKind::Operator(_) | TokenKind::Superscript => {
+                Err(self.unexpected("`;` after the declaration"))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn declared_name(&mut self, is_const: bool) -> Parse<Span> {

@@ -211,6 +211,10 @@ impl Parser<'_> {
             }
             Flaw::OpenString => lexical(opening, "this string is never closed".into())
                 .help(if first == '‘' { "end it with `’`" } else { "end it with `'`" }),
+            Flaw::Escape => {
+                lexical(span, "this string has a `\\0x` without two hexadecimal digits".into())
+                    .help("write it as in `\\0x41`")
+            }
             Flaw::OpenComment => {
                 lexical(opening, "this comment is never closed".into()).help("end it with `*/`")
             }
@@ -239,7 +243,7 @@ impl Parser<'_> {
                         finding.help("a string goes between single quotes: 'abc'")
                     }
                     ',' => finding.help(format!(
-                        "the list separator is set to `{}`",
+                        "the list separator is set to `{}`, and a comma in a number needs the decimal separator setting",
                         self.settings.list_separator
                     )),
                     '.' if self.settings.decimal_separator == ',' => finding.help(decimal_comma),
@@ -257,6 +261,10 @@ impl Parser<'_> {
     pub(super) fn permit_operator(&mut self, operator: Operator, span: Span) {
         if !self.grammar.has(operator) {
             self.foreign(span, if operator.assigns() { "ExprTk" } else { "TinyExpr" });
+        } else if !self.grammar.aliases
+            && matches!(self.text(span), "==" | "<>" | "&&" | "||" | "**")
+        {
+            self.foreign(span, "ExprTk");
         }
         if !self.settings.switches.is_empty() {
             self.check_switches(operator.classes(), operator.spellings(), span);

@@ -73,6 +73,14 @@ impl Parser<'_> {
             .is_some_and(|last| last.level == Level::TightPrefix && last.span == self.previous);
         let span = self.advance();
         match action {
+            Action::Sign(Operator::Add) if !self.grammar.aliases => {
+                let finding = Finding::new(
+                    DiagnosticKind::OtherDialect,
+                    span,
+                    "this dialect has no `+` sign; ExprTk and TinyExpr have",
+                );
+                self.report(finding.help("leave it out"));
+            }
             Action::Sign(operator) => self.permit_operator(operator, span),
             _ => drop(self.permit(&[Feature::Logic], &["!", "not"], span)),
         }
@@ -182,8 +190,8 @@ impl Parser<'_> {
     fn is_implicit_product(&mut self) -> bool {
         let follows_statement = self.previous.end == self.statement_end;
         let starts_factor = match self.token.kind {
-            TokenKind::Name => !self.at_const(),
-            TokenKind::Number => true,
+            TokenKind::Name => !self.at_const() && !self.at_statement_function(follows_statement),
+            TokenKind::Number | TokenKind::Tilde | TokenKind::MultiSwitch => true,
             TokenKind::Open(_) => !follows_statement,
             _ => false,
         };
@@ -218,6 +226,13 @@ impl Parser<'_> {
             trace.products.push(self.token.span.start);
         }
         true
+    }
+
+    /// Whether one of the functions that ExprTk never multiplies by is where a `;` may be missing.
+    pub(super) fn at_statement_function(&self, follows_statement: bool) -> bool {
+        let name = self.text(self.token.span);
+        ["swap", "not", "shl", "shr"].iter().any(|word| word.eq_ignore_ascii_case(name))
+            && (follows_statement || self.on_new_line())
     }
 
     /// Notes for the trace that `operand` belongs to an operator of `level`.

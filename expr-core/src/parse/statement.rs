@@ -115,7 +115,8 @@ impl Parser<'_> {
         let is_keyword = matches!(
             self.token.kind,
             TokenKind::Keyword(_) | TokenKind::MultiSwitch | TokenKind::Tilde
-        ) || self.at_const();
+        ) || self.at_const()
+            || self.at_statement_function(follows_statement);
         if !Self::starts_expression(self.token.kind)
             || !(follows_statement || is_keyword && self.on_new_line())
         {

@@ -174,7 +174,9 @@ impl Parser<'_> {
         brackets: Span,
     ) -> (Kind, Target) {
         let constants = ends.map(|end| end.map(|end| self.builder.constant(end)));
-        if let Text::Literal(index) = text
+        if let Some(problem) = hopeless(constants.map(Option::flatten)) {
+            self.error(DiagnosticKind::OutOfRange, brackets, problem);
+        } else if let Text::Literal(index) = text
             && !constants.contains(&Some(None))
         {
             let literal = &self.builder.function.literals[index as usize];
@@ -202,5 +204,16 @@ impl Parser<'_> {
         let part: Place = self.builder.new_string(None);
         self.write_string(StringOp::Slice(form), part, text, ends.given());
         (Kind::String(Text::Scratch(part)), target)
+    }
+}
+
+/// Why a range with these constant ends fits no string at all.
+fn hopeless(ends: [Option<f64>; 2]) -> Option<&'static str> {
+    match ends.map(|end| end.map(libm::trunc)) {
+        ends if ends.iter().flatten().any(|end| *end < 0.0) => {
+            Some("a range cannot have a negative end")
+        }
+        [Some(first), Some(last)] if first > last => Some("this range is reversed"),
+        _ => None,
     }
 }

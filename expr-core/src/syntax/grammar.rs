@@ -42,6 +42,8 @@ pub(crate) struct Grammar {
     pub(crate) rounds_truth: bool,
     /// `sin x`, `PI()`, lists, shifts, a leading `=`, and `&` on the level of `|`.
     pub(crate) spreadsheet: bool,
+    /// `==`, `<>`, `&&`, `||`, `**` and a `+` sign, which all have plainer spellings.
+    pub(crate) aliases: bool,
     /// With degrees, the hyperbolic functions convert too.
     pub(crate) hyperbolic_angles: bool,
     /// The failures that are errors even without checked arithmetic.
@@ -57,6 +59,7 @@ const EXPRTK: Grammar = Grammar {
     compares_all: true,
     rounds_truth: false,
     spreadsheet: false,
+    aliases: true,
     hyperbolic_angles: false,
     checks: Checks::None,
 };
@@ -69,6 +72,7 @@ const FPARSER: Grammar = Grammar {
     case_sensitive: true,
     power_from_right: false,
     rounds_truth: true,
+    aliases: false,
     hyperbolic_angles: true,
     checks: Checks::WithLogarithms,
     ..EXPRTK

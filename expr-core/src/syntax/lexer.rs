@@ -1,5 +1,6 @@
 //! Cutting the source into tokens.
 
+use super::literal::is_broken_escape;
 use super::{Bracket, Flaw, Grammar, Operator, Token, TokenKind};
 use crate::report::{Span, is_invisible, is_line_break};
 use crate::settings::{Feature, Settings};
@@ -188,11 +189,14 @@ impl<'a> Lexer<'a> {
     }
 
     fn string(&self, start: usize, quote: char) -> (TokenKind, usize) {
-        let mut characters = self.source[start..].char_indices();
+        let (mut characters, mut kind) = (self.source[start..].char_indices(), TokenKind::String);
         while let Some((offset, c)) = characters.next() {
             if c == quote {
-                return (TokenKind::String, start + offset + c.len_utf8());
+                return (kind, start + offset + c.len_utf8());
             } else if c == '\\' {
+                if is_broken_escape(characters.as_str()) {
+                    kind = TokenKind::Invalid(Flaw::Escape);
+                }
                 characters.next();
             }
         }

@@ -64,6 +64,11 @@ pub(crate) fn unescape(token: &str) -> String {
     text
 }
 
+/// Whether what follows a backslash starts as `0xHH`, but is not.
+pub(super) fn is_broken_escape(text: &str) -> bool {
+    (text.starts_with("0x") || text.starts_with("0X")) && hex_escape(text).is_none()
+}
+
 /// `0xHH`, and what follows it.
 fn hex_escape(text: &str) -> Option<(u8, &str)> {
     let (digits, rest) =

@@ -61,6 +61,8 @@ pub enum Flaw {
     Number,
     /// A string without its closing quote.
     OpenString,
+    /// A string with a `\0x` that gives no code.
+    Escape,
     /// A comment without its `*/`.
     OpenComment,
     /// A comment that the dialect or the host does not allow.
