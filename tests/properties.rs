@@ -5,7 +5,7 @@ mod common;
 use common::agree::engines_agree;
 use common::generate::{Dice, program};
 use common::{DIALECTS, NAMES, counters};
-use exprforge::{Compiler, Dialect, Limits, Real};
+use exprforge::{Compiler, Dialect, Function, Limits, Real};
 
 fn count(usual: u64) -> u64 {
     std::env::var("PROGRAMS").map_or(usual, |count| count.parse().unwrap())
@@ -49,6 +49,31 @@ fn engines_agree_in_single_precision_without_limits() {
     for dialect in DIALECTS {
         agree(Compiler::<f32>::new().limits(Limits::unlimited()), dialect, 5 << 32, 60);
     }
+}
+
+#[test]
+fn engines_agree_on_functions_written_as_formulas() {
+    let callers = [
+        "f(x, y, z, w) + x",
+        "for (var i := 0; i < 2; i += 1) { w += f(i, z, y, x) }",
+        "host(x) > 0 ? twice(f(w, z, y, x)) : host(y)",
+        "(half(0) & f(x, y, z, w)) + host(x)",
+    ];
+    let base = Compiler::<f64>::new()
+        .function("host", |x: f64| x - 1.0)
+        .function("half", Function::new(|x: f64| x / 2.0).pure());
+    let mut values = 0;
+    for (seed, caller) in (0..count(60)).zip(callers.iter().cycle()) {
+        let mut dice = Dice::new(6 << 32 | seed);
+        let body = program(&mut dice, Dialect::ExprTk.name());
+        let compiler = base.clone().define("f", &NAMES, &body);
+        let compiler =
+            compiler.and_then(|it| it.define("twice", &["n"], "f(n, 1, 2, n) + f(3, n, n, 0)"));
+        let compiler = compiler.unwrap_or_else(|error| panic!("{body}\n{error}"));
+        let rows: Vec<_> = (0..8).map(|_| dice.inputs()).collect();
+        values += engines_agree(&compiler, caller, &rows) as u64;
+    }
+    assert!(values > 2 * count(60), "only {values} rows had a value");
 }
 
 #[test]
