@@ -31,6 +31,12 @@ fn each_mistake_is_one_error_at_its_place() {
         ("if (x) { y := 1 } z := 2", Syntax, "z", "`;` is missing"),
         ("int(x)", OtherDialect, "int", "FParser has it"),
         ("1 << 2", OtherDialect, "<<", "TinyExpr has it"),
+        ("and(1, 1)", Syntax, "and", "TinyExpr"),
+        ("=1", Syntax, "=", "TinyExpr"),
+        ("sin x", Syntax, "sin", "TinyExpr"),
+        ("round(x, 1)", Arity, "round(x, 1)", "`roundn`"),
+        ("count()", Arity, "count()", "no form with 0 arguments"),
+        ("var v[2]; v['a']", Type, "'a'", "expected a number"),
     ] {
         let error = exprforge::compile(source, &NAMES).unwrap_err();
         assert_eq!(
@@ -47,6 +53,7 @@ fn other_dialects_say_who_has_what_they_lack() {
     for (dialect, source, words) in [
         (Dialect::FParser, "clamp(0, x, 1)", "ExprTk and TinyExpr have it"),
         (Dialect::FParser, "x := 1", "ExprTk has it"),
+        (Dialect::FParser, "x && y", "ExprTk has it"),
         (Dialect::FParser, "SIN(x)", "did you mean `sin`"),
         (Dialect::TinyExpr, "x and y", "ExprTk has it"),
         (Dialect::TinyExpr, "LOG(x)", "`LN`"),

@@ -64,3 +64,13 @@ fn printing_spells_out_what_was_implied() {
         exprforge::compile("IF(x > = 1){2x²}ELSE{ 3×π−1.5f } // note\n;y", &["x", "y"]).unwrap();
     assert_eq!(f.to_string(), "if (x >= 1) { 2 * x^2 } else { 3 * π - 1.5f }\n; y");
 }
+
+#[test]
+fn white_space_changes_no_program() {
+    let compiler = Compiler::<f64>::new().checked(true);
+    let listing = |source: &str| compiler.compile(source, &["y", "z"]).unwrap().listing();
+    let source = "y^y--3z y-y^y--3z";
+    for blanks in [10, 100, 10_000] {
+        assert_eq!(listing(source), listing(&(" ".repeat(blanks) + source)));
+    }
+}

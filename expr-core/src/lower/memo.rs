@@ -5,8 +5,11 @@ use alloc::vec::Vec;
 use super::Builder;
 use crate::ir::{Argument, Callee, Literal, Op, Place, Value};
 
-/// Entries of a bucket. A full bucket forgets one, which bounds the time on hostile input.
+/// Entries of a bucket. In the largest table a full bucket forgets one, which bounds the time on
+/// hostile input. A smaller table grows instead, so that its first size changes no program.
 const WAYS: usize = 4;
+/// A larger table would leave the cache, to merge what is thousands of operations apart.
+const MOST_BUCKETS: usize = 1 << 10;
 
 /// Recent instructions by what they compute, and which of them may still be used.
 pub(super) struct Memo {
@@ -30,8 +33,7 @@ struct Region {
 impl Memo {
     #[inline]
     pub(super) fn for_source(source: &str) -> Self {
-        // A larger table would leave the cache, to merge what is thousands of operations apart.
-        let buckets = (source.len() / 3).clamp(4, 1 << 10).next_power_of_two();
+        let buckets = (source.len() / 3).clamp(4, MOST_BUCKETS).next_power_of_two();
         Self {
             buckets: alloc::vec![[0; WAYS]; buckets],
             regions: Vec::new(),
@@ -43,6 +45,12 @@ impl Memo {
     #[inline]
     pub(super) fn depth(&self) -> u32 {
         self.regions.len() as u32
+    }
+
+    #[inline]
+    fn bucket(&self, key: (u32, u64)) -> usize {
+        let hash = (key.1 ^ u64::from(key.0).rotate_left(23)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> 48) ^ (hash >> 32)) as usize & (self.buckets.len() - 1)
     }
 
     #[inline]
@@ -115,10 +123,9 @@ impl Builder<'_> {
 
     /// The entry for `op`, and the instruction in it if that has the same key.
     #[inline]
-    fn locate(&self, op: &Op) -> (usize, usize, Option<u32>) {
+    fn locate(&mut self, op: &Op) -> (usize, usize, Option<u32>) {
         let key = self.key(op);
-        let hash = (key.1 ^ u64::from(key.0).rotate_left(23)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let bucket = ((hash >> 48) ^ (hash >> 32)) as usize & (self.memo.buckets.len() - 1);
+        let bucket = self.memo.bucket(key);
         let entries = &self.memo.buckets[bucket];
         let mut oldest = 0;
         for (way, entry) in entries.iter().enumerate() {
@@ -131,7 +138,24 @@ impl Builder<'_> {
                 oldest = way;
             }
         }
-        (bucket, oldest, None)
+        if self.memo.buckets.len() < MOST_BUCKETS {
+            self.grow_and_locate(op)
+        } else {
+            (bucket, oldest, None)
+        }
+    }
+
+    #[cold]
+    fn grow_and_locate(&mut self, op: &Op) -> (usize, usize, Option<u32>) {
+        let larger = alloc::vec![[0; WAYS]; 2 * self.memo.buckets.len()];
+        let entries = core::mem::replace(&mut self.memo.buckets, larger).into_iter().flatten();
+        for entry in entries.filter(|entry| *entry != 0) {
+            let bucket = self.memo.bucket(self.key(&self.function.code[entry as usize - 1].op));
+            if let Some(free) = self.memo.buckets[bucket].iter_mut().find(|way| **way == 0) {
+                *free = entry;
+            }
+        }
+        self.locate(op)
     }
 
     /// Equal for instructions that compute the same, and for a load and a store of one variable.

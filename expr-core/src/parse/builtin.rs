@@ -83,10 +83,12 @@ impl Parser<'_> {
             _ => {
                 let message =
                     format!("the function {} needs its arguments in brackets", self.quoted(name));
-                self.report(
-                    Finding::new(DiagnosticKind::Syntax, name, message)
-                        .help(format!("write {}", self.usage(builtin, name))),
-                );
+                let has_bare_argument = matches!(builtin.shape, Shape::Numbers(1, 1))
+                    && matches!(self.token.kind, TokenKind::Name | TokenKind::Number);
+                let dialect =
+                    if has_bare_argument { "; only the TinyExpr dialect needs none" } else { "" };
+                let help = format!("write {}{dialect}", self.usage(builtin, name));
+                self.report(Finding::new(DiagnosticKind::Syntax, name, message).help(help));
                 self.push(Kind::Invalid, name);
             }
         }
@@ -222,6 +224,9 @@ impl Parser<'_> {
         let has_decimal_comma =
             (span.start..span.end).any(|at| self.is_decimal_comma(Span::new(at, at + 1)));
         let comma = match self.settings.decimal_separator {
+            _ if builtin.names() == ["round"] && given == 2 && !has_decimal_comma => {
+                "; `roundn` takes places, as does the `ROUND` of the TinyExpr dialect"
+            }
             _ if !has_decimal_comma => "",
             ',' => "; the comma is the decimal separator, and does not separate arguments",
             _ => "; a comma in a number needs the decimal separator setting",

@@ -167,7 +167,9 @@ impl Parser<'_> {
                     .help("write `not(x)` to negate, or `fact(n)` for a factorial")
             }
             TokenKind::Keyword(Keyword::Else) => plain.help("`else` must follow the branch of an `if`"),
-            _ if self.grammar.statements => plain,
+            TokenKind::Operator(Operator::Eq) if self.previous == Span::default() => plain.help("only the TinyExpr dialect skips a leading `=`"),
+TokenKind::Operator(Operator::And | Operator::Or) if self.peek().kind == TokenKind::Open(Bracket::Round) => plain.help("write it between its operands; only the TinyExpr dialect has it as a function"),
+_ if self.grammar.statements => plain,
             _ if is_exprtk_word => return self.foreign(span, "ExprTk"),
             TokenKind::Open(Bracket::Square | Bracket::Curly)
             | TokenKind::String

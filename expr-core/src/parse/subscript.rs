@@ -84,15 +84,18 @@ impl Parser<'_> {
     /// Makes the top operand a scalar now, before more is parsed.
     pub(super) fn settle_scalar(&mut self) {
         let operand = self.pop();
-        let kind =
-            if operand.is_invalid() { Kind::Invalid } else { Kind::Number(self.scalar(operand)) };
+        let (errors, scalar) = (self.errors.len(), self.scalar(operand));
+        let is_invalid = operand.is_invalid() || self.errors.len() > errors;
+        let kind = if is_invalid { Kind::Invalid } else { Kind::Number(scalar) };
         self.push(kind, operand.span);
     }
 
     fn apply_subscript(&mut self, is_range: bool, form: StringRange, opener: Span) {
+        let mut is_invalid = false;
         let [last, first] = [form.has_last, form.has_first].map(|given| {
             given.then(|| {
                 let end = self.pop();
+                is_invalid |= end.is_invalid();
                 self.scalar(end)
             })
         });
@@ -100,6 +103,7 @@ impl Parser<'_> {
         let (span, brackets) = (self.since(subject.span), self.since(opener));
         self.builder.site = span;
         let (kind, target) = match (subject.kind, first) {
+            _ if is_invalid => (Kind::Invalid, Target::None),
             (Kind::Number(vector), Some(index)) => self.element(subject, vector, index, brackets),
             (Kind::Number(vector), None) => {
                 (Kind::Number(self.builder.length(vector)), Target::None)
