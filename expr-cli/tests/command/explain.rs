@@ -6,7 +6,7 @@ fn shows_grouping_dependencies_and_the_optimised_form() {
     let (head, optimised) = explained.out.split_once("Optimised:\n").unwrap();
     let expected = [
         "Grouped:",
-        "  y := (-(x^2)) + (2 * 3 * sum(v))",
+        "  y := (-(x^2)) + ((2 * 3) * sum(v))",
         "Depends on:",
         "  y: scalar, assigned",
         "  x: scalar",
