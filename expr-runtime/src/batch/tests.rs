@@ -153,7 +153,7 @@ fn random_programs_agree_with_the_interpreter() {
 
 #[test]
 #[ignore = "slow: run it in a release build"]
-fn many_random_programs_agree_with_the_interpreter() {
+fn slow_many_random_programs_agree_with_the_interpreter() {
     check_random_programs::<f64>(50_000);
     check_random_programs::<f32>(10_000);
 }

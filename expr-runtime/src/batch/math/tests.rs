@@ -106,7 +106,7 @@ fn powers_are_within_two_ulp() {
 
 #[test]
 #[ignore = "slow: run it in a release build"]
-fn millions_of_arguments_are_within_two_ulp() {
+fn slow_millions_of_arguments_are_within_two_ulp() {
     check_functions::<f64>(2_000_000);
     check_powers::<f64>(1_000_000, 760.0);
     check_powers::<f32>(1_000_000, 110.0);
@@ -114,7 +114,7 @@ fn millions_of_arguments_are_within_two_ulp() {
 
 #[test]
 #[ignore = "slow: run it in a release build"]
-fn every_f32_is_within_two_ulp() {
+fn slow_every_f32_is_within_two_ulp() {
     let kernels = Kernels { isa: Isa::best(), exact: false };
     for high in 0..=u32::from(u16::MAX) {
         let x: Vec<f32> = (0..1 << 16).map(|low| f32::from_bits(high << 16 | low)).collect();
