@@ -14,7 +14,7 @@ use crate::formula::Compiled;
 use crate::limits::CancelToken;
 use crate::link::Binding;
 use crate::machine::{Interrupt, Lent, LentString, LentVector};
-use crate::symbols::{SymbolKey, Symbols};
+use crate::symbols::{Declarations, SymbolKey, Symbols};
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).
 ///
@@ -90,13 +90,7 @@ impl<'a, T: Real> Evaluation<'a, T> {
 
     /// Lends the variables of a table that the formula was compiled with, or of a clone of it.
     pub fn symbols(mut self, table: &'a Symbols<T>) -> Self {
-        for binding in self
-            .compiled
-            .program
-            .bindings
-            .iter()
-            .filter(|binding| table.declarations.has(binding.handle))
-        {
+        for binding in self.bindings_in(&table.declarations) {
             if self.is_missing(binding) {
                 match &table.values[binding.handle.index] {
                     Some(Value::Scalar(number)) => {
@@ -111,17 +105,19 @@ impl<'a, T: Real> Evaluation<'a, T> {
         self
     }
 
+    /// The formula's variables that a table declares.
+    fn bindings_in(
+        &self,
+        declarations: &'a Declarations<T>,
+    ) -> impl Iterator<Item = &'a Binding> + use<'a, T> {
+        self.compiled.program.bindings.iter().filter(|binding| declarations.has(binding.handle))
+    }
+
     /// Lends the variables of a table, to be assigned.
     pub fn symbols_mut(mut self, table: &'a mut Symbols<T>) -> Self {
         let (mut values, mut passed) = (table.values.iter_mut(), 0);
         // The bindings are in the order of their tables' entries.
-        for binding in self
-            .compiled
-            .program
-            .bindings
-            .iter()
-            .filter(|binding| table.declarations.has(binding.handle))
-        {
+        for binding in self.bindings_in(&table.declarations) {
             let value = values.nth(binding.handle.index - passed);
             passed = binding.handle.index + 1;
             match value.and_then(Option::as_mut).filter(|_| self.is_missing(binding)) {

@@ -256,16 +256,19 @@ fn round_to<T: Real>(x: T, places: T) -> T {
 
 fn scale_by_two<T: Real>(x: T, n: T) -> T {
     let n = n.trunc();
-    let scale = |x: T, n: T| if n < zero() { x / (-n).exp2() } else { x * n.exp2() };
-    if !is_infinite(&n.clone().abs().exp2()) {
-        scale(x, n)
+    let (divides, places) = (n < zero(), n.abs());
+    let scale = |x: T, power: T| if divides { x / power } else { x * power };
+    let power = places.clone().exp2();
+    if !is_infinite(&power) {
+        scale(x, power)
     } else if x == zero() || is_infinite(&x) {
         x
     } else {
         // The power overflows, though the result may not.
-        let third = (n.clone() / T::from_f64(3.0)).trunc();
-        let rest = if is_infinite(&n) { n } else { n - third.clone() - third.clone() };
-        scale(scale(scale(x, third.clone()), third), rest)
+        let third = (places.clone() / T::from_f64(3.0)).trunc();
+        let rest =
+            if is_infinite(&places) { places } else { places - third.clone() - third.clone() };
+        [third.clone(), third, rest].into_iter().map(T::exp2).fold(x, scale)
     }
 }
 

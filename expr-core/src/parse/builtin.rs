@@ -1,7 +1,6 @@
 //! Calls of built-ins, and their constants.
 
 use alloc::format;
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -206,24 +205,20 @@ impl Parser<'_> {
             return;
         }
         let plural = |count: usize| if count == 1 { "argument" } else { "arguments" };
-        let takes = match builtin.shape {
-            Shape::Numbers(least, most) if least == most => {
-                format!("takes {least} {}", plural(least))
-            }
-            Shape::Numbers(_, usize::MAX) | Shape::Aggregate => "takes at least 1 argument".into(),
-            Shape::Numbers(least, most) => format!("takes {least} to {most} arguments"),
-            Shape::Forms(_) => String::new(),
-        };
         let verb = if given == 1 { "is" } else { "are" };
-        let message = match builtin.shape {
-            Shape::Forms(_) => {
-                format!("{} has no form with {given} {}", self.quoted(name), plural(given))
+        let takes = |count: &str| format!("takes {count}, but {given} {verb} given");
+        let problem = match builtin.shape {
+            Shape::Numbers(least, most) if least == most => {
+                takes(&format!("{least} {}", plural(least)))
             }
-            _ => format!("{} {takes}, but {given} {verb} given", self.quoted(name)),
+            Shape::Numbers(_, usize::MAX) | Shape::Aggregate => takes("at least 1 argument"),
+            Shape::Numbers(least, most) => takes(&format!("{least} to {most} arguments")),
+            Shape::Forms(_) => format!("has no form with {given} {}", plural(given)),
         };
+        let message = format!("{} {problem}", self.quoted(name));
         let has_decimal_comma =
             (span.start..span.end).any(|at| self.is_decimal_comma(Span::new(at, at + 1)));
-        let comma = match self.settings.decimal_separator {
+        let advice = match self.settings.decimal_separator {
             _ if builtin.names() == ["round"] && given == 2 && !has_decimal_comma => {
                 "; `roundn` takes places, as does the `ROUND` of the TinyExpr dialect"
             }
@@ -231,7 +226,7 @@ impl Parser<'_> {
             ',' => "; the comma is the decimal separator, and does not separate arguments",
             _ => "; a comma in a number needs the decimal separator setting",
         };
-        let help = format!("write {}{comma}", self.usage(builtin, name));
+        let help = format!("write {}{advice}", self.usage(builtin, name));
         self.report(Finding::new(DiagnosticKind::Arity, span, message).help(help));
     }
 

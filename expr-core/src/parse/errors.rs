@@ -157,19 +157,33 @@ impl Parser<'_> {
                 let message = format!("expected {wanted} after {}", self.quoted(self.previous));
                 Finding::new(DiagnosticKind::Syntax, self.previous, message)
             }
-            TokenKind::Separator if self.is_decimal_comma(span) => {
-                Finding::new(DiagnosticKind::Syntax, span, "a comma between digits is not a decimal separator here")
-                    .help("write a point, or change the decimal separator setting")
-            }
+            TokenKind::Separator if self.is_decimal_comma(span) => Finding::new(
+                DiagnosticKind::Syntax,
+                span,
+                "a comma between digits is not a decimal separator here",
+            )
+            .help("write a point, or change the decimal separator setting"),
             TokenKind::Bang if self.grammar.statements || self.grammar.spreadsheet => {
-                let message = format!("`!` is not in the {} dialect; FParser has it", self.settings.dialect);
+                let message =
+                    format!("`!` is not in the {} dialect; FParser has it", self.settings.dialect);
                 Finding::new(DiagnosticKind::OtherDialect, span, message)
                     .help("write `not(x)` to negate, or `fact(n)` for a factorial")
             }
-            TokenKind::Keyword(Keyword::Else) => plain.help("`else` must follow the branch of an `if`"),
-            TokenKind::Operator(Operator::Eq) if self.previous == Span::default() => plain.help("only the TinyExpr dialect skips a leading `=`"),
-TokenKind::Operator(Operator::And | Operator::Or) if self.peek().kind == TokenKind::Open(Bracket::Round) => plain.help("write it between its operands; only the TinyExpr dialect has it as a function"),
-_ if self.grammar.statements => plain,
+            TokenKind::Keyword(Keyword::Else) => {
+                plain.help("`else` must follow the branch of an `if`")
+            }
+            TokenKind::Operator(Operator::Eq) if self.previous == Span::default() => {
+                plain.help("only the TinyExpr dialect skips a leading `=`")
+            }
+            TokenKind::Operator(Operator::And | Operator::Or)
+                if self.peek().kind == TokenKind::Open(Bracket::Round) =>
+            {
+                plain.help(
+                    "write it between its operands; \
+                     only the TinyExpr dialect has it as a function",
+                )
+            }
+            _ if self.grammar.statements => plain,
             _ if is_exprtk_word => return self.foreign(span, "ExprTk"),
             TokenKind::Open(Bracket::Square | Bracket::Curly)
             | TokenKind::String
@@ -178,7 +192,8 @@ _ if self.grammar.statements => plain,
             | TokenKind::Tilde
             | TokenKind::MultiSwitch => return self.foreign(span, "ExprTk"),
             TokenKind::Name | TokenKind::Number | TokenKind::Open(_) => plain.help(format!(
-                "write `*` for a product: the {} dialect has no implicit multiplication, as ExprTk has",
+                "write `*` for a product: the {} dialect has no implicit multiplication, \
+                 as ExprTk has",
                 self.settings.dialect
             )),
             _ => plain,
@@ -245,7 +260,8 @@ _ if self.grammar.statements => plain,
                         finding.help("a string goes between single quotes: 'abc'")
                     }
                     ',' => finding.help(format!(
-                        "the list separator is set to `{}`, and a comma in a number needs the decimal separator setting",
+                        "the list separator is set to `{}`, \
+                         and a comma in a number needs the decimal separator setting",
                         self.settings.list_separator
                     )),
                     '.' if self.settings.decimal_separator == ',' => finding.help(decimal_comma),

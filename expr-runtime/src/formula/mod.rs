@@ -226,8 +226,8 @@ impl<T: Real> Formula<T> {
 }
 
 fn is_light(function: &expr_core::ir::Function) -> bool {
-    let has_loop = function.has_loop();
-    !has_loop && function.live_calls().all(|call| matches!(call.callee, Callee::Host { .. }))
+    !function.has_loop()
+        && function.live_calls().all(|call| matches!(call.callee, Callee::Host { .. }))
 }
 
 fn uses_memory<T>(program: &Program<T>) -> bool {
