@@ -24,7 +24,7 @@ impl Language {
     pub fn new(options: &LanguageOptions) -> Result<Self, Failure> {
         let &LanguageOptions { dialect, decimal_separator, list_separator, seed, .. } = options;
         let lexical = Settings { dialect, decimal_separator, list_separator, ..Settings::DEFAULT };
-        lexical.validate().map_err(|finding| {
+        expr_core::parse::check_settings(&lexical).map_err(|finding| {
             Failure::usage(finding.message)
                 .help("choose a pair with `--decimal-separator` and `--list-separator`")
         })?;

@@ -35,6 +35,8 @@ pub mod names;
 #[cfg(feature = "compiler")]
 pub mod parse;
 #[cfg(feature = "compiler")]
+pub mod passes;
+#[cfg(feature = "compiler")]
 pub mod scope;
 #[cfg(feature = "compiler")]
 pub mod settings;
@@ -42,4 +44,6 @@ pub mod settings;
 pub mod syntax;
 
 pub use dialect::Dialect;
+#[cfg(feature = "compiler")]
+pub use lower::differentiate;
 pub use number::Real;

@@ -1,12 +1,10 @@
 //! Everything besides names that decides how a formula is read.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::Dialect;
 use crate::number::Precision;
-use crate::report::{DiagnosticKind, Finding};
 
 /// A part of the language that the host can switch off.
 ///
@@ -106,50 +104,6 @@ impl Settings {
             class => classes.contains(class),
         });
         rule.is_none_or(|(_, enabled)| *enabled)
-    }
-
-    /// Refuses separators that would make a formula ambiguous, and switches that name nothing.
-    #[inline]
-    pub fn validate(&self) -> Result<(), Finding> {
-        let is_plain = (self.decimal_separator, self.list_separator) == ('.', ',');
-        if is_plain && self.switches.is_empty() {
-            return Ok(());
-        }
-        self.problem()
-            .map_or(Ok(()), |problem| Err(Finding::general(DiagnosticKind::Settings, problem)))
-    }
-
-    fn problem(&self) -> Option<String> {
-        let (decimal, list) = (self.decimal_separator, self.list_separator);
-        let has_statements = crate::syntax::Grammar::of(self.dialect).statements;
-        let unknown = self.switches.iter().find_map(|(feature, _)| match feature {
-            Feature::Named(name) if !crate::parse::is_switchable(name) => Some(name),
-            _ => None,
-        });
-        Some(if decimal == list {
-            format!(
-                "{list:?} cannot be both the decimal and the list separator: `f(1{list}5)` would be ambiguous"
-            )
-        } else if !matches!(decimal, '.' | ',') {
-            format!(
-                "{decimal:?} cannot be the decimal separator: only '.' and ',' mean nothing else in a number"
-            )
-        } else if list == ';' && has_statements {
-            format!(
-                "';' cannot be the list separator in the {} dialect, where it also ends statements \
-                 and so would be ambiguous: use '\\', or the TinyExpr or FParser dialect",
-                self.dialect
-            )
-        } else if !matches!(list, ',' | ';' | '\\' | '@') {
-            format!(
-                "{list:?} cannot be the list separator: only ',', ';', '\\' and '@' are not ambiguous in a formula"
-            )
-        } else {
-            format!(
-                "`{}` cannot be switched: it is not a built-in function, keyword or operator",
-                unknown?
-            )
-        })
     }
 }
 

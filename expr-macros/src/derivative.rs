@@ -1,6 +1,6 @@
 //! `derivative!` and `gradient!`: the derivatives of a formula by the names in the macro's list.
 
-use expr_core::ir::{self, Function, Place};
+use expr_core::ir::{Function, Place};
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::scope::Type;
 
@@ -36,7 +36,7 @@ pub fn differentiate(
     }
     let derivatives = input.arguments[..input.listed].iter().map(|variable| {
         let by = Place::Input(captures.require(&variable.name));
-        ir::differentiate(function, &source.text, &options.settings, by, &mut |_, _| None)
+        expr_core::differentiate(function, &source.text, &options.settings, by, &mut |_, _| None)
     });
     derivatives.collect::<Result<_, _>>().map_err(|finding| source.error(finding).into())
 }

@@ -1,6 +1,6 @@
 //! The steps of each macro: read the input, check the formula, emit its code.
 
-use expr_core::ir;
+use expr_core::passes;
 use proc_macro::{TokenStream, TokenTree};
 
 use crate::captures::Captures;
@@ -82,7 +82,9 @@ fn evaluation(library: &TokenStream, input: Result<Input, Errors>, output: Outpu
         false => Ok(vec![checked.function]),
     };
     functions.map_or_else(report, |mut functions| {
-        functions.iter_mut().for_each(|function| ir::sweep(function, output == Output::TryResults));
+        functions
+            .iter_mut()
+            .for_each(|function| passes::sweep(function, output == Output::TryResults));
         let formula = emit::Formula { input: &input, captures: &captures, functions: &functions };
         formula.emit(library, output, &checked.warnings)
     })

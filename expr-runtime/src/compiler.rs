@@ -12,7 +12,7 @@ use expr_core::{Dialect, Real};
 use crate::formula::Formula;
 use crate::function::{Function, IntoFunction};
 use crate::limits::Limits;
-use crate::link::{self, Definition, Text};
+use crate::program::link::{self, Definition, Text};
 use crate::symbols::{Declarations, Meaning, SymbolKind, Symbols};
 
 /// Compiles an ExprTk formula over `f64`, whose inputs have these names.
@@ -97,7 +97,7 @@ impl<T> Config<T> {
             .as_ref()
             .map(|problem| Finding::general(DiagnosticKind::InvalidName, problem));
         problem
-            .map_or_else(|| self.settings.validate(), Err)
+            .map_or_else(|| expr_core::parse::check_settings(&self.settings), Err)
             .map_err(|finding| CompileError::single("", finding))
     }
 }

@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use crate::formula::Compiled;
 use crate::limits::CancelToken;
-use crate::link::Binding;
 use crate::machine::{Interrupt, Lent, LentString, LentVector};
+use crate::program::Binding;
 use crate::symbols::{Declarations, SymbolKey, Symbols};
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).

@@ -29,8 +29,8 @@ mod interpreter;
 #[allow(unsafe_code)]
 mod jit;
 mod limits;
-mod link;
 mod machine;
+mod program;
 #[cfg(feature = "serde")]
 mod store;
 mod symbols;

@@ -17,7 +17,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::compiler::{Backend, Compiler};
 use crate::formula::Formula;
 use crate::limits::Limits;
-use crate::link::Text;
+use crate::program::link::Text;
 
 const FORMAT: u32 = 1;
 

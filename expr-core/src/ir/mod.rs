@@ -9,30 +9,20 @@
 //! If(c) … [Else …] EndIf          Loop … [Next …] EndLoop
 //! ```
 //!
-//! The parser emits a function; [`fold`] evaluates its constants in a number type; [`sweep`]
+//! The parser emits a function; `fold` evaluates its constants in a number type; `sweep`
 //! removes dead code and records how values are used.
 
 mod call;
-mod fold;
-mod guards;
-mod integers;
-mod sweep;
 
 use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 pub use call::{Argument, Call, Callee, Kernel, Lane, StringOp, StringRange};
-pub(crate) use fold::evaluate;
-pub use fold::{ConstantSource, fold};
-pub use integers::{Facts, Integers};
-pub use sweep::sweep;
-
-pub use crate::lower::differentiate;
 
 use crate::eval::EvalErrorKind;
 use crate::eval::Fault;
-use crate::number::{Binary, Unary};
+use crate::number::{Binary, Real, Unary, ops};
 use crate::report::Span;
 
 /// The result of the instruction at this index.
@@ -63,11 +53,11 @@ pub enum Literal {
     Exact(f64),
     /// The nearest `f64`, and where the [`digits`] are.
     Decimal(f64, Span),
-    /// [`Real::pi`](crate::Real::pi).
+    /// [`Real::pi`](Real::pi).
     Pi,
-    /// [`Real::e`](crate::Real::e).
+    /// [`Real::e`](Real::e).
     E,
-    /// [`Real::tolerance`](crate::Real::tolerance).
+    /// [`Real::tolerance`](Real::tolerance).
     Epsilon,
     /// The nearest `f64`, and the host's number for one of its constants.
     Host(f64, u32),
@@ -79,14 +69,14 @@ impl Literal {
     pub fn approximate(self) -> f64 {
         match self {
             Self::Exact(value) | Self::Decimal(value, _) | Self::Host(value, _) => value,
-            Self::Pi => crate::Real::pi(),
-            Self::E => crate::Real::e(),
-            Self::Epsilon => crate::Real::tolerance(),
+            Self::Pi => Real::pi(),
+            Self::E => Real::e(),
+            Self::Epsilon => Real::tolerance(),
         }
     }
 }
 
-/// The text of a decimal literal, as [`Real::from_decimal`](crate::Real::from_decimal) takes it.
+/// The text of a decimal literal, as [`Real::from_decimal`](Real::from_decimal) takes it.
 pub fn digits(source: &str, span: Span) -> Cow<'_, str> {
     let text = &source[span.range()];
     if text.bytes().all(|byte| byte.is_ascii() && byte != b',') {
@@ -130,9 +120,9 @@ impl Failure {
 pub enum Op {
     /// Nothing: an instruction that was removed.
     Nop,
-    /// A number. [`fold`] leaves none.
+    /// A number. `fold` leaves none.
     Literal(Literal),
-    /// An entry of the table that [`fold`] fills.
+    /// An entry of the table that `fold` fills.
     Constant(u32),
     /// The present value of a scalar variable.
     Load(Place),
@@ -210,7 +200,22 @@ impl Op {
     }
 }
 
-/// An instruction, and what [`sweep`] found out about it.
+/// The result of an arithmetic instruction whose operands are all `known`.
+#[inline]
+pub(crate) fn evaluate<T: Real>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
+    Some(match op {
+        Op::Unary(op, a) => known(a).map(op.function())?,
+        Op::Binary(op, a, b) => {
+            let (a, b) = (known(a)?, known(b)?);
+            op.function()(a, b)
+        }
+        Op::Power(a, exponent) => ops::power(known(a)?, exponent.into()),
+        Op::Select(condition, a, b) => known(if ops::is_true(&known(condition)?) { a } else { b })?,
+        _ => return None,
+    })
+}
+
+/// An instruction, and what `sweep` found out about it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instruction {
     /// What it does.
@@ -243,7 +248,7 @@ pub struct Local {
     /// The size of a vector, if it is known: then it has that size from the start of the function.
     /// The others start empty, and get their size from a [`Callee::Resize`] or a [`Callee::Map`].
     pub len: Option<u32>,
-    /// Whether anything that [`sweep`] kept refers to it.
+    /// Whether anything that `sweep` kept refers to it.
     pub used: bool,
 }
 
@@ -264,10 +269,10 @@ pub struct Function {
     pub strings: Vec<Local>,
     /// What [`Argument::Literal`] refers to.
     pub literals: Vec<String>,
-    /// What a call counts against the work limit, with one round of each loop. Set by [`sweep`].
+    /// What a call counts against the work limit, with one round of each loop. Set by `sweep`.
     pub steps: u32,
     /// Whether it has nothing but literals, loads of inputs, arithmetic and its final `Return`.
-    /// Set by [`sweep`].
+    /// Set by `sweep`.
     pub is_straight: bool,
 }
 

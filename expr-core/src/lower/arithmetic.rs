@@ -5,16 +5,7 @@ use crate::eval::EvalErrorKind;
 use crate::eval::vector::Reduction;
 use crate::ir::{Failure, Lane, Literal, Op, Value};
 use crate::number::{Binary, Unary};
-
-/// Which failures of arithmetic are errors. Each level includes those before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Checks {
-    None,
-    /// Division by zero, and `sqrt`, `asin` and `acos` outside their domains.
-    Basic,
-    WithLogarithms,
-    All,
-}
+use crate::syntax::Checks;
 
 /// The largest constant exponent that becomes multiplications.
 const MOST_FACTORS: f64 = 60.0;

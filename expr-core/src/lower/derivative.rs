@@ -8,12 +8,13 @@ use alloc::vec::Vec;
 use super::{Bounds, Builder, Num, calculus, with_terms};
 use crate::Dialect;
 use crate::eval::vector::Reduction;
-use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value, sweep};
+use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use crate::number::Binary;
+use crate::passes::sweep;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Settings;
 
-/// The derivative of a function, which [`fold`](crate::ir::fold) has not seen yet, by a scalar input
+/// The derivative of a function, which [`fold`](crate::passes::fold) has not seen yet, by a scalar input
 /// or parameter. It keeps the function's checks and effects.
 ///
 /// `partial` gives the number of the derivative of a [`Callee::Function`] by one of its parameters,

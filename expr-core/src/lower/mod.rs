@@ -10,7 +10,6 @@ mod vector;
 
 use alloc::vec::Vec;
 
-pub(crate) use arithmetic::Checks;
 pub use derivative::differentiate;
 pub(crate) use term::{Term, with_terms};
 pub(crate) use vector::Bounds;
@@ -20,7 +19,7 @@ use crate::ir::{
 };
 use crate::report::Span;
 use crate::settings::Settings;
-use crate::syntax::Grammar;
+use crate::syntax::{Checks, Grammar};
 
 /// What a scalar depends on, by the rules of the language and not by what the optimiser can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -22,12 +22,14 @@ mod operator;
 mod primary;
 mod statement;
 mod subscript;
+mod validate;
 
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::vec::Vec;
 
 pub use name::check_name;
+pub use validate::check_settings;
 
 use crate::builtins::Builtin;
 use crate::ir::{Function, Op};
@@ -36,7 +38,7 @@ use crate::names::Names;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::scope::Scope;
 use crate::settings::{Settings, StackGauge};
-use crate::syntax::{Grammar, Keyword, Lexer, Operator, Token};
+use crate::syntax::{Grammar, Lexer, Token};
 use operand::Operand;
 
 /// What the source is.
@@ -131,16 +133,6 @@ pub fn check_size(source: &str, settings: &Settings) -> Result<(), Finding> {
         format!("the formula has {} bytes, but the source size limit is {limit}", source.len());
     Err(Finding::general(DiagnosticKind::SourceLimit, message)
         .help("raise it with `Limits::source_bytes`"))
-}
-
-/// Whether [`Feature::Named`](crate::settings::Feature::Named) means anything with this name.
-pub(crate) fn is_switchable(name: &str) -> bool {
-    let keywords = Keyword::ALL.iter().map(|keyword| keyword.spelling());
-    let operators = Operator::ALL.iter().flat_map(|operator| operator.spellings());
-    let builtins = Builtin::all().flat_map(Builtin::names);
-    let mut all =
-        keywords.chain(operators.chain(builtins).copied()).chain(["?:", "[*]", "~", "!", "const"]);
-    all.any(|spelling| spelling.eq_ignore_ascii_case(name))
 }
 
 /// The rule cannot go on. The reason is already among the errors.

@@ -2,7 +2,16 @@
 
 use super::Operator;
 use crate::Dialect;
-use crate::lower::Checks;
+
+/// Which failures of arithmetic are errors. Each level includes those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Checks {
+    None,
+    /// Division by zero, and `sqrt`, `asin` and `acos` outside their domains.
+    Basic,
+    WithLogarithms,
+    All,
+}
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

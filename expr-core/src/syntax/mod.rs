@@ -5,7 +5,7 @@ mod lexer;
 mod literal;
 mod token;
 
-pub(crate) use grammar::{Grammar, Level};
+pub(crate) use grammar::{Checks, Grammar, Level};
 pub use lexer::Lexer;
 pub use literal::superscript;
 pub(crate) use literal::{number, unescape};

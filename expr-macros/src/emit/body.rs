@@ -6,8 +6,9 @@
 use std::cell::OnceCell;
 
 use expr_core::eval::Fault;
-use expr_core::ir::{Failure, Function, Integers, Literal, Op, Place, Value};
+use expr_core::ir::{Failure, Function, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Cost};
+use expr_core::passes::Integers;
 use expr_core::report::Span;
 
 use super::bindings::input_name;

@@ -24,8 +24,9 @@ mod kernel;
 mod path;
 mod variables;
 
-use expr_core::ir::{Facts, Function, Integers};
+use expr_core::ir::Function;
 use expr_core::number::Precision;
+use expr_core::passes::{Facts, Integers};
 use expr_core::report::{DiagnosticKind, Finding};
 use proc_macro::TokenStream;
 

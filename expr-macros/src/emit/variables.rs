@@ -1,6 +1,7 @@
 //! The Rust variables that stand for a formula's variables.
 
-use expr_core::ir::{Function, Integers, Local, Place};
+use expr_core::ir::{Function, Local, Place};
+use expr_core::passes::Integers;
 
 use super::bindings::input_name;
 use super::expression::{Expression, Kind};

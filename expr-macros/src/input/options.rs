@@ -31,7 +31,7 @@ impl Options {
         let tokens: Vec<TokenTree> = brackets.stream().into_iter().collect();
         let options = split_list(&tokens, Values::Types).into_iter();
         let mut errors: Errors = options.filter_map(|option| self.set(option).err()).collect();
-        if let Err(finding) = self.settings.validate() {
+        if let Err(finding) = expr_core::parse::check_settings(&self.settings) {
             errors.push(Error::new(brackets.span(), finding.message));
         }
         errors

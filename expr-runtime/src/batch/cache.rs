@@ -9,7 +9,7 @@ use once_cell::race::OnceBox;
 use super::Input;
 use super::graph::Graph;
 use super::plan::Plan;
-use crate::link::Program;
+use crate::program::Program;
 
 /// How many choices of columns and scalars are remembered. Further ones are planned each time.
 const KEPT: usize = 8;

@@ -8,7 +8,7 @@ use expr_core::report::Diagnostic;
 use expr_core::{Dialect, Real};
 
 use super::Formula;
-use crate::link;
+use crate::program::link;
 use crate::symbols::SymbolKind;
 
 /// A name that a formula uses. See [`Formula::dependencies`].

@@ -21,8 +21,9 @@ use crate::function::{Body, Function, IntoFunction};
 use crate::interpreter::Interpreter;
 #[cfg(feature = "jit")]
 use crate::jit::Jit;
-use crate::link::{self, Definition, Program, Text};
 use crate::machine::{Budget, Interrupt, Lent, Machine, Memory, Pool, Scratch, Site};
+use crate::program::Program;
+use crate::program::link::{self, Definition, Text};
 use crate::symbols::Symbols;
 pub use inspect::Dependency;
 

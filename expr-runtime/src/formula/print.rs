@@ -8,7 +8,7 @@ use expr_core::Real;
 use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
 
 use super::Formula;
-use crate::link;
+use crate::program::link;
 
 /// The source in one layout, with every product spelt out and without comments. The compiler that
 /// made the formula reads it as the same program. A derivative displays as its

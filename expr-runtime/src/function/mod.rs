@@ -13,7 +13,7 @@ use core::fmt;
 use expr_core::Real;
 use expr_core::eval::Value;
 
-use crate::link::Definition;
+use crate::program::link::Definition;
 use crate::symbols::SymbolError;
 use closure::{NumberOutcome, Outcome, ScalarClosure, TypedClosure};
 pub(crate) use signature::Signature;

@@ -10,7 +10,7 @@ use expr_core::report::Span;
 use super::expression::Assembler;
 use super::instruction::{Instruction, Routine, Test};
 use super::node::{Leaf, NO_SLOT};
-use crate::link::Program;
+use crate::program::Program;
 
 /// The code of a unit. A formula that is one expression gets nodes but no instructions.
 #[inline]

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 
 use expr_core::Real;
 
-use crate::link::Program;
+use crate::program::Program;
 use instruction::Routine;
 use node::Node;
 

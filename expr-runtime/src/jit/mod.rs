@@ -24,8 +24,8 @@ use expr_core::number::Precision;
 
 use crate::compiler::{Backend, Config};
 use crate::formula::Compiled;
-use crate::link::Program;
 use crate::machine::Machine;
+use crate::program::Program;
 use context::Context;
 pub(crate) use context::call_host;
 use emit::Code;

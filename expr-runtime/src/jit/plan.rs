@@ -73,7 +73,7 @@ impl<'a> Plan<'a> {
             crate::same_type(constant.clone())
                 .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
         };
-        let host = |host: &crate::link::Host<T>| match &host.form.body {
+        let host = |host: &crate::program::Host<T>| match &host.form.body {
             Body::Scalars(body) => Some((
                 body.callback(),
                 alloc::sync::Arc::as_ptr(body).cast::<()>().expose_provenance(),

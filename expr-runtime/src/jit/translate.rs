@@ -11,8 +11,9 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::ir::{Facts, Integers, Op, Place, Value};
+use expr_core::ir::{Op, Place, Value};
 use expr_core::number::Precision;
+use expr_core::passes::{Facts, Integers};
 
 use super::arithmetic::Held;
 

@@ -9,7 +9,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::guards::{Guard, Guards};
-use super::{Function, Literal, Op, Place, Value};
+use crate::ir::{Function, Literal, Op, Place, Value};
 use crate::number::{Binary, Precision, Unary};
 
 /// The whole numbers from `low` to `high`.

@@ -11,9 +11,9 @@ use expr_core::parse::Role;
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
 
-use super::program::{Binding, Host};
 use super::{Callee, Job, Linker, Reading};
 use crate::function::{Body, Form};
+use crate::program::{Binding, Host};
 use crate::symbols::{Declarations, Handle, Meaning, SymbolKind};
 
 /// Names that are collected, for a parse whose code is not kept.

@@ -1,6 +1,5 @@
 //! Joining a formula to the host's names, and to the functions that it calls, in one [`Program`].
 
-mod program;
 mod scope;
 
 use alloc::format;
@@ -8,19 +7,18 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Real;
-use expr_core::ir::{self, ConstantSource, Place};
+use expr_core::ir::{self, Place};
 use expr_core::names::Names;
 use expr_core::number::Precision;
 use expr_core::parse::{self, Parsed, Role, Trace, check_name};
+use expr_core::passes::{self, ConstantSource};
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::Settings;
 
+use super::{Callable, Program, Unit};
 use crate::compiler::Config;
 use crate::function::{Body, Function};
 use crate::symbols::SymbolKind;
-#[cfg(feature = "jit")]
-pub(crate) use program::Host;
-pub(crate) use program::{Binding, Callable, Program, Unit};
 use scope::{Survey, UnitScope};
 
 /// A source and the names of its inputs.
@@ -241,13 +239,13 @@ impl<'a, T: Real> Linker<'a, T> {
         }
         if T::PRECISION == Precision::Custom {
             // The type may have no NaN, which is the unused value of many a statement.
-            ir::sweep(function, true);
+            passes::sweep(function, true);
         }
         let mut constants = core::mem::take(&mut self.program.constants);
         constants.reserve(function.code.len() / 2);
-        ir::fold(function, source, self, reading.settings.optimise, &mut constants);
+        passes::fold(function, source, self, reading.settings.optimise, &mut constants);
         self.program.constants = constants;
-        ir::sweep(function, true);
+        passes::sweep(function, true);
         Ok(())
     }
 
@@ -288,7 +286,7 @@ impl<'a, T: Real> Linker<'a, T> {
                 let partials = partials.iter().copied().chain([by]).collect();
                 is_visible.then(|| self.request(Job { reading, name, partials }))
             };
-            *function = ir::differentiate(
+            *function = expr_core::differentiate(
                 function,
                 &reading.text.source,
                 reading.settings,

@@ -4,7 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::{Function, Op, Place, Value};
+use crate::ir::{Function, Op, Place, Value};
 use crate::number::Binary;
 
 /// A comparison that is true in the rest of a loop.

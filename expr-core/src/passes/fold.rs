@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::{Callee, Function, Literal, Op, Value, digits};
+use crate::ir::{Argument, Call, Callee, Function, Literal, Op, Value, digits, evaluate};
 use crate::number::{Precision, Real, ops};
 
 /// The host's part in folding.
@@ -35,7 +35,7 @@ pub fn fold<T: Real>(
         let value = match op {
             Op::Literal(literal) => Some(convert(literal, source, host)),
             Op::Call(call) => match &function.calls[call as usize] {
-                call @ super::Call { callee: Callee::Host { index, pure: true, .. }, .. }
+                call @ Call { callee: Callee::Host { index, pure: true, .. }, .. }
                     if optimise && is_all_scalar(call) =>
                 {
                     let arguments: Option<Vec<T>> = call.scalars().map(known).collect();
@@ -83,24 +83,9 @@ pub fn fold<T: Real>(
     }
 }
 
-/// The result of an arithmetic instruction whose operands are all `known`.
-#[inline]
-pub(crate) fn evaluate<T: Real>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
-    Some(match op {
-        Op::Unary(op, a) => known(a).map(op.function())?,
-        Op::Binary(op, a, b) => {
-            let (a, b) = (known(a)?, known(b)?);
-            op.function()(a, b)
-        }
-        Op::Power(a, exponent) => ops::power(known(a)?, exponent.into()),
-        Op::Select(condition, a, b) => known(if ops::is_true(&known(condition)?) { a } else { b })?,
-        _ => return None,
-    })
-}
-
-fn is_all_scalar(call: &super::Call) -> bool {
+fn is_all_scalar(call: &Call) -> bool {
     let mut all = true;
-    call.for_each_reference(|argument| all &= matches!(argument, super::Argument::Scalar(_)));
+    call.for_each_reference(|argument| all &= matches!(argument, Argument::Scalar(_)));
     all
 }
 

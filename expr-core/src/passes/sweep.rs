@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Argument, Call, Callee, Function, Local, Op, Place, StringOp, Value};
+use crate::ir::{Argument, Call, Callee, Function, Local, Op, Place, StringOp, Value};
 
 /// Removes what affects neither the result, a variable of the host, nor a failure, and sets what
-/// [`Instruction`](super::Instruction), [`Local`] and [`Function`] say that it sets.
+/// [`Instruction`](crate::ir::Instruction), [`Local`] and [`Function`] say that it sets.
 ///
 /// It may run again after the function has changed. [`Callee::Results`] stays only with
 /// `keep_results`.

@@ -1,5 +1,7 @@
 //! A formula with everything that it needs to run, ready for any engine.
 
+pub(crate) mod link;
+
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -62,7 +64,7 @@ pub(crate) struct Binding {
 
 impl Unit {
     #[inline]
-    pub(super) fn new(function: ir::Function) -> Self {
+    fn new(function: ir::Function) -> Self {
         let plan = |call: &ir::Call| match &call.callee {
             Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) => Some(KernelPlan::new(kernel)),
             _ => None,
