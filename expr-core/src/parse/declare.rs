@@ -136,6 +136,19 @@ impl Parser<'_> {
                     Kind::String(Text::Variable(place)),
                 )
             }
+            // Any other vector stands for its first element here.
+            Kind::Number(vector)
+                if self.latest_vector_literal.is_some_and(|at| at.start >= initial.span.start)
+                    && !self.builder.is_comparison(vector)
+                    && self.builder.fixed_len(vector).is_some() =>
+            {
+                let place = self.builder.new_vector(Some(name), self.builder.fixed_len(vector));
+                self.builder.fill(place, vector, None);
+                (
+                    Meaning::Variable { kind: Type::Vector, place, writable: !is_const },
+                    Kind::Number(self.builder.vector(place)),
+                )
+            }
             _ if is_const => {
                 let value = self.scalar(initial);
                 if value.varies() == Varies::Freely {
@@ -178,7 +191,7 @@ impl Parser<'_> {
             self.set_listed(place, first)
         } else if !has_value || self.eat(TokenKind::Keyword(Keyword::Null)) {
             false
-        } else if self.at(TokenKind::Open(Bracket::Square)) {
+        } else if self.at(TokenKind::Open(Bracket::Square)) && !self.at_vector_literal() {
             self.filling(place, local)?
         } else {
             self.expression()?;
@@ -242,7 +255,7 @@ impl Parser<'_> {
     }
 
     /// Sets the first elements to the operands from `first` on. Says whether that is all of them.
-    fn set_listed(&mut self, place: Place, first: usize) -> bool {
+    pub(super) fn set_listed(&mut self, place: Place, first: usize) -> bool {
         let items = self.take_from(first);
         let len = self.builder.function.fixed_len(place).map(|len| len as usize);
         if let Some((extra, len)) = len.and_then(|len| Some((items.get(len)?, len))) {
@@ -273,10 +286,13 @@ impl Parser<'_> {
             return false;
         };
         self.builder.fill(place, vector, None);
-        self.builder
-            .fixed_len(vector)
-            .zip(self.builder.function.fixed_len(place))
-            .is_some_and(|(from, to)| from >= to)
+        let sizes = self.builder.fixed_len(vector).zip(self.builder.function.fixed_len(place));
+        let Some((from, to)) = sizes else { return false };
+        if from > to && self.latest_vector_literal == Some(source.span) {
+            let message = format!("there are {from} values for a vector of size {to}");
+            self.error(DiagnosticKind::OutOfRange, source.span, message);
+        }
+        from >= to
     }
 
     /// `filling = "[" ("null" | expression (":" expression)?) "]"`. Says whether it sets anything.

@@ -23,6 +23,7 @@ mod primary;
 mod statement;
 mod subscript;
 mod validate;
+mod vector;
 
 use alloc::collections::BTreeMap;
 use alloc::format;
@@ -104,6 +105,7 @@ pub fn parse(
         local_names: Names::default(),
         locals: Vec::new(),
         declared_elements: 0,
+        latest_vector_literal: None,
         statement_end: u32::MAX,
         declaration_end: u32::MAX,
         plain_semicolon: u32::MAX,
@@ -169,6 +171,7 @@ struct Parser<'a> {
     /// What each of them stands for.
     locals: Vec<name::Binding>,
     declared_elements: u64,
+    latest_vector_literal: Option<Span>,
     /// Where the latest statement that needs no `;` ends.
     statement_end: u32,
     /// Where the latest `var` ends.

@@ -113,7 +113,7 @@ impl Parser<'_> {
         Kind::String(Text::Literal(literals.len() as u32 - 1))
     }
 
-    /// `group = "(" expression ")" | "[" expression "]" | block`
+    /// `group = "(" expression ")" | "[" expression "]" | vector | block`
     fn group(&mut self, bracket: Bracket) -> Parse {
         let opener = self.token.span;
         match bracket {
@@ -124,6 +124,9 @@ impl Parser<'_> {
             _ => self.advance(),
         };
         self.expression()?;
+        if bracket == Bracket::Square && self.next_item() {
+            return self.vector_literal(opener);
+        }
         while self.grammar.spreadsheet && self.eat(TokenKind::Separator) {
             self.operands.pop();
             self.expression()?;

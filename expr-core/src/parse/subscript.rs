@@ -48,7 +48,7 @@ impl Parser<'_> {
         }
         if is_size || wanted == Type::String {
             self.mismatch(operand, wanted);
-        } else if !self.infer(operand, wanted) {
+        } else if self.at_vector_literal() || !self.infer(operand, wanted) {
             return false;
         }
         self.top().kind = Kind::Invalid;
