@@ -37,7 +37,34 @@ pub struct Builtin {
     pub(crate) shape: Shape,
     pub(crate) definition: Definition,
     pub(crate) angle: Angle,
+    pub(crate) claim: Claim,
+    /// The classes that switch it off.
+    pub(crate) classes: &'static [Feature],
+    /// ExprTk never multiplies by it where a `;` may be missing.
+    pub(crate) starts_statement: bool,
+    /// It also takes strings, and then tells whether they are in rising order.
+    pub(crate) orders_strings: bool,
+    /// A wrong number of arguments that other tools take, and advice for it.
+    pub(crate) arity_advice: Option<(usize, &'static str)>,
+    /// What to write for it in the dialects that lack it.
+    elsewhere: Option<&'static str>,
 }
+
+/// How firmly a built-in holds its name against the user's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Claim {
+    /// In ExprTk, no variable may have its first name.
+    Reserved,
+    /// It yields to the host's names and to locals.
+    Ordinary,
+    /// A constant only if the host lists its names, or in a spreadsheet with this spelling.
+    IfListed { in_spreadsheets: Option<&'static str> },
+}
+
+const FUNCTION: &[Feature] = &[Feature::Functions];
+const LOGIC: &[Feature] = &[Feature::Logic];
+const CONTROL: &[Feature] = &[Feature::ControlStructures];
+const WRITING: &[Feature] = &[Feature::Functions, Feature::Assignments];
 
 /// One bit for each family of dialects.
 type Dialects = u8;
@@ -100,11 +127,8 @@ impl Builtin {
         definition: Definition,
         help: &'static str,
     ) -> Self {
-        let (mut count, mut at) = (!parameters.is_empty() as usize, 0);
-        while at < parameters.len() {
-            count += (parameters.as_bytes()[at] == b',') as usize;
-            at += 1;
-        }
+        let count = !parameters.is_empty() as usize + occurrences(parameters, b',');
+        let is_constant = matches!(definition, Definition::Constant(_));
         Self {
             names,
             parameters,
@@ -113,6 +137,12 @@ impl Builtin {
             shape: Shape::Numbers(count, count),
             definition,
             angle: Angle::None,
+            claim: Claim::Ordinary,
+            classes: if is_constant { &[] } else { FUNCTION },
+            starts_statement: false,
+            orders_strings: false,
+            arity_advice: None,
+            elsewhere: None,
         }
     }
 
@@ -122,6 +152,34 @@ impl Builtin {
 
     const fn angle(self, angle: Angle) -> Self {
         Self { angle, ..self }
+    }
+
+    const fn claim(self, claim: Claim) -> Self {
+        Self { claim, ..self }
+    }
+
+    const fn reserved(self) -> Self {
+        self.claim(Claim::Reserved)
+    }
+
+    const fn classes(self, classes: &'static [Feature]) -> Self {
+        Self { classes, ..self }
+    }
+
+    const fn starts_statement(self) -> Self {
+        Self { starts_statement: true, ..self }
+    }
+
+    const fn orders_strings(self) -> Self {
+        Self { orders_strings: true, ..self }
+    }
+
+    const fn if_given(self, count: usize, advice: &'static str) -> Self {
+        Self { arity_advice: Some((count, advice)), ..self }
+    }
+
+    const fn elsewhere(self, advice: &'static str) -> Self {
+        Self { elsewhere: Some(advice), ..self }
     }
 
     /// Every built-in of every dialect, in the order of the reference.
@@ -171,84 +229,24 @@ impl Builtin {
         self.dialects & family != 0
     }
 
-    /// The classes that switch it off.
-    pub(crate) fn classes(&self) -> &'static [Feature] {
-        match (self.names[0], self.shape) {
-            _ if self.parameters().is_none() => &[],
-            ("if", _) => &[Feature::ControlStructures],
-            ("not" | "mand" | "mor" | "and" | "or", _) => &[Feature::Logic],
-            ("swap", _) => &[Feature::Functions, Feature::Assignments],
-            (_, Shape::Forms(forms)) if forms[0].contains('W') => {
-                &[Feature::Functions, Feature::Assignments]
-            }
-            _ => &[Feature::Functions],
-        }
+    /// Whether ExprTk's rules forbid a variable of this name, which is one of the built-in's.
+    fn reserves(&self, name: &str) -> bool {
+        self.claim == Claim::Reserved && self.names[0].eq_ignore_ascii_case(name)
+    }
+
+    /// Whether a constant that is written as `name` gives way to an input taken from the text.
+    pub(crate) fn is_shy(&self, name: &str, grammar: &Grammar) -> bool {
+        matches!(self.claim, Claim::IfListed { in_spreadsheets }
+            if !(grammar.spreadsheet && in_spreadsheets == Some(name)))
+    }
+
+    /// What to write for `name` in a dialect that lacks it, if another dialect's row says.
+    #[cold]
+    pub(crate) fn substitute(name: &str, dialect: Dialect) -> Option<&'static str> {
+        let rows = Dialect::ALL.into_iter().filter_map(|other| Self::find(name, other));
+        rows.filter(|row| !row.is_in(dialect)).find_map(|row| row.elsewhere)
     }
 }
-
-/// The built-in functions of ExprTk that no variable may be named after. The others yield.
-const RESERVED_IN_EXPRTK: &[&str] = &[
-    "abs",
-    "acos",
-    "acosh",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "avg",
-    "ceil",
-    "clamp",
-    "cos",
-    "cosh",
-    "cot",
-    "csc",
-    "deg2grad",
-    "deg2rad",
-    "equal",
-    "erf",
-    "erfc",
-    "exp",
-    "expm1",
-    "floor",
-    "frac",
-    "grad2deg",
-    "hypot",
-    "iclamp",
-    "inrange",
-    "log",
-    "log10",
-    "log1p",
-    "log2",
-    "logn",
-    "mand",
-    "max",
-    "min",
-    "mod",
-    "mor",
-    "mul",
-    "ncdf",
-    "not",
-    "not_equal",
-    "pow",
-    "rad2deg",
-    "root",
-    "round",
-    "roundn",
-    "sec",
-    "sgn",
-    "shl",
-    "shr",
-    "sin",
-    "sinc",
-    "sinh",
-    "sqrt",
-    "sum",
-    "swap",
-    "tan",
-    "tanh",
-    "trunc",
-];
 
 /// Whether `name` is a built-in function that the dialect allows no variable to be named after.
 #[inline]
@@ -258,13 +256,19 @@ pub fn is_reserved(name: &str, dialect: Dialect) -> bool {
     }
     let Some(builtin) = Builtin::find(name, dialect) else { return false };
     match dialect {
-        Dialect::ExprTk | Dialect::ExprTk2025 => {
-            name.starts_with('$')
-                || RESERVED_IN_EXPRTK.iter().any(|word| word.eq_ignore_ascii_case(name))
-        }
+        Dialect::ExprTk | Dialect::ExprTk2025 => builtin.reserves(name),
         Dialect::FParser => builtin.parameters().is_some(),
         Dialect::TinyExpr => false,
     }
+}
+
+const fn occurrences(text: &str, byte: u8) -> usize {
+    let (mut count, mut at) = (0, 0);
+    while at < text.len() {
+        count += (text.as_bytes()[at] == byte) as usize;
+        at += 1;
+    }
+    count
 }
 
 const TABLES: [&[Builtin]; 3] = [scalar::TABLE, vector::TABLE, special::TABLE];

@@ -12,7 +12,7 @@ macro_rules! special {
         special!($name, |$($parameter),+| $body, stringify!($body))
     };
     ($name:literal, |$($parameter:ident),+| $body:expr, $help:expr) => {
-        Builtin::new(&[$name], stringify!($($parameter),+), EXPRTK, formula!(|$($parameter),+| $body), $help)
+        Builtin::new(&[$name], stringify!($($parameter),+), EXPRTK, formula!(|$($parameter),+| $body), $help).reserved()
     };
 }
 

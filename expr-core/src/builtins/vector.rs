@@ -1,7 +1,7 @@
 //! ExprTk's vector package. A range is taken out of the arguments before a definition sees them.
 
 use super::scalar::combine;
-use super::{Builtin, Definition, EXPRTK, Shape};
+use super::{Builtin, Definition, EXPRTK, Shape, WRITING, occurrences};
 use crate::eval::vector::{Reduction, Routine};
 use crate::lower::Term;
 use crate::number::Binary;
@@ -15,7 +15,8 @@ const fn entry(
     definition: Definition,
     help: &'static str,
 ) -> Builtin {
-    Builtin::new(names, parameters, EXPRTK, definition, help).shape(Shape::Forms(forms))
+    let row = Builtin::new(names, parameters, EXPRTK, definition, help).shape(Shape::Forms(forms));
+    if occurrences(forms[0], b'W') > 0 { row.classes(WRITING) } else { row }
 }
 
 const TESTED: &str = "v [, r0, r1]";

@@ -43,7 +43,7 @@ impl Parser<'_> {
 
     /// Deals with a built-in that no list of arguments follows, or else takes the `(`.
     fn without_list(&mut self, builtin: &'static Builtin, name: Span) -> Option<bool> {
-        self.permit(builtin.classes(), builtin.names(), name);
+        self.permit(builtin.classes, builtin.names(), name);
         if let Some(trace) = &mut self.trace {
             trace.builtins.push(builtin);
         }
@@ -150,7 +150,7 @@ impl Parser<'_> {
                 return self.recursion(arguments, name, span);
             }
             (_, _, [low, x, high])
-                if builtin.names()[0] == "inrange"
+                if builtin.orders_strings
                     && arguments.iter().any(|a| a.kind_of() == Type::String) =>
             {
                 let [low, x, high] = [low, x, high].map(|argument| self.string(*argument));
@@ -219,13 +219,13 @@ impl Parser<'_> {
         let has_decimal_comma =
             (span.start..span.end).any(|at| self.is_decimal_comma(Span::new(at, at + 1)));
         let advice = match self.settings.decimal_separator {
-            _ if builtin.names() == ["round"] && given == 2 && !has_decimal_comma => {
-                "; `roundn` takes places, as does the `ROUND` of the TinyExpr dialect"
+            _ if !has_decimal_comma => {
+                builtin.arity_advice.filter(|(count, _)| *count == given).map(|(_, advice)| advice)
             }
-            _ if !has_decimal_comma => "",
-            ',' => "; the comma is the decimal separator, and does not separate arguments",
-            _ => "; a comma in a number needs the decimal separator setting",
+            ',' => Some("the comma is the decimal separator, and does not separate arguments"),
+            _ => Some("a comma in a number needs the decimal separator setting"),
         };
+        let advice = advice.map(|advice| format!("; {advice}")).unwrap_or_default();
         let help = format!("write {}{advice}", self.usage(builtin, name));
         self.report(Finding::new(DiagnosticKind::Arity, span, message).help(help));
     }

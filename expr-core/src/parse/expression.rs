@@ -230,9 +230,9 @@ impl Parser<'_> {
 
     /// Whether one of the functions that ExprTk never multiplies by is where a `;` may be missing.
     pub(super) fn at_statement_function(&self, follows_statement: bool) -> bool {
-        let name = self.text(self.token.span);
-        ["swap", "not", "shl", "shr"].iter().any(|word| word.eq_ignore_ascii_case(name))
-            && (follows_statement || self.on_new_line())
+        (follows_statement || self.on_new_line())
+            && Builtin::find(self.text(self.token.span), self.settings.dialect)
+                .is_some_and(|builtin| builtin.starts_statement)
     }
 
     /// Notes for the trace that `operand` belongs to an operator of `level`.

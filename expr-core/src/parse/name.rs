@@ -184,10 +184,7 @@ impl Parser<'_> {
         let builtin = Builtin::find(name, dialect);
         // Unless the host lists its names, what could be its variable is taken for one.
         let yields = |builtin: &Builtin| match builtin.parameters() {
-            None => {
-                matches!(builtin.names()[0], "e" | "epsilon")
-                    && !(self.grammar.spreadsheet && name == "E")
-            }
+            None => builtin.is_shy(name, self.grammar),
             Some(parameters) if self.grammar.spreadsheet => {
                 !called && !parameters.is_empty() && !Self::starts_expression(self.token.kind)
             }
@@ -282,11 +279,8 @@ impl Parser<'_> {
                 Finding::new(DiagnosticKind::UnknownName, span, format!("unknown {what} {shown}"))
             }
         };
-        finding.help = match name.to_ascii_lowercase().as_str() {
-            "log" if self.grammar.spreadsheet => {
-                Some("write `LN` for the natural logarithm, or `LOG10`".into())
-            }
-            "ln" if !owners.is_empty() => Some("write `log` for the natural logarithm".into()),
+        finding.help = match Builtin::substitute(name, dialect) {
+            Some(advice) => Some(advice.into()),
             _ if finding.kind == DiagnosticKind::OtherDialect => None,
             _ => nearest.map(|nearest| format!("did you mean `{nearest}`?")),
         };
