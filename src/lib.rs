@@ -41,7 +41,7 @@ pub mod support;
 #[cfg(feature = "alloc")]
 pub use expr_core::eval::Value;
 pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
-pub use expr_core::{Dialect, Real};
+pub use expr_core::{Dialect, Math, Real};
 #[cfg(feature = "runtime")]
 pub use {
     expr_core::report::{CompileError, Diagnostic, DiagnosticKind},

@@ -46,4 +46,4 @@ pub mod syntax;
 pub use dialect::Dialect;
 #[cfg(feature = "compiler")]
 pub use lower::differentiate;
-pub use number::Real;
+pub use number::{Math, Real};

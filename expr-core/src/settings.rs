@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::Dialect;
-use crate::number::Precision;
+use crate::number::{Math, Precision};
 
 /// A part of the language that the host can switch off.
 ///
@@ -60,6 +60,8 @@ pub struct Settings {
     pub checked: bool,
     /// Algebraic rewrites that may change the rounding.
     pub rewrites: bool,
+    /// Whose maths functions are used.
+    pub math: Math,
     /// Off, nothing is merged or simplified. It is there to test that the optimiser changes nothing.
     pub optimise: bool,
     /// Features switched on or off. The last rule that applies wins.
@@ -86,6 +88,7 @@ impl Settings {
         degrees: false,
         checked: false,
         rewrites: false,
+        math: Math::Platform,
         optimise: true,
         switches: Vec::new(),
         precision: Precision::Double,

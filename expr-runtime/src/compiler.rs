@@ -7,7 +7,7 @@ use core::fmt;
 
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::{Feature, Settings};
-use expr_core::{Dialect, Real};
+use expr_core::{Dialect, Math, Real};
 
 use crate::formula::Formula;
 use crate::function::{Function, IntoFunction};
@@ -191,8 +191,21 @@ impl<T: Real> Compiler<T> {
         self.with(|config| config.settings.rewrites = on)
     }
 
+    /// Chooses whose `sin`, `exp` and the like are used.
+    ///
+    /// ```
+    /// use exprforge::{Compiler, Math};
+    ///
+    /// let f = Compiler::<f64>::new().math(Math::Portable).compile("sin(x)", &["x"])?;
+    /// assert_eq!(f.eval(&[1.0])?, 0.8414709848078965); // Exactly, on every platform.
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn math(self, math: Math) -> Self {
+        self.with(|config| config.settings.math = math)
+    }
+
     /// Makes batches agree with [`Formula::eval`] bit for bit, at the cost of vector `sin`, `exp`
-    /// and the like.
+    /// and the like. With [`Math::Portable`] they agree anyway, and stay on vectors.
     pub fn exact_batch(self, on: bool) -> Self {
         self.with(|config| config.exact_batch = on)
     }

@@ -31,6 +31,8 @@ mod jit;
 mod limits;
 mod machine;
 mod program;
+#[allow(unsafe_code)]
+mod simd;
 #[cfg(feature = "serde")]
 mod store;
 mod symbols;

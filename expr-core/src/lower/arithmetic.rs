@@ -16,6 +16,7 @@ impl Builder<'_> {
         if self.checks != Checks::None {
             a = self.check_domain(op, a);
         }
+        let op = op.with_math(self.settings.math);
         match a {
             Num::Scalar(a, varies) => Num::Scalar(self.merge(Op::Unary(op, a)), varies),
             Num::Vector(a) => self.lane(Lane::Unary(op, a)),
@@ -31,6 +32,7 @@ impl Builder<'_> {
     }
 
     pub(super) fn unchecked(&mut self, op: Binary, a: Num, b: Num) -> Num {
+        let op = op.with_math(self.settings.math);
         match (a, b) {
             (Num::Scalar(a, a_varies), Num::Scalar(b, b_varies)) => {
                 let value =

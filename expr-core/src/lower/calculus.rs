@@ -3,7 +3,7 @@
 use super::Term;
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
-use crate::number::{Binary, Unary};
+use crate::number::{Binary, Unary, portable_binary, portable_unary};
 
 use Binary::{Eq, Shl};
 use Unary::{Abs, Cos, Cosh, Exp, Log, Sin, Sinh, Sqrt, Tan, Trunc};
@@ -23,6 +23,7 @@ macro_rules! rule {
 /// From the operand `x`, the result `y` and the operand's derivative `d`. None for a step function.
 pub(super) fn unary(op: Unary) -> Option<Rule> {
     Some(match op {
+        portable_unary!() => return unary(op.platform()),
         Unary::Floor | Unary::Ceil | Trunc | Unary::Round | Unary::Fact => return None,
         Unary::Neg => rule!(|_, _, d| -d),
         Abs => rule!(|x, _, d| (x.number(0.0).below(x) - x.below(0.0)) * d),
@@ -58,6 +59,7 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
 pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
     let both = |first: Rule, second: Rule| [Some(first), Some(second)];
     match op {
+        portable_binary!() => binary(op.platform()),
         Binary::Add => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| d)),
         Binary::Sub => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| -d)),
         Binary::Mul => both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d)),

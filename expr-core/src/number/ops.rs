@@ -1,8 +1,8 @@
 //! The primitive operations. Every built-in is made of these, and every engine gets its bits from
 //! them: an engine may use an instruction instead only where the result is the same.
 
-use super::Real;
 use super::real::{one, zero};
+use super::{Math, Precision, Real, portable};
 
 /// How much an operation costs, roughly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +33,49 @@ pub trait Specialise {
     fn visit<const OP: usize>(self) -> Self::Output;
 }
 
+/// Each row of `portable` is the twin that [`Math::Portable`] puts in the place of an operation.
 macro_rules! primitives {
+    ($(#[$doc:meta])* $family:ident $parameters:tt {
+        $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
+    } $twins:ident {
+        $($twin:ident, $twin_name:ident($($operand:ident),*) for $of:ident, $of_name:ident;)*
+    }) => {
+        primitives! { $(#[$doc])* $family $parameters {
+            $($variant, $cost, $name($($parameter),*) = $body;)*
+            $($twin, Library, $twin_name($($operand),*) = match T::PRECISION {
+                Precision::Custom => $of_name($($operand),*),
+                _ => T::from_f64(portable::$of_name($($operand.to_f64()),*)),
+            };)*
+        }}
+
+        impl $family {
+            /// The operation that stands for this one under `math`. A portable one stays as it is.
+            #[inline]
+            pub const fn with_math(self, math: Math) -> Self {
+                match (math, self) {
+                    $((Math::Portable, Self::$of) => Self::$twin,)*
+                    _ => self,
+                }
+            }
+
+            /// The operation whose portable twin this is, or else this one.
+            #[inline]
+            pub const fn platform(self) -> Self {
+                match self {
+                    $(Self::$twin => Self::$of,)*
+                    _ => self,
+                }
+            }
+        }
+
+        /// The pattern of every portable twin.
+        #[cfg(feature = "compiler")]
+        macro_rules! $twins {
+            () => { $($family::$twin)|* };
+        }
+        #[cfg(feature = "compiler")]
+        pub(crate) use $twins;
+    };
     ($(#[$doc:meta])* $family:ident $parameters:tt {
         $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
     }) => {
@@ -128,6 +170,30 @@ primitives! {
         Erfc, Library, erfc(x) = x.erfc();
         Tgamma, Library, tgamma(x) = x.gamma();
         Fact, Library, fact(n) = permut(n.clone(), n);
+    } portable_unary {
+        PortableExp, portable_exp(x) for Exp, exp;
+        PortableExp2, portable_exp2(x) for Exp2, exp2;
+        PortableExpm1, portable_expm1(x) for Expm1, expm1;
+        PortableLog, portable_log(x) for Log, log;
+        PortableLog1p, portable_log1p(x) for Log1p, log1p;
+        PortableLog2, portable_log2(x) for Log2, log2;
+        PortableLog10, portable_log10(x) for Log10, log10;
+        PortableSin, portable_sin(x) for Sin, sin;
+        PortableCos, portable_cos(x) for Cos, cos;
+        PortableTan, portable_tan(x) for Tan, tan;
+        PortableSinc, portable_sinc(x) for Sinc, sinc;
+        PortableAsin, portable_asin(x) for Asin, asin;
+        PortableAcos, portable_acos(x) for Acos, acos;
+        PortableAtan, portable_atan(x) for Atan, atan;
+        PortableSinh, portable_sinh(x) for Sinh, sinh;
+        PortableCosh, portable_cosh(x) for Cosh, cosh;
+        PortableTanh, portable_tanh(x) for Tanh, tanh;
+        PortableAsinh, portable_asinh(x) for Asinh, asinh;
+        PortableAcosh, portable_acosh(x) for Acosh, acosh;
+        PortableAtanh, portable_atanh(x) for Atanh, atanh;
+        PortableErf, portable_erf(x) for Erf, erf;
+        PortableErfc, portable_erfc(x) for Erfc, erfc;
+        PortableTgamma, portable_tgamma(x) for Tgamma, tgamma;
     }
 }
 
@@ -156,6 +222,11 @@ primitives! {
         Shl, Library, shl(x, n) = scale_by_two(x, n);
         Combin, Library, combin(n, k) = count_selections(n, k, false);
         Permut, Library, permut(n, k) = count_selections(n, k, true);
+    } portable_binary {
+        PortablePow, portable_pow(a, b) for Pow, pow;
+        PortableAtan2, portable_atan2(y, x) for Atan2, atan2;
+        PortableHypot, portable_hypot(a, b) for Hypot, hypot;
+        PortableRoot, portable_root(x, n) for Root, root;
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! IR ─ graph (no branches) ─ plan (steps, slots) ─ block ─┬─ chain     fused + - * /
-//!                                                         └─ kernels   the rest, with `math`
+//!                                                         └─ kernels   the rest, from `simd`
 //! ```
 //!
 //! A formula that has no graph, or a number type that has no vectors, runs row by row on the scalar
@@ -12,15 +12,9 @@ mod block;
 mod cache;
 mod chain;
 mod graph;
-mod isa;
-mod kernels;
-mod lanes;
-mod math;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod plan;
-#[cfg(test)]
-mod testing;
 #[cfg(test)]
 mod tests;
 
@@ -33,6 +27,9 @@ use smallvec::SmallVec;
 
 use crate::evaluation::Evaluation;
 use crate::formula::{Compiled, Formula};
+#[cfg(test)]
+use crate::simd::testing;
+use crate::simd::{isa, kernels, lanes};
 use block::Blocks;
 pub(crate) use cache::Plans;
 use isa::Isa;

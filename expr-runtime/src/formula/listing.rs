@@ -370,10 +370,10 @@ fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
         Lane::Unary(Unary::PowHalf, a) => {
             (format!("{}^0.5", of(a).above(Binding::Power)), Binding::Power)
         }
-        Lane::Unary(Unary::Exp2, a) => {
+        Lane::Unary(Unary::Exp2 | Unary::PortableExp2, a) => {
             (format!("2^{}", of(a).above(Binding::Power)), Binding::Power)
         }
-        Lane::Unary(op, a) => (format!("{}({})", op.name(), of(a).text), Binding::Atom),
+        Lane::Unary(op, a) => (format!("{}({})", op.platform().name(), of(a).text), Binding::Atom),
         Lane::Power(a, exponent) => {
             (format!("{}^{exponent}", of(a).above(Binding::Power)), Binding::Power)
         }
@@ -383,7 +383,9 @@ fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
                 let left = if chains { of(a).text.clone() } else { of(a).above(binding) };
                 (format!("{left} {symbol} {}", of(b).above(binding)), binding)
             }
-            None => (format!("{}({}, {})", op.name(), of(a).text, of(b).text), Binding::Atom),
+            None => {
+                (format!("{}({}, {})", op.platform().name(), of(a).text, of(b).text), Binding::Atom)
+            }
         },
         Lane::Select(a, b, c) => {
             let [a, b, c] = [a, b, c].map(|operand| of(operand).above(Binding::Choice));

@@ -6,9 +6,10 @@ use super::lanes::{Element, Lanes};
 #[derive(Clone, Copy, Debug)]
 pub struct Isa(Kind);
 
+/// The instruction sets that there is code for.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "std"), allow(dead_code, reason = "detection needs `std`"))]
-enum Kind {
+pub enum Kind {
     #[cfg(target_arch = "x86_64")]
     Avx512,
     #[cfg(target_arch = "x86_64")]
@@ -51,10 +52,16 @@ impl Isa {
         kinds.into_iter().filter(|&(_, present)| present).map(|(kind, _)| Self(kind))
     }
 
+    /// Which one it is.
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        self.0
+    }
+
     /// Runs `body`, which must be inlined, compiled for this instruction set.
     #[inline(always)]
     pub fn vectorise<R>(self, body: impl FnOnce() -> R) -> R {
-        match self.0 {
+        match self.kind() {
             // SAFETY: `available` found the features.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx512 => unsafe { with_avx512(body) },
@@ -68,7 +75,7 @@ impl Isa {
     /// As [`vectorise`](Self::vectorise), but only where multiply-add is one instruction.
     #[inline(always)]
     pub fn vectorise_fused<R>(self, body: impl FnOnce() -> R) -> Option<R> {
-        match self.0 {
+        match self.kind() {
             // SAFETY: `available` found the features.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx512 => Some(unsafe { with_avx512(body) }),
@@ -92,7 +99,7 @@ impl Isa {
     pub unsafe fn run<T: Element>(self, task: impl LaneTask<T>) {
         // SAFETY: `available` found the features, and the caller vouches for the rest.
         unsafe {
-            match self.0 {
+            match self.kind() {
                 #[cfg(target_arch = "x86_64")]
                 Kind::Avx512 => with_avx512(
                     #[inline(always)]

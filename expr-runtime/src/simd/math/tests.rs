@@ -6,9 +6,9 @@ use core::f64::consts::{FRAC_PI_2, LN_2};
 
 use expr_core::number::{Binary, Unary, ops};
 
-use crate::batch::isa::Isa;
-use crate::batch::kernels::Kernels;
-use crate::batch::testing::{Random, Sample, special_values};
+use crate::simd::isa::Isa;
+use crate::simd::kernels::Kernels;
+use crate::simd::testing::{Random, Sample, special_values};
 
 const FUNCTIONS: [Unary; 8] = {
     use Unary::*;
