@@ -2,6 +2,7 @@
 
 #[cfg(feature = "alloc")]
 use alloc::{borrow::Cow, boxed::Box, string::String};
+#[cfg(feature = "alloc")]
 use core::error::Error;
 use core::fmt;
 use core::ops::Range;
@@ -9,82 +10,79 @@ use core::ops::Range;
 use crate::report::{Excerpt, Position, Printable, Span};
 
 /// The class of an [`EvalError`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum EvalErrorKind {
     /// There are more or fewer inputs than the formula has names.
+    #[error("wrong number of inputs")]
     InputCount,
     /// A column of a batch is not as long as the output.
+    #[error("columns of unequal length")]
     ColumnLength,
     /// A variable of a symbol table was not supplied, or not in the way that the formula needs.
+    #[error("a symbol is not available")]
     Symbol,
     /// An index is outside its vector, or is NaN.
+    #[error("index out of range")]
     IndexOutOfRange,
     /// A range is reversed, or reaches outside its vector or string.
+    #[error("invalid range")]
     InvalidRange,
     /// A count, a stride, a sort order or a shift is not valid.
+    #[error("invalid argument")]
     InvalidArgument,
     /// Checked arithmetic: a division or remainder by zero.
+    #[error("division by zero")]
     DivisionByZero,
     /// Checked arithmetic: the square root of a negative number.
+    #[error("square root of a negative number")]
     SqrtDomain,
     /// Checked arithmetic: the logarithm of a number that is not positive.
+    #[error("logarithm of a number that is not positive")]
     LogDomain,
     /// Checked arithmetic: an inverse trigonometric or hyperbolic function outside its domain.
+    #[error("argument outside the domain of the inverse function")]
     TrigDomain,
     /// Checked arithmetic: a power or root that has no real value.
+    #[error("the power has no real value")]
     PowerDomain,
     /// The condition of an `assert` is false.
+    #[error("assertion failed")]
     AssertionFailed,
-    /// A host function returned an error, which is the [`source`](Error::source) of this one.
+    /// A host function returned an error, which is the [`source`](core::error::Error::source) of this one.
+    #[error("the function failed")]
     Host,
     /// The evaluation took more steps than the limit allows.
+    #[error("work limit exceeded")]
     WorkLimit,
     /// Calls nested deeper than the limit or the stack allows.
+    #[error("recursion limit exceeded")]
     RecursionLimit,
     /// Vectors and strings need more memory than the limit allows.
+    #[error("memory limit exceeded")]
     MemoryLimit,
     /// The evaluation was cancelled.
+    #[error("the evaluation was cancelled")]
     Cancelled,
     /// The deadline passed.
+    #[error("the deadline passed")]
     DeadlineExceeded,
 }
 
-impl fmt::Display for EvalErrorKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::InputCount => "wrong number of inputs",
-            Self::ColumnLength => "columns of unequal length",
-            Self::Symbol => "a symbol is not available",
-            Self::IndexOutOfRange => "index out of range",
-            Self::InvalidRange => "invalid range",
-            Self::InvalidArgument => "invalid argument",
-            Self::DivisionByZero => "division by zero",
-            Self::SqrtDomain => "square root of a negative number",
-            Self::LogDomain => "logarithm of a number that is not positive",
-            Self::TrigDomain => "argument outside the domain of the inverse function",
-            Self::PowerDomain => "the power has no real value",
-            Self::AssertionFailed => "assertion failed",
-            Self::Host => "the function failed",
-            Self::WorkLimit => "work limit exceeded",
-            Self::RecursionLimit => "recursion limit exceeded",
-            Self::MemoryLimit => "memory limit exceeded",
-            Self::Cancelled => "the evaluation was cancelled",
-            Self::DeadlineExceeded => "the deadline passed",
-        })
-    }
-}
-
 /// What went wrong, before it is known where.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Fault {
     /// A failure that its class describes in full.
+    #[error("{0}")]
     Plain(EvalErrorKind),
     /// An argument that breaks the given rule.
+    #[error("{0}")]
     Argument(&'static str),
     /// An index, and the size of its vector.
+    #[error("index {} is out of range for a vector of size {size}", Short(*.0), size = .1)]
     Index(f64, usize),
     /// The two ends of a range, and the size of its vector or string.
+    #[error(fmt = describe_range)]
     Range(f64, f64, usize),
 }
 
@@ -100,22 +98,17 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Plain(kind) => kind.fmt(f),
-            Self::Argument(rule) => f.write_str(rule),
-            Self::Index(index, size) => {
-                write!(f, "index {} is out of range for a vector of size {size}", Short(index))
-            }
-            Self::Range(first, last, _) if first > last && last >= 0.0 => {
-                write!(f, "the range from {} to {} is reversed", Short(first), Short(last))
-            }
-            Self::Range(first, last, size) => {
-                let (first, last) = (Short(first), Short(last));
-                write!(f, "the range from {first} to {last} is out of range for a size of {size}")
-            }
-        }
+fn describe_range(
+    first: &f64,
+    last: &f64,
+    size: &usize,
+    f: &mut fmt::Formatter<'_>,
+) -> fmt::Result {
+    write!(f, "the range from {} to {} is ", Short(*first), Short(*last))?;
+    if first > last && *last >= 0.0 {
+        f.write_str("reversed")
+    } else {
+        write!(f, "out of range for a size of {size}")
     }
 }
 
@@ -132,6 +125,8 @@ impl fmt::Display for Short {
 /// A failed evaluation.
 ///
 /// It displays as a message and, where the formula is at fault, the line with a caret.
+#[derive(thiserror::Error)]
+#[error(transparent)]
 pub struct EvalError {
     // Boxed, so that a `Result` of a number fits in registers.
     #[cfg(feature = "alloc")]
@@ -145,13 +140,37 @@ type Text = Cow<'static, str>;
 #[cfg(not(feature = "alloc"))]
 type Text = &'static str;
 
+#[derive(Debug, thiserror::Error)]
+#[error("{}{}", self.message(), self.whereabouts())]
 struct Details {
     fault: Fault,
     message: Option<Text>,
     place: Option<(Text, Span)>,
     row: Option<usize>,
     #[cfg(feature = "alloc")]
+    #[source]
     cause: Option<Box<dyn Error + Send + Sync>>,
+}
+
+impl Details {
+    fn message(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| match &self.message {
+            Some(message) => write!(f, "{}", Printable(message)),
+            None => write!(f, "{}", self.fault),
+        })
+    }
+
+    fn whereabouts(&self) -> impl fmt::Display {
+        fmt::from_fn(|f| {
+            if let Some(row) = self.row {
+                write!(f, " (in row {row})")?;
+            }
+            match &self.place {
+                Some((source, span)) => write!(f, "\n{}", Excerpt::new(source, *span)),
+                None => Ok(()),
+            }
+        })
+    }
 }
 
 impl EvalError {
@@ -162,10 +181,7 @@ impl EvalError {
 
     /// What went wrong, in one line without the position.
     pub fn message(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| match &self.details.message {
-            Some(message) => write!(f, "{}", Printable(message)),
-            None => write!(f, "{}", self.details.fault),
-        })
+        self.details.message()
     }
 
     /// The bytes of the source that failed, if the formula is at fault. For a failure inside a
@@ -244,28 +260,8 @@ impl EvalError {
     }
 }
 
-impl fmt::Display for EvalError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.message())?;
-        if let Some(row) = self.details.row {
-            write!(f, " (in row {row})")?;
-        }
-        match &self.details.place {
-            Some((source, span)) => write!(f, "\n{}", Excerpt::new(source, *span)),
-            None => Ok(()),
-        }
-    }
-}
-
 impl fmt::Debug for EvalError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "EvalError({:?}): {self}", self.kind())
-    }
-}
-
-impl Error for EvalError {
-    #[cfg(feature = "alloc")]
-    fn source(&self) -> Option<&(dyn Error + 'static)> {
-        self.details.cause.as_deref().map(|cause| cause as &dyn Error)
     }
 }

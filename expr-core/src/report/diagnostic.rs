@@ -162,7 +162,8 @@ impl fmt::Debug for Diagnostic {
 /// A failed compilation: one or more errors, in the order of the source.
 ///
 /// It displays them all. Its accessors describe the first.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", paragraphs(.errors))]
 pub struct CompileError {
     errors: Vec<Diagnostic>,
 }
@@ -215,13 +216,13 @@ impl CompileError {
     }
 }
 
-impl fmt::Display for CompileError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn paragraphs(errors: &[Diagnostic]) -> impl fmt::Display {
+    fmt::from_fn(move |f| {
         let mut gap = "";
-        self.errors
+        errors
             .iter()
             .try_for_each(|error| write!(f, "{}{error}", core::mem::replace(&mut gap, "\n\n")))
-    }
+    })
 }
 
 impl fmt::Debug for CompileError {
@@ -229,5 +230,3 @@ impl fmt::Debug for CompileError {
         write!(f, "CompileError({:?}): {self}", self.kind())
     }
 }
-
-impl core::error::Error for CompileError {}
