@@ -79,15 +79,16 @@ impl Literal {
 /// The text of a decimal literal, as [`Real::from_decimal`](Real::from_decimal) takes it.
 pub fn digits(source: &str, span: Span) -> Cow<'_, str> {
     let text = &source[span.range()];
-    if text.bytes().all(|byte| byte.is_ascii() && byte != b',') {
+    if text.bytes().all(|byte| byte.is_ascii() && !matches!(byte, b',' | b'_')) {
         return Cow::Borrowed(text);
     }
     let plain = |c: char| match c {
-        ',' => '.',
+        ',' | '，' | '．' => '.',
+        '０'..='９' | '＋' => char::from((u32::from(c) - 0xFEE0) as u8),
         c if c.is_ascii() => c,
         _ => '-',
     };
-    Cow::Owned(text.chars().map(plain).collect())
+    Cow::Owned(text.chars().filter(|c| *c != '_').map(plain).collect())
 }
 
 /// Why a [`Op::Check`] fails.

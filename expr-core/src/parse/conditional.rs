@@ -22,7 +22,7 @@ impl Parser<'_> {
             self.permit(&[Feature::ControlStructures], &["?:"], question);
             self.note_top_group();
             self.open_branch();
-            self.expression()?;
+            self.expression_to(Reach::Branch)?;
             self.note_top_group();
             self.close_branch();
             self.expect(TokenKind::Colon, "`:` and the other branch")?;

@@ -12,7 +12,7 @@ use crate::lower::{Builder, Num, Varies};
 use crate::number::{Binary, Precision};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::scope::Type;
-use crate::syntax::{Bracket, Keyword, Operator, TokenKind};
+use crate::syntax::{Bracket, Keyword, Operator, TokenKind, unquoted};
 
 const ASSIGN: TokenKind = TokenKind::Operator(Operator::Assign);
 
@@ -36,7 +36,7 @@ impl Parser<'_> {
         } else {
             self.scalar_or_string(name, is_const)
         };
-        if outcome.is_err() && self.local_names.find(self.text(name)).is_none() {
+        if outcome.is_err() && self.local_names.find(unquoted(self.text(name))).is_none() {
             self.bind(name, Meaning::Invalid);
         }
         outcome?;
@@ -71,7 +71,7 @@ impl Parser<'_> {
 
     /// Makes a name visible, and gives its number among the locals.
     fn bind(&mut self, span: Span, meaning: Meaning) -> usize {
-        let name = self.text(span);
+        let name = unquoted(self.text(span));
         let earlier = self.local_names.find(name);
         if earlier.is_some() || self.scope.declares(name) {
             let finding = Finding::new(

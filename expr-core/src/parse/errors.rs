@@ -6,7 +6,7 @@ use alloc::string::String;
 use super::{Parser, Stop};
 use crate::report::{DiagnosticKind, Finding, Position, Span, is_line_break};
 use crate::settings::Feature;
-use crate::syntax::{Bracket, Flaw, Keyword, Operator, Token, TokenKind};
+use crate::syntax::{Bracket, Flaw, Keyword, Operator, Token, TokenKind, unquoted};
 
 /// More than this helps nobody, and would let a hostile formula take a long time to refuse.
 const MOST_FINDINGS: usize = 30;
@@ -53,7 +53,7 @@ impl Parser<'_> {
     /// The source at `span` in backticks, shortened if it is long.
     pub(super) fn quoted(&self, span: Span) -> String {
         const LONGEST: usize = 40;
-        let text = self.text(span);
+        let text = unquoted(self.text(span));
         let shown = &text[..text.floor_char_boundary(LONGEST)];
         format!("`{shown}{}`", if shown.len() < text.len() { "..." } else { "" })
     }
@@ -191,11 +191,12 @@ impl Parser<'_> {
             | TokenKind::Semicolon
             | TokenKind::Tilde
             | TokenKind::MultiSwitch => return self.foreign(span, "ExprTk"),
-            TokenKind::Name | TokenKind::Number | TokenKind::Open(_) => plain.help(format!(
-                "write `*` for a product: the {} dialect has no implicit multiplication, \
+            TokenKind::Name | TokenKind::Number | TokenKind::Root | TokenKind::Open(_) => plain
+                .help(format!(
+                    "write `*` for a product: the {} dialect has no implicit multiplication, \
                  as ExprTk has",
-                self.settings.dialect
-            )),
+                    self.settings.dialect
+                )),
             _ => plain,
         };
         self.report(finding)
@@ -221,13 +222,15 @@ impl Parser<'_> {
                     format!("{} is not a number", self.quoted(span)),
                 );
                 finding.help(match self.settings.decimal_separator {
-                    _ if self.text(span).contains('_') => "write its digits without `_`",
+                    _ if self.text(span).contains('_') => "a `_` goes between two digits",
                     ',' if self.text(span).contains('.') => decimal_comma,
                     _ => "a number has one decimal separator at most, and none in its exponent",
                 })
             }
             Flaw::OpenString => lexical(opening, "this string is never closed".into())
                 .help(if first == '‘' { "end it with `’`" } else { "end it with `'`" }),
+            Flaw::OpenName => lexical(opening, "this backtick starts no name".into())
+                .help("a name goes between two backticks on one line"),
             Flaw::Escape => {
                 lexical(span, "this string has a `\\0x` without two hexadecimal digits".into())
                     .help("write it as in `\\0x41`")
@@ -265,7 +268,6 @@ impl Parser<'_> {
                         self.settings.list_separator
                     )),
                     '.' if self.settings.decimal_separator == ',' => finding.help(decimal_comma),
-                    '√' => finding.help("write `sqrt(x)`"),
                     '°' => finding.help("write `deg2rad(x)`, or use the degrees setting"),
                     '—' | '‐' | '‑' => finding.help("write `-` for a minus"),
                     _ => finding,

@@ -3,6 +3,7 @@
 use super::operand::{Kind, Operand};
 use super::{Parse, Parser};
 use crate::builtins::Builtin;
+use crate::number::Unary;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Feature;
 use crate::syntax::{Bracket, Keyword, Level, Operator, TokenKind, superscript};
@@ -22,6 +23,7 @@ pub(super) enum Action {
     Lazy(Operator),
     Sign(Operator),
     Not,
+    Root,
     /// A call without brackets.
     Builtin(&'static Builtin),
     Host(u32),
@@ -31,6 +33,8 @@ pub(super) enum Action {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
     Whole,
+    /// As far as `Whole`, between a `?` and its `:`.
+    Branch,
     /// At a `?`, so that a chain of conditionals does not nest.
     Alternative,
     /// At anything but a power.
@@ -57,7 +61,11 @@ impl Parser<'_> {
             }
         }
         if self.at(TokenKind::Question) && self.takes_conditional(base, reach) {
+            // The bracket around a conditional is one level, and its branches are not a second.
+            let shared = usize::from(reach == Reach::Whole);
+            self.depth -= shared;
             self.ternary()?;
+            self.depth += shared;
         }
         self.reduce(base, Level::Assignment);
         self.depth -= 1;
@@ -87,6 +95,14 @@ impl Parser<'_> {
         let level =
             if self.power_from_right() && !in_call { Level::LooseSign } else { Level::TightPrefix };
         self.pending.push(Pending { action, level, span });
+    }
+
+    /// Takes a `√`, which reaches as far as a sign does in ExprTk.
+    #[cold]
+    pub(super) fn root_sign(&mut self) {
+        let span = self.advance();
+        self.permit(&[Feature::Functions], &[Unary::Sqrt.name()], span);
+        self.pending.push(Pending { action: Action::Root, level: Level::LooseSign, span });
     }
 
     fn power_from_right(&self) -> bool {
@@ -183,7 +199,8 @@ impl Parser<'_> {
         self.reduce(base, Level::Or);
         let is_assigned = self.pending.len() > base;
         self.grammar.statements
-            && (reach == Reach::Whole || reach == Reach::Alternative && is_assigned)
+            && (matches!(reach, Reach::Whole | Reach::Branch)
+                || reach == Reach::Alternative && is_assigned)
     }
 
     /// Whether the next token starts a factor that has no `*` before it.
@@ -191,7 +208,7 @@ impl Parser<'_> {
         let follows_statement = self.previous.end == self.statement_end;
         let starts_factor = match self.token.kind {
             TokenKind::Name => !self.at_const() && !self.at_statement_function(follows_statement),
-            TokenKind::Number | TokenKind::Tilde | TokenKind::MultiSwitch => true,
+            TokenKind::Number | TokenKind::Root | TokenKind::Tilde | TokenKind::MultiSwitch => true,
             TokenKind::Open(_) => !follows_statement,
             _ => false,
         };
@@ -261,6 +278,7 @@ impl Parser<'_> {
             | TokenKind::String
             | TokenKind::Keyword(_)
             | TokenKind::Open(_)
+            | TokenKind::Root
             | TokenKind::Tilde
             | TokenKind::MultiSwitch => true,
             _ => false,

@@ -17,6 +17,7 @@ mod expression;
 mod host;
 mod loops;
 mod name;
+mod number;
 mod operand;
 mod operator;
 mod primary;
@@ -106,6 +107,7 @@ pub fn parse(
         locals: Vec::new(),
         declared_elements: 0,
         latest_vector_literal: None,
+        radix_shaped_names: None,
         statement_end: u32::MAX,
         declaration_end: u32::MAX,
         plain_semicolon: u32::MAX,
@@ -172,6 +174,8 @@ struct Parser<'a> {
     locals: Vec<name::Binding>,
     declared_elements: u64,
     latest_vector_literal: Option<Span>,
+    /// Which kinds of name, like `x1` or `b0`, the source has. It is found when first needed.
+    radix_shaped_names: Option<Vec<number::Radix>>,
     /// Where the latest statement that needs no `;` ends.
     statement_end: u32,
     /// Where the latest `var` ends.

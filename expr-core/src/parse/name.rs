@@ -11,10 +11,10 @@ use crate::builtins::{self, Builtin};
 use crate::ir::{Literal, Place};
 use crate::lower::Num;
 use crate::report::suggest::Nearest;
-use crate::report::{DiagnosticKind, Finding, Span};
+use crate::report::{DiagnosticKind, Finding, Span, is_line_break};
 use crate::scope::{Symbol, Type};
 use crate::settings::{Feature, Settings};
-use crate::syntax::{Bracket, Grammar, Keyword, Lexer, Token, TokenKind};
+use crate::syntax::{Bracket, Grammar, Keyword, Lexer, Token, TokenKind, narrow, unquoted};
 
 /// What a local name stands for.
 #[derive(Clone, Copy)]
@@ -61,7 +61,7 @@ fn check_longer_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(),
     let invalid = |problem: &str| {
         Finding::general(DiagnosticKind::InvalidName, format!("`{name}` {problem}"))
     };
-    if !is_word {
+    if !is_word && !is_label(name) {
         Err(invalid("is not a valid name")
             .help("a name has letters, digits, `_` and single inner dots, and does not start with a digit"))
     } else if Grammar::of(dialect).statements && TokenKind::of_word(name) != TokenKind::Name {
@@ -71,6 +71,14 @@ fn check_longer_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(),
     } else {
         Ok(())
     }
+}
+
+/// Whether `name` is a heading such as `flow rate`, which a formula writes in backticks. What only
+/// just fails to be a plain name, as `2x` does, is more likely a mistake.
+fn is_label(name: &str) -> bool {
+    name.trim() == name
+        && name.contains(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '.' | '$'))
+        && !name.contains(|c: char| c == '`' || c.is_control() || is_line_break(c))
 }
 
 impl Parser<'_> {
@@ -96,19 +104,14 @@ impl Parser<'_> {
             && self.peek().kind == TokenKind::Keyword(Keyword::Var)
     }
 
-    /// Whether the next token, which touches a number, is its suffix as in `1.5f`.
-    pub(super) fn is_suffix(&mut self) -> bool {
-        let name = self.text(self.token.span);
-        let mut known = Vec::new();
-        if !self.grammar.statements
-            || !matches!(name, "f" | "F" | "l" | "L")
-            || !self.scope.lists_names()
-        {
-            return false;
+    /// Whether a local or the host has this name, in any case that the dialect takes for it.
+    pub(super) fn is_defined(&self, name: &str) -> bool {
+        let mut similar = Vec::new();
+        if !self.grammar.case_sensitive {
+            self.local_names.similar(name, &mut similar);
+            self.scope.similar(name, &mut similar);
         }
-        self.local_names.similar(name, &mut known);
-        self.scope.similar(name, &mut known);
-        known.is_empty()
+        !similar.is_empty() || self.local_names.find(name).is_some() || self.scope.declares(name)
     }
 
     /// Takes a name. An exact match wins, then one that ignores case, then a built-in.
@@ -121,12 +124,36 @@ impl Parser<'_> {
         if let Some(resolved) = self.defined(name, span, called) {
             return resolved;
         }
+        let resolved = self.inexact(name, span, called);
+        resolved.or_else(|| self.narrowed(name, span, called)).unwrap_or_else(|| {
+            self.unknown(unquoted(name), span, called);
+            self.invalid(span)
+        })
+    }
+
+    /// A name with full-width letters, read with the usual ones.
+    #[cold]
+    fn narrowed(&mut self, name: &str, span: Span, called: bool) -> Option<Resolved> {
+        let plain = Some(name.chars().map(narrow).collect::<String>()).filter(|p| p != name)?;
+        self.defined(&plain, span, called).or_else(|| self.inexact(&plain, span, called))
+    }
+
+    /// A name that nothing has in exactly this spelling.
+    fn inexact(&mut self, written: &str, span: Span, called: bool) -> Option<Resolved> {
+        let name = unquoted(written);
+        let is_quoted = name.len() < written.len();
+        if is_quoted && let Some(resolved) = self.defined(name, span, called) {
+            return Some(resolved);
+        }
         let mut similar = Vec::new();
         if !self.grammar.case_sensitive {
             self.local_names.similar(name, &mut similar);
             self.scope.similar(name, &mut similar);
         }
-        let resolved = match &similar[..] {
+        match &similar[..] {
+            [] if is_quoted => {
+                self.scope.discover(name, span, called).map(|symbol| self.symbol(symbol, span))
+            }
             [] => self.predefined(name, span, called),
             [only] => self.defined(only, span, called),
             [first, second, ..] => {
@@ -137,11 +164,7 @@ impl Parser<'_> {
                 );
                 Some(self.invalid(span))
             }
-        };
-        resolved.unwrap_or_else(|| {
-            self.unknown(name, span, called);
-            self.invalid(span)
-        })
+        }
     }
 
     fn invalid(&mut self, span: Span) -> Resolved {

@@ -45,6 +45,10 @@ impl Parser<'_> {
                 Kind::Number(match action {
                     Action::Sign(Operator::Sub) => self.builder.unary(Unary::Neg, operand),
                     Action::Sign(_) => operand,
+                    Action::Root => {
+                        self.builder.site = span;
+                        self.builder.unary(Unary::Sqrt, operand)
+                    }
                     _ => {
                         let condition = self.builder.condition(operand);
                         self.builder.not(condition)

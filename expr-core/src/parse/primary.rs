@@ -5,7 +5,6 @@ use alloc::format;
 use super::expression::Action;
 use super::operand::{Kind, Text};
 use super::{Parse, Parser};
-use crate::number::Precision;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Feature;
 use crate::syntax::{self, Bracket, Keyword, Level, Operator, TokenKind};
@@ -40,6 +39,10 @@ impl Parser<'_> {
             }
             TokenKind::Bang if self.grammar.rounds_truth => {
                 self.prefix(Action::Not);
+                return Ok(false);
+            }
+            TokenKind::Root => {
+                self.root_sign();
                 return Ok(false);
             }
             TokenKind::Invalid(syntax::Flaw::Number) => {
@@ -83,27 +86,6 @@ impl Parser<'_> {
         self.report(Finding::new(DiagnosticKind::Syntax, before.span, message).help(help));
         self.push(Kind::Invalid, before.span);
         Ok(())
-    }
-
-    #[inline]
-    fn number_literal(&mut self) {
-        let span = self.advance();
-        let kind = match syntax::number(self.source, span, self.settings.precision) {
-            Some(literal) => Kind::Number(self.builder.literal(literal)),
-            None => {
-                let name = if self.settings.precision == Precision::Single { "f32" } else { "f64" };
-                let message = format!("{} is too large for {name}", self.quoted(span));
-                self.report(
-                    Finding::new(DiagnosticKind::Number, span, message)
-                        .help("write `inf` for infinity"),
-                );
-                Kind::Invalid
-            }
-        };
-        if self.at(TokenKind::Name) && self.token.span.start == span.end && self.is_suffix() {
-            self.advance();
-        }
-        self.push(kind, self.since(span));
     }
 
     pub(super) fn string_literal(&mut self, text: alloc::string::String, span: Span) -> Kind {

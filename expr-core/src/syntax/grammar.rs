@@ -53,6 +53,8 @@ pub(crate) struct Grammar {
     pub(crate) spreadsheet: bool,
     /// `==`, `<>`, `&&`, `||`, `**` and a `+` sign, which all have plainer spellings.
     pub(crate) aliases: bool,
+    /// `0xFF` and `0b101`.
+    pub(crate) radix_literals: bool,
     /// With degrees, the hyperbolic functions convert too.
     pub(crate) hyperbolic_angles: bool,
     /// The failures that are errors even without checked arithmetic.
@@ -69,6 +71,7 @@ const EXPRTK: Grammar = Grammar {
     rounds_truth: false,
     spreadsheet: false,
     aliases: true,
+    radix_literals: true,
     hyperbolic_angles: false,
     checks: Checks::None,
 };
@@ -82,6 +85,7 @@ const FPARSER: Grammar = Grammar {
     power_from_right: false,
     rounds_truth: true,
     aliases: false,
+    radix_literals: false,
     hyperbolic_angles: true,
     checks: Checks::WithLogarithms,
     ..EXPRTK

@@ -1,6 +1,8 @@
 //! Cutting the source into tokens.
 
-use super::literal::is_broken_escape;
+use alloc::string::String;
+
+use super::literal::{is_broken_escape, narrow, vulgar_fraction};
 use super::{Bracket, Flaw, Grammar, Operator, Token, TokenKind};
 use crate::report::{Span, is_invisible, is_line_break};
 use crate::settings::{Feature, Settings};
@@ -89,6 +91,7 @@ impl<'a> Lexer<'a> {
             b'?' => single(Question),
             b'~' => single(Tilde),
             b'\'' => self.string(at + 1, '\''),
+            b'`' => self.quoted_name(at),
             b'$' if self.byte(at + 1).is_ascii_alphabetic() => self.word(at, at + 2),
             0x80.. => return self.beyond_ascii(at),
             _ => single(Invalid(Flaw::Stray)),
@@ -108,19 +111,66 @@ impl<'a> Lexer<'a> {
             '≤' => (TokenKind::Operator(Operator::Le), end),
             '≥' => (TokenKind::Operator(Operator::Ge), end),
             '≠' => (TokenKind::Operator(Operator::Ne), end),
+            '∞' => (TokenKind::Number, end),
+            '√' => (TokenKind::Root, end),
             '‘' => self.string(end, '’'),
             // `2πr` is a product, but `πλάτος` is a name.
             'π' if self.byte(end).is_ascii_alphabetic() => (TokenKind::Name, end),
-            _ if is_raised_digit(c)
-                || matches!(c, '⁻' | '⁺') && is_raised_digit(self.char_at(end)) =>
-            {
-                let digits = self.source[end..].trim_start_matches(is_raised_digit);
-                (TokenKind::Superscript, self.source.len() - digits.len())
-            }
+            _ if self.raised_end(at) > at => (TokenKind::Superscript, self.raised_end(at)),
+            _ if vulgar_fraction(c).is_some() => (TokenKind::Number, end),
             _ if unicode_ident::is_xid_start(c) => self.word(at, end),
+            '！'..='～' => self.full_width(narrow(c) as u8, at, end),
             _ => (TokenKind::Invalid(Flaw::Stray), end),
         };
         (Some(kind), end)
+    }
+
+    /// The token that starts with the full-width form of `byte`, which is not a letter.
+    fn full_width(&self, byte: u8, start: usize, end: usize) -> (TokenKind, usize) {
+        use TokenKind::*;
+        let kind = match byte {
+            b'0'..=b'9' => return self.wide_number(start),
+            b'+' | b'-' | b'*' | b'/' | b'%' | b'^' | b'<' | b'>' | b'=' | b'!' | b':' | b'&'
+            | b'|' => return self.operator(byte, end),
+            b'(' => Open(Bracket::Round),
+            b')' => Close(Bracket::Round),
+            b'[' => Open(Bracket::Square),
+            b']' => Close(Bracket::Square),
+            b'{' => Open(Bracket::Curly),
+            b'}' => Close(Bracket::Curly),
+            _ if byte == self.list_separator => Separator,
+            _ if byte == self.decimal_separator && narrow(self.char_at(end)).is_ascii_digit() => {
+                return self.wide_number(start);
+            }
+            b';' => Semicolon,
+            b'?' => Question,
+            b'~' => Tilde,
+            _ => Invalid(Flaw::Stray),
+        };
+        (kind, end)
+    }
+
+    /// Where the raised digits from `at` on end, with the signs before and between them.
+    fn raised_end(&self, at: usize) -> usize {
+        let mut rest = &self.source[at..];
+        loop {
+            let digits = rest.strip_prefix(['⁻', '⁺']).unwrap_or(rest);
+            if !digits.starts_with(is_raised_digit) {
+                return self.source.len() - rest.len();
+            }
+            rest = digits.trim_start_matches(is_raised_digit);
+        }
+    }
+
+    #[cold]
+    fn quoted_name(&self, start: usize) -> (TokenKind, usize) {
+        let rest = &self.source[start + 1..];
+        match rest.find(|c: char| c == '`' || c.is_control() || is_line_break(c)) {
+            Some(len) if len > 0 && rest[len..].starts_with('`') => {
+                (TokenKind::Name, start + len + 2)
+            }
+            _ => (TokenKind::Invalid(Flaw::OpenName), start + 1),
+        }
     }
 
     #[inline]
@@ -155,12 +205,53 @@ impl<'a> Lexer<'a> {
         if continues { c.len_utf8() } else { 0 }
     }
 
+    #[inline]
     fn number(&self, start: usize) -> (TokenKind, usize) {
-        let digits = |mut at: usize| {
-            while self.byte(at).is_ascii_digit() {
-                at += 1;
+        let (kind, end) = self.plain_number(start);
+        if self.byte(end).is_ascii() { (kind, end) } else { self.wide_number(start) }
+    }
+
+    /// A number that may have full-width digits, or a fraction as in `2½`.
+    #[cold]
+    fn wide_number(&self, start: usize) -> (TokenKind, usize) {
+        let (rest, mut plain, mut exponent) = (&self.source[start..], String::new(), None);
+        for (count, (at, c)) in rest.char_indices().enumerate() {
+            let next = self.char_at(start + at + c.len_utf8());
+            let continues = match narrow(c) {
+                // The full-width forms of these are letters.
+                'e' | 'E' => c.is_ascii() && exponent.replace(count).is_none(),
+                '_' => c.is_ascii(),
+                '+' | '-' | '−' | '–' => exponent.is_some_and(|at| at + 1 == count),
+                '0'..='9' | '.' => true,
+                ',' => self.decimal_separator == b',' && narrow(next).is_ascii_digit(),
+                _ => false,
+            };
+            if !continues {
+                break;
             }
-            at
+            plain.push(narrow(c));
+        }
+        let (kind, len) = Lexer { source: &plain, ..*self }.plain_number(0);
+        let characters = rest.chars().take(plain[..len].chars().count());
+        let end = start + characters.map(char::len_utf8).sum::<usize>();
+        let (is_whole, next) =
+            (plain[..len].bytes().all(|b| b.is_ascii_digit()), self.char_at(end));
+        (
+            kind,
+            if is_whole && vulgar_fraction(next).is_some() { end + next.len_utf8() } else { end },
+        )
+    }
+
+    fn plain_number(&self, start: usize) -> (TokenKind, usize) {
+        let digits = |first: usize| {
+            let mut at = first;
+            loop {
+                match self.byte(at) {
+                    b'0'..=b'9' => at += 1,
+                    b'_' if at > first && self.byte(at + 1).is_ascii_digit() => at += 2,
+                    _ => return at,
+                }
+            }
         };
         let mut end = digits(start);
         // `1,` ends in no separator that `f(1, 2)` could hide behind.
@@ -221,9 +312,9 @@ impl<'a> Lexer<'a> {
     #[inline]
     fn operator(&self, first: u8, end: usize) -> (TokenKind, usize) {
         use Operator::*;
-        let doubled = |single: Operator, double: Operator| match self.byte(end) == first {
-            true => (TokenKind::Operator(double), end + 1),
-            false => (TokenKind::Operator(single), end),
+        let doubled = |single: Operator, double: Operator| match self.touching(end, first) {
+            Some(end) => (TokenKind::Operator(double), end),
+            None => (TokenKind::Operator(single), end),
         };
         let with_equals = |alone: TokenKind, operator: Operator| match self.joined(end, b'=') {
             Some(end) => (TokenKind::Operator(operator), end),
@@ -232,7 +323,7 @@ impl<'a> Lexer<'a> {
         match first {
             b'+' => self.with_assignment(Add, AddAssign, end),
             b'-' => self.with_assignment(Sub, SubAssign, end),
-            b'*' if self.byte(end) == b'*' => (TokenKind::Operator(Pow), end + 1),
+            b'*' if self.touching(end, b'*').is_some() => doubled(Mul, Pow),
             b'*' => self.with_assignment(Mul, MulAssign, end),
             b'/' => self.with_assignment(Div, DivAssign, end),
             b'%' => self.with_assignment(Rem, RemAssign, end),
@@ -242,7 +333,7 @@ impl<'a> Lexer<'a> {
             b'=' => with_equals(TokenKind::Operator(Eq), Eq),
             b'!' => with_equals(TokenKind::Bang, Ne),
             b':' => with_equals(TokenKind::Colon, Assign),
-            b'>' if self.byte(end) == b'>' => doubled(Gt, Shr),
+            b'>' if self.touching(end, b'>').is_some() => doubled(Gt, Shr),
             b'>' => with_equals(TokenKind::Operator(Gt), Ge),
             _ => match (self.joined(end, b'='), self.joined(end, b'>')) {
                 (Some(end), _) => match self.joined(end, b'>') {
@@ -274,7 +365,22 @@ impl<'a> Lexer<'a> {
         while self.byte(at).is_ascii_whitespace() && self.grammar.statements {
             at += 1;
         }
-        (self.byte(at) == wanted).then_some(at + 1)
+        self.touching(at, wanted)
+    }
+
+    /// The end of `wanted`, or of its full-width form, if it is at `at`.
+    #[inline]
+    fn touching(&self, at: usize, wanted: u8) -> Option<usize> {
+        match self.byte(at) {
+            0xEF => self.touching_wide(at, wanted),
+            byte => (byte == wanted).then_some(at + 1),
+        }
+    }
+
+    #[cold]
+    fn touching_wide(&self, at: usize, wanted: u8) -> Option<usize> {
+        let c = self.char_at(at);
+        (narrow(c) == char::from(wanted)).then_some(at + c.len_utf8())
     }
 }
 

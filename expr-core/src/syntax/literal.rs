@@ -8,7 +8,7 @@ use crate::report::Span;
 
 pub(super) const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
-/// The value of a number token, unless it overflows the type.
+/// The value of a number token that is written in decimal digits, unless it overflows the type.
 #[inline]
 pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<Literal> {
     if let [digit] = source.as_bytes()[span.range()] {
@@ -28,11 +28,52 @@ pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<L
     fits.then_some(Literal::Decimal(value, span))
 }
 
-/// The value of raised digits with an optional sign.
+/// The numerator and denominator of a character such as `½`.
+pub(super) fn vulgar_fraction(c: char) -> Option<[u8; 2]> {
+    const FRACTIONS: &str = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒";
+    const ABOVE: [u8; 18] = [1, 1, 2, 1, 3, 1, 2, 3, 4, 1, 5, 1, 1, 3, 5, 7, 1, 1];
+    const BELOW: [u8; 18] = [2, 3, 3, 4, 4, 5, 5, 5, 5, 6, 6, 7, 8, 8, 8, 8, 9, 10];
+    FRACTIONS.chars().position(|known| known == c).map(|at| [ABOVE[at], BELOW[at]])
+}
+
+/// The numerator and denominator of a number token such as `½` or `2½`.
+pub(crate) fn fraction(text: &str) -> Option<[f64; 2]> {
+    let mut characters = text.chars();
+    let [above, below] = vulgar_fraction(characters.next_back()?)?.map(f64::from);
+    let digits = characters.filter_map(|c| narrow(c).to_digit(10));
+    let whole = digits.fold(0.0, |value, digit| value * 10.0 + f64::from(digit));
+    Some([whole * below + above, below]).filter(|[above, _]| above.is_finite())
+}
+
+/// The ASCII character for a full-width one. Any other stays.
+pub(crate) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        _ => c,
+    }
+}
+
+/// The value of a run of raised digits and signs, which is a sum.
 pub fn superscript(text: &str) -> f64 {
-    let digits = text.chars().filter_map(|c| RAISED_DIGITS.iter().position(|digit| *digit == c));
-    let magnitude = digits.fold(0.0, |value, digit| value * 10.0 + digit as f64);
-    if text.starts_with('⁻') { -magnitude } else { magnitude }
+    let term = |digits: &str| {
+        let digits = digits.chars().filter_map(|c| RAISED_DIGITS.iter().position(|d| *d == c));
+        digits.fold(0.0, |value, digit| value * 10.0 + digit as f64)
+    };
+    // Adding to -0 changes nothing, not even the sign of a zero.
+    let (mut sum, mut sign) = (-0.0, 1.0);
+    for part in text.split_inclusive(['⁺', '⁻']) {
+        if !part.starts_with(['⁺', '⁻']) {
+            sum += sign * term(part);
+        }
+        sign = if part.ends_with('⁻') { -1.0 } else { 1.0 };
+    }
+    sum
+}
+
+/// The name that a name token stands for: itself, or what is between its backticks.
+#[inline]
+pub fn unquoted(token: &str) -> &str {
+    token.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')).unwrap_or(token)
 }
 
 /// The text of a string token.

@@ -7,6 +7,6 @@ mod token;
 
 pub(crate) use grammar::{Checks, Grammar, Level};
 pub use lexer::Lexer;
-pub use literal::superscript;
-pub(crate) use literal::{number, unescape};
+pub(crate) use literal::{fraction, narrow, number, unescape};
+pub use literal::{superscript, unquoted};
 pub use token::{Bracket, Flaw, Keyword, Operator, Token, TokenKind};

@@ -18,7 +18,7 @@ pub struct Token {
 pub enum TokenKind {
     /// A number without a sign.
     Number,
-    /// The name of a variable, constant or function.
+    /// The name of a variable, constant or function, which may be in backticks.
     Name,
     /// A string with its quotes.
     String,
@@ -28,6 +28,8 @@ pub enum TokenKind {
     Operator(Operator),
     /// Raised digits, which are an exponent.
     Superscript,
+    /// `√`
+    Root,
     /// An opening bracket.
     Open(Bracket),
     /// A closing bracket.
@@ -61,6 +63,8 @@ pub enum Flaw {
     Number,
     /// A string without its closing quote.
     OpenString,
+    /// A backtick that no name and second backtick follow on its line.
+    OpenName,
     /// A string with a `\0x` that gives no code.
     Escape,
     /// A comment without its `*/`.
