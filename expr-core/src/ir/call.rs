@@ -43,6 +43,35 @@ impl Call {
             _ => {}
         }
     }
+
+    /// Replaces each scalar argument.
+    pub fn map_scalars(&mut self, mut map: impl FnMut(Value) -> Value) {
+        for argument in &mut self.arguments {
+            if let Argument::Scalar(value) = argument {
+                *value = map(*value);
+            }
+        }
+    }
+
+    /// Replaces each vector, wherever the call names it.
+    pub fn map_vectors(&mut self, map: impl Fn(Place) -> Place) {
+        for argument in &mut self.arguments {
+            if let Argument::Vector(vector) | Argument::VectorMut(vector) = argument {
+                *vector = map(*vector);
+            }
+        }
+        if let Callee::Map { target, .. } = &mut self.callee {
+            *target = map(*target);
+        }
+        if let Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) = &mut self.callee {
+            kernel.extent.iter_mut().for_each(|vector| *vector = map(*vector));
+            for lane in &mut kernel.lanes {
+                if let Lane::Element(vector) = lane {
+                    *vector = map(*vector);
+                }
+            }
+        }
+    }
 }
 
 /// An argument of a [`Call`].

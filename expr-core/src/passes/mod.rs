@@ -1,13 +1,22 @@
 //! What is done to a function between the parser and an engine.
 //!
 //! [`fold`] evaluates its constants in a number type, [`sweep`] removes dead code and records how
-//! values are used, and [`Integers`] finds the values that are whole numbers.
+//! values are used, [`optimise`] makes straight-line code of calls, short loops and small vectors,
+//! [`hoist`] moves out of the other loops what they do not change, and [`Integers`] finds the
+//! values that are whole numbers.
 
+mod compact;
 mod fold;
 mod guards;
+mod hoist;
 mod integers;
+mod numbers;
+mod optimise;
 mod sweep;
 
 pub use fold::{ConstantSource, fold};
+pub use hoist::hoist;
 pub use integers::{Facts, Integers};
+pub use numbers::{Constants, Literals, Numbers};
+pub use optimise::{FIRST_INLINED_BYTE, Inlined, Options, can_inline, has_prospects, optimise};
 pub use sweep::sweep;

@@ -43,7 +43,8 @@ impl<T: Real> Compiled<T> {
         let source = site.unit.checked_sub(1).map_or(&self.text.source, |function| {
             &self.program.functions[function as usize].source
         });
-        error.at(source.clone(), site.span)
+        let (source, span) = self.program.inlined_at(site.span).unwrap_or((source, site.span));
+        error.at(source.clone(), span)
     }
 
     /// The error for one call too many.

@@ -6,6 +6,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::ir::{self, Callee};
+use expr_core::report::Span;
 use expr_core::scope::Type;
 
 use crate::function::Form;
@@ -16,6 +17,8 @@ pub(crate) struct Program<T> {
     pub(crate) main: Unit,
     /// What [`Callee::Function`] refers to.
     pub(crate) functions: Vec<Callable>,
+    /// The sources of the functions that may have been inlined, after the first byte of their spans.
+    pub(crate) inlined: Vec<(u32, String)>,
     /// What [`Callee::Host`] refers to.
     pub(crate) hosts: Vec<Host<T>>,
     /// What [`ir::Op::Constant`] refers to, in every unit.
@@ -79,6 +82,7 @@ impl<T> Program<T> {
         Self {
             main: Unit::default(),
             functions: Vec::new(),
+            inlined: Vec::new(),
             hosts: Vec::new(),
             constants: Vec::new(),
             bindings: Vec::new(),
@@ -98,6 +102,12 @@ impl<T> Program<T> {
     #[inline]
     pub(crate) fn unit(&self, unit: u32) -> &Unit {
         unit.checked_sub(1).map_or(&self.main, |function| &self.functions[function as usize].unit)
+    }
+
+    /// The source and the span in it, if `span` is that of an inlined instruction.
+    pub(crate) fn inlined_at(&self, span: Span) -> Option<(&String, Span)> {
+        let (first, source) = self.inlined.iter().rfind(|(first, _)| *first <= span.start)?;
+        Some((source, Span::new(span.start - first, span.end - first)))
     }
 
     /// All units, in the order of their numbers.

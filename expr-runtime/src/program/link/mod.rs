@@ -1,5 +1,6 @@
 //! Joining a formula to the host's names, and to the functions that it calls, in one [`Program`].
 
+mod optimise;
 mod scope;
 
 use alloc::format;
@@ -135,6 +136,9 @@ pub(crate) fn link<T: Real>(
     linker.program.main = Unit::new(parsed.function);
     linker.compile_jobs()?;
     linker.program.bindings.sort_by_key(|binding| binding.handle.index);
+    if config.settings.optimise && passes::has_prospects(&linker.program.main.function) {
+        linker.optimise_program(&config.limits);
+    }
     Ok(parsed.warnings)
 }
 
