@@ -34,6 +34,7 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+pub mod functions;
 mod macros;
 #[doc(hidden)]
 pub mod support;

@@ -17,13 +17,20 @@ fn reference() -> String {
         "# Function reference\n\n\
          This page is generated from the table of built-ins. The letters say which dialects have an entry: ExprTk in both its \
          versions (E),\nFParser (F) and TinyExpr (T). Square brackets mark optional arguments. `r0, r1` is a range of elements with \
-         both ends included, and\na function that writes to a vector gives 1.\n",
+         both ends included, and\na function that writes to a vector gives 1.\n\n\
+         The added functions, `axpbsy` and `axpbsyz` yield to anything else of the same name: a local, a name of the host, or a \
+         discovered\ninput. In the macros, import them from `exprforge::functions` or give the option `builtins`. Every number type \
+         computes `lgamma`,\n`beta`, `erfinv`, `gcd`, the bit operations and the Bessel functions in `f64`. Against mpmath, the tests \
+         allow `beta` and the Bessel\nfunctions a relative error of 1e-12, and the other additions 1e-14. Close to a zero of `lgamma` \
+         below 0, or of a Bessel function,\nonly the absolute error is that small.\n",
     );
     for builtin in Builtin::all() {
         let heading = [
             ("pi", "Constants"),
             ("abs", "Scalar functions"),
             ("count", "Vector functions"),
+            ("isfinite", "Added scalar functions"),
+            ("norm", "Added vector functions"),
             ("$f00", "Numbered functions"),
         ];
         if let Some((_, heading)) = heading.iter().find(|(first, _)| *first == builtin.names()[0]) {

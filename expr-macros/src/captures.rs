@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use expr_core::Dialect;
-use expr_core::builtins::Builtin;
+use expr_core::builtins::{Builtin, claims_call};
 use expr_core::ir::Place;
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
@@ -220,12 +220,8 @@ impl Scope for Captures<'_> {
     }
 
     fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
-        // The parser explains these better than rustc could, and Rust functions are in lower case.
-        let is_foreign = called
-            && (name == "log" || name.contains(char::is_uppercase))
-            && name.len() > 1
-            && Dialect::ALL.into_iter().any(|dialect| Builtin::find(name, dialect).is_some());
-        (!is_foreign).then(|| self.capture(name, span, called))
+        let is_claimed = called && claims_call(name, self.dialect(), self.input.options.builtins);
+        (!is_claimed).then(|| self.capture(name, span, called))
     }
 
     fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {

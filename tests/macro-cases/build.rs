@@ -168,7 +168,7 @@ fn write(table: &str, names: &[&str], cases: &[Case]) {
             functions,
             "#[allow(unused_variables, deprecated)]
             fn case{number}<T: Real>([{names}]: &mut [T; {count}]) -> Outcome<T> {{
-                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1, {option}] {source:?}{arguments})
+                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1, builtins, {option}] {source:?}{arguments})
             }}"
         )
         .unwrap();

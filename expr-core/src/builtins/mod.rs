@@ -14,8 +14,10 @@ macro_rules! formula {
     };
 }
 
+mod added;
 mod scalar;
 mod special;
+mod statistics;
 mod vector;
 
 pub(crate) use scalar::{to_degrees, to_radians};
@@ -34,6 +36,8 @@ pub struct Builtin {
     parameters: &'static str,
     help: &'static str,
     dialects: Dialects,
+    /// Those of its dialects in which formulas were free to use its name for something else.
+    added: Dialects,
     pub(crate) shape: Shape,
     pub(crate) definition: Definition,
     pub(crate) angle: Angle,
@@ -66,11 +70,16 @@ const LOGIC: &[Feature] = &[Feature::Logic];
 const CONTROL: &[Feature] = &[Feature::ControlStructures];
 const WRITING: &[Feature] = &[Feature::Functions, Feature::Assignments];
 
-/// One bit for each family of dialects.
+/// One bit for each dialect.
 type Dialects = u8;
-const EXPRTK: Dialects = 1;
-const FPARSER: Dialects = 2;
-const TINYEXPR: Dialects = 4;
+
+const fn only(dialect: Dialect) -> Dialects {
+    1 << dialect as u8
+}
+
+const EXPRTK: Dialects = only(Dialect::ExprTk) | only(Dialect::ExprTk2025);
+const FPARSER: Dialects = only(Dialect::FParser);
+const TINYEXPR: Dialects = only(Dialect::TinyExpr);
 const ALL: Dialects = EXPRTK | FPARSER | TINYEXPR;
 /// TinyExpr++'s, and added to ExprTk's where it clashes with nothing.
 const SHARED: Dialects = EXPRTK | TINYEXPR;
@@ -83,16 +92,20 @@ pub(crate) enum Shape {
     /// One or more scalars and vectors, all of whose elements count.
     Aggregate,
     /// Any of these sequences of `T` (scalar), `V` (vector), `W` (vector that is written),
-    /// `rr` (range) and `o` (sort order). `T*` is one or more scalars.
+    /// `3` (vector of three), `E` (scalar, or each element in turn), `rr` (range) and `o` (sort
+    /// order). `T*` is one or more scalars and vectors, and `N*` one or more scalars.
     Forms(&'static [&'static str]),
 }
+
+/// Emits a result from the arguments.
+pub(crate) type Rule = for<'a> fn(&[Term<'a>]) -> Term<'a>;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Definition {
     Constant(Literal),
     Unary(Unary),
     Binary(Binary),
-    Formula(for<'a> fn(&[Term<'a>]) -> Term<'a>),
+    Formula(Rule),
     /// The parser handles it, because it is lazy or needs more than the values of its arguments.
     Intrinsic(Intrinsic),
 }
@@ -134,6 +147,7 @@ impl Builtin {
             parameters,
             help,
             dialects,
+            added: 0,
             shape: Shape::Numbers(count, count),
             definition,
             angle: Angle::None,
@@ -144,6 +158,10 @@ impl Builtin {
             arity_advice: None,
             elsewhere: None,
         }
+    }
+
+    const fn added_to(self, dialects: Dialects) -> Self {
+        Self { dialects: self.dialects | dialects, added: dialects, ..self }
     }
 
     const fn shape(self, shape: Shape) -> Self {
@@ -221,12 +239,15 @@ impl Builtin {
     /// Whether a dialect has it.
     #[inline]
     pub fn is_in(&self, dialect: Dialect) -> bool {
-        let family = match dialect {
-            Dialect::ExprTk | Dialect::ExprTk2025 => EXPRTK,
-            Dialect::FParser => FPARSER,
-            Dialect::TinyExpr => TINYEXPR,
-        };
-        self.dialects & family != 0
+        self.dialects & only(dialect) != 0
+    }
+
+    /// Whether it is an addition to the dialect. Then whatever else its name can be read as wins,
+    /// even an input that is taken from the text.
+    #[inline]
+    #[doc(hidden)]
+    pub fn is_added_in(&self, dialect: Dialect) -> bool {
+        self.added & only(dialect) != 0
     }
 
     /// Whether ExprTk's rules forbid a variable of this name, which is one of the built-in's.
@@ -262,6 +283,22 @@ pub fn is_reserved(name: &str, dialect: Dialect) -> bool {
     }
 }
 
+/// Whether the parser should have a call of `name` in a macro, where any name may be Rust's.
+///
+/// With `prefers_added`, the user asked for the additions. Otherwise it gets only what Rust's
+/// lower-case functions are unlikely to be: a built-in, or a mistake that it explains best.
+pub fn claims_call(name: &str, dialect: Dialect, prefers_added: bool) -> bool {
+    let has_capital = name.len() > 1 && name.contains(char::is_uppercase);
+    if Builtin::find(name, dialect).is_some_and(|builtin| builtin.is_added_in(dialect)) {
+        // Where there are products, it could be a constant.
+        return prefers_added || has_capital && !Grammar::of(dialect).statements;
+    }
+    [Dialect::ExprTk, Dialect::FParser, Dialect::TinyExpr].into_iter().any(|other| {
+        Builtin::find(name, other)
+            .is_some_and(|builtin| !builtin.is_added_in(other) && (has_capital || name == "log"))
+    })
+}
+
 const fn occurrences(text: &str, byte: u8) -> usize {
     let (mut count, mut at) = (0, 0);
     while at < text.len() {
@@ -271,7 +308,8 @@ const fn occurrences(text: &str, byte: u8) -> usize {
     count
 }
 
-const TABLES: [&[Builtin]; 3] = [scalar::TABLE, vector::TABLE, special::TABLE];
+const TABLES: [&[Builtin]; 5] =
+    [scalar::TABLE, vector::TABLE, added::TABLE, statistics::TABLE, special::TABLE];
 const SLOTS: usize = 1024;
 
 /// Every name, in an open-addressed hash table.

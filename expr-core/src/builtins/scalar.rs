@@ -140,7 +140,7 @@ fn round<'a>(terms: &[Term<'a>]) -> Term<'a> {
         .map_or_else(|| terms[0].apply(Round), |places| terms[0].with(Roundn, places.apply(Trunc)))
 }
 
-fn floored_remainder<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
+pub(super) fn floored_remainder<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
     let remainder = x.with(Rem, y);
     let signs_differ = remainder.below(0.0).with(Xor, y.below(0.0));
     signs_differ.with(And, remainder).select(remainder + y, remainder + 0.0)
@@ -177,7 +177,7 @@ fn sum<'a>(terms: &[Term<'a>]) -> Term<'a> {
     aggregate(terms, Reduction::Sum, Add)
 }
 
-fn mean<'a>(terms: &[Term<'a>]) -> Term<'a> {
+pub(super) fn mean<'a>(terms: &[Term<'a>]) -> Term<'a> {
     sum(terms) / Term::total_length(terms)
 }
 

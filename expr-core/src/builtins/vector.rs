@@ -53,6 +53,8 @@ pub(super) const TABLE: &[Builtin] = &[
     entry(&["axpyz"], "a, x, y, z [, r0, r1]", &["TVVW", "TVVWrr"], formula!(|a, x, y, z| z.store(a * x + y)), "z := a x + y"),
     entry(&["axpbyz"], "a, x, b, y, z [, r0, r1]", &["TVTVW", "TVTVWrr"], formula!(|a, x, b, y, z| z.store(a * x + b * y)), "z := a x + b y"),
     entry(&["axpbz"], "a, x, b, z [, r0, r1]", &["TVTW", "TVTWrr"], formula!(|a, x, b, z| z.store(a * x + b)), "z := a x + b"),
+    entry(&["axpbsy"], "a, x, b, shift, y [, r0, r1]", &["TVTTW", "TVTTWrr"], formula!(|a, x, b, shift, y| x.run(Routine::AddShifted, Some(y), &[shift, a, b])), "y[i] := a x[i] + b y[i + shift], with i rising").added_to(EXPRTK),
+    entry(&["axpbsyz"], "a, x, b, shift, y, z [, r0, r1]", &["TVTTVW", "TVTTVWrr"], formula!(|a, x, b, shift, y, z| add_shifted(a, x, b, shift, y, z)), "z[i] := a x[i] + b y[i + shift], with i rising").added_to(EXPRTK),
     entry(&["diff"], "x, y [, stride]", &["VW", "VWT"], Formula(|xs| xs[0].run(Routine::Diff, Some(xs[1]), &xs[2..])), "y[i] := x[i] - x[i - stride], or NaN where there is no such element"),
     entry(&["min_elemwise"], BOUNDED, BOUNDS, Formula(|xs| bound(xs, Binary::Min)), "out := the smaller of each element and the bound; without out, v changes"),
     entry(&["max_elemwise"], BOUNDED, BOUNDS, Formula(|xs| bound(xs, Binary::Max)), "out := the larger of each element and the bound; without out, v changes"),
@@ -71,6 +73,23 @@ fn copy<'a>(terms: &[Term<'a>]) -> Term<'a> {
         [x, r0, r1, y, s0, s1] => x.run(Routine::Copy, Some(y), &[r0, r1, s0, s1]),
         _ => terms[1].store(terms[0]),
     }
+}
+
+fn add_shifted<'a>(
+    a: Term<'a>,
+    x: Term<'a>,
+    b: Term<'a>,
+    shift: Term<'a>,
+    y: Term<'a>,
+    z: Term<'a>,
+) -> Term<'a> {
+    if y.is_variable(z) {
+        return x.run(Routine::AddShifted, Some(z), &[shift, a, b]);
+    }
+    // As long as the shortest of the three.
+    let shifted = x.select(y, z).copied();
+    y.run(Routine::CopyShifted, Some(shifted), &[shift]);
+    z.store(a * x + b * shifted)
 }
 
 fn sort<'a>(terms: &[Term<'a>]) -> Term<'a> {

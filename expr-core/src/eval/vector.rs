@@ -167,23 +167,53 @@ pub enum Routine {
     Copy,
     /// Differences of the source, NaN where there is no earlier element. Scalars: `[stride]`.
     Diff,
+    /// Adds to each element those before it.
+    CumulativeSum,
+    /// The position in the source of its first NaN, or else of what sorting would put at `n`. The
+    /// target is a copy of the source, which is reordered. Scalars: `n`.
+    Rank,
+    /// The position of the last element of the rising source that is at most `x`, but that of the
+    /// last but one at most, and 0 at least. Scalars: `x`.
+    Interval,
+    /// `target[i] = a source[i] + b target[i + shift]`. Scalars: `shift, a, b [, r0, r1]`.
+    AddShifted,
+    /// `target[i] = source[i + shift]`. Scalars: `shift [, r0, r1]`.
+    CopyShifted,
 }
 
 impl Routine {
     /// Whether it has a source.
     pub const fn reads(self) -> bool {
-        matches!(self, Self::CompensatedSum | Self::Copy | Self::Diff)
+        matches!(
+            self,
+            Self::CompensatedSum
+                | Self::Copy
+                | Self::Diff
+                | Self::Rank
+                | Self::Interval
+                | Self::AddShifted
+                | Self::CopyShifted
+        )
     }
 
     /// Whether it has a target.
     pub const fn writes(self) -> bool {
-        !matches!(self, Self::CompensatedSum)
+        !matches!(self, Self::CompensatedSum | Self::Interval)
+    }
+
+    /// Whether it only finds a position, which has no derivative but zero.
+    pub const fn is_search(self) -> bool {
+        matches!(self, Self::Rank | Self::Interval)
     }
 
     /// What it counts against the work limit, for a vector of `len` elements.
     pub fn steps(self, len: usize) -> u64 {
-        let passes = if self == Self::Sort { len.max(1).ilog2() + 1 } else { 1 };
-        len as u64 * u64::from(passes)
+        let halvings = u64::from(len.max(1).ilog2() + 1);
+        match self {
+            Self::Sort => len as u64 * halvings,
+            Self::Interval => halvings,
+            _ => len as u64,
+        }
     }
 
     /// Runs the routine. An absent source or target is an empty slice.
@@ -242,6 +272,26 @@ impl Routine {
                     };
                 }
             }
+            Self::CumulativeSum => {
+                for position in 1..target.len() {
+                    target[position] = target[position - 1].clone() + target[position].clone();
+                }
+            }
+            Self::Rank => return Ok(T::from_f64(rank(source, target, &lead)? as f64)),
+            Self::Interval => return Ok(T::from_f64(interval(source, &lead)? as f64)),
+            Self::AddShifted => {
+                let [a, b, ends @ ..] = rest else { return Ok(T::from_f64(f64::NAN)) };
+                let positions = optional_range(ends, source.len().min(target.len()))?;
+                for (to, from) in shifted(positions, &lead, target.len())? {
+                    target[to] = a.clone() * source[to].clone() + b.clone() * target[from].clone();
+                }
+            }
+            Self::CopyShifted => {
+                for (to, from) in shifted(optional_range(rest, target.len())?, &lead, source.len())?
+                {
+                    target[to].clone_from(&source[from]);
+                }
+            }
         }
         Ok(T::from_f64(1.0))
     }
@@ -274,6 +324,39 @@ fn optional_range<T: Real>(scalars: &[T], len: usize) -> Result<Range<usize>, Fa
 fn part<'a, T: Real>(vector: &'a mut [T], scalars: &[T]) -> Result<&'a mut [T], Fault> {
     let range = optional_range(scalars, vector.len())?;
     Ok(&mut vector[range])
+}
+
+/// Each of the positions, and the one `shift` places further, if all of those are below `len`.
+fn shifted<T: Real>(
+    positions: Range<usize>,
+    shift: &T,
+    len: usize,
+) -> Result<impl Iterator<Item = (usize, usize)> + use<T>, Fault> {
+    let moved = |position: usize| index(&(position as f64 + libm::trunc(shift.to_f64())), len);
+    let sources = if positions.is_empty() {
+        0..0
+    } else {
+        moved(positions.start)?..moved(positions.end - 1)? + 1
+    };
+    Ok(positions.zip(sources))
+}
+
+fn rank<T: Real>(source: &[T], copy: &mut [T], n: &T) -> Result<usize, Fault> {
+    if let Some(position) = source.iter().position(ops::is_nan).or(source.is_empty().then_some(0)) {
+        return Ok(position);
+    }
+    let (_, nth, _) = copy.select_nth_unstable_by(index(n, copy.len())?, |a, b| order(a, b, false));
+    Ok(source.iter().position(|element| element == nth).unwrap_or(0))
+}
+
+/// Only the ends are checked for their order, so that a search takes logarithmic time.
+fn interval<T: Real>(rising: &[T], x: &T) -> Result<usize, Fault> {
+    match rising {
+        [] => Err(Fault::Argument("a table needs at least one point")),
+        [_] => Ok(0),
+        [first, inner @ .., last] if first <= last => Ok(inner.partition_point(|knot| knot <= x)),
+        _ => Err(Fault::Argument("the xs of a table must rise")),
+    }
 }
 
 fn order<T: Real>(a: &T, b: &T, descending: bool) -> Ordering {

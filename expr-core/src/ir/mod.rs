@@ -102,6 +102,18 @@ pub enum Failure {
     Stride,
     /// The order given to `sort`.
     SortOrder,
+    /// An operand of `gcd` or `lcm`.
+    Divisors,
+    /// The order of a Bessel function.
+    Order,
+    /// An operand of a cross product.
+    NotThree,
+    /// The sizes of the columns of a table.
+    Table,
+    /// An operand of a bit operation in two's complement.
+    SignedBits,
+    /// An operand of a bit operation on this many bits.
+    Bits(u8),
 }
 
 impl Failure {
@@ -110,6 +122,16 @@ impl Failure {
         match self {
             Self::Plain(kind) => Fault::Plain(kind),
             Self::Shift => Fault::Argument("a shift takes whole numbers that are not negative"),
+            Self::Divisors => Fault::Argument("`gcd` and `lcm` take whole numbers"),
+            Self::Order => Fault::Argument("the order must be a whole number from -1000 to 1000"),
+            Self::NotThree => Fault::Argument("a cross product takes two vectors of size 3"),
+            Self::Table => Fault::Argument("the xs and ys of a table must have the same size"),
+            Self::SignedBits => Fault::Argument("this takes whole numbers from -2^53 to 2^53 - 1"),
+            Self::Bits(8) => Fault::Argument("this takes whole numbers from 0 to 255"),
+            Self::Bits(16) => Fault::Argument("this takes whole numbers from 0 to 65535"),
+            Self::Bits(32) => Fault::Argument("this takes whole numbers from 0 to 2^32 - 1"),
+            Self::Bits(48) => Fault::Argument("this takes whole numbers from 0 to 2^48 - 1"),
+            Self::Bits(_) => Fault::Argument("a number cannot hold 64 bits exactly"),
             Self::Stride => Fault::Argument(crate::eval::vector::STRIDE_RULE),
             Self::SortOrder => Fault::Argument("the order must be 'ascending' or 'descending'"),
         }

@@ -51,6 +51,9 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
         Unary::Erf => rule!(|x, _, d| erf_slope(x) * d),
         Unary::Erfc => rule!(|x, _, d| -erf_slope(x) * d),
         Unary::Tgamma => rule!(|x, y, d| y * digamma(x) * d),
+        Unary::Lgamma => rule!(|x, _, d| digamma(x) * d),
+        Unary::Cbrt => rule!(|_, y, d| d / (y * y * 3.0)),
+        Unary::Erfinv => rule!(|_, y, d| d / erf_slope(y)),
     })
 }
 
@@ -81,6 +84,17 @@ pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
             rule!(|x, n, y, d| -y * x.apply(Abs).apply(Log) / (n * n) * d),
         ),
         Shl => [Some(rule!(|_, n, _, d| d.with(Shl, n))), None],
+        Binary::Beta => both(
+            rule!(|a, b, y, d| -y * digamma_rise(a, b) * d),
+            rule!(|a, b, y, d| -y * digamma_rise(b, a) * d),
+        ),
+        Binary::BesselJ => {
+            [None, Some(rule!(|n, x, _, d| bessel_slope(Binary::BesselJ, n, x) * d))]
+        }
+        Binary::BesselY => {
+            [None, Some(rule!(|n, x, _, d| bessel_slope(Binary::BesselY, n, x) * d))]
+        }
+        Binary::Gcd | Binary::BitAnd => [None; 2],
         Binary::Min | Binary::Max | Binary::Roundn | Binary::Combin | Binary::Permut => [None; 2],
         Binary::Lt | Binary::Le | Eq | Binary::Ne | Binary::And | Binary::Or | Binary::Xor => {
             [None; 2]
@@ -128,6 +142,10 @@ fn erf_slope(x: Term<'_>) -> Term<'_> {
     x.number(2.0) / x.literal(Literal::Pi).apply(Sqrt) * (-(x * x)).apply(Exp)
 }
 
+fn bessel_slope<'a>(kind: Binary, n: Term<'a>, x: Term<'a>) -> Term<'a> {
+    ((n - 1.0).with(kind, x) - (n + 1.0).with(kind, x)) * 0.5
+}
+
 /// Near zero the closed form cancels, and its series takes over.
 fn sinc_slope<'a>(x: Term<'a>, sinc: Term<'a>) -> Term<'a> {
     let square = x * x;
@@ -138,16 +156,31 @@ fn sinc_slope<'a>(x: Term<'a>, sinc: Term<'a>) -> Term<'a> {
     is_small.select(-x / 3.0 * series, (x.apply(Cos) - sinc) / is_small.select(x.number(1.0), x))
 }
 
+/// The Bernoulli numbers B(2k) / 2k, from k = 6 down.
+const DIGAMMA_SERIES: [(f64, f64); 6] =
+    [(-691.0, 32760.0), (1.0, 132.0), (-1.0, 240.0), (1.0, 252.0), (-1.0, 120.0), (1.0, 12.0)];
+
+/// `digamma(x + step) - digamma(x)`. For positive arguments it subtracts term by term, because the
+/// two values cancel where the step is small.
+fn digamma_rise<'a>(x: Term<'a>, step: Term<'a>) -> Term<'a> {
+    let (end, far) = (x + step, x + 10.0);
+    let growth = (step / far).apply(Unary::Log1p);
+    let leading = growth + step / far / (far + step) * 0.5;
+    let terms = DIGAMMA_SERIES.into_iter().zip([-12.0, -10.0, -8.0, -6.0, -4.0, -2.0]);
+    let high = terms.fold(leading, |sum, ((top, bottom), power)| {
+        sum - x.number(top) / bottom * far.pow(power) * (growth * power).apply(Unary::Expm1)
+    });
+    let rise = (0..10).map(f64::from).fold(high, |sum, k| sum + step / (x + k) / (end + k));
+    x.number(0.0).below(x.with(Binary::Min, end)).select(rise, digamma(end) - digamma(x))
+}
+
 /// To about 15 digits: reflected to above a half, moved up by ten, and then by the asymptotic series.
 fn digamma(x: Term<'_>) -> Term<'_> {
-    /// The Bernoulli numbers B(2k) / 2k, from k = 6 down.
-    const SERIES: [(f64, f64); 6] =
-        [(-691.0, 32760.0), (1.0, 132.0), (-1.0, 240.0), (1.0, 252.0), (-1.0, 120.0), (1.0, 12.0)];
     let (one, pi) = (x.number(1.0), x.literal(Literal::Pi));
     let is_low = x.below(0.5);
     let z = is_low.select(one - x, x);
     let far = z + 10.0;
-    let tail = SERIES
+    let tail = DIGAMMA_SERIES
         .into_iter()
         .fold(x.number(0.0), |rest, (top, bottom)| (rest + x.number(top) / bottom) / (far * far));
     let high = (0..10).fold(far.apply(Log) - x.number(0.5) / far - tail, |sum, step| {

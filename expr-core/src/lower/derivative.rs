@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::{Bounds, Builder, Num, calculus, with_terms};
 use crate::Dialect;
-use crate::eval::vector::Reduction;
+use crate::eval::vector::{Reduction, Routine};
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use crate::number::Binary;
 use crate::passes::sweep;
@@ -333,6 +333,18 @@ impl Pass<'_, '_> {
                 return Ok(None);
             }
             Callee::Results => return Err(refuse(call.span, "a result that is not a number")),
+            Callee::Routine(routine) if routine.is_search() => {}
+            Callee::Routine(Routine::CumulativeSum) if has_active_vector => {
+                if let [Argument::VectorMut(vector)] = arguments[..] {
+                    let slopes = Argument::VectorMut(self.vectors[&vector]);
+                    self.builder.call(call.callee.clone(), vec![slopes]);
+                }
+            }
+            Callee::Routine(Routine::AddShifted)
+                if scalars.iter().any(|scalar| scalar.slope.is_some()) =>
+            {
+                return Err(refuse(call.span, "this vector operation"));
+            }
             Callee::Routine(_) | Callee::SwapVectors if has_active_vector => {
                 return Err(refuse(call.span, "this vector operation"));
             }

@@ -5,6 +5,7 @@ use core::cell::RefCell;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Bounds, Builder, Num};
+use crate::eval::EvalErrorKind;
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::{Argument, Callee, Failure, Literal};
 use crate::number::{Binary, Unary};
@@ -63,6 +64,48 @@ impl<'a> Term<'a> {
         self.build(|builder, _| builder.binary(op, self.num, other.num))
     }
 
+    /// As [`with`](Self::with), but a division by zero is no failure in any dialect.
+    pub(crate) fn unchecked(self, op: Binary, other: impl IntoTerm<'a>) -> Self {
+        let other = other.beside(self);
+        self.build(|builder, _| builder.unchecked(op, self.num, other.num))
+    }
+
+    /// The term, after a check that fails the evaluation if any of `failed` is true.
+    pub(crate) fn unless(self, failed: Self, failure: Failure) -> Self {
+        if failed.constant() == Some(0.0) {
+            return self;
+        }
+        self.build(|builder, _| {
+            builder.fail_if(failed.num, failure);
+            self.num
+        })
+    }
+
+    /// As [`unless`](Self::unless), but only with checked arithmetic.
+    pub(crate) fn if_checked_unless(self, failed: Self, kind: EvalErrorKind) -> Self {
+        self.build(|builder, _| {
+            if builder.settings.checked {
+                builder.fail_if(failed.num, Failure::Plain(kind));
+            }
+            self.num
+        })
+    }
+
+    /// Its value, if it is a constant by the rules of the language.
+    pub(crate) fn constant(self) -> Option<f64> {
+        let mut value = None;
+        self.build(|builder, _| {
+            value = builder.constant(self.num);
+            self.num
+        });
+        value
+    }
+
+    /// It does not ask a custom type for infinity.
+    pub(crate) fn is_finite(self) -> Self {
+        self.with(Binary::Sub, self).not()
+    }
+
     pub(crate) fn below(self, other: impl IntoTerm<'a>) -> Self {
         self.with(Binary::Lt, other)
     }
@@ -113,12 +156,63 @@ impl<'a> Term<'a> {
         self.build(|builder, bounds| builder.reduce(reduction, self.num, bounds))
     }
 
+    pub(crate) fn is_vector(self) -> bool {
+        self.num.is_vector()
+    }
+
+    /// Whether both terms are the same vector variable.
+    pub(crate) fn is_variable(self, other: Self) -> bool {
+        let mut places = [None; 2];
+        self.build(|builder, _| {
+            places = [self, other].map(|term| builder.place_of(term.num));
+            self.num
+        });
+        places[0].is_some() && places[0] == places[1]
+    }
+
+    /// The same numbers, in a form that is cheap to use in more than one pass.
+    pub(crate) fn evaluated(self) -> Self {
+        self.build(|builder, _| builder.evaluated(self.num))
+    }
+
+    /// A new vector with the same elements, for a routine to write.
+    pub(crate) fn copied(self) -> Self {
+        self.build(|builder, _| {
+            let copy = builder.copy(self.num);
+            builder.vector(copy)
+        })
+    }
+
+    /// A new vector of one or more scalars.
+    pub(crate) fn gather(elements: &[Self]) -> Self {
+        elements[0].build(|builder, _| {
+            let vector = builder.new_vector(None, Some(elements.len() as u32));
+            for (position, element) in elements.iter().enumerate() {
+                let index = builder.exact(position as f64);
+                let index = builder.value(index);
+                builder.set_element(vector, index, element.num);
+            }
+            builder.vector(vector)
+        })
+    }
+
+    /// One element of a vector.
+    pub(crate) fn at(self, index: Self) -> Self {
+        self.build(|builder, _| {
+            let index = builder.value(index.num);
+            builder.element_of(self.num, index)
+        })
+    }
+
+    pub(crate) fn length(self) -> Self {
+        self.build(|builder, _| builder.length(self.num))
+    }
+
     /// How many elements one or more terms have between them.
     pub(crate) fn total_length(terms: &[Self]) -> Self {
         let vectors = || terms.iter().filter(|term| term.num.is_vector());
         let scalars = terms[0].number((terms.len() - vectors().count()) as f64);
-        vectors()
-            .fold(scalars, |total, term| total + term.build(|builder, _| builder.length(term.num)))
+        vectors().fold(scalars, |total, term| total + term.length())
     }
 
     /// The position of each element, from the start of the range.
@@ -129,10 +223,7 @@ impl<'a> Term<'a> {
     /// True at every position that is a multiple of the term, which must be at least 1.
     pub(crate) fn strides(self) -> Self {
         let invalid = self.number(1.0).at_most(self).not();
-        let checked = self.build(|builder, _| {
-            builder.fail_if(invalid.num, Failure::Stride);
-            self.num
-        });
+        let checked = self.unless(invalid, Failure::Stride);
         self.positions().with(Binary::Rem, checked.apply(Unary::Trunc)).not()
     }
 

@@ -214,7 +214,7 @@ impl Builder<'_> {
     }
 
     /// `num` in a form that is cheap to use more than once.
-    pub(super) fn evaluated(&mut self, num: Num) -> Num {
+    pub(crate) fn evaluated(&mut self, num: Num) -> Num {
         if !num.is_vector() {
             return num;
         }

@@ -4,11 +4,14 @@ mod float;
 pub mod ops;
 mod portable;
 mod real;
+mod special;
 
 pub use ops::{Binary, Cost, Specialise, Unary};
 #[cfg(feature = "compiler")]
 pub(crate) use ops::{portable_binary, portable_unary};
 pub use real::{Precision, Real};
+#[cfg(feature = "compiler")]
+pub(crate) use special::HIGHEST_ORDER;
 
 /// Whose `sin`, `exp` and other maths functions a formula uses in `f64` and `f32`.
 ///

@@ -2,7 +2,7 @@
 //! them: an engine may use an instruction instead only where the result is the same.
 
 use super::real::{one, zero};
-use super::{Math, Precision, Real, portable};
+use super::{Math, Precision, Real, portable, special};
 
 /// How much an operation costs, roughly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -170,6 +170,9 @@ primitives! {
         Erfc, Library, erfc(x) = x.erfc();
         Tgamma, Library, tgamma(x) = x.gamma();
         Fact, Library, fact(n) = permut(n.clone(), n);
+        Cbrt, Library, cbrt(x) = cube_root(x);
+        Lgamma, Library, lgamma(x) = T::from_f64(libm::lgamma(x.to_f64()));
+        Erfinv, Library, erfinv(x) = T::from_f64(special::erfinv(x.to_f64()));
     } portable_unary {
         PortableExp, portable_exp(x) for Exp, exp;
         PortableExp2, portable_exp2(x) for Exp2, exp2;
@@ -222,6 +225,11 @@ primitives! {
         Shl, Library, shl(x, n) = scale_by_two(x, n);
         Combin, Library, combin(n, k) = count_selections(n, k, false);
         Permut, Library, permut(n, k) = count_selections(n, k, true);
+        Beta, Library, beta(a, b) = T::from_f64(special::beta(a.to_f64(), b.to_f64()));
+        BesselJ, Library, bessel_j(n, x) = T::from_f64(special::bessel(libm::jn, n.to_f64(), x.to_f64()));
+        BesselY, Library, bessel_y(n, x) = T::from_f64(special::bessel(libm::yn, n.to_f64(), x.to_f64()));
+        Gcd, Library, gcd(a, b) = T::from_f64(special::gcd(a.to_f64(), b.to_f64()));
+        BitAnd, Library, bit_and(a, b) = T::from_f64(special::bit_and(a.to_f64(), b.to_f64()));
     } portable_binary {
         PortablePow, portable_pow(a, b) for Pow, pow;
         PortableAtan2, portable_atan2(y, x) for Atan2, atan2;
@@ -302,6 +310,13 @@ fn power_of_half<T: Real>(x: T) -> T {
 #[inline]
 fn is_infinite<T: Real>(x: &T) -> bool {
     x.to_f64().is_infinite() && x.clone() + x.clone() == *x
+}
+
+fn cube_root<T: Real>(x: T) -> T {
+    match T::PRECISION {
+        Precision::Custom => nth_root(x, T::from_f64(3.0)),
+        _ => T::from_f64(libm::cbrt(x.to_f64())),
+    }
 }
 
 fn nth_root<T: Real>(x: T, n: T) -> T {

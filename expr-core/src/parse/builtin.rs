@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::expression::{Action, Pending};
 use super::operand::{Kind, Operand, Target, Text};
 use super::{Parse, Parser};
-use crate::builtins::{self, Angle, Builtin, Definition, Intrinsic, Shape};
+use crate::builtins::{self, Angle, Builtin, Definition, Intrinsic, Rule, Shape};
 use crate::eval::EvalErrorKind;
 use crate::eval::text::Comparison;
 use crate::ir::{Callee, Failure, Op};
@@ -171,6 +171,12 @@ impl Parser<'_> {
             _ => (arguments.iter().map(|argument| self.number(*argument)).collect(), None),
         };
         self.builder.site = span;
+        if let (Definition::Formula(definition), Shape::Forms([form])) =
+            (builtin.definition, builtin.shape)
+            && form.starts_with('E')
+        {
+            return self.for_each_of_first(arguments[0], numbers, definition, span);
+        }
         let converts = |plain: Angle, hyperbolic: Angle| {
             self.settings.degrees
                 && (builtin.angle == plain
@@ -211,7 +217,10 @@ impl Parser<'_> {
             Shape::Numbers(least, most) if least == most => {
                 takes(&format!("{least} {}", plural(least)))
             }
-            Shape::Numbers(_, usize::MAX) | Shape::Aggregate => takes("at least 1 argument"),
+            Shape::Numbers(least, usize::MAX) => {
+                takes(&format!("at least {least} {}", plural(least)))
+            }
+            Shape::Aggregate => takes("at least 1 argument"),
             Shape::Numbers(least, most) => takes(&format!("{least} to {most} arguments")),
             Shape::Forms(_) => format!("has no form with {given} {}", plural(given)),
         };
@@ -237,7 +246,7 @@ impl Parser<'_> {
         arguments: &[Operand],
     ) -> Option<(Vec<Num>, Bounds)> {
         let wanted = |letter: u8| match letter {
-            b'V' | b'W' => Type::Vector,
+            b'V' | b'W' | b'3' => Type::Vector,
             b'o' => Type::String,
             _ => Type::Scalar,
         };
@@ -249,7 +258,7 @@ impl Parser<'_> {
         };
         let form =
             forms.iter().filter_map(|form| letters(form, arguments.len())).min_by_key(misfits)?;
-        if let ([only], b"T") = (arguments, &form[..])
+        if let ([only], b"T" | b"N") = (arguments, &form[..])
             && self.infer(*only, Type::Vector)
         {
             return None;
@@ -259,13 +268,23 @@ impl Parser<'_> {
             let number = match letter {
                 // `count(v, w)` takes every element of every argument, as the aggregates do.
                 b'T' if forms.contains(&"T*") => Some(self.number(argument)),
-                b'T' | b'r' => Some(self.scalar(argument)),
+                b'E' => Some(self.number(argument)),
+                b'N' if argument.kind_of() == Type::Vector => {
+                    let message = format!(
+                        "{} is a vector, so it must be the only argument",
+                        self.quoted(argument.span)
+                    );
+                    self.error(DiagnosticKind::Type, argument.span, message);
+                    None
+                }
+                b'T' | b'N' | b'r' => Some(self.scalar(argument)),
                 b'o' => self.sort_order(argument),
                 _ if argument.kind_of() != Type::Vector => {
                     self.mismatch(argument, Type::Vector);
                     None
                 }
                 b'V' => Some(self.number(argument)),
+                b'3' => self.triple(argument),
                 _ => match self.writable(argument) {
                     Some(Target::Whole(_, place)) => Some(self.builder.vector(place)),
                     _ => None,
@@ -278,6 +297,41 @@ impl Parser<'_> {
             }
         }
         is_valid.then(|| (numbers, ends.try_into().ok()))
+    }
+
+    /// A vector that has three elements, as far as its size is known.
+    fn triple(&mut self, argument: Operand) -> Option<Num> {
+        let vector = self.number(argument);
+        let Some(len) = self.builder.fixed_len(vector).filter(|len| *len != 3) else {
+            return Some(vector);
+        };
+        let message = format!(
+            "expected a vector of size 3, but {} has size {len}",
+            self.quoted(argument.span)
+        );
+        self.error(DiagnosticKind::Type, argument.span, message);
+        None
+    }
+
+    /// Runs a definition whose first argument is a scalar, or else for each of its elements.
+    fn for_each_of_first(
+        &mut self,
+        first: Operand,
+        mut numbers: Vec<Num>,
+        definition: Rule,
+        span: Span,
+    ) -> Option<Kind> {
+        for number in &mut numbers[1..] {
+            *number = self.builder.evaluated(*number);
+        }
+        let mut run = |parser: &mut Self, first: &[Operand]| {
+            numbers[0] = parser.number(first[0]);
+            Some(Kind::Number(with_terms(&mut parser.builder, &numbers, None, definition)))
+        };
+        match first.kind_of() {
+            Type::Vector => self.for_each_element(&[first], span, run),
+            _ => run(self, &[first]),
+        }
     }
 
     /// Whether a sort order is descending.
@@ -342,7 +396,7 @@ impl Parser<'_> {
 /// The letters of a form for `count` arguments, if it takes that many.
 fn letters(form: &str, count: usize) -> Option<Vec<u8>> {
     match form {
-        "T*" => (count > 0).then(|| vec![b'T'; count]),
+        "T*" | "N*" => (count > 0).then(|| vec![form.as_bytes()[0]; count]),
         _ => (form.len() == count).then(|| form.into()),
     }
 }

@@ -204,7 +204,7 @@ impl Parser<'_> {
     }
 
     /// A vector of the results of `call` on each element of the vectors among `operands`.
-    fn for_each_element(
+    pub(super) fn for_each_element(
         &mut self,
         operands: &[Operand],
         span: Span,

@@ -204,9 +204,13 @@ impl Parser<'_> {
     /// A built-in, or else an input that the host discovers.
     fn predefined(&mut self, name: &str, span: Span, called: bool) -> Option<Resolved> {
         let dialect = self.settings.dialect;
-        let builtin = Builtin::find(name, dialect);
+        let is_applied =
+            called || self.grammar.spreadsheet && Self::starts_expression(self.token.kind);
+        let builtin = Builtin::find(name, dialect)
+            .filter(|builtin| is_applied || !builtin.is_added_in(dialect));
         // Unless the host lists its names, what could be its variable is taken for one.
         let yields = |builtin: &Builtin| match builtin.parameters() {
+            _ if builtin.is_added_in(dialect) => true,
             None => builtin.is_shy(name, self.grammar),
             Some(parameters) if self.grammar.spreadsheet => {
                 !called && !parameters.is_empty() && !Self::starts_expression(self.token.kind)
@@ -266,19 +270,23 @@ impl Parser<'_> {
             return;
         }
         let dialect = self.settings.dialect;
+        // A bare `beta` is meant as a variable.
+        let fits = |builtin: &Builtin, dialect: Dialect| called || !builtin.is_added_in(dialect);
         let owners: Vec<&str> = [Dialect::ExprTk, Dialect::FParser, Dialect::TinyExpr]
             .into_iter()
             .filter(|other| {
                 let is_keyword =
                     Grammar::of(*other).statements && TokenKind::of_word(name) != TokenKind::Name;
-                is_keyword || Builtin::find(name, *other).is_some()
+                is_keyword
+                    || Builtin::find(name, *other).is_some_and(|builtin| fits(builtin, *other))
             })
             .map(Dialect::name)
             .collect();
         let mut nearest = Nearest::to(name);
         self.local_names.iter().for_each(|local| nearest.consider(local));
         self.scope.for_each_name(&mut |known| nearest.consider(known));
-        let builtins = Builtin::all().filter(|builtin| builtin.is_in(dialect));
+        let builtins =
+            Builtin::all().filter(|builtin| builtin.is_in(dialect) && fits(builtin, dialect));
         builtins.flat_map(Builtin::names).for_each(|known| nearest.consider(known));
         if self.grammar.statements {
             Keyword::ALL.iter().for_each(|keyword| nearest.consider(keyword.spelling()));

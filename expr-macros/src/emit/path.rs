@@ -98,7 +98,13 @@ pub fn suggestion(capture: &Capture, input: &Input, span: Span) -> Option<TokenS
         return None;
     }
     let mut nearest = Nearest::to(&capture.name);
-    let builtins = Builtin::all().filter(|builtin| builtin.is_in(input.options.settings.dialect));
+    let dialect = input.options.settings.dialect;
+    // rustc offers to import an added one, unless it has a similar name to show.
+    if Builtin::find(&capture.name, dialect).is_some() {
+        return None;
+    }
+    let builtins =
+        Builtin::all().filter(|builtin| builtin.is_in(dialect) && !builtin.is_added_in(dialect));
     builtins.flat_map(Builtin::names).for_each(|name| nearest.consider(name));
     let nearest = nearest.finish().filter(|nearest| *nearest != capture.name)?;
     let name = raw(&nearest, Span::call_site().located_at(span))?;

@@ -23,6 +23,8 @@ pub struct Options {
     pub seed: Option<u64>,
     /// The formula is the path of a file.
     pub from_file: bool,
+    /// A call of a function that was added to the dialect is the built-in, and not Rust's.
+    pub builtins: bool,
 }
 
 impl Options {
@@ -60,6 +62,7 @@ impl Options {
             "power_from_right" => settings.power_from_right = flag()?,
             "degrees" => settings.degrees = flag()?,
             "checked" => settings.checked = flag()?,
+            "builtins" => self.builtins = flag()?,
             "from_file" => self.from_file = flag()?,
             "dialect" => {
                 let dialect = value.last().and_then(|last| Dialect::from_name(&last.to_string()));
