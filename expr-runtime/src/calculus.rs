@@ -11,6 +11,7 @@ use expr_core::scope::Type;
 
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
+use crate::machine::Results;
 
 impl<T: Real> Formula<T> {
     /// The exact derivative by an input or a scalar of a table, as a formula with the same inputs.
@@ -29,7 +30,7 @@ impl<T: Real> Formula<T> {
     /// If there is no such variable, if the formula has a loop or a `return`, or if the variable
     /// reaches a function of the host that is not written as a formula.
     pub fn derivative(&self, variable: &str) -> Result<Self, CompileError> {
-        let mut text = self.compiled.text.clone();
+        let mut text = self.compiled.program.text.clone();
         text.derivatives.push(variable.into());
         Self::build(text, self.compiled.config.clone())
     }
@@ -120,14 +121,19 @@ impl<T: Real> Evaluation<'_, T> {
         method: impl FnOnce(&mut Curve<'_>, f64) -> Result<Estimate, EvalError>,
     ) -> Result<Estimate, EvalError> {
         let compiled = self.compiled;
-        let start = self.gather()?;
+        self.complete()?;
+        let start = self.scalars().to_vec();
         let binding = compiled
             .program
             .bindings
             .iter()
             .find(|binding| binding.kind == Type::Scalar && binding.name == variable);
-        let input =
-            compiled.text.inputs.find(variable).or(binding.map(|binding| binding.input as usize));
+        let input = compiled
+            .program
+            .text
+            .inputs
+            .find(variable)
+            .or(binding.map(|binding| binding.input as usize));
         if input.is_none() && !compiled.config.has_scalar(variable) {
             return Err(EvalError::described(
                 EvalErrorKind::Symbol,
@@ -135,12 +141,12 @@ impl<T: Real> Evaluation<'_, T> {
             ));
         }
         let mut curve = |x: f64| {
-            let mut scalars = start.clone();
+            let scalars = self.scalars();
+            scalars.clone_from_slice(&start);
             if let Some(input) = input {
                 scalars[input] = T::from_f64(x);
             }
-            self.interrupt.check()?;
-            compiled.run(&mut scalars, &mut self.lent, &self.interrupt, None).map(|y| y.to_f64())
+            self.run(Results::Ignored).map(|y| y.to_f64())
         };
         method(&mut curve, input.map_or(0.0, |input| start[input].to_f64()))
     }

@@ -1,19 +1,17 @@
 //! Settings and names, and the entry points that turn text into a [`Formula`].
 
-use alloc::string::{String, ToString};
+use alloc::string::ToString;
 use alloc::sync::Arc;
-use alloc::vec::Vec;
 use core::fmt;
 
-use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::report::CompileError;
 use expr_core::settings::{Feature, Settings};
 use expr_core::{Dialect, Math, Real};
 
 use crate::formula::Formula;
-use crate::function::{Function, IntoFunction};
-use crate::limits::Limits;
-use crate::program::link::{self, Definition, Text};
-use crate::symbols::{Declarations, Meaning, SymbolKind, Symbols};
+use crate::host::{Backend, Config, Definition, Function, IntoFunction, Limits, Meaning};
+use crate::host::{SymbolKind, Symbols, Text};
+use crate::program::link;
 
 /// Compiles an ExprTk formula over `f64`, whose inputs have these names.
 ///
@@ -28,78 +26,6 @@ use crate::symbols::{Declarations, Meaning, SymbolKind, Symbols};
 pub fn compile(source: &str, inputs: &[&str]) -> Result<Formula, CompileError> {
     let config = Arc::new(Config::default());
     Formula::build(Text::new(source, inputs, &config.settings)?, config)
-}
-
-/// The engine that evaluates one set of inputs at a time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Backend {
-    /// Starts in the interpreter, and moves to the JIT, where there is one, once the formula has run
-    /// enough to repay compiling it. The evaluation that does so takes longer.
-    #[default]
-    Auto,
-    /// The interpreter, always.
-    Interpreter,
-    /// Machine code, from the start. Compiling fails without the `jit` feature, for types other than
-    /// `f64` and `f32`, and where the system refuses executable memory.
-    Jit,
-}
-
-/// Everything that a [`Compiler`] holds. Its formulas keep it.
-#[derive(Clone)]
-pub(crate) struct Config<T> {
-    pub(crate) settings: Settings,
-    pub(crate) limits: Limits,
-    pub(crate) backend: Backend,
-    pub(crate) exact_batch: bool,
-    pub(crate) seed: Option<u64>,
-    /// The compiler's own constants and functions.
-    pub(crate) own: Declarations<T>,
-    pub(crate) tables: Vec<Arc<Declarations<T>>>,
-    /// The first name that could not be defined.
-    problem: Option<String>,
-}
-
-impl<T: Real> Default for Config<T> {
-    #[inline]
-    fn default() -> Self {
-        Self {
-            settings: Settings { precision: T::PRECISION, ..Settings::DEFAULT },
-            limits: Limits::default(),
-            backend: Backend::default(),
-            exact_batch: false,
-            seed: None,
-            own: Declarations::default(),
-            tables: Vec::new(),
-            problem: None,
-        }
-    }
-}
-
-impl<T> Config<T> {
-    /// The names, in the order that they are searched.
-    #[inline]
-    pub(crate) fn layers(&self) -> impl Iterator<Item = &Declarations<T>> {
-        core::iter::once(&self.own).chain(self.tables.iter().map(|table| &**table))
-    }
-
-    /// Whether a table has a scalar variable of this name.
-    pub(crate) fn has_scalar(&self, name: &str) -> bool {
-        let meaning =
-            self.layers().find_map(|layer| Some(&layer.entries[layer.names.find(name)?].meaning));
-        meaning.is_some_and(|meaning| meaning.kind() == SymbolKind::Scalar)
-    }
-
-    #[inline]
-    pub(crate) fn validate(&self) -> Result<(), CompileError> {
-        let problem = self
-            .problem
-            .as_ref()
-            .map(|problem| Finding::general(DiagnosticKind::InvalidName, problem));
-        problem
-            .map_or_else(|| expr_core::parse::check_settings(&self.settings), Err)
-            .map_err(|finding| CompileError::single("", finding))
-    }
 }
 
 /// Turns text into [`Formula`]s over the number type `T`, with the settings and names it was given.
@@ -255,7 +181,8 @@ impl<T: Real> Compiler<T> {
 
     fn declare(self, name: &str, meaning: Meaning<T>, replaces: bool) -> Self {
         self.with(|config| {
-            if let Err(error) = config.own.declare(name, meaning, config.settings.dialect, replaces)
+            if let Err(error) =
+                config.own.declare(name, meaning, 0, config.settings.dialect, replaces)
             {
                 config.problem.get_or_insert_with(|| error.to_string());
             }

@@ -20,31 +20,32 @@ extern crate std;
 #[allow(unsafe_code)]
 mod batch;
 mod calculus;
+mod columns;
+mod compiled;
 mod compiler;
+mod engine;
 mod evaluation;
 mod formula;
-mod function;
+mod host;
 mod interpreter;
 #[cfg(feature = "jit")]
 #[allow(unsafe_code)]
 mod jit;
-mod limits;
 mod machine;
 mod program;
 #[allow(unsafe_code)]
 mod simd;
+mod storage;
 #[cfg(feature = "serde")]
 mod store;
-mod symbols;
 
 pub use batch::Input;
 pub use calculus::Estimate;
-pub use compiler::{Backend, Compiler, compile};
-pub use evaluation::Evaluation;
+pub use compiler::{Compiler, compile};
+pub use evaluation::{Evaluation, Prepared};
 pub use formula::{Dependency, Formula};
-pub use function::{Argument, Function, IntoFunction};
-pub use limits::{CancelToken, Limits};
-pub use symbols::{Handle, SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols};
+pub use host::{Argument, Backend, CancelToken, Function, Handle, IntoFunction, Limits};
+pub use host::{SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols};
 
 /// The same type under two names: for code that is compiled here, for `f64` and `f32`, instead of
 /// again in every crate that uses it.

@@ -14,10 +14,11 @@ use expr_core::{Dialect, Real};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::compiler::{Backend, Compiler};
+use crate::compiler::Compiler;
 use crate::formula::Formula;
-use crate::limits::Limits;
-use crate::program::link::Text;
+use crate::host::Backend;
+use crate::host::Limits;
+use crate::host::Text;
 
 const FORMAT: u32 = 1;
 
@@ -105,7 +106,7 @@ fn number_name<T: Real>() -> &'static str {
 
 fn requirements<T: Real>(formula: &Formula<T>) -> Vec<String> {
     let is_required = |used: &crate::Dependency| {
-        !used.is_builtin() && formula.compiled.text.inputs.find(used.name()).is_none()
+        !used.is_builtin() && formula.compiled.program.text.inputs.find(used.name()).is_none()
     };
     let mut names: Vec<String> = formula
         .dependencies()
@@ -121,7 +122,7 @@ fn requirements<T: Real>(formula: &Formula<T>) -> Vec<String> {
 /// it stores only the names.
 impl<T: Real> Serialize for Formula<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (text, config) = (&self.compiled.text, &self.compiled.config);
+        let (text, config) = (&self.compiled.program.text, &self.compiled.config);
         let (settings, limits) = (&config.settings, config.limits);
         let switch = |(feature, enabled): &(Feature, bool)| Switch {
             feature: if let Feature::Named(name) = feature {

@@ -67,6 +67,12 @@ pub enum EvalErrorKind {
     /// The deadline passed.
     #[error("the deadline passed")]
     DeadlineExceeded,
+    /// A host function takes a state that was not lent, or not of its type.
+    #[error("a state is not available")]
+    State,
+    /// The formula's outputs do not fit the buffer that was given for them.
+    #[error("wrong number of outputs")]
+    OutputCount,
 }
 
 /// What went wrong, before it is known where.

@@ -12,27 +12,19 @@ mod block;
 mod cache;
 mod chain;
 mod graph;
-#[cfg(feature = "rayon")]
-mod parallel;
 mod plan;
 #[cfg(test)]
 mod tests;
 
-use alloc::format;
-
 use expr_core::Real;
-use expr_core::eval::{EvalError, EvalErrorKind};
-use expr_core::number::ops;
-use smallvec::SmallVec;
+use expr_core::eval::EvalError;
 
-use crate::evaluation::Evaluation;
-use crate::formula::{Compiled, Formula};
+use crate::program::Program;
 #[cfg(test)]
 use crate::simd::testing;
 use crate::simd::{isa, kernels, lanes};
 use block::Blocks;
 pub(crate) use cache::Plans;
-use isa::Isa;
 use kernels::Kernels;
 
 /// The values of one input of a batch.
@@ -45,117 +37,31 @@ pub enum Input<'a, T = f64> {
     Column(&'a [T]),
 }
 
-impl<T: Real> Formula<T> {
-    /// Evaluates the formula once for each element of `out`. What it assigns to its inputs is
-    /// private to the row.
-    ///
-    /// For `f64` and `f32`, a formula of scalars and conditionals runs on the processor's vector
-    /// instructions. Arithmetic gives the same bits as [`eval`](Self::eval), and each of `sin`, `cos`,
-    /// `tan`, `exp`, `log` and `^` is within 2 ULP of it, or the same with
-    /// [`Compiler::exact_batch`](crate::Compiler::exact_batch).
-    ///
-    /// ```
-    /// use exprforge::Input;
-    ///
-    /// let f = exprforge::compile("a x^2", &["a", "x"])?;
-    /// let mut out = [0.0; 3];
-    /// f.eval_batch(&[Input::Scalar(2.0), Input::Column(&[1.0, 2.0, 3.0])], &mut out)?;
-    /// assert_eq!(out, [2.0, 8.0, 18.0]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a column is not as long as `out`, and as for [`eval`](Self::eval). The error has the first
-    /// row that failed, and `out` has the results of the rows before it. The rest of `out` is unspecified.
-    pub fn eval_batch(&self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
-        self.evaluation().eval_batch(inputs, out)
-    }
-}
-
-impl<T: Real> Evaluation<'_, T> {
-    /// As [`Formula::eval_batch`], with the variables that were lent. What a row assigns to those is
-    /// seen by the next row.
-    ///
-    /// # Errors
-    /// As for [`Formula::eval_batch`] and [`Evaluation::eval`].
-    pub fn eval_batch(mut self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
-        self.compiled.check_columns(inputs, out.len())?;
-        self.eval_rows(Isa::best(), inputs, 0, out)
-    }
-
-    /// Fills `out` with the rows from `first_row` on, of inputs that have been checked.
-    fn eval_rows(
-        &mut self,
-        isa: Isa,
+impl Plans {
+    /// Whether the program runs on vectors for inputs of these kinds.
+    pub(crate) fn is_vectorised<T: Real>(
+        &self,
+        program: &Program<T>,
         inputs: &[Input<'_, T>],
+    ) -> bool {
+        block::runner::<T>().is_some() && self.get(program, inputs).is_some()
+    }
+
+    /// Fills `out` with the rows from `first_row` on, of a program that is vectorised. After each
+    /// block, `finish` gets its first row, its results, and which of them failed.
+    pub(crate) fn run<T: Real>(
+        &self,
+        program: &Program<T>,
+        kernels: Kernels,
+        (inputs, tables): (&[Input<'_, T>], &[T]),
         first_row: usize,
         out: &mut [T],
+        finish: &mut dyn FnMut(usize, &mut [T], &[T]) -> Result<(), EvalError>,
     ) -> Result<(), EvalError> {
-        let compiled = self.compiled;
-        let mut tables = SmallVec::<[T; 8]>::new();
-        tables.extend(self.table_scalars()?);
-        let all_scalars = || inputs.iter().map(|_| T::from_f64(0.0)).chain(tables.iter().cloned());
-
-        let Some((run, plan)) = block::runner::<T>()
-            .and_then(|run| Some((run, compiled.plans.get(&compiled.program, inputs)?)))
-        else {
-            let mut scalars: SmallVec<[T; 32]> = all_scalars().collect();
-            let outcome = (first_row..).zip(out).try_for_each(|(row, result)| {
-                self.eval_row(inputs, row, &mut scalars).map(|number| *result = number)
-            });
-            self.scatter(&scalars);
-            return outcome;
+        let Some((run, plan)) = block::runner::<T>().zip(self.get(program, inputs)) else {
+            return Ok(());
         };
-
-        let kernels = Kernels { isa, exact: compiled.config.exact_batch };
-        let constants = &compiled.program.constants;
-        let blocks = Blocks { plan: &plan, kernels, constants, inputs, tables: &tables };
-        let end = first_row + out.len();
-        run(&blocks, first_row, out, &mut |start, results, failed| {
-            for (at, _) in failed.iter().enumerate().filter(|(_, failed)| ops::is_true(*failed)) {
-                let mut scalars: SmallVec<[T; 32]> = all_scalars().collect();
-                results[at] = self.eval_row(inputs, start + at, &mut scalars)?;
-            }
-            match start + results.len() {
-                next if next < end => self.interrupt.check().map_err(|error| error.in_row(next)),
-                _ => Ok(()),
-            }
-        })
-    }
-
-    /// Evaluates one row on the scalar engine. `scalars` ends with those of the tables.
-    fn eval_row(
-        &mut self,
-        inputs: &[Input<'_, T>],
-        row: usize,
-        scalars: &mut [T],
-    ) -> Result<T, EvalError> {
-        for (scalar, input) in scalars.iter_mut().zip(inputs) {
-            scalar.clone_from(match input {
-                Input::Scalar(number) => number,
-                Input::Column(column) => &column[row],
-            });
-        }
-        self.interrupt
-            .check()
-            .and_then(|()| self.compiled.run(scalars, &mut self.lent, &self.interrupt, None))
-            .map_err(|error| error.in_row(row))
-    }
-}
-
-impl<T: Real> Compiled<T> {
-    fn check_columns(&self, inputs: &[Input<'_, T>], rows: usize) -> Result<(), EvalError> {
-        self.check_arity(inputs.len())?;
-        for (input, name) in inputs.iter().zip(self.text.inputs.iter()) {
-            if let Input::Column(column) = input
-                && column.len() != rows
-            {
-                let given = column.len();
-                let message =
-                    format!("the column `{name}` has {given} rows, but the output has {rows}");
-                return Err(EvalError::described(EvalErrorKind::ColumnLength, message));
-            }
-        }
-        Ok(())
+        let blocks = Blocks { plan: &plan, kernels, constants: &program.constants, inputs, tables };
+        run(&blocks, first_row, out, finish)
     }
 }

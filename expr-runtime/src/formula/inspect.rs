@@ -8,8 +8,8 @@ use expr_core::report::Diagnostic;
 use expr_core::{Dialect, Real};
 
 use super::Formula;
+use crate::host::SymbolKind;
 use crate::program::link;
-use crate::symbols::SymbolKind;
 
 /// A name that a formula uses. See [`Formula::dependencies`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +45,7 @@ impl Dependency {
 impl<T: Real> Formula<T> {
     /// The text that it was compiled from.
     pub fn source(&self) -> &str {
-        &self.compiled.text.source
+        &self.compiled.program.text.source
     }
 
     /// The language that it was read in.
@@ -55,7 +55,7 @@ impl<T: Real> Formula<T> {
 
     /// The names of its inputs, in the order that [`eval`](Self::eval) takes them.
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.compiled.text.inputs.iter()
+        self.compiled.program.text.inputs.iter()
     }
 
     /// What compiled, but is probably a mistake.
@@ -74,7 +74,7 @@ impl<T: Real> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn dependencies(&self) -> Vec<Dependency> {
-        let inspection = link::inspect(&self.compiled.text, &self.compiled.config);
+        let inspection = link::inspect(&self.compiled.program.text, &self.compiled.config);
         let of_host =
             |(name, kind, is_assigned)| Dependency { name, kind, is_assigned, is_builtin: false };
         let mut dependencies: Vec<Dependency> = inspection.names.into_iter().map(of_host).collect();
@@ -101,7 +101,7 @@ impl<T: Real> Formula<T> {
 
 impl<T> fmt::Debug for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = &self.compiled.text;
+        let text = &self.compiled.program.text;
         let inputs: Vec<&str> = text.inputs.iter().collect();
         f.debug_struct("Formula")
             .field("source", &text.source)

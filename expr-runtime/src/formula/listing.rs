@@ -15,7 +15,8 @@ use expr_core::ir::{
 use expr_core::number::{Binary, Precision, Unary};
 use expr_core::scope::Type;
 
-use super::{Compiled, Formula};
+use super::Formula;
+use crate::compiled::Compiled;
 
 impl<T: Real> Formula<T> {
     /// The program as it runs: folded, merged, and without dead code.
@@ -30,7 +31,7 @@ impl<T: Real> Formula<T> {
     /// ```
     pub fn listing(&self) -> String {
         let (compiled, program) = (&*self.compiled, &self.compiled.program);
-        let mut taken: Vec<&str> = compiled.text.inputs.iter().collect();
+        let mut taken: Vec<&str> = compiled.program.text.inputs.iter().collect();
         taken.extend(
             program
                 .bindings
@@ -45,8 +46,13 @@ impl<T: Real> Formula<T> {
         }) {
             prefix.push('_');
         }
-        let mut out =
-            Lister::list(compiled, &program.main.function, &compiled.text.source, &prefix, 0);
+        let mut out = Lister::list(
+            compiled,
+            &program.main.function,
+            &compiled.program.text.source,
+            &prefix,
+            0,
+        );
         for callable in &program.functions {
             let function = &callable.unit.function;
             let parameters: Vec<String> =
@@ -197,7 +203,7 @@ impl<'a, T: Real> Lister<'a, T> {
                 match bindings.iter().find(|binding| binding.kind == kind && binding.input == input)
                 {
                     Some(binding) => binding.name.clone(),
-                    None => self.compiled.text.inputs.get(input as usize).into(),
+                    None => self.compiled.program.text.inputs.get(input as usize).into(),
                 }
             }
         }

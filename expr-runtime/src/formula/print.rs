@@ -15,7 +15,7 @@ use crate::program::link;
 /// [`listing`](Formula::listing).
 impl<T: Real> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&if self.compiled.text.derivatives.is_empty() {
+        f.pad(&if self.compiled.program.text.derivatives.is_empty() {
             self.print(false)
         } else {
             self.listing()
@@ -37,7 +37,7 @@ impl<T: Real> Formula<T> {
     }
 
     fn print(&self, with_groups: bool) -> String {
-        let (text, config) = (&self.compiled.text, &self.compiled.config);
+        let (text, config) = (&self.compiled.program.text, &self.compiled.config);
         let mut trace = link::inspect(text, config).trace;
         trace.groups.retain(|_| with_groups);
         let mut starts: Vec<u32> = trace.groups.iter().map(|group| group.start).collect();

@@ -14,7 +14,9 @@ mod run;
 use alloc::vec::Vec;
 
 use expr_core::Real;
+use expr_core::eval::EvalError;
 
+use crate::machine::Frame;
 use crate::program::Program;
 use instruction::Routine;
 use node::Node;
@@ -45,9 +47,21 @@ impl<T: Real> Interpreter<T> {
         Self { expression: Vec::new(), routines: core::iter::once(main).chain(functions).collect() }
     }
 
-    /// Evaluates a formula that is one expression, on all its scalar inputs.
+    /// The slots of the formula's frame: its scalar inputs, its locals and its temporaries.
     #[inline]
-    pub(crate) fn eval_expression(&self, inputs: &[T]) -> Option<T> {
-        (!self.expression.is_empty()).then(|| node::evaluate(&self.expression, inputs))
+    pub(crate) fn frame_len(&self) -> usize {
+        self.routines.first().map_or(0, |main| main.frame_len)
+    }
+
+    /// Evaluates the program that it was made from, and adds the steps of loops and calls to `spent`.
+    #[inline(always)]
+    pub(crate) fn run(&self, frame: Frame<'_, '_, T>, spent: &mut u64) -> Result<T, EvalError> {
+        if !self.expression.is_empty() {
+            return Ok(node::evaluate(&self.expression, frame.scalars.get()));
+        }
+        let mut frame = frame;
+        let outcome = run::program(&self.routines, &mut frame);
+        *spent = frame.machine.budget.spent();
+        outcome
     }
 }

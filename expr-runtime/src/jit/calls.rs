@@ -9,7 +9,6 @@ use cranelift_codegen::ir::{
 use expr_core::ir::{Argument, Call, Callee, Value};
 
 use super::arithmetic::Held;
-use super::context;
 use super::translate::{Translator, WORD};
 
 impl Translator<'_> {
@@ -18,20 +17,25 @@ impl Translator<'_> {
         if let Callee::Function(function) = call.callee {
             return Held::Float(self.invoke(site, function as usize + 1, call));
         }
-        if let Some(result) = self.inline_kernel(site, call) {
+        if let Some(result) =
+            self.inline_kernel(site, call).or_else(|| self.inline_comparison(site, call))
+        {
             return result;
         }
-        let (scalars, count) = self.spill_arguments(call);
         let (number, context) = (Some(self.plan.number), self.context());
         let host = if let Callee::Host { index, .. } = call.callee {
             self.plan.hosts[index as usize]
         } else {
             None
         };
-        let result = if let Some((callback, closure)) = host {
-            let closure = self.word(closure);
-            self.call_rust(callback, &[context, closure, scalars, count], number)
+        let result = if let Some((shim, closure)) = host {
+            let caller =
+                self.builder.ins().iadd_imm_u(context, i64::from(self.plan.callbacks.caller));
+            let mut arguments = vec![self.word(closure), caller];
+            arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
+            self.call_rust(shim, &arguments, number)
         } else {
+            let (scalars, count) = self.spill_arguments(call);
             let (unit, index) = (self.word(self.unit), self.word(index as usize));
             self.give_fuel();
             let result = self.call_rust(
@@ -54,14 +58,7 @@ impl Translator<'_> {
     /// Puts the scalar arguments on the stack, and gives their address and number.
     fn spill_arguments(&mut self, call: &Call) -> (clif::Value, clif::Value) {
         let (count, size) = (call.scalars().count(), self.plan.number.bytes());
-        let bytes = (count as u32 * size).max(64).next_power_of_two();
-        let (slot, _) = match self.spill.filter(|(_, room)| *room >= bytes) {
-            Some(spill) => spill,
-            None => *{
-                let slot = self.stack_slot(bytes);
-                self.spill.insert((slot, bytes))
-            },
-        };
+        let slot = self.spill_slot(count as u32 * size);
         for (at, scalar) in call.scalars().enumerate() {
             let scalar = self.float(scalar);
             self.builder.ins().stack_store(WORD, scalar, slot, (at as u32 * size) as i32);
@@ -69,10 +66,18 @@ impl Translator<'_> {
         (self.builder.ins().stack_addr(WORD, slot, 0), self.word(count))
     }
 
+    /// Room on the stack, for the length of one call.
+    pub(super) fn spill_slot(&mut self, bytes: u32) -> clif::StackSlot {
+        let bytes = bytes.max(64).next_power_of_two();
+        let spill = self.spill.filter(|(_, room)| *room >= bytes);
+        let spill = spill.unwrap_or_else(|| (self.stack_slot(bytes), bytes));
+        self.spill.insert(spill).0
+    }
+
     /// Calls a function that is written as a formula.
     fn invoke(&mut self, site: Value, unit: usize, call: &Call) -> clif::Value {
         let is_too_deep = self.builder.ins().icmp_imm_u(IntCC::Equal, self.depth, 0);
-        self.fail_if(is_too_deep, site, |_| {});
+        self.fail_if(is_too_deep, site);
         let steps = self.word(self.plan.units[unit].steps as usize);
         self.charge(steps, site);
         self.give_fuel();
@@ -87,7 +92,7 @@ impl Translator<'_> {
         arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
         let result = self.call_piece(unit, &arguments)[0];
         let (stopped, bail, rest) =
-            (self.get(context::STOPPED), self.bail(), self.builder.create_block());
+            (self.get(self.plan.callbacks.stop), self.bail(), self.builder.create_block());
         self.builder.ins().brif(stopped, bail, &[], rest, &[]);
         self.enter(rest);
         if let Some(number) = number {

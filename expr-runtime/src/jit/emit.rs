@@ -20,20 +20,18 @@ use super::plan::Plan;
 use super::translate;
 
 /// The machine code of a program. Dropping it frees the memory.
-pub(super) struct Code {
-    memory: Executable,
-    /// Where in it the formula starts.
+pub(super) struct Linked {
+    /// Where the formula starts, in `_memory`.
     entry: usize,
-    pub(super) needs: Needs,
-    pub(super) is_metered: bool,
     /// How many calls may be open at once, by the limits on recursion and on the stack.
     pub(super) depth: usize,
+    _memory: Executable,
 }
 
-impl Code {
+impl Linked {
     #[inline]
     pub(super) fn entry(&self) -> *const u8 {
-        self.memory.start().wrapping_add(self.entry)
+        core::ptr::with_exposed_provenance(self.entry)
     }
 }
 
@@ -45,7 +43,23 @@ struct Link {
     callee: usize,
 }
 
-pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
+pub(super) fn compile(plan: &Plan<'_>) -> Result<Linked, String> {
+    /// Enough for Cranelift, also in a debug build.
+    const STACK_BYTES: usize = 1 << 20;
+    if plan.limits.stack_bytes >= STACK_BYTES {
+        return compile_here(plan);
+    }
+    // The caller's thread has promised only the stack limit.
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(2 * STACK_BYTES);
+        let compiling = thread
+            .spawn_scoped(scope, || compile_here(plan))
+            .map_err(|error| format!("no thread with enough stack can be started: {error}"))?;
+        compiling.join().unwrap_or_else(|payload| std::panic::resume_unwind(payload))
+    })
+}
+
+fn compile_here(plan: &Plan<'_>) -> Result<Linked, String> {
     /// Cranelift's buffers for a larger function are not worth keeping.
     const MOST_KEPT_INSTRUCTIONS: usize = 2000;
     /// The return address, the frame pointer, saved registers and arguments on the stack.
@@ -73,11 +87,7 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
         bytes.extend_from_slice(buffer.data());
         let is_frameless = buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset == 0)
             && buffer.call_sites().next().is_none();
-        if cfg!(target_arch = "x86_64")
-            && is_frameless
-            && plan.needs == Needs::Nothing
-            && plan.units[0].is_straight
-        {
+        if cfg!(target_arch = "x86_64") && is_frameless && plan.needs != Needs::Machine {
             entry = drop_frame(&mut bytes);
         }
         starts.push(start);
@@ -111,11 +121,11 @@ pub(super) fn compile(plan: &Plan<'_>) -> Result<Code, String> {
         .stack_bytes
         .checked_sub(frames[0])
         .ok_or("its frame is larger than the stack limit")?;
-    let largest_frame = frames[1..plan.units.len()].iter().max().copied().unwrap_or(1);
-    let depth = plan.limits.recursion.min(spare_stack / largest_frame);
+    let largest_frame = frames[1..plan.units.len()].iter().max();
+    let depth = plan.limits.recursion.min(largest_frame.map_or(usize::MAX, |it| spare_stack / it));
     let memory = Executable::new(&bytes)
         .map_err(|error| format!("the system refuses executable memory: {error}"))?;
-    Ok(Code { memory, entry, needs: plan.needs, is_metered: plan.is_metered, depth })
+    Ok(Linked { entry: memory.start().expose_provenance() + entry, depth, _memory: memory })
 }
 
 /// Takes the frame pointer out of a function that has one return, calls nothing and keeps nothing on

@@ -7,16 +7,14 @@ use alloc::vec::Vec;
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
 use expr_core::Real;
-use expr_core::ir::{Function, Op};
+use expr_core::ir::{Call, Callee, Function, Op};
 use expr_core::number::{Binary, Precision, Unary};
 
 use super::Needs;
-use super::context::Callbacks;
+use super::callbacks::Callbacks;
 use super::translate::WORD;
-use crate::formula::Compiled;
-use crate::function::Body;
-use crate::limits::Limits;
-use crate::machine::Memory;
+use crate::host::{Body, Limits};
+use crate::program::{Host, Program};
 
 /// A program with its number type erased, so that the translator is compiled only once.
 pub(super) struct Plan<'a> {
@@ -25,7 +23,7 @@ pub(super) struct Plan<'a> {
     pub(super) constants: Vec<f64>,
     /// The same in the number type, in which a NaN has its own payload.
     pub(super) constant_bits: Vec<u64>,
-    /// For each host function of scalars, its callback and its closure.
+    /// For each host function of scalars, its shim and its closure.
     pub(super) hosts: Vec<Option<(usize, usize)>>,
     pub(super) assigned: &'a alloc::collections::BTreeSet<u32>,
     pub(super) callbacks: Callbacks,
@@ -36,15 +34,13 @@ pub(super) struct Plan<'a> {
     pub(super) limits: Limits,
     pub(super) needs: Needs,
     pub(super) is_metered: bool,
+    /// Whether it has loops or calls, without which metering changes nothing.
+    pub(super) counts_steps: bool,
     pub(super) instructions: usize,
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn new<T: Real>(
-        compiled: &'a Compiled<T>,
-        is_metered: bool,
-    ) -> Result<Self, String> {
-        let program = &compiled.program;
+    pub(super) fn new<T: Real>(program: &'a Program<T>) -> Result<Self, String> {
         let number = match T::PRECISION {
             Precision::Double if crate::same_type::<T, f64>(T::from_f64(0.0)).is_some() => {
                 types::F64
@@ -54,28 +50,30 @@ impl<'a> Plan<'a> {
             }
             _ => return Err("it supports only `f64` and `f32`".into()),
         };
-        // A light formula calls no function, though it may list some whose calls were folded away.
-        let reached = if compiled.is_light { 1 } else { usize::MAX };
+        let main = &program.main.function;
+        let calls_function = |call: &Call| matches!(call.callee, Callee::Function(_));
+        // It may list functions whose calls were all folded away.
+        let reached = if main.live_calls().any(calls_function) { usize::MAX } else { 1 };
         let units: Vec<&Function> =
             program.units().take(reached).map(|unit| &unit.function).collect();
-        let can_fail = || {
-            units[0]
-                .code
-                .iter()
-                .any(|instruction| matches!(instruction.op, Op::Call(_) | Op::Check(..)))
+        let needs_machine = |op: Op| {
+            matches!(op, Op::Call(_) | Op::Check(..) | Op::Loop(..))
+                || matches!(op, Op::Length(_) | Op::Element(..) | Op::SetElement(..))
         };
-        let needs = match compiled.is_light && program.assigned.is_empty() {
-            false => Needs::Machine,
-            true if can_fail() => Needs::Context,
-            true => Needs::Nothing,
+        let needs = match main.code.iter().any(|instruction| needs_machine(instruction.op)) {
+            true => Needs::Machine,
+            false if program.assigned.is_empty() => Needs::Reading,
+            false => Needs::Writing,
         };
+        let takes_long =
+            |call: &Call| !matches!(call.callee, Callee::Host { .. } | Callee::Results);
         let bits = |constant: &T| {
             crate::same_type(constant.clone())
                 .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
         };
-        let host = |host: &crate::program::Host<T>| match &host.form.body {
+        let host = |host: &Host<T>| match &host.form.body {
             Body::Scalars(body) => Some((
-                body.callback(),
+                body.shim()?,
                 alloc::sync::Arc::as_ptr(body).cast::<()>().expose_provenance(),
             )),
             _ => None,
@@ -89,10 +87,11 @@ impl<'a> Plan<'a> {
             callbacks: Callbacks::of::<T>(),
             unary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
             binary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
-            has_locals: units.iter().map(|function| Memory::<T>::is_needed_by(function)).collect(),
-            limits: compiled.config.limits,
+            has_locals: program.units().map(|unit| unit.has_locals).collect(),
+            limits: program.limits,
             needs,
-            is_metered,
+            is_metered: program.limits.steps != u64::MAX,
+            counts_steps: main.has_loop() || main.live_calls().any(takes_long),
             instructions: units.iter().map(|function| function.code.len()).sum(),
             units,
         })
@@ -100,7 +99,7 @@ impl<'a> Plan<'a> {
 
     /// The units, and after them the stub that refuels if there is one.
     pub(super) fn pieces(&self) -> usize {
-        self.units.len() + usize::from(self.is_metered && self.needs == Needs::Machine)
+        self.units.len() + usize::from(self.is_metered && self.counts_steps)
     }
 
     /// Straight code is already folded and merged, so Cranelift's optimiser finds nothing in it.
@@ -111,7 +110,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// The inputs, the context, how many more calls may be opened, and the parameters.
+    /// The inputs, the machine, how many more calls may be opened, and the parameters.
     pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
         let Some(function) = self.units.get(piece) else {
             // The stub saves every register, so that a loop need not spill any around it.
@@ -121,7 +120,7 @@ impl<'a> Plan<'a> {
                 call_conv: CallConv::PreserveAll,
             };
         };
-        let words = if self.needs == Needs::Nothing { 1 } else { 3 };
+        let words = if self.needs == Needs::Machine { 3 } else { 1 };
         let types = core::iter::repeat_n(WORD, words)
             .chain(core::iter::repeat_n(self.number, function.parameters as usize));
         Signature {

@@ -71,6 +71,7 @@ pub(super) fn piece(
 
         spill: None,
         signatures: Vec::new(),
+        failed: None,
         bail: None,
         conditionals: Vec::new(),
         loops: Vec::new(),
@@ -129,6 +130,8 @@ pub(super) struct Translator<'a> {
     /// Room for the scalar arguments of a call, and its size.
     pub(super) spill: Option<(StackSlot, u32)>,
     pub(super) signatures: Vec<(Signature, clif::SigRef)>,
+    /// Records a failure, given its site, an index and a size.
+    pub(super) failed: Option<Block>,
     /// Returns at once, after a failure that is already recorded.
     pub(super) bail: Option<Block>,
     /// For each open conditional, the block that its current branch skips to.
@@ -151,11 +154,7 @@ impl Translator<'_> {
             self.integers = Integers::find(&self.facts);
         }
         self.body(parameters);
-        if let Some(bail) = self.bail {
-            self.builder.switch_to_block(bail);
-            let nothing = self.float_constant(0.0);
-            self.builder.ins().return_(&[nothing]);
-        }
+        self.finish_failures();
     }
 
     /// A copy of the body for the common case that the sizes among the inputs are small integers.
@@ -247,7 +246,7 @@ impl Translator<'_> {
             }
             Op::Check(failed, ..) => {
                 let failed = self.truth(failed);
-                self.fail_if(failed, value, |_| {});
+                self.fail_if(failed, value);
             }
             Op::Call(call) => return self.call(value, call),
             _ if op.is_arithmetic() => return self.arithmetic(value, op),

@@ -12,7 +12,7 @@ use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, V
 use expr_core::number::{Binary, Unary};
 
 use super::arithmetic::Held;
-use super::context;
+use super::callbacks::Access;
 use super::translate::{Translator, WORD};
 
 /// The vectors that the code reaches directly.
@@ -102,22 +102,17 @@ impl Translator<'_> {
     /// Asks where a vector is, at the start or after it was resized.
     pub(super) fn refresh_view(&mut self, vector: Place) {
         let Some(View { is_written, slot }) = self.views.0.get(&vector).copied() else { return };
-        let (is_local, number) = match vector {
-            Place::Input(number) => (false, number),
-            Place::Local(number) => (true, number),
+        self.ask_for_view(vector, if is_written { Access::Write } else { Access::Read }, slot);
+    }
+
+    pub(super) fn ask_for_view(&mut self, place: Place, access: Access, slot: StackSlot) {
+        let (callbacks, number) = match place {
+            Place::Input(number) => (self.plan.callbacks.view[0], number),
+            Place::Local(number) => (self.plan.callbacks.view[1], number),
         };
-        let [is_local, number, is_written] =
-            [usize::from(is_local), number as usize, usize::from(is_written)]
-                .map(|word| self.word(word));
-        let context = self.context();
-        let start = self.call_rust(
-            self.plan.callbacks.view,
-            &[context, is_local, number, is_written],
-            Some(WORD),
-        )[0];
-        let len = self.get(context::LEN);
-        self.builder.ins().stack_store(WORD, start, slot, 0);
-        self.builder.ins().stack_store(WORD, len, slot, 8);
+        let (context, number) = (self.context(), self.word(number as usize));
+        let view = self.builder.ins().stack_addr(WORD, slot, 0);
+        self.call_rust(callbacks[access as usize], &[context, number, view], None);
     }
 
     fn start_of(&mut self, vector: Place) -> clif::Value {
@@ -162,11 +157,10 @@ impl Translator<'_> {
             let len = self.len_of(vector);
             let is_outside =
                 self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, len);
-            self.fail_if(is_outside, site, |translator| {
+            self.if_rarely(is_outside, |translator, _| {
                 let (index, len) = (translator.float(index), translator.len_of(vector));
                 let index = translator.widened(index);
-                translator.set(context::INDEX, index);
-                translator.set(context::LEN, len);
+                translator.fail(site, Some((index, len)));
             });
         }
         let start = self.start_of(vector);

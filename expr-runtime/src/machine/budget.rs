@@ -4,7 +4,7 @@ use alloc::format;
 
 use expr_core::eval::{EvalError, EvalErrorKind, Fault};
 
-use crate::limits::CancelToken;
+use crate::host::{CancelToken, Limits};
 
 /// What can stop an evaluation besides its limits.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,42 +39,50 @@ impl Interrupt<'_> {
 
 /// The steps that an evaluation has left. They are handed out in portions, so that a loop tests
 /// one counter for the limit and for interruptions alike.
+#[derive(Clone)]
 pub(crate) struct Budget<'a> {
     /// What is left of the portion. Below zero, it is time to [`refuel`](Self::refuel).
     pub(crate) fuel: i64,
-    reserve: u64,
-    limit: u64,
-    interrupt: &'a Interrupt<'a>,
+    /// The steps that have been handed out.
+    granted: u64,
+    pub(crate) limit: u64,
+    pub(crate) interrupt: Option<&'a Interrupt<'a>>,
 }
 
 impl<'a> Budget<'a> {
     /// Few enough steps that slow host functions do not delay a cancellation for long.
     const WATCHED_PORTION: u64 = 2048;
 
-    #[inline]
-    pub(crate) fn new(limit: u64, interrupt: &'a Interrupt<'a>) -> Self {
-        let mut budget = Self { fuel: 0, reserve: limit, limit, interrupt };
+    #[inline(always)]
+    pub(crate) fn new(limits: &Limits, interrupt: Option<&'a Interrupt<'a>>) -> Self {
+        let mut budget = Self { fuel: 0, granted: 0, limit: limits.steps, interrupt };
         budget.take_portion();
         budget
+    }
+
+    /// Takes over the count of a copy.
+    #[inline]
+    pub(super) fn catch_up(&mut self, copy: &Budget<'_>) {
+        (self.fuel, self.granted) = (copy.fuel, copy.granted);
     }
 
     /// Whether loops have to count their steps.
     #[inline]
     pub(crate) fn is_metered(&self) -> bool {
-        self.limit != u64::MAX || self.interrupt.is_set()
+        self.limit != u64::MAX || self.interrupt.is_some()
     }
 
     /// The steps taken so far.
     #[inline]
     pub(crate) fn spent(&self) -> u64 {
-        (self.limit - self.reserve).wrapping_sub(self.fuel as u64)
+        self.granted.wrapping_sub(self.fuel as u64)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_portion(&mut self) {
-        let portion =
-            self.reserve.min(if self.interrupt.is_set() { Self::WATCHED_PORTION } else { 1 << 60 });
-        self.reserve -= portion;
+        let most = if self.interrupt.is_some() { Self::WATCHED_PORTION } else { 1 << 60 };
+        let portion = most.min(self.limit - self.granted);
+        self.granted += portion;
         self.fuel = portion as i64;
     }
 
@@ -86,11 +94,12 @@ impl<'a> Budget<'a> {
 
     #[cold]
     pub(crate) fn refuel(&mut self) -> Result<(), EvalError> {
-        self.reserve = self.reserve.checked_sub(self.fuel.unsigned_abs()).ok_or_else(|| {
+        let spent = self.granted.checked_add(self.fuel.unsigned_abs());
+        self.granted = spent.filter(|spent| *spent <= self.limit).ok_or_else(|| {
             let message = format!("the evaluation takes more than the work limit of {} steps; raise it with `Limits::steps`", self.limit);
             EvalError::described(EvalErrorKind::WorkLimit, message)
         })?;
         self.take_portion();
-        self.interrupt.check()
+        self.interrupt.map_or(Ok(()), Interrupt::check)
     }
 }

@@ -5,16 +5,29 @@ use expr_core::eval::{EvalError, Value};
 use expr_core::ir::{self, Call, Function, Place};
 use smallvec::SmallVec;
 
-use super::Machine;
-use super::memory::{LentString, LentVector};
-use crate::function::{Argument, Body};
+use super::memory::Taken;
+use super::{Machine, Memory};
+use crate::host::{Argument, Body, host_failure};
+use crate::storage::Store;
 
-/// An argument, taken out of the machine for the length of a call.
-enum Taken<'t, 'a, T> {
-    Scalar(T),
-    Vector(LentVector<'a, T>),
-    String(LentString<'a>),
-    Literal(&'t str),
+/// The vectors and strings that a call writes, taken out until it is over, even by a panic.
+struct Written<'m, 'f, 'a, T> {
+    memory: &'m mut Memory<'f, 'a, T>,
+    stores: SmallVec<[Taken<'a, T>; 2]>,
+}
+
+impl<T> Written<'_, '_, '_, T> {
+    fn string_bytes(&self) -> usize {
+        self.stores.iter().map(|taken| taken.store.string().len()).sum()
+    }
+}
+
+impl<T> Drop for Written<'_, '_, '_, T> {
+    fn drop(&mut self) {
+        while let Some(taken) = self.stores.pop() {
+            self.memory.put(taken);
+        }
+    }
 }
 
 impl<T: Real> Machine<'_, '_, T> {
@@ -27,56 +40,60 @@ impl<T: Real> Machine<'_, '_, T> {
         string_result: Option<Place>,
         scalars: &[T],
     ) -> Result<T, EvalError> {
-        let host = &self.compiled.program.hosts[index as usize];
+        let host = &self.program.hosts[index as usize];
         let body = match &host.form.body {
-            Body::Scalars(body) => return body.call(scalars).map_err(EvalError::from_host),
+            Body::Scalars(body) => {
+                return body.call(self.caller.state(), scalars).map_err(host_failure);
+            }
             Body::General(body) => body,
             Body::Formula(_) => unreachable!("a formula is called directly"),
         };
-        let mut scalars = scalars.iter().cloned();
-        let mut taken: SmallVec<[Taken<'_, '_, T>; 8]> = SmallVec::new();
-        taken.extend(call.arguments.iter().filter_map(|argument| match *argument {
-            ir::Argument::Scalar(_) => scalars.next().map(Taken::Scalar),
-            ir::Argument::Vector(place) | ir::Argument::VectorMut(place) => {
-                Some(Taken::Vector(self.memory.take_vector(place)))
-            }
-            ir::Argument::String(place) | ir::Argument::StringMut(place) => {
-                Some(Taken::String(self.memory.take_string(place)))
-            }
-            ir::Argument::Literal(index) => {
-                Some(Taken::Literal(&function.literals[index as usize]))
-            }
-        }));
-        let (steps, bytes_before) =
-            (taken.iter().map(Taken::len).sum::<usize>(), string_bytes(&taken));
-
-        let outcome = self.budget.charge(steps as u64).and_then(|()| {
-            let lend = |(position, taken)| {
-                Taken::lend(taken, host.written.binary_search(&position).is_ok())
-            };
-            let mut arguments: SmallVec<[Argument<'_, T>; 8]> =
-                taken.iter_mut().enumerate().map(lend).collect();
-            body(&mut arguments).map_err(EvalError::from_host)
-        });
-
-        let bytes_after = string_bytes(&taken);
-        self.memory.scratch.written.clear();
-        for (taken, argument) in taken.into_iter().zip(&call.arguments) {
-            match (taken, *argument) {
-                (Taken::Scalar(number), _) if !host.written.is_empty() => {
-                    self.memory.scratch.written.push(number)
-                }
-                (
-                    Taken::Vector(vector),
-                    ir::Argument::Vector(place) | ir::Argument::VectorMut(place),
-                ) => self.memory.put_vector(place, vector),
-                (
-                    Taken::String(string),
-                    ir::Argument::String(place) | ir::Argument::StringMut(place),
-                ) => self.memory.put_string(place, string),
+        let mut numbers = core::mem::take(&mut self.memory.scratch().written);
+        numbers.clear();
+        numbers.extend_from_slice(scalars);
+        let mut written = Written { memory: &mut self.memory, stores: SmallVec::new() };
+        for position in &host.written {
+            match call.arguments[*position] {
+                ir::Argument::VectorMut(it) => written.stores.push(written.memory.take_vector(it)),
+                ir::Argument::StringMut(it) => written.stores.push(written.memory.take_string(it)),
                 _ => {}
             }
         }
+        let bytes_before = written.string_bytes();
+
+        let (memory, mut steps) = (&*written.memory, 0);
+        let mut stores = written.stores.iter_mut().map(|taken| &mut taken.store);
+        let mut scalars = numbers.iter_mut();
+        let mut arguments: SmallVec<[Argument<'_, T>; 8]> = SmallVec::new();
+        for (position, argument) in call.arguments.iter().enumerate() {
+            let lent = match (*argument, host.written.binary_search(&position).is_ok()) {
+                (ir::Argument::Scalar(_), true) => scalars.next().map(Argument::ScalarMut),
+                (ir::Argument::Scalar(_), _) => {
+                    scalars.next().map(|it| Argument::Scalar(it.clone()))
+                }
+                (ir::Argument::VectorMut(_), true) => {
+                    stores.next().map(Store::vector_mut).map(Argument::VectorMut)
+                }
+                (ir::Argument::StringMut(_), true) => {
+                    stores.next().map(Store::string_mut).map(Argument::StringMut)
+                }
+                (ir::Argument::Vector(place) | ir::Argument::VectorMut(place), _) => {
+                    Some(Argument::Vector(memory.vector(place)))
+                }
+                (other, _) => Some(Argument::String(memory.text(function, other))),
+            };
+            let Some(lent) = lent else { break };
+            steps += len_of(&lent);
+            arguments.push(lent);
+        }
+        let state = self.caller.state();
+        let outcome = (self.budget.charge(steps as u64))
+            .and_then(|()| body(state, &mut arguments).map_err(host_failure));
+        drop(arguments);
+        let bytes_after = written.string_bytes();
+        drop(written);
+        self.memory.scratch().written = numbers;
+
         let result = outcome?;
         self.memory.account(bytes_before, bytes_after)?;
         match (result, string_result) {
@@ -84,7 +101,7 @@ impl<T: Real> Machine<'_, '_, T> {
             (Value::String(text), Some(place)) => {
                 self.budget.charge(text.len() as u64)?;
                 self.memory.account(self.memory.string(place).len(), text.len())?;
-                self.memory.put_string(place, LentString::Owned(text));
+                self.memory.with_string(place, |target, _| *target = text);
             }
             _ => {}
         }
@@ -92,29 +109,12 @@ impl<T: Real> Machine<'_, '_, T> {
     }
 }
 
-impl<T: Real> Taken<'_, '_, T> {
-    fn len(&self) -> usize {
-        match self {
-            Self::Scalar(_) => 0,
-            Self::Vector(vector) => vector.get().len(),
-            Self::String(string) => string.get().len(),
-            Self::Literal(text) => text.len(),
-        }
+fn len_of<T>(argument: &Argument<'_, T>) -> usize {
+    match argument {
+        Argument::Scalar(_) | Argument::ScalarMut(_) => 0,
+        Argument::Vector(elements) => elements.len(),
+        Argument::VectorMut(elements) => elements.len(),
+        Argument::String(text) => text.len(),
+        Argument::StringMut(text) => text.len(),
     }
-
-    fn lend(&mut self, is_written: bool) -> Argument<'_, T> {
-        match (self, is_written) {
-            (Self::Scalar(number), true) => Argument::ScalarMut(number),
-            (Self::Scalar(number), false) => Argument::Scalar(number.clone()),
-            (Self::Vector(vector), true) => Argument::VectorMut(vector.get_mut()),
-            (Self::Vector(vector), false) => Argument::Vector(vector.get()),
-            (Self::String(string), true) => Argument::StringMut(string.get_mut()),
-            (Self::String(string), false) => Argument::String(string.get()),
-            (Self::Literal(text), _) => Argument::String(text),
-        }
-    }
-}
-
-fn string_bytes<T: Real>(taken: &[Taken<'_, '_, T>]) -> usize {
-    taken.iter().filter(|taken| matches!(taken, Taken::String(_))).map(Taken::len).sum()
 }

@@ -1,7 +1,6 @@
 //! Running a vector expression a block of elements at a time, so that its intermediate results
 //! stay in the cache and take no room in proportion to the vectors.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -12,50 +11,7 @@ use expr_core::ir::{Kernel, Lane, Place};
 use expr_core::number::{Binary, Cost, Specialise, Unary, ops};
 
 use super::{Machine, Memory};
-
-/// Which register holds each lane of a kernel.
-pub(crate) struct KernelPlan {
-    /// By lane. An element or a scalar is read where it is, and has none.
-    registers: Vec<u32>,
-    register_count: usize,
-    steps: u64,
-}
-
-impl KernelPlan {
-    pub(crate) fn new(kernel: &Kernel) -> Self {
-        let mut last_use = vec![0; kernel.lanes.len()];
-        for (at, lane) in kernel.lanes.iter().enumerate() {
-            lane.for_each_operand(|operand| last_use[operand as usize] = at);
-        }
-        let (mut registers, mut free, mut register_count) =
-            (Vec::with_capacity(last_use.len()), Vec::new(), 0);
-        for (at, lane) in kernel.lanes.iter().enumerate() {
-            if is_leaf(lane) {
-                registers.push(u32::MAX);
-                continue;
-            }
-            registers.push(free.pop().unwrap_or(register_count as u32));
-            register_count = register_count.max(registers[at] as usize + 1);
-            lane.for_each_operand(|operand| {
-                let operand = operand as usize;
-                if last_use[operand] == at && !is_leaf(&kernel.lanes[operand]) {
-                    free.push(registers[operand]);
-                    last_use[operand] = 0;
-                }
-            });
-        }
-        Self { registers, register_count, steps: kernel.steps() }
-    }
-
-    /// The elements in a block: fewer where there are many registers.
-    fn block_len(&self) -> usize {
-        (65_536 / self.register_count.max(1)).clamp(PARTIALS, 512) / PARTIALS * PARTIALS
-    }
-}
-
-fn is_leaf(lane: &Lane) -> bool {
-    matches!(lane, Lane::Element(_) | Lane::Scalar(_))
-}
+use crate::program::KernelPlan;
 
 /// A lane's values over a block.
 enum Block<'b, T> {
@@ -101,8 +57,11 @@ impl<T: Real> Run<'_, T> {
 
     /// Computes every lane at `positions`.
     fn compute(&mut self, memory: &Memory<'_, '_, T>, positions: &Range<usize>) {
-        for (lane, register) in
-            self.lanes.iter().zip(&self.plan.registers).filter(|(lane, _)| !is_leaf(lane))
+        for (lane, register) in self
+            .lanes
+            .iter()
+            .zip(&self.plan.registers)
+            .filter(|(lane, _)| !KernelPlan::is_leaf(lane))
         {
             let mut buffer = core::mem::take(&mut self.registers[*register as usize]);
             if buffer.len() < positions.len() {
@@ -206,13 +165,9 @@ impl<T: Real> Machine<'_, '_, T> {
             return Ok(());
         }
         self.for_each_block(plan, kernel, scalars, range, |run, memory, positions| {
-            let mut written = memory.take_vector(target);
-            map(
-                &mut written.get_mut()[positions.clone()],
-                run.block(last, memory, positions),
-                |x| x,
-            );
-            memory.put_vector(target, written);
+            memory.with_vector(target, |written, memory| {
+                map(&mut written[positions.clone()], run.block(last, memory, positions), |x| x)
+            });
         })
     }
 
@@ -270,7 +225,7 @@ impl<T: Real> Machine<'_, '_, T> {
         range: Range<usize>,
         mut consume: impl FnMut(&Run<'_, T>, &mut Memory<'_, '_, T>, &Range<usize>),
     ) -> Result<(), EvalError> {
-        let mut registers = core::mem::take(&mut self.memory.scratch.blocks);
+        let mut registers = core::mem::take(&mut self.memory.scratch().blocks);
         registers.resize_with(registers.len().max(plan.register_count), Vec::new);
         let mut run = Run { plan, lanes: &kernel.lanes, scalars, start: range.start, registers };
         let block_len = plan.block_len();
@@ -281,7 +236,7 @@ impl<T: Real> Machine<'_, '_, T> {
             consume(&run, &mut self.memory, &positions);
             Ok(())
         });
-        self.memory.scratch.blocks = run.registers;
+        self.memory.scratch().blocks = run.registers;
         outcome
     }
 }

@@ -2,70 +2,113 @@
 //! calls that work on them.
 
 mod budget;
+mod frame;
 mod host;
 mod kernel;
 mod memory;
+mod results;
 mod service;
 
-use alloc::format;
-use alloc::vec::Vec;
-
 use expr_core::Real;
-use expr_core::eval::{EvalError, EvalErrorKind, Value};
+use expr_core::eval::{EvalError, Random};
 use expr_core::ir::Function;
-use expr_core::report::Span;
 
-use crate::formula::Compiled;
+use crate::host::{Caller, State};
+use crate::program::{Program, Site};
+use crate::storage::{Lent, Scratch};
 pub(crate) use budget::{Budget, Interrupt};
-pub(crate) use kernel::KernelPlan;
-pub(crate) use memory::{Lent, LentString, LentVector, Memory, Pool, Scratch, out_of_memory};
+pub(crate) use frame::{Frame, Scalars};
+pub(crate) use memory::{Memory, out_of_memory};
+pub(crate) use results::Results;
 
-/// The state of one evaluation, but for its scalars, which are the engine's.
-pub(crate) struct Machine<'m, 'a, T> {
-    pub(crate) compiled: &'m Compiled<T>,
-    pub(crate) budget: Budget<'m>,
-    pub(crate) memory: Memory<'m, 'a, T>,
-    /// Where the results go, if the caller wants them.
-    pub(crate) results: Option<&'m mut Option<Vec<Value<T>>>>,
+/// The state of one evaluation, but for its scalars.
+pub(crate) struct Machine<'f, 'a, T> {
+    pub(crate) program: &'f Program<T>,
+    pub(crate) budget: Budget<'f>,
+    pub(crate) memory: Memory<'f, 'a, T>,
+    pub(crate) results: Results<'f, T>,
+    pub(crate) caller: Caller<'f>,
+    /// Takes the place of the program's random numbers.
+    pub(crate) random: Option<&'f Random>,
 }
 
-/// Where an instruction is: its unit, and its span in that unit's source.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
-    pub(crate) unit: u32,
-    pub(crate) span: Span,
+/// What the caller adds to the variables.
+pub(crate) struct Extras<'f, T> {
+    pub(crate) interrupt: Option<&'f Interrupt<'f>>,
+    pub(crate) state: Option<&'f mut dyn State>,
+    pub(crate) results: Results<'f, T>,
 }
 
-impl<T: Real> Compiled<T> {
-    /// Says where an error happened.
-    #[cold]
-    pub(crate) fn locate(&self, error: EvalError, site: Site) -> EvalError {
-        let source = site.unit.checked_sub(1).map_or(&self.text.source, |function| {
-            &self.program.functions[function as usize].source
-        });
-        let (source, span) = self.program.inlined_at(site.span).unwrap_or((source, site.span));
-        error.at(source.clone(), span)
+impl<T> Default for Extras<'_, T> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { interrupt: None, state: None, results: Results::Ignored }
+    }
+}
+
+impl<'f, 'a, T: Real> Machine<'f, 'a, T> {
+    /// Without `scratch`, it borrows from the program's pool if it needs any.
+    #[inline(always)]
+    pub(crate) fn new(
+        program: &'f Program<T>,
+        lent: Lent<'f, 'a, T>,
+        scratch: Option<&'f mut Scratch<T>>,
+        extras: Extras<'f, T>,
+    ) -> Self {
+        Self {
+            program,
+            budget: Budget::new(&program.limits, extras.interrupt),
+            memory: Memory::new(lent, scratch, &program.limits),
+            results: extras.results,
+            caller: Caller::new(extras.state),
+            random: None,
+        }
     }
 
-    /// The error for one call too many.
-    #[cold]
-    pub(crate) fn too_deep(&self, is_stack: bool) -> EvalError {
-        let limits = &self.config.limits;
-        let message = match is_stack {
-            true => format!(
-                "the recursion needs more than the stack limit of {} bytes; raise it with `Limits::stack_bytes`",
-                limits.stack_bytes
-            ),
-            false => format!(
-                "calls nest deeper than the recursion limit of {}; raise it with `Limits::recursion`",
-                limits.recursion
-            ),
+    /// Calls `action` with buffers, in which the formula's own vectors and strings are ready.
+    #[inline]
+    pub(crate) fn with_memory<R>(
+        &mut self,
+        action: impl FnOnce(&mut Machine<'_, 'a, T>) -> Result<R, EvalError>,
+    ) -> Result<R, EvalError> {
+        if self.memory.has_scratch() {
+            return self.with_locals(action);
+        }
+        let mut borrowed = self.program.pool.borrow();
+        let mut machine = Machine {
+            program: self.program,
+            budget: self.budget.clone(),
+            memory: self.memory.with_scratch(&mut borrowed.scratch),
+            results: self.results.reborrow(),
+            caller: Caller::new(self.caller.state()),
+            random: self.random,
         };
-        EvalError::described(EvalErrorKind::RecursionLimit, message)
+        let outcome = machine.with_locals(action);
+        self.budget.catch_up(&machine.budget);
+        outcome
     }
-}
 
-impl<T: Real> Machine<'_, '_, T> {
+    #[inline]
+    fn with_locals<R>(
+        &mut self,
+        action: impl FnOnce(&mut Machine<'_, 'a, T>) -> Result<R, EvalError>,
+    ) -> Result<R, EvalError> {
+        let main = &self.program.main;
+        self.memory.scratch().reset();
+        if main.has_locals {
+            self.memory.enter(&main.function).map_err(|error| {
+                let largest = main.function.vectors.iter().max_by_key(|local| local.len);
+                let span = largest.and_then(|local| local.name).unwrap_or_default();
+                self.program.locate(error, Site { unit: 0, span })
+            })?;
+        }
+        let outcome = action(self);
+        if main.has_locals || !self.program.functions.is_empty() {
+            self.memory.scratch().trim();
+        }
+        outcome
+    }
+
     /// Makes room for the vectors and strings of a function that is being called.
     pub(crate) fn enter(&mut self, function: &Function) -> Result<(), EvalError> {
         let elements: u64 =

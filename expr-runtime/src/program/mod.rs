@@ -1,19 +1,28 @@
 //! A formula with everything that it needs to run, ready for any engine.
 
+mod kernel;
+mod layout;
 pub(crate) mod link;
+mod locate;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use expr_core::ir::{self, Callee};
-use expr_core::report::Span;
+use expr_core::Real;
+use expr_core::eval::Random;
+use expr_core::ir::{self, Argument, Callee, StringOp};
+use expr_core::report::{CompileError, Finding, Span};
 use expr_core::scope::Type;
 
-use crate::function::Form;
-use crate::machine::KernelPlan;
-use crate::symbols::Handle;
+use crate::host::{Body, Config, Form, Handle, Limits, SymbolKey, Text};
+use crate::storage::Pool;
+pub(crate) use kernel::KernelPlan;
+use layout::Directory;
+pub(crate) use layout::Home;
+pub(crate) use locate::Site;
 
 pub(crate) struct Program<T> {
+    pub(crate) text: Text,
     pub(crate) main: Unit,
     /// What [`Callee::Function`] refers to.
     pub(crate) functions: Vec<Callable>,
@@ -32,6 +41,15 @@ pub(crate) struct Program<T> {
     pub(crate) input_counts: [usize; 3],
     /// The scalar inputs that it may assign, in order.
     pub(crate) assigned: alloc::collections::BTreeSet<u32>,
+    /// How many places the frame has for the host's vectors and strings.
+    pub(crate) store_count: usize,
+    pub(crate) home: Home,
+    pub(crate) directory: Directory,
+    /// Whether it runs inside `Machine::with_memory`, in every engine.
+    pub(crate) needs_memory: bool,
+    pub(crate) limits: Limits,
+    pub(crate) random: Random,
+    pub(crate) pool: Pool<T>,
 }
 
 /// The folded and swept code of the formula or of one of its functions.
@@ -40,6 +58,8 @@ pub(crate) struct Unit {
     pub(crate) function: ir::Function,
     /// For each of its calls, how to run the kernel if it has one.
     pub(crate) kernels: Vec<Option<KernelPlan>>,
+    /// Whether it has vectors or strings of its own.
+    pub(crate) has_locals: bool,
 }
 
 pub(crate) struct Callable {
@@ -60,7 +80,7 @@ pub(crate) struct Binding {
     pub(crate) name: String,
     pub(crate) handle: Handle,
     pub(crate) kind: Type,
-    /// Its number among the inputs of its type.
+    /// Its number among the inputs: once laid out, its place in the frame.
     pub(crate) input: u32,
     pub(crate) assigned: bool,
 }
@@ -72,7 +92,8 @@ impl Unit {
             Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) => Some(KernelPlan::new(kernel)),
             _ => None,
         };
-        Self { kernels: function.calls.iter().map(plan).collect(), function }
+        let has_locals = function.vectors.iter().chain(&function.strings).any(|local| local.used);
+        Self { kernels: function.calls.iter().map(plan).collect(), has_locals, function }
     }
 }
 
@@ -89,7 +110,55 @@ impl<T> Program<T> {
             arity,
             input_counts: [arity, 0, 0],
             assigned: Default::default(),
+            text: Text::default(),
+            store_count: 0,
+            home: Home::default(),
+            directory: Directory::default(),
+            needs_memory: false,
+            limits: Limits::default(),
+            random: Random::new(None),
+            pool: Pool::default(),
         }
+    }
+
+    /// Compiles a formula into this new program, and gives its warnings.
+    #[inline]
+    pub(crate) fn link(
+        &mut self,
+        text: Text,
+        config: &Config<T>,
+    ) -> Result<Vec<Finding>, CompileError>
+    where
+        T: Real,
+    {
+        let warnings = link::link(&text, config, self)?;
+        self.lay_out(config);
+        (self.text, self.limits, self.random) = (text, config.limits, Random::new(config.seed));
+        self.needs_memory = !self.main.function.is_straight
+            && self.units().any(|unit| {
+                unit.has_locals || unit.function.live_calls().any(|call| self.uses_buffers(call))
+            });
+        Ok(warnings)
+    }
+
+    fn uses_buffers(&self, call: &ir::Call) -> bool {
+        match call.callee {
+            Callee::Host { index, .. } => {
+                !matches!(self.hosts[index as usize].form.body, Body::Scalars(_))
+            }
+            Callee::Results => call.arguments.iter().any(|it| !matches!(it, Argument::Scalar(_))),
+            Callee::String(op) => !matches!(op, StringOp::Compare(_) | StringOp::Length),
+            Callee::Function(_) | Callee::Random | Callee::Fail => false,
+            _ => true,
+        }
+    }
+
+    /// The variable that a key picks, if the formula uses it.
+    #[inline]
+    pub(crate) fn binding(&self, key: &impl SymbolKey) -> Option<&Binding> {
+        self.bindings.iter().find(|binding| {
+            key.key().map_or_else(|name| binding.name == name, |handle| binding.handle == handle)
+        })
     }
 
     /// How many scalar inputs there are.

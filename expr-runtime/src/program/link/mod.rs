@@ -9,67 +9,15 @@ use alloc::vec::Vec;
 
 use expr_core::Real;
 use expr_core::ir::{self, Place};
-use expr_core::names::Names;
 use expr_core::number::Precision;
-use expr_core::parse::{self, Parsed, Role, Trace, check_name};
+use expr_core::parse::{self, Parsed, Role, Trace};
 use expr_core::passes::{self, ConstantSource};
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::Settings;
 
 use super::{Callable, Program, Unit};
-use crate::compiler::Config;
-use crate::function::{Body, Function};
-use crate::symbols::SymbolKind;
+use crate::host::{Argument, Body, Config, Function, SymbolKind, Text};
 use scope::{Survey, UnitScope};
-
-/// A source and the names of its inputs.
-#[derive(Clone)]
-pub(crate) struct Text {
-    pub(crate) source: String,
-    pub(crate) inputs: Names,
-    /// False if the inputs were discovered.
-    pub(crate) lists_names: bool,
-    /// The variables that it is differentiated by, in order.
-    pub(crate) derivatives: Vec<String>,
-}
-
-impl Text {
-    #[inline]
-    pub(crate) fn new(
-        source: &str,
-        inputs: &[&str],
-        settings: &Settings,
-    ) -> Result<Self, CompileError> {
-        let refuse = |finding: Finding| CompileError::single("", finding);
-        parse::check_size(source, settings).map_err(refuse)?;
-        let mut names =
-            Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
-        for name in inputs {
-            check_name(name, settings.dialect, false).map_err(refuse)?;
-            if names.find(name).is_some() {
-                return Err(refuse(Finding::general(
-                    DiagnosticKind::InvalidName,
-                    format!("`{name}` is listed twice"),
-                )));
-            }
-            names.push(name);
-        }
-        Ok(Self {
-            source: source.into(),
-            inputs: names,
-            lists_names: true,
-            derivatives: Vec::new(),
-        })
-    }
-}
-
-/// A function that is written as a formula.
-pub(crate) struct Definition<T> {
-    pub(crate) text: Text,
-    pub(crate) settings: Settings,
-    /// Where its names are. Without one, they are where the function's own name was found.
-    pub(crate) config: Option<alloc::sync::Arc<Config<T>>>,
-}
 
 /// A text, and how to read it.
 struct Reading<'a, T> {
@@ -135,7 +83,6 @@ pub(crate) fn link<T: Real>(
     linker.optimise(&mut parsed.function, reading, Role::Formula, &[])?;
     linker.program.main = Unit::new(parsed.function);
     linker.compile_jobs()?;
-    linker.program.bindings.sort_by_key(|binding| binding.handle.index);
     if config.settings.optimise && passes::has_prospects(&linker.program.main.function) {
         linker.optimise_program(&config.limits);
     }
@@ -346,11 +293,11 @@ impl<T: Real> ConstantSource<T> for Linker<'_, T> {
 
     fn call(&self, index: u32, arguments: &[T]) -> Option<T> {
         match &self.program.hosts[index as usize].form.body {
-            Body::Scalars(body) => body.call(arguments).ok(),
+            Body::Scalars(body) => body.call(None, arguments).ok(),
             Body::General(body) => {
                 let mut arguments: Vec<_> =
-                    arguments.iter().cloned().map(crate::Argument::Scalar).collect();
-                if let Ok(expr_core::eval::Value::Scalar(number)) = body(&mut arguments) {
+                    arguments.iter().cloned().map(Argument::Scalar).collect();
+                if let Ok(expr_core::eval::Value::Scalar(number)) = body(None, &mut arguments) {
                     Some(number)
                 } else {
                     None

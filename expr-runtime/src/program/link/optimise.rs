@@ -9,7 +9,7 @@ use expr_core::number::Precision;
 use expr_core::passes::{self, Constants, FIRST_INLINED_BYTE, Inlined, Numbers, Options};
 
 use super::Linker;
-use crate::limits::Limits;
+use crate::host::Limits;
 use crate::program::{Callable, Unit};
 
 impl<T: Real> Linker<'_, T> {

@@ -12,9 +12,8 @@ use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
 
 use super::{Callee, Job, Linker, Reading};
-use crate::function::{Body, Form};
+use crate::host::{Body, Declarations, Form, Meaning, SymbolKind};
 use crate::program::{Binding, Host};
-use crate::symbols::{Declarations, Handle, Meaning, SymbolKind};
 
 /// Names that are collected, for a parse whose code is not kept.
 #[derive(Default)]
@@ -99,11 +98,9 @@ impl<'a, T: Real> UnitScope<'_, 'a, T> {
         match &entry.meaning {
             &Meaning::Variable { kind, writable } => {
                 let program = &mut linker.program;
-                let binding = *linker.bound.entry(entry.serial).or_insert_with(|| {
-                    let (handle, input) = (
-                        Handle { index, serial: entry.serial },
-                        program.input_counts[kind as usize] as u32,
-                    );
+                let binding = *linker.bound.entry(entry.handle.serial).or_insert_with(|| {
+                    let (handle, input) =
+                        (entry.handle, program.input_counts[kind as usize] as u32);
                     program.input_counts[kind as usize] += 1;
                     program.bindings.push(Binding {
                         name: name.into(),

@@ -1,22 +1,30 @@
 //! The host's functions.
 
 mod closure;
+mod scalars;
 mod signature;
+mod state;
 
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::any::Any;
 use core::fmt;
+use core::marker::PhantomData;
 
 use expr_core::Real;
 use expr_core::eval::Value;
 
-use crate::program::link::Definition;
-use crate::symbols::SymbolError;
-use closure::{NumberOutcome, Outcome, ScalarClosure, TypedClosure};
+use super::{Definition, SymbolError};
+use closure::{ClosureWithState, NumberOutcome, Outcome, ScalarClosure, TypedClosure};
+pub(crate) use scalars::Caller;
+#[cfg(feature = "jit")]
+pub(crate) use scalars::Stop;
+use scalars::{Arity, ScalarBody, Scalars, SliceClosure, Variadic};
 pub(crate) use signature::Signature;
+pub(crate) use state::{State, host_failure};
 
 pub(crate) type HostError = Box<dyn core::error::Error + Send + Sync>;
 
@@ -51,6 +59,7 @@ pub(crate) struct Form<T> {
     pub(crate) signature: Signature,
     pub(crate) pure: bool,
     pub(crate) returns_string: bool,
+    takes_state: bool,
     pub(crate) body: Body<T>,
 }
 
@@ -61,28 +70,9 @@ pub(crate) enum Body<T> {
     Formula(Arc<Definition<T>>),
 }
 
-type GeneralBody<T> = dyn Fn(&mut [Argument<'_, T>]) -> Result<Value<T>, HostError> + Send + Sync;
-
-/// A function from numbers to a number.
-pub(crate) trait ScalarBody<T>: Send + Sync {
-    fn call(&self, arguments: &[T]) -> Result<T, HostError>;
-
-    /// The address that machine code calls it by.
-    #[cfg(feature = "jit")]
-    fn callback(&self) -> usize;
-}
-
-impl<T: Real, F: Fn(&[T]) -> Result<T, HostError> + Send + Sync> ScalarBody<T> for F {
-    #[inline]
-    fn call(&self, arguments: &[T]) -> Result<T, HostError> {
-        self(arguments)
-    }
-
-    #[cfg(feature = "jit")]
-    fn callback(&self) -> usize {
-        (crate::jit::call_host::<T, Self> as *const ()).expose_provenance()
-    }
-}
+type GeneralBody<T> = dyn Fn(Option<&mut dyn State>, &mut [Argument<'_, T>]) -> Result<Value<T>, HostError>
+    + Send
+    + Sync;
 
 /// An argument of a [`Function::generic`], in the form that its signature asks for.
 #[derive(Debug, PartialEq)]
@@ -110,11 +100,11 @@ impl<T: Real> Function<T> {
     }
 
     /// A closure of 0 to 20 numbers that changes what it captures. Calls take turns on a lock, so it
-    /// must not evaluate a formula that calls it.
+    /// must not evaluate a formula that calls it. [`with_state`](Self::with_state) needs no lock.
     #[cfg(feature = "std")]
     pub fn stateful<M, F: closure::StatefulClosure<T, M> + Send + 'static>(closure: F) -> Self {
         let closure = std::sync::Mutex::new(closure);
-        Self::of_scalars(Signature::scalars(F::ARITY), move |arguments| {
+        Self::of_scalars::<F::Arity>(move |_, arguments| {
             closure.lock().unwrap_or_else(std::sync::PoisonError::into_inner).call(arguments)
         })
     }
@@ -123,9 +113,8 @@ impl<T: Real> Function<T> {
     pub fn variadic<M, R: NumberOutcome<T, M>>(
         closure: impl Fn(&[T]) -> R + Send + Sync + 'static,
     ) -> Self {
-        let form = Self::of_scalars(Signature::scalars(0), move |arguments| {
-            closure(arguments).into_number()
-        });
+        let form =
+            Self::of_scalars::<Variadic>(move |_, arguments| closure(arguments).into_number());
         let mut some = form.clone();
         some.forms[0].signature = Signature::one_or_more_scalars();
         form.overload(some)
@@ -134,15 +123,38 @@ impl<T: Real> Function<T> {
     /// A closure of 0 to 8 parameters whose types say what it takes: `T`, `&[T]` or `&str`, and
     /// `&mut T`, `&mut [T]` or `&mut String` for a variable that it may write.
     pub fn typed<M, F: TypedClosure<T, M> + Send + Sync + 'static>(closure: F) -> Self {
-        let body = Body::General(Arc::new(move |arguments| closure.call(arguments)));
-        Self {
-            forms: vec![Form {
-                signature: F::signature(),
-                pure: false,
-                returns_string: F::RETURNS_STRING,
-                body,
-            }],
-        }
+        Self::of_typed::<F::Arity>(F::signature(), F::RETURNS_STRING, move |_, arguments| {
+            closure.call(arguments)
+        })
+    }
+
+    /// As [`typed`](Self::typed), with up to 20 parameters after a first one of type `&mut S`: the
+    /// state that each evaluation [lends](crate::Evaluation::state).
+    ///
+    /// ```
+    /// use exprforge::{Compiler, Function};
+    ///
+    /// struct Voice {
+    ///     phase: f64,
+    /// }
+    /// let saw = Function::with_state(|voice: &mut Voice, step: f64| {
+    ///     voice.phase = (voice.phase + step).fract();
+    ///     voice.phase
+    /// });
+    /// let f = Compiler::new().function("saw", saw).compile("2 saw(pitch) - 1", &["pitch"])?;
+    ///
+    /// let mut voices = [Voice { phase: 0.0 }, Voice { phase: 0.5 }];
+    /// assert_eq!(f.evaluation().inputs(&[0.25]).state(&mut voices[0]).eval()?, -0.5);
+    /// assert_eq!(f.evaluation().inputs(&[0.25]).state(&mut voices[1]).eval()?, 0.5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_state<S: Any + Send, M, F: ClosureWithState<T, S, M> + Send + Sync + 'static>(
+        closure: F,
+    ) -> Self {
+        Self::of_typed::<F::Arity>(F::signature(), F::RETURNS_STRING, move |lent, arguments| {
+            closure.call(state::downcast(lent)?, arguments)
+        })
+        .taking_state()
     }
 
     /// A closure over arguments that match a signature, which is checked at compile time.
@@ -157,22 +169,30 @@ impl<T: Real> Function<T> {
         signature: &str,
         closure: impl Fn(&mut [Argument<'_, T>]) -> R + Send + Sync + 'static,
     ) -> Result<Self, SymbolError> {
-        let body = Body::General(Arc::new(move |arguments| closure(arguments).into_value()));
-        let form = |text: &str| {
-            Ok(Form {
-                signature: Signature::parse(text)?,
-                pure: false,
-                returns_string: R::IS_STRING,
-                body: body.clone(),
-            })
-        };
-        Ok(Self { forms: signature.split('|').map(form).collect::<Result<_, _>>()? })
+        let body = Body::General(Arc::new(move |_, arguments| closure(arguments).into_value()));
+        Self::of_pattern(signature, R::IS_STRING, &body)
+    }
+
+    /// As [`generic`](Self::generic), with the state that each evaluation
+    /// [lends](crate::Evaluation::state).
+    ///
+    /// # Errors
+    /// If the signature is malformed.
+    pub fn generic_with_state<S: Any + Send, M, R: Outcome<T, M>>(
+        signature: &str,
+        closure: impl Fn(&mut S, &mut [Argument<'_, T>]) -> R + Send + Sync + 'static,
+    ) -> Result<Self, SymbolError> {
+        let body = Body::General(Arc::new(move |lent, arguments| {
+            closure(state::downcast(lent)?, arguments).into_value()
+        }));
+        Self::of_pattern(signature, R::IS_STRING, &body).map(Self::taking_state)
     }
 
     /// Declares that the function, in all its overloads so far, depends only on its arguments and has
-    /// no effect. A call may then be made while compiling, once for several, or not at all.
+    /// no effect. A call may then be made while compiling, once for several, or not at all. A form
+    /// that takes a state is never pure.
     pub fn pure(mut self) -> Self {
-        self.forms.iter_mut().for_each(|form| form.pure = true);
+        self.forms.iter_mut().for_each(|form| form.pure = !form.takes_state);
         self
     }
 
@@ -182,30 +202,58 @@ impl<T: Real> Function<T> {
         self
     }
 
-    fn of_scalars(
-        signature: Signature,
-        body: impl Fn(&[T]) -> Result<T, HostError> + Send + Sync + 'static,
-    ) -> Self {
+    fn of_form(signature: Signature, returns_string: bool, body: Body<T>) -> Self {
         Self {
-            forms: vec![Form {
-                signature,
-                pure: false,
-                returns_string: false,
-                body: Body::Scalars(Arc::new(body)),
-            }],
+            forms: vec![Form { signature, pure: false, returns_string, takes_state: false, body }],
         }
+    }
+
+    fn of_scalars<A: Arity>(closure: impl SliceClosure<T>) -> Self {
+        let body = Body::Scalars(Arc::new(Scalars::<_, A>(closure, PhantomData)));
+        Self::of_form(Signature::scalars(A::COUNT), false, body)
+    }
+
+    fn of_typed<A: Arity>(
+        signature: Signature,
+        returns_string: bool,
+        closure: impl Fn(Option<&mut dyn State>, &mut [Argument<'_, T>]) -> Result<Value<T>, HostError>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        if returns_string || !signature.is_plain() {
+            return Self::of_form(signature, returns_string, Body::General(Arc::new(closure)));
+        }
+        Self::of_scalars::<A>(move |state, numbers| {
+            match closure(state, A::wrap(numbers).as_mut())? {
+                Value::Scalar(number) => Ok(number),
+                _ => Err(closure::unchecked_call()),
+            }
+        })
+    }
+
+    fn of_pattern(
+        pattern: &str,
+        returns_string: bool,
+        body: &Body<T>,
+    ) -> Result<Self, SymbolError> {
+        pattern.split('|').try_fold(Self { forms: Vec::new() }, |function, text| {
+            Ok(function.overload(Self::of_form(
+                Signature::parse(text)?,
+                returns_string,
+                body.clone(),
+            )))
+        })
     }
 
     pub(crate) fn of_definition(definition: Definition<T>) -> Self {
         let signature = Signature::scalars(definition.text.inputs.len());
-        Self {
-            forms: vec![Form {
-                signature,
-                pure: false,
-                returns_string: false,
-                body: Body::Formula(Arc::new(definition)),
-            }],
-        }
+        Self::of_form(signature, false, Body::Formula(Arc::new(definition)))
+    }
+
+    fn taking_state(mut self) -> Self {
+        self.forms.iter_mut().for_each(|form| form.takes_state = true);
+        self
     }
 }
 
@@ -236,6 +284,6 @@ impl<T> IntoFunction<T, ()> for Function<T> {
 #[diagnostic::do_not_recommend]
 impl<T: Real, M, F: ScalarClosure<T, M> + Send + Sync + 'static> IntoFunction<T, (M,)> for F {
     fn into_function(self) -> Function<T> {
-        Function::of_scalars(Signature::scalars(F::ARITY), move |arguments| self.call(arguments))
+        Function::of_scalars::<F::Arity>(move |_, arguments| self.call(arguments))
     }
 }

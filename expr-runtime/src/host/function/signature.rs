@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use expr_core::scope::Type;
 
-use crate::symbols::{SymbolError, SymbolErrorKind};
+use crate::host::{SymbolError, SymbolErrorKind};
 
 #[derive(Clone, Debug)]
 pub struct Signature(pub(super) Vec<Slot>);
@@ -81,13 +81,16 @@ impl Signature {
         fits[0].then(|| (0..arguments.len()).filter(is_written).collect())
     }
 
+    /// Whether it is a fixed number of numbers, none of which is written.
+    pub(super) fn is_plain(&self) -> bool {
+        self.0.iter().all(|slot| slot.kind == Some(Type::Scalar) && !slot.repeats && !slot.written)
+    }
+
     /// Finishes the sentence "`f` takes …".
     pub(crate) fn describe(&self) -> String {
-        let is_plain =
-            |slot: &Slot| slot.kind == Some(Type::Scalar) && !slot.repeats && !slot.written;
         match self.0.len() {
             0 => return "no arguments".into(),
-            count @ 2.. if self.0.iter().all(is_plain) => return format!("{count} numbers"),
+            count @ 2.. if self.is_plain() => return format!("{count} numbers"),
             _ => {}
         }
         let describe = |slot: &Slot| {

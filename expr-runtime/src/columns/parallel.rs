@@ -5,9 +5,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use expr_core::Real;
 use expr_core::eval::EvalError;
 
-use super::isa::Isa;
-use super::{Input, block};
+use crate::batch::Input;
 use crate::formula::Formula;
+use crate::simd::isa::Isa;
 
 /// The fewest vectorised rows that are worth handing to a thread.
 const VECTOR_SHARE: usize = 2048;
@@ -36,9 +36,8 @@ impl<T: Real + Send + Sync> Formula<T> {
     /// As for [`eval_batch`](Self::eval_batch). Rows after the first that fails may have run too.
     pub fn par_eval_batch(&self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
         let compiled = &*self.compiled;
-        compiled.check_columns(inputs, out.len())?;
-        let is_vectorised = block::runner::<T>().is_some()
-            && compiled.plans.get(&compiled.program, inputs).is_some();
+        compiled.program.check_columns(inputs, out.len())?;
+        let is_vectorised = compiled.plans.is_vectorised(&compiled.program, inputs);
         let threads = rayon::current_num_threads();
         let share = (out.len() / (threads * SHARES_PER_THREAD))
             .max(1)

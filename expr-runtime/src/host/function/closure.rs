@@ -10,6 +10,7 @@ use expr_core::eval::Value;
 use expr_core::number::ops::from_bool;
 use expr_core::scope::Type;
 
+use super::scalars::{Arity, count};
 use super::signature::Slot;
 use super::{Argument, HostError, Signature};
 
@@ -46,6 +47,7 @@ impl<T, M, R: NumberOutcome<T, M>, E: Into<HostError>> NumberOutcome<T, (M,)> fo
 }
 
 impl<T, M, R: NumberOutcome<T, M>> Outcome<T, (M,)> for R {
+    #[inline]
     fn into_value(self) -> Result<Value<T>, HostError> {
         self.into_number().map(Value::Scalar)
     }
@@ -67,19 +69,19 @@ impl<T, E: Into<HostError>> Outcome<T, String> for Result<String, E> {
 
 /// A closure of numbers.
 pub trait ScalarClosure<T, Marker> {
-    const ARITY: usize;
+    type Arity: Arity;
     fn call(&self, arguments: &[T]) -> Result<T, HostError>;
 }
 
 /// A closure of numbers that changes its captures.
 #[cfg(feature = "std")]
 pub trait StatefulClosure<T, Marker> {
-    const ARITY: usize;
+    type Arity: Arity;
     fn call(&mut self, arguments: &[T]) -> Result<T, HostError>;
 }
 
 #[cold]
-fn unchecked_call() -> HostError {
+pub(super) fn unchecked_call() -> HostError {
     "the arguments do not fit the function".into()
 }
 
@@ -88,7 +90,7 @@ macro_rules! scalar_closure {
         impl<T: Real, M, R: NumberOutcome<T, M>, F: $kind($(scalar_closure!($argument)),*) -> R>
             $closure<T, (M, R, [(); count!($($argument)*)])> for F
         {
-            const ARITY: usize = count!($($argument)*);
+            type Arity = [(); count!($($argument)*)];
 
             #[inline]
             fn call(&$($mutability)? self, arguments: &[T]) -> Result<T, HostError> {
@@ -98,10 +100,6 @@ macro_rules! scalar_closure {
         }
     };
     ($argument:ident) => { T };
-}
-
-macro_rules! count {
-    ($($name:ident)*) => { <[&str]>::len(&[$(stringify!($name)),*]) };
 }
 
 macro_rules! scalar_closures {
@@ -126,10 +124,11 @@ pub trait Parameter<T: 'static, Marker> {
 macro_rules! parameters {
     ($($marker:literal: $rust:ty, $lent:ty, $kind:ident, $written:literal, $variant:ident($value:ident) => $lend:expr;)*) => {$(
         #[allow(clippy::needless_lifetimes, reason = "only some of the types borrow")]
-impl<T: Real> Parameter<T, [(); $marker]> for $rust {
+        impl<T: Real> Parameter<T, [(); $marker]> for $rust {
             type Lent<'a> = $lent;
             const SLOT: Slot = Slot::new(Type::$kind, $written);
 
+            #[inline]
             fn lend<'a>(argument: &'a mut Argument<'_, T>) -> Option<$lent> {
                 if let Argument::$variant($value) = argument { Some($lend) } else { None }
             }
@@ -148,44 +147,75 @@ parameters! {
 
 /// A closure whose parameters are [`Parameter`]s.
 pub trait TypedClosure<T, Marker> {
+    type Arity: Arity;
     const RETURNS_STRING: bool;
     fn signature() -> Signature;
     fn call(&self, arguments: &mut [Argument<'_, T>]) -> Result<Value<T>, HostError>;
 }
 
+/// The same, after a first parameter of type `&mut S`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a function of a state and 0 to 20 arguments",
+    note = "write the types of all parameters, with `&mut` of the state first"
+)]
+pub trait ClosureWithState<T, S, Marker> {
+    type Arity: Arity;
+    const RETURNS_STRING: bool;
+    fn signature() -> Signature;
+    fn call(&self, state: &mut S, arguments: &mut [Argument<'_, T>])
+    -> Result<Value<T>, HostError>;
+}
+
 macro_rules! typed_closure {
-    ($($argument:ident $parameter:ident $marker:ident)*) => {
+    ([$closure:ident $($state:ident $S:ident)?] $($argument:ident $parameter:ident $marker:ident)*) => {
         // The first bound on `F` infers the parameters, and the second lets it borrow them.
-        impl<T: Real, M, R: Outcome<T, M>, F, $($parameter: Parameter<T, $marker>, $marker),*>
-            TypedClosure<T, (M, fn($(($parameter, $marker)),*) -> R)> for F
+        impl<T: Real, $($S,)? M, R: Outcome<T, M>, F, $($parameter: Parameter<T, $marker>, $marker),*>
+            $closure<T, $($S,)? (M, fn($(($parameter, $marker)),*) -> R)> for F
         where
-            F: Fn($($parameter),*) -> R + for<'a> Fn($($parameter::Lent<'a>),*) -> R,
+            F: Fn($(&mut $S,)? $($parameter),*) -> R
+                + for<'a> Fn($(&mut $S,)? $($parameter::Lent<'a>),*) -> R,
         {
+            type Arity = [(); count!($($argument)*)];
             const RETURNS_STRING: bool = R::IS_STRING;
 
             fn signature() -> Signature {
                 Signature(vec![$($parameter::SLOT),*])
             }
 
-            fn call(&self, arguments: &mut [Argument<'_, T>]) -> Result<Value<T>, HostError> {
+            #[inline]
+            fn call(
+                &self,
+                $($state: &mut $S,)?
+                arguments: &mut [Argument<'_, T>],
+            ) -> Result<Value<T>, HostError> {
                 /// Picks the second bound.
                 #[allow(clippy::too_many_arguments)]
-                fn call<R, $($parameter),*>(closure: impl Fn($($parameter),*) -> R, $($argument: $parameter),*) -> R {
-                    closure($($argument),*)
+                #[inline]
+                fn call<R, $($S,)? $($parameter),*>(
+                    closure: impl Fn($(&mut $S,)? $($parameter),*) -> R,
+                    $($state: &mut $S,)?
+                    $($argument: $parameter),*
+                ) -> R {
+                    closure($($state,)? $($argument),*)
                 }
                 let [$($argument),*] = arguments else { return Err(unchecked_call()) };
                 $(let $argument = $parameter::lend($argument).ok_or_else(unchecked_call)?;)*
-                call::<R, $($parameter::Lent<'_>),*>(self, $($argument),*).into_value()
+                call::<R, $($S,)? $($parameter::Lent<'_>),*>(self, $($state,)? $($argument),*)
+                    .into_value()
             }
         }
     };
 }
 
 macro_rules! typed_closures {
-    ($($argument:ident $parameter:ident $marker:ident $($rest:ident)*)?) => {
-        typed_closure!($($argument $parameter $marker $($rest)*)?);
-        $(typed_closures!($($rest)*);)?
+    ($kind:tt $($argument:ident $parameter:ident $marker:ident $($rest:ident)*)?) => {
+        typed_closure!($kind $($argument $parameter $marker $($rest)*)?);
+        $(typed_closures!($kind $($rest)*);)?
     };
 }
 
-typed_closures!(a P1 M1 b P2 M2 c P3 M3 d P4 M4 e P5 M5 f P6 M6 g P7 M7 h P8 M8);
+typed_closures!([TypedClosure] a P1 M1 b P2 M2 c P3 M3 d P4 M4 e P5 M5 f P6 M6 g P7 M7 h P8 M8);
+typed_closures!([ClosureWithState state S]
+    a P1 M1 b P2 M2 c P3 M3 d P4 M4 e P5 M5 f P6 M6 g P7 M7 h P8 M8 i P9 M9 j P10 M10 k P11 M11
+    l P12 M12 m P13 M13 n P14 M14 o P15 M15 p P16 M16 q P17 M17 r P18 M18 s P19 M19 t P20 M20
+);

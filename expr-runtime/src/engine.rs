@@ -1,0 +1,113 @@
+//! The choice between the interpreter and the JIT.
+
+#[cfg(feature = "jit")]
+use {
+    crate::jit::Code,
+    core::sync::atomic::{AtomicU32, Ordering},
+    std::sync::OnceLock,
+};
+
+use alloc::string::String;
+
+use expr_core::Real;
+use expr_core::eval::EvalError;
+
+use crate::host::Backend;
+use crate::interpreter::Interpreter;
+use crate::machine::Frame;
+use crate::program::Program;
+
+pub(crate) struct Engine<T> {
+    interpreter: Interpreter<T>,
+    #[cfg(feature = "jit")]
+    code: OnceLock<Code<T>>,
+    /// The interpreter's steps that are left before compiling pays. At zero they are not counted.
+    #[cfg(feature = "jit")]
+    patience: AtomicU32,
+}
+
+impl<T: Real> Engine<T> {
+    /// The error says why there can be no machine code, for a backend that must have it.
+    #[inline]
+    pub(crate) fn new(program: &Program<T>, backend: Backend) -> Result<Self, String> {
+        let is_jit = backend == Backend::Jit;
+        if is_jit && !cfg!(feature = "jit") {
+            return Err("exprforge is built without its `jit` feature".into());
+        }
+        Ok(Self {
+            interpreter: if is_jit { Interpreter::default() } else { Interpreter::new(program) },
+            #[cfg(feature = "jit")]
+            code: if is_jit { Code::new(program)?.into() } else { OnceLock::new() },
+            #[cfg(feature = "jit")]
+            patience: AtomicU32::new(if backend == Backend::Auto { patience(program) } else { 0 }),
+        })
+    }
+
+    /// How many scalars a frame needs, to be used in place.
+    #[inline]
+    pub(crate) fn frame_len(&self, program: &Program<T>) -> usize {
+        self.interpreter.frame_len().max(program.scalar_count())
+    }
+
+    /// The engine that the next evaluation runs on.
+    pub(crate) fn backend(&self) -> Backend {
+        #[cfg(feature = "jit")]
+        if self.code.get().is_some() {
+            return Backend::Jit;
+        }
+        Backend::Interpreter
+    }
+
+    /// Evaluates the program that it was made for.
+    #[inline(always)]
+    pub(crate) fn run(&self, frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
+        #[cfg(feature = "jit")]
+        if let Some(code) = self.code.get() {
+            return code.run(frame);
+        }
+        let (_program, mut spent) = (frame.machine.program, 0);
+        let outcome = self.interpreter.run(frame, &mut spent);
+        #[cfg(feature = "jit")]
+        if self.patience.load(Ordering::Relaxed) != 0 {
+            self.count(_program, spent);
+        }
+        outcome
+    }
+
+    /// Counts an evaluation by the interpreter, and compiles once there have been enough.
+    #[cfg(feature = "jit")]
+    #[inline(never)]
+    fn count(&self, program: &Program<T>, spent: u64) {
+        let steps = spent.saturating_add(u64::from(program.main.function.steps) + 1);
+        // Threads may lose each other's counts, which only delays the switch.
+        let before = self.patience.load(Ordering::Relaxed);
+        let left = u64::from(before).saturating_sub(steps) as u32;
+        self.patience.store(left, Ordering::Relaxed);
+        // Whatever stops the JIT, the interpreter goes on. Its frames are on the heap, so it also
+        // does where machine code would run out of stack before the recursion limit.
+        if before != 0
+            && left == 0
+            && let Ok(code) = Code::new(program)
+            && code.reaches_recursion_limit(program)
+        {
+            drop(self.code.set(code));
+        }
+    }
+}
+
+/// Twice what compiling costs, in the steps that the interpreter makes in the same time. That keeps
+/// the total within twice the best, since the JIT saves only a part of each evaluation.
+#[cfg(feature = "jit")]
+#[inline]
+fn patience<T: Real>(program: &Program<T>) -> u32 {
+    const FIXED: u32 = 80_000;
+    const FOR_EACH_INSTRUCTION: u32 = 3_000;
+    /// With more, compiling would hold up an evaluation for many milliseconds.
+    const MOST_INSTRUCTIONS: usize = 10_000;
+
+    let instructions: usize = program.units().map(|unit| unit.function.code.len()).sum();
+    if instructions > MOST_INSTRUCTIONS {
+        return 0;
+    }
+    FIXED + FOR_EACH_INSTRUCTION * instructions as u32
+}

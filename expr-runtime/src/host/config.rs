@@ -1,0 +1,82 @@
+//! A compiler's settings and names.
+
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use expr_core::Real;
+use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::settings::Settings;
+
+use super::{Declarations, Limits, SymbolKind};
+
+/// The engine that evaluates one set of inputs at a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Starts in the interpreter, and moves to the JIT, where there is one, once the formula has run
+    /// enough to repay compiling it. The evaluation that does so takes longer.
+    #[default]
+    Auto,
+    /// The interpreter, always.
+    Interpreter,
+    /// Machine code, from the start. Compiling fails without the `jit` feature, for types other than
+    /// `f64` and `f32`, and where the system refuses executable memory.
+    Jit,
+}
+
+/// Everything that a compiler holds. Its formulas keep it.
+#[derive(Clone)]
+pub(crate) struct Config<T> {
+    pub(crate) settings: Settings,
+    pub(crate) limits: Limits,
+    pub(crate) backend: Backend,
+    pub(crate) exact_batch: bool,
+    pub(crate) seed: Option<u64>,
+    /// The compiler's own constants and functions.
+    pub(crate) own: Declarations<T>,
+    pub(crate) tables: Vec<Arc<Declarations<T>>>,
+    /// The first name that could not be defined.
+    pub(crate) problem: Option<String>,
+}
+
+impl<T: Real> Default for Config<T> {
+    #[inline]
+    fn default() -> Self {
+        Self {
+            settings: Settings { precision: T::PRECISION, ..Settings::DEFAULT },
+            limits: Limits::default(),
+            backend: Backend::default(),
+            exact_batch: false,
+            seed: None,
+            own: Declarations::default(),
+            tables: Vec::new(),
+            problem: None,
+        }
+    }
+}
+
+impl<T> Config<T> {
+    /// The names, in the order that they are searched.
+    #[inline]
+    pub(crate) fn layers(&self) -> impl Iterator<Item = &Declarations<T>> {
+        core::iter::once(&self.own).chain(self.tables.iter().map(|table| &**table))
+    }
+
+    /// Whether a table has a scalar variable of this name.
+    pub(crate) fn has_scalar(&self, name: &str) -> bool {
+        let entry = self.layers().find_map(|layer| layer.find(&name));
+        entry.is_some_and(|entry| entry.meaning.kind() == SymbolKind::Scalar)
+    }
+
+    #[inline]
+    pub(crate) fn validate(&self) -> Result<(), CompileError> {
+        let problem = self
+            .problem
+            .as_ref()
+            .map(|problem| Finding::general(DiagnosticKind::InvalidName, problem));
+        problem
+            .map_or_else(|| expr_core::parse::check_settings(&self.settings), Err)
+            .map_err(|finding| CompileError::single("", finding))
+    }
+}

@@ -1,0 +1,149 @@
+//! Functions from numbers to a number, and the shims by which machine code calls them directly.
+
+use core::marker::PhantomData;
+
+use expr_core::Real;
+
+use super::{Argument, HostError, State};
+
+/// The evaluation, as the host's functions see it.
+pub struct Caller<'f> {
+    pub(crate) state: Option<&'f mut dyn State>,
+    /// Set once machine code must return. Nothing unwinds through it.
+    #[cfg(feature = "jit")]
+    pub(crate) stop: Option<alloc::boxed::Box<Stop>>,
+}
+
+#[cfg(feature = "jit")]
+pub(crate) enum Stop {
+    Error(expr_core::eval::EvalError),
+    Panic(alloc::boxed::Box<dyn core::any::Any + Send>),
+}
+
+impl<'f> Caller<'f> {
+    #[inline(always)]
+    pub(crate) fn new(state: Option<&'f mut dyn State>) -> Self {
+        Self {
+            state,
+            #[cfg(feature = "jit")]
+            stop: None,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn state(&mut self) -> Option<&mut dyn State> {
+        self.state.as_deref_mut()
+    }
+}
+
+#[cfg(feature = "jit")]
+impl Stop {
+    /// Runs `action`, and catches its error or its panic.
+    #[inline(always)]
+    pub(crate) fn catch<R>(
+        action: impl FnOnce() -> Result<R, expr_core::eval::EvalError>,
+    ) -> Result<R, alloc::boxed::Box<Self>> {
+        match std::panic::catch_unwind(core::panic::AssertUnwindSafe(action)) {
+            Ok(Ok(result)) => Ok(result),
+            Ok(Err(error)) => Err(Self::Error(error).into()),
+            Err(payload) => Err(Self::Panic(payload).into()),
+        }
+    }
+}
+
+pub(crate) trait ScalarBody<T>: Send + Sync {
+    fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError>;
+
+    /// If it has a fixed number of parameters, the address of an
+    /// `extern "C" fn(&Self, &mut Caller, T, …) -> T` that has the closure inlined.
+    #[cfg(feature = "jit")]
+    fn shim(&self) -> Option<usize>;
+}
+
+/// A closure over a slice that has `A` arguments.
+pub(super) struct Scalars<F, A>(pub(super) F, pub(super) PhantomData<fn(A)>);
+
+pub trait SliceClosure<T>:
+    Fn(Option<&mut dyn State>, &[T]) -> Result<T, HostError> + Send + Sync + 'static
+{
+}
+
+impl<T, F> SliceClosure<T> for F where
+    F: Fn(Option<&mut dyn State>, &[T]) -> Result<T, HostError> + Send + Sync + 'static
+{
+}
+
+impl<T: Real, F: SliceClosure<T>, A: Arity> ScalarBody<T> for Scalars<F, A> {
+    fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError> {
+        self.0(state, arguments)
+    }
+
+    #[cfg(feature = "jit")]
+    fn shim(&self) -> Option<usize> {
+        A::shim::<T, F>()
+    }
+}
+
+/// A number of parameters: `[(); N]`, or [`Variadic`].
+pub trait Arity: Sized + 'static {
+    const COUNT: usize = 0;
+
+    #[cfg(feature = "jit")]
+    fn shim<T: Real, F: SliceClosure<T>>() -> Option<usize> {
+        None
+    }
+
+    /// The numbers as the arguments of a typed closure.
+    fn wrap<T: Real>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
+        numbers.iter().cloned().map(Argument::Scalar).collect::<alloc::vec::Vec<_>>()
+    }
+}
+
+pub(super) struct Variadic;
+
+impl Arity for Variadic {}
+
+macro_rules! count {
+    ($($name:ident)*) => { <[&str]>::len(&[$(stringify!($name)),*]) };
+}
+pub(super) use count;
+
+macro_rules! arity {
+    ($($argument:ident)*) => {
+        impl Arity for [(); count!($($argument)*)] {
+            const COUNT: usize = count!($($argument)*);
+
+            #[cfg(feature = "jit")]
+            fn shim<T: Real, F: SliceClosure<T>>() -> Option<usize> {
+                extern "C" fn shim<T: Real, F: SliceClosure<T>, A>(
+                    body: &Scalars<F, A>,
+                    caller: &mut Caller<'_>,
+                    $($argument: T),*
+                ) -> T {
+                    let (state, arguments) = (caller.state(), [$($argument),*]);
+                    Stop::catch(|| body.0(state, &arguments).map_err(super::host_failure)).unwrap_or_else(|stop| {
+                        caller.stop = Some(stop);
+                        T::from_f64(0.0)
+                    })
+                }
+                Some((shim::<T, F, Self> as *const ()).expose_provenance())
+            }
+
+            #[inline]
+            fn wrap<T: Real>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
+                core::array::from_fn::<_, { count!($($argument)*) }, _>(|at| {
+                    Argument::Scalar(numbers[at].clone())
+                })
+            }
+        }
+    };
+}
+
+macro_rules! arities {
+    ($($first:ident $($rest:ident)*)?) => {
+        arity!($($first $($rest)*)?);
+        $(arities!($($rest)*);)?
+    };
+}
+
+arities!(a b c d e f g h i j k l m n o p q r s t);

@@ -1,0 +1,62 @@
+//! A formula before it is compiled.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use expr_core::names::Names;
+use expr_core::parse::{self, check_name};
+use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::settings::Settings;
+
+use super::Config;
+
+/// A source and the names of its inputs.
+#[derive(Clone, Default)]
+pub(crate) struct Text {
+    pub(crate) source: String,
+    pub(crate) inputs: Names,
+    /// False if the inputs were discovered.
+    pub(crate) lists_names: bool,
+    /// The variables that it is differentiated by, in order.
+    pub(crate) derivatives: Vec<String>,
+}
+
+impl Text {
+    #[inline]
+    pub(crate) fn new(
+        source: &str,
+        inputs: &[&str],
+        settings: &Settings,
+    ) -> Result<Self, CompileError> {
+        let refuse = |finding: Finding| CompileError::single("", finding);
+        parse::check_size(source, settings).map_err(refuse)?;
+        let mut names =
+            Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
+        for name in inputs {
+            check_name(name, settings.dialect, false).map_err(refuse)?;
+            if names.find(name).is_some() {
+                return Err(refuse(Finding::general(
+                    DiagnosticKind::InvalidName,
+                    format!("`{name}` is listed twice"),
+                )));
+            }
+            names.push(name);
+        }
+        Ok(Self {
+            source: source.into(),
+            inputs: names,
+            lists_names: true,
+            derivatives: Vec::new(),
+        })
+    }
+}
+
+/// A function that is written as a formula.
+pub(crate) struct Definition<T> {
+    pub(crate) text: Text,
+    pub(crate) settings: Settings,
+    /// Where its names are. Without one, they are where the function's own name was found.
+    pub(crate) config: Option<Arc<Config<T>>>,
+}

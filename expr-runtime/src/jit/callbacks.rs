@@ -1,0 +1,147 @@
+//! The functions that machine code calls, with the evaluation's [`Machine`] first.
+//!
+//! A failure never unwinds through machine code. It is left in the machine, and every frame returns.
+
+use alloc::boxed::Box;
+use core::mem::offset_of;
+
+use expr_core::Real;
+use expr_core::eval::{EvalError, Fault};
+use expr_core::ir::{Op, Place};
+
+use crate::host::Stop;
+use crate::machine::Machine;
+use crate::program::Site;
+
+/// Where a vector's elements or a string's bytes are. They stay there until it is resized.
+#[repr(C)]
+pub(super) struct View {
+    start: *const u8,
+    len: usize,
+}
+
+/// What a [`View`] is for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Access {
+    Read,
+    Write,
+    Text,
+}
+
+/// Where the functions below are, and the fields that machine code reaches, for one number type.
+pub(super) struct Callbacks {
+    pub(super) refuel: usize,
+    pub(super) call: usize,
+    pub(super) fail: usize,
+    /// For inputs and for locals, by [`Access`].
+    pub(super) view: [[usize; 3]; 2],
+    pub(super) enter: usize,
+    pub(super) leave: usize,
+    pub(super) fuel: i32,
+    pub(super) caller: i32,
+    /// A pointer that is null until the evaluation has failed.
+    pub(super) stop: i32,
+}
+
+impl Callbacks {
+    pub(super) fn of<T: Real>() -> Self {
+        let address = |function: *const ()| function.expose_provenance();
+        macro_rules! views {
+            ($local:literal) => {
+                [view::<T, $local, 0> as _, view::<T, $local, 1> as _, view::<T, $local, 2> as _]
+                    .map(address)
+            };
+        }
+        Self {
+            refuel: address(refuel::<T> as _),
+            call: address(call::<T> as _),
+            fail: address(fail::<T> as _),
+            view: [views!(false), views!(true)],
+            enter: address(enter::<T> as _),
+            leave: address(leave::<T> as _),
+            fuel: offset_of!(Machine<'_, '_, T>, budget.fuel) as i32,
+            caller: offset_of!(Machine<'_, '_, T>, caller) as i32,
+            stop: offset_of!(Machine<'_, '_, T>, caller.stop) as i32,
+        }
+    }
+}
+
+/// Runs `action`, and turns its error or its panic into a stop.
+#[inline]
+fn guard<'f, 'a, T, R>(
+    machine: &mut Machine<'f, 'a, T>,
+    action: impl FnOnce(&mut Machine<'f, 'a, T>) -> Result<R, EvalError>,
+) -> Option<R> {
+    Stop::catch(|| action(machine)).map_err(|stop| machine.caller.stop = Some(stop)).ok()
+}
+
+extern "C" fn refuel<T: Real>(machine: &mut Machine<'_, '_, T>) {
+    guard(machine, |machine| machine.budget.refuel());
+}
+
+/// # Safety
+/// `scalars` points to `count` numbers, and is aligned and not null even if that is none.
+unsafe extern "C" fn call<T: Real>(
+    machine: &mut Machine<'_, '_, T>,
+    unit: usize,
+    index: usize,
+    scalars: *const T,
+    count: usize,
+) -> T {
+    // SAFETY: the caller's promise.
+    let scalars = unsafe { core::slice::from_raw_parts(scalars, count) };
+    guard(machine, |machine| machine.call(unit as u32, index as u32, scalars))
+        .unwrap_or_else(|| T::from_f64(0.0))
+}
+
+/// Gives a stop its position, or makes the one that the instruction stands for. `site` has the unit
+/// in its upper half. `index` and `len` are those of an element that is out of range.
+extern "C" fn fail<T: Real>(machine: &mut Machine<'_, '_, T>, site: u64, index: f64, len: usize) {
+    let (program, unit) = (machine.program, (site >> 32) as u32);
+    let function = &program.unit(unit).function;
+    let op = function.code[site as u32 as usize].op;
+    let error = match (machine.caller.stop.take().map(|stop| *stop), op) {
+        (Some(Stop::Error(error)), _) => error,
+        (Some(panic), _) => return machine.caller.stop = Some(Box::new(panic)),
+        (None, Op::Check(_, failure, _)) => EvalError::new(failure.fault()),
+        (None, Op::Call(_)) => program.too_deep(),
+        (None, _) => EvalError::new(Fault::Index(index, len)),
+    };
+    let span = match op {
+        Op::Call(call) => function.calls[call as usize].span,
+        Op::Check(.., span)
+        | Op::Element(.., span)
+        | Op::SetElement(.., span)
+        | Op::Loop(_, span) => span,
+        _ => Default::default(),
+    };
+    machine.caller.stop = Some(Box::new(Stop::Error(program.locate(error, Site { unit, span }))));
+}
+
+/// A vector that the program writes is never lent shared, so its pointer is writable.
+extern "C" fn view<T: Real, const IS_LOCAL: bool, const ACCESS: u8>(
+    machine: &mut Machine<'_, '_, T>,
+    number: usize,
+    view: &mut core::mem::MaybeUninit<View>,
+) {
+    let place = if IS_LOCAL { Place::Local(number as u32) } else { Place::Input(number as u32) };
+    let memory = &mut machine.memory;
+    view.write(if ACCESS == Access::Read as u8 {
+        let elements = memory.vector(place);
+        View { start: elements.as_ptr().cast(), len: elements.len() }
+    } else if ACCESS == Access::Write as u8 {
+        let elements = memory.vector_mut(place);
+        View { start: elements.as_mut_ptr().cast_const().cast(), len: elements.len() }
+    } else {
+        let text = memory.string(place);
+        View { start: text.as_ptr(), len: text.len() }
+    });
+}
+
+extern "C" fn enter<T: Real>(machine: &mut Machine<'_, '_, T>, unit: usize) {
+    guard(machine, |machine| machine.enter(&machine.program.unit(unit as u32).function));
+}
+
+extern "C" fn leave<T: Real>(machine: &mut Machine<'_, '_, T>, unit: usize) {
+    machine.memory.leave(&machine.program.unit(unit as u32).function);
+}

@@ -1,0 +1,76 @@
+//! The errors that only the program can word or place.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use expr_core::eval::{EvalError, EvalErrorKind};
+use expr_core::report::Span;
+
+use super::{Binding, Program};
+
+/// Where an instruction is: its unit, and its span in that unit's source.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(crate) unit: u32,
+    pub(crate) span: Span,
+}
+
+impl<T> Program<T> {
+    /// Says where an error happened.
+    #[cold]
+    pub(crate) fn locate(&self, error: EvalError, site: Site) -> EvalError {
+        let function = site.unit.checked_sub(1);
+        let source = function.map_or(&self.text.source, |it| &self.functions[it as usize].source);
+        let (source, span) = self.inlined_at(site.span).unwrap_or((source, site.span));
+        error.at(source.clone(), span)
+    }
+
+    /// The error for one call too many.
+    #[cold]
+    pub(crate) fn too_deep(&self) -> EvalError {
+        let message = format!(
+            "calls nest deeper than the recursion limit of {}; raise it with `Limits::recursion`",
+            self.limits.recursion
+        );
+        EvalError::described(EvalErrorKind::RecursionLimit, message)
+    }
+
+    #[inline]
+    pub(crate) fn check_arity(&self, given: usize) -> Result<(), EvalError> {
+        if given == self.arity { Ok(()) } else { Err(self.wrong_arity(given)) }
+    }
+
+    /// Checks that so many inputs are all that it needs.
+    #[inline]
+    pub(crate) fn check_inputs_alone(&self, given: usize) -> Result<(), EvalError> {
+        self.check_arity(given)?;
+        self.bindings.first().map_or(Ok(()), |binding| Err(binding.missing()))
+    }
+
+    #[cold]
+    fn wrong_arity(&self, given: usize) -> EvalError {
+        const SHOWN: usize = 10;
+        let names = self.text.inputs.iter().take(SHOWN).collect::<Vec<_>>().join(", ");
+        let takes: String = match self.arity {
+            0 => "no inputs".into(),
+            1 => format!("1 input ({names})"),
+            arity => {
+                format!("{arity} inputs ({names}{})", if arity > SHOWN { ", ..." } else { "" })
+            }
+        };
+        let message = format!("the formula takes {takes}, but was given {given}");
+        EvalError::described(EvalErrorKind::InputCount, message)
+    }
+}
+
+impl Binding {
+    #[cold]
+    pub(crate) fn missing(&self) -> EvalError {
+        let message = format!(
+            "`{}` is a variable of a symbol table that was not supplied; use `Formula::eval_in` or `Formula::evaluation`",
+            self.name
+        );
+        EvalError::described(EvalErrorKind::Symbol, message)
+    }
+}

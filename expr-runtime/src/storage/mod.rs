@@ -1,0 +1,11 @@
+//! Where values are kept: a table's scalars, what is lent to an evaluation, and reusable buffers.
+
+mod cells;
+mod lent;
+mod pool;
+mod scratch;
+
+pub(crate) use cells::Cells;
+pub(crate) use lent::{Lent, Store};
+pub(crate) use pool::{Borrowed, Lender, Pool, Workspace, recycle};
+pub(crate) use scratch::Scratch;
