@@ -73,3 +73,40 @@ fn vectors_and_strings_keep_their_buffers() {
         assert_eq!(allocations_of(|| assert!(f.eval(&VALUES).is_ok())), 0);
     }
 }
+
+#[test]
+fn no_shape_that_hosts_run_allocates_after_its_first_evaluation() {
+    for (compiler, shape) in
+        compilers().iter().flat_map(|it| common::hosts::SHAPES.iter().map(move |shape| (it, shape)))
+    {
+        let (f, mut symbols, x) = shape.build(compiler.clone());
+        let mut out = vec![0.0; shape.outputs()];
+        let mut run_every_way = |input: f64| {
+            symbols.set(x, input).unwrap();
+            f.eval_in(&mut symbols).unwrap();
+            f.evaluation().symbols_mut(&mut symbols).eval_into(&mut out).unwrap();
+            let mut prepared = f.evaluation().symbols_mut(&mut symbols).prepare().unwrap();
+            prepared.set(x, input).unwrap();
+            prepared.eval_into(&mut out).unwrap();
+        };
+        run_every_way(0.1);
+        let allocations = allocations_of(|| [0.3, 0.6, 0.9].into_iter().for_each(run_every_way));
+        assert_eq!(allocations, 0, "{}", shape.name);
+    }
+}
+
+#[test]
+fn a_function_with_a_state_allocates_nothing() {
+    let count = exprforge::Function::with_state(|total: &mut f64, v: &[f64], unit: &str| {
+        *total += v[0] + unit.len() as f64;
+        *total
+    });
+    for compiler in compilers() {
+        let f = compiler.function("count", count.clone()).compile("count([x, 1], 'm')", &["x"]);
+        let (f, mut total) = (f.unwrap(), 0.0_f64);
+        let mut run = || assert!(f.evaluation().inputs(&[1.0]).state(&mut total).eval().is_ok());
+        run();
+        assert_eq!(allocations_of(run), 0);
+        assert_eq!(total, 4.0);
+    }
+}

@@ -4,6 +4,7 @@ mod builds;
 mod calls;
 mod engines;
 mod formulas;
+mod hosts;
 mod options;
 mod report;
 mod results;
@@ -36,6 +37,7 @@ fn run() -> Fallible {
         Some("check") => formulas::check::run,
         Some("scripts") => scripts::run,
         Some("calls") => calls::run,
+        Some("hosts") => hosts::run,
         Some("scaling") => scaling::run,
         Some("builds") => builds::run,
         Some(scaling::refusals::CHILD_COMMAND) => return scaling::refusals::run_child(arguments),

@@ -12,6 +12,7 @@ Commands:
   check [FILES]     Every engine's values against plain Rust and ExprTk, without timing
   scripts           Programs with loops and vectors, and the cost of the limits
   calls             A host closure, and a recursive function
+  hosts             Formulas over a table, called as hosts call them
   scaling           Growth of time and memory with size, refusals, and freeing machine code
   builds            What exprforge adds to a user's build time
 

@@ -5,6 +5,7 @@
 pub mod agree;
 pub mod counters;
 pub mod generate;
+pub mod hosts;
 
 use std::path::PathBuf;
 

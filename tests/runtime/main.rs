@@ -7,6 +7,7 @@ mod calculus;
 mod diagnostics;
 mod engines;
 mod functions;
+mod hosts;
 mod introspection;
 mod limits;
 mod manuals;
