@@ -37,6 +37,8 @@ pub enum Input<'a, T = f64> {
     Column(&'a [T]),
 }
 
+type Finish<'f, T> = dyn FnMut(usize, &mut [T], &[T]) -> Result<(), EvalError> + 'f;
+
 impl Plans {
     /// Whether the program runs on vectors for inputs of these kinds.
     pub(crate) fn is_vectorised<T: Real>(
@@ -56,7 +58,7 @@ impl Plans {
         (inputs, tables): (&[Input<'_, T>], &[T]),
         first_row: usize,
         out: &mut [T],
-        finish: &mut dyn FnMut(usize, &mut [T], &[T]) -> Result<(), EvalError>,
+        finish: &mut Finish<'_, T>,
     ) -> Result<(), EvalError> {
         let Some((run, plan)) = block::runner::<T>().zip(self.get(program, inputs)) else {
             return Ok(());
