@@ -15,8 +15,8 @@ fn read(path: &str) -> String {
 fn reference() -> String {
     let mut page = String::from(
         "# Function reference\n\n\
-         This page is generated from the table of built-ins. The letters say which dialects have an entry: ExprTk in both its \
-         versions (E),\nFParser (F) and TinyExpr (T). Square brackets mark optional arguments. `r0, r1` is a range of elements with \
+         This page is generated from the table of built-ins. The letters say which dialects have an entry: ExprTk (E), \
+         FParser (F) and\nTinyExpr (T), in both versions unless one is given. Square brackets mark optional arguments. `r0, r1` is a range of elements with \
          both ends included, and\na function that writes to a vector gives 1.\n\n\
          The added functions, `axpbsy` and `axpbsyz` yield to anything else of the same name: a local, a name of the host, or a \
          discovered\ninput. In the macros, import them from `exprforge::functions` or give the option `builtins`. Every number type \
@@ -26,14 +26,18 @@ fn reference() -> String {
     );
     for builtin in Builtin::all() {
         let heading = [
-            ("pi", "Constants"),
+            ("pi π", "Constants"),
             ("abs", "Scalar functions"),
             ("count", "Vector functions"),
             ("isfinite", "Added scalar functions"),
             ("norm", "Added vector functions"),
+            ("pow", "Functions of FParser4"),
+            ("sqr", "Functions of TinyExpr"),
             ("$f00", "Numbered functions"),
         ];
-        if let Some((_, heading)) = heading.iter().find(|(first, _)| *first == builtin.names()[0]) {
+        if let Some((_, heading)) =
+            heading.iter().find(|(first, _)| *first == builtin.names().join(" "))
+        {
             write!(page, "\n## {heading}\n\n| Name | Dialects | Meaning |\n|---|---|---|\n")
                 .unwrap();
         }
@@ -41,11 +45,21 @@ fn reference() -> String {
             builtin.parameters().map(|parameters| format!("({parameters})")).unwrap_or_default();
         let aliases: String =
             builtin.names()[1..].iter().map(|alias| format!(", `{alias}`")).collect();
-        let dialects = [(Dialect::ExprTk, "E"), (Dialect::FParser, "F"), (Dialect::TinyExpr, "T")];
-        let letters: Vec<_> = dialects
-            .iter()
-            .filter(|(dialect, _)| builtin.is_in(*dialect))
-            .map(|(_, letter)| *letter)
+        let libraries = [
+            ([Dialect::ExprTk, Dialect::ExprTk2025], ["E", "E2023", "E2025"]),
+            ([Dialect::FParser, Dialect::FParser4], ["F", "F2", "F4"]),
+            ([Dialect::TinyExpr, Dialect::TinyExpr2024], ["T", "T2023", "T2024"]),
+        ];
+        let letters: Vec<_> = libraries
+            .into_iter()
+            .filter_map(|(versions, [both, older, newer])| {
+                match versions.map(|it| builtin.is_in(it)) {
+                    [true, true] => Some(both),
+                    [true, false] => Some(older),
+                    [false, true] => Some(newer),
+                    [false, false] => None,
+                }
+            })
             .collect();
         let help = builtin.help().replace('*', "\\*").replace('<', "\\<");
         writeln!(

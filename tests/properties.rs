@@ -36,12 +36,14 @@ fn engines_agree_on_exprtk_2025_with_checks_and_degrees() {
 #[test]
 fn engines_agree_on_fparser() {
     agree(Compiler::<f64>::new(), Dialect::FParser, 2 << 32, 300);
+    agree(Compiler::<f64>::new(), Dialect::FParser4, 7 << 32, 150);
 }
 
 #[test]
 fn engines_agree_on_tinyexpr() {
     agree(Compiler::<f64>::new(), Dialect::TinyExpr, 3 << 32, 200);
     agree(Compiler::<f64>::new().power_from_right(true), Dialect::TinyExpr, 4 << 32, 100);
+    agree(Compiler::<f64>::new(), Dialect::TinyExpr2024, 8 << 32, 150);
 }
 
 #[test]
@@ -96,7 +98,7 @@ fn damaged_programs_compile_or_fail_cleanly() {
     let (mut compiled, mut refused) = (0, 0);
     for seed in 0..count(3000) {
         let mut dice = Dice::new(seed);
-        let dialect = DIALECTS[[0, 0, 0, 1, 2, 3][seed as usize % 6]];
+        let dialect = DIALECTS[[0, 0, 0, 1, 2, 3, 4, 5][seed as usize % 8]];
         let mut words: Vec<String> = program(&mut dice, dialect.name())
             .split_inclusive([' ', '(', '['])
             .map(String::from)

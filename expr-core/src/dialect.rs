@@ -15,15 +15,28 @@ pub enum Dialect {
     /// ExprTk from 2025: `s[a:b]` excludes `b`, and a comparison of vectors that is used as a
     /// scalar is its first element.
     ExprTk2025,
-    /// Function Parser for C++.
+    /// Function Parser for C++, version 2.51.
     FParser,
-    /// TinyExpr++.
+    /// TinyExpr++ of 2023.
     TinyExpr,
+    /// Function Parser for C++, version 4.5: `-2^2` is -4, comparisons have a tolerance, and
+    /// `name := value;` defines a variable.
+    FParser4,
+    /// TinyExpr++ since 2024: `&` binds tighter than `|`, only a finite number is true, and there
+    /// are bit operations.
+    TinyExpr2024,
 }
 
 impl Dialect {
     #[doc(hidden)]
-    pub const ALL: [Self; 4] = [Self::ExprTk, Self::ExprTk2025, Self::FParser, Self::TinyExpr];
+    pub const ALL: [Self; 6] = [
+        Self::ExprTk,
+        Self::ExprTk2025,
+        Self::FParser,
+        Self::FParser4,
+        Self::TinyExpr,
+        Self::TinyExpr2024,
+    ];
 
     /// The name of the variant.
     pub const fn name(self) -> &'static str {
@@ -32,6 +45,8 @@ impl Dialect {
             Self::ExprTk2025 => "ExprTk2025",
             Self::FParser => "FParser",
             Self::TinyExpr => "TinyExpr",
+            Self::FParser4 => "FParser4",
+            Self::TinyExpr2024 => "TinyExpr2024",
         }
     }
 

@@ -21,7 +21,7 @@ pub enum Feature {
     ControlStructures,
     /// `for`, `while` and `repeat`.
     Loops,
-    /// `+`, `-`, `*`, `/`, `%`, `^`, `<<` and `>>`.
+    /// `+`, `-`, `*`, `/`, `%`, `^`, the shifts and the rotations.
     Arithmetic,
     /// `<`, `<=`, `>`, `>=`, `==`, `!=`, `in`, `like` and `ilike`.
     Comparisons,
@@ -35,6 +35,9 @@ pub enum Feature {
     Strings,
     /// Products without a `*`, such as `2x`.
     ImplicitMultiplication,
+    /// What `assert` does. Off, it still compiles, but evaluates nothing and gives 1, as ExprTk
+    /// ignores it without a handler. To refuse it instead, switch off `"assert"`.
+    Assertions,
 }
 
 impl From<&str> for Feature {

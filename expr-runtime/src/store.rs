@@ -70,7 +70,7 @@ struct StoredLimits {
 const BACKENDS: [(&str, Backend); 3] =
     [("auto", Backend::Auto), ("interpreter", Backend::Interpreter), ("jit", Backend::Jit)];
 
-const CLASSES: [(&str, Feature); 10] = [
+const CLASSES: [(&str, Feature); 11] = [
     ("class functions", Feature::Functions),
     ("class control structures", Feature::ControlStructures),
     ("class loops", Feature::Loops),
@@ -81,6 +81,7 @@ const CLASSES: [(&str, Feature); 10] = [
     ("class comments", Feature::Comments),
     ("class strings", Feature::Strings),
     ("class implicit multiplication", Feature::ImplicitMultiplication),
+    ("class assertions", Feature::Assertions),
 ];
 
 fn known_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {

@@ -127,6 +127,16 @@ impl Writer<'_> {
                 "abs int floor ceil sqrt exp log log10 sin cos tan cot asin atan sinh tanh asinh",
                 "min max atan2",
             ),
+            "FParser4" => (
+                "% ^ < > = != <= >= & |",
+                "abs int trunc sqrt cbrt exp exp2 log log2 sin cos cot atan tanh acosh atanh !",
+                "min max atan2 pow hypot",
+            ),
+            "TinyExpr2024" => (
+                "% ^ < > = <> >= & | && || << <<< >>>",
+                "abs floor sqr exp ln sin tanh not even odd iseven isodd bitnot8 ~",
+                "min max mod and or sum average ifs bitand bitor bitxor bitlrotate16",
+            ),
             "TinyExpr" => (
                 "% ^ ** < > = <> >= & | << >>",
                 "abs sign trunc round floor sqrt exp ln sin cos acos cosh fac not isnan",

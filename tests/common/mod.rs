@@ -15,8 +15,14 @@ use exprforge::{Backend, Compiler, Dialect};
 pub const NAMES: [&str; 4] = ["x", "y", "z", "w"];
 pub const VALUES: [f64; 4] = [1.5, -2.25, 3.0, 0.5];
 
-pub const DIALECTS: [Dialect; 4] =
-    [Dialect::ExprTk, Dialect::ExprTk2025, Dialect::FParser, Dialect::TinyExpr];
+pub const DIALECTS: [Dialect; 6] = [
+    Dialect::ExprTk,
+    Dialect::ExprTk2025,
+    Dialect::FParser,
+    Dialect::TinyExpr,
+    Dialect::FParser4,
+    Dialect::TinyExpr2024,
+];
 
 /// The engines that evaluate one row at a time.
 pub fn backends() -> Vec<Backend> {

@@ -5,6 +5,7 @@ mod common;
 
 mod calculus;
 mod diagnostics;
+mod dialects;
 mod engines;
 mod functions;
 mod hosts;

@@ -1,7 +1,7 @@
 //! Scalar functions that ExprTk itself lacks.
 
 use super::scalar::{combine, floored_remainder};
-use super::{Angle, Builtin, Definition, EXPRTK, Shape};
+use super::{Angle, Builtin, Definition, EXPRTK, FPARSER_4, Shape};
 use crate::eval::EvalErrorKind::TrigDomain;
 use crate::ir::Failure;
 use crate::lower::Term;
@@ -42,8 +42,8 @@ pub(super) const TABLE: &[Builtin] = &[
     added(&["bitor"], "a, b", formula!(|a, b| bit_or(a, b, bit_and(a, b))), "The bits in either"),
     added(&["bitxor"], "a, b", formula!(|a, b| bit_xor(a, b, bit_and(a, b))), "The bits in just one"),
 
-    added(&["cbrt"], "x", One(Cbrt), "The cube root"),
-    added(&["exp2"], "x", One(Exp2), "2^x"),
+    added(&["cbrt"], "x", One(Cbrt), "The cube root").also_in(FPARSER_4),
+    added(&["exp2"], "x", One(Exp2), "2^x").also_in(FPARSER_4),
     added(&["exp10"], "x", formula!(|x| x.number(10.0).with(Pow, x)), "10^x"),
     added(&["gamma"], "x", One(Tgamma), "The gamma function"),
     added(&["lgamma"], "x", One(Lgamma), "log(abs(gamma(x))), without overflow on the way"),
@@ -128,7 +128,7 @@ fn order(n: Term<'_>) -> Term<'_> {
 }
 
 /// -1 below zero, else 1.
-fn side(x: Term<'_>) -> Term<'_> {
+pub(super) fn side(x: Term<'_>) -> Term<'_> {
     x.below(0.0).select(x.number(-1.0), x.number(1.0))
 }
 

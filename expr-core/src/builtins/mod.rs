@@ -3,21 +3,29 @@
 //! The parser, "did you mean", the command's help and the function reference all read it. An entry
 //! is defined by primitives, so no engine knows it by name.
 
-/// A definition in terms of named arguments.
-macro_rules! formula {
+/// A [`Rule`] in terms of named arguments.
+macro_rules! rule {
     (|$($name:ident),+| $body:expr) => {
-        Definition::Formula(|terms| {
+        |terms| {
             let mut terms = terms.iter().copied();
             $(let $name = terms.next().expect("the shape of the built-in was checked");)+
             $body
-        })
+        }
+    };
+}
+
+macro_rules! formula {
+    ($($rule:tt)*) => {
+        Definition::Formula(rule!($($rule)*))
     };
 }
 
 mod added;
+mod fparser;
 mod scalar;
 mod special;
 mod statistics;
+mod tinyexpr;
 mod vector;
 
 pub(crate) use scalar::{to_degrees, to_radians};
@@ -27,7 +35,7 @@ use crate::ir::Literal;
 use crate::lower::Term;
 use crate::number::{Binary, Unary};
 use crate::settings::Feature;
-use crate::syntax::Grammar;
+use crate::syntax::{Grammar, Operator, Reserved};
 
 /// A built-in function or constant.
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +86,12 @@ const fn only(dialect: Dialect) -> Dialects {
 }
 
 const EXPRTK: Dialects = only(Dialect::ExprTk) | only(Dialect::ExprTk2025);
-const FPARSER: Dialects = only(Dialect::FParser);
-const TINYEXPR: Dialects = only(Dialect::TinyExpr);
+const FPARSER_2: Dialects = only(Dialect::FParser);
+const FPARSER_4: Dialects = only(Dialect::FParser4);
+const FPARSER: Dialects = FPARSER_2 | FPARSER_4;
+const TINYEXPR_2023: Dialects = only(Dialect::TinyExpr);
+const TINYEXPR_2024: Dialects = only(Dialect::TinyExpr2024);
+const TINYEXPR: Dialects = TINYEXPR_2023 | TINYEXPR_2024;
 const ALL: Dialects = EXPRTK | FPARSER | TINYEXPR;
 /// TinyExpr++'s, and added to ExprTk's where it clashes with nothing.
 const SHARED: Dialects = EXPRTK | TINYEXPR;
@@ -113,6 +125,7 @@ pub(crate) enum Definition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Intrinsic {
     If,
+    Cases,
     LazyAnd,
     LazyOr,
     Swap,
@@ -162,6 +175,10 @@ impl Builtin {
 
     const fn added_to(self, dialects: Dialects) -> Self {
         Self { dialects: self.dialects | dialects, added: dialects, ..self }
+    }
+
+    const fn also_in(self, dialects: Dialects) -> Self {
+        Self { dialects: self.dialects | dialects, ..self }
     }
 
     const fn shape(self, shape: Shape) -> Self {
@@ -221,6 +238,11 @@ impl Builtin {
         }
     }
 
+    /// The built-in that a dialect also spells `~`.
+    pub(crate) fn of_tilde(dialect: Dialect) -> Option<&'static Self> {
+        Self::find(Grammar::of(dialect).tilde?, dialect)
+    }
+
     /// Its names, the usual one first.
     pub fn names(&self) -> &'static [&'static str] {
         self.names
@@ -276,11 +298,22 @@ pub fn is_reserved(name: &str, dialect: Dialect) -> bool {
         return false;
     }
     let Some(builtin) = Builtin::find(name, dialect) else { return false };
-    match dialect {
-        Dialect::ExprTk | Dialect::ExprTk2025 => builtin.reserves(name),
-        Dialect::FParser => builtin.parameters().is_some(),
-        Dialect::TinyExpr => false,
+    match Grammar::of(dialect).reserved {
+        Reserved::Marked => builtin.reserves(name),
+        Reserved::Functions => builtin.parameters().is_some(),
+        Reserved::Nothing => false,
     }
+}
+
+/// The operators that some dialects define in their own way. The four basic ones and `%` never are.
+const OPERATORS: [(Dialects, &[(Operator, Rule)]); 2] =
+    [(FPARSER_4, fparser::OPERATORS), (TINYEXPR_2024, tinyexpr::OPERATORS)];
+
+/// What an operator does to numbers in a dialect, if that is not the usual.
+#[inline]
+pub(crate) fn operator_rule(operator: Operator, dialect: Dialect) -> Option<Rule> {
+    let (_, rows) = OPERATORS.iter().find(|(dialects, _)| dialects & only(dialect) != 0)?;
+    rows.iter().find(|(known, _)| *known == operator).map(|(_, rule)| *rule)
 }
 
 /// Whether the parser should have a call of `name` in a macro, where any name may be Rust's.
@@ -308,8 +341,15 @@ const fn occurrences(text: &str, byte: u8) -> usize {
     count
 }
 
-const TABLES: [&[Builtin]; 5] =
-    [scalar::TABLE, vector::TABLE, added::TABLE, statistics::TABLE, special::TABLE];
+const TABLES: [&[Builtin]; 7] = [
+    scalar::TABLE,
+    vector::TABLE,
+    added::TABLE,
+    statistics::TABLE,
+    fparser::TABLE,
+    tinyexpr::TABLE,
+    special::TABLE,
+];
 const SLOTS: usize = 1024;
 
 /// Every name, in an open-addressed hash table.

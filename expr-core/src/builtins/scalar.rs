@@ -1,8 +1,8 @@
 //! Constants and scalar functions.
 
 use super::{
-    ALL, Angle, Builtin, CONTROL, Claim, Definition, EXPRTK, FPARSER, Intrinsic, LOGIC, SHARED,
-    Shape, TINYEXPR, WRITING,
+    ALL, Angle, Builtin, CONTROL, Claim, Definition, EXPRTK, FPARSER, FPARSER_2, FPARSER_4,
+    Intrinsic, LOGIC, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING,
 };
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
@@ -35,14 +35,13 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["sign"], "x", SHARED, formula!(|x| sign(x)), "-1 below zero, 1 above it, else 0"),
     Builtin::new(&["floor"], "x", ALL, One(Floor), "Rounds down").reserved(),
     Builtin::new(&["ceil"], "x", ALL, One(Ceil), "Rounds up").reserved(),
-    Builtin::new(&["trunc"], "x", SHARED, One(Trunc), "Rounds towards zero").reserved(),
+    Builtin::new(&["trunc"], "x", SHARED | FPARSER_4, One(Trunc), "Rounds towards zero").reserved(),
     Builtin::new(&["frac"], "x", EXPRTK, formula!(|x| x - x.apply(Trunc)), "What `trunc` removes").reserved(),
     Builtin::new(&["round"], "x", EXPRTK, One(Round), "The nearest integer, with halves away from zero").reserved().if_given(2, "`roundn` takes places, as does the `ROUND` of the TinyExpr dialect"),
     Builtin::new(&["int"], "x", FPARSER, One(Round), "The nearest integer, with halves away from zero"),
     Builtin::new(&["roundn"], "x, places", EXPRTK, Two(Roundn), "Rounds to decimal places, which may be negative").reserved(),
     Builtin::new(&["round"], "x [, places]", TINYEXPR, Formula(round), "Rounds to decimal places, which may be negative").shape(Shape::Numbers(1, 2)),
     Builtin::new(&["mod"], "x, y", EXPRTK, Two(Rem), "The remainder, with the sign of x").reserved(),
-    Builtin::new(&["mod"], "x, y", TINYEXPR, formula!(|x, y| floored_remainder(x, y)), "The remainder, with the sign of y"),
     Builtin::new(&["clamp"], "low, x, high", EXPRTK, formula!(|low, x, high| clamp(low, x, high)), "x, kept between the bounds").reserved(),
     Builtin::new(&["clamp"], "x, from, to", TINYEXPR, formula!(|x, from, to| clamp(from.with(Min, to), x, from.with(Max, to))), "x, kept between the bounds"),
     Builtin::new(&["iclamp"], "low, x, high", EXPRTK, formula!(|low, x, high| inverse_clamp(low, x, high)), "x, or the nearer bound if x lies between them").reserved(),
@@ -51,25 +50,25 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["not_equal", "nequal"], "x, y", EXPRTK, formula!(|x, y| nearly_equal(x, y).not()), "The opposite of `equal`").reserved(),
     Builtin::new(&["isnan"], "x", SHARED, formula!(|x| x.with(Ne, x)), "Whether x is NaN"),
 
-    Builtin::new(&["min"], "x, ...", SHARED, Formula(|xs| aggregate(xs, Reduction::Min, Min)), "The smallest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
-    Builtin::new(&["max"], "x, ...", SHARED, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
-    Builtin::new(&["min"], "x, y", FPARSER, Two(Min), "The smaller, or NaN if either is NaN"),
-    Builtin::new(&["max"], "x, y", FPARSER, Two(Max), "The larger, or NaN if either is NaN"),
-    Builtin::new(&["sum"], "x, ...", SHARED, Formula(sum), "The sum").shape(Shape::Aggregate).reserved(),
+    Builtin::new(&["min"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Min, Min)), "The smallest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
+    Builtin::new(&["max"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
+    Builtin::new(&["min"], "x, y", FPARSER_2, Two(Min), "The smaller, or NaN if either is NaN"),
+    Builtin::new(&["max"], "x, y", FPARSER_2, Two(Max), "The larger, or NaN if either is NaN"),
+    Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum").shape(Shape::Aggregate).reserved(),
     Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product").shape(Shape::Aggregate).reserved(),
     Builtin::new(&["avg"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate).reserved(),
-    Builtin::new(&["average"], "x, ...", SHARED, Formula(mean), "The mean").shape(Shape::Aggregate),
+    Builtin::new(&["average"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate),
 
     Builtin::new(&["sqrt"], "x", ALL, One(Sqrt), "The square root").reserved(),
     Builtin::new(&["root"], "x, n", EXPRTK, formula!(|x, n| x.root(n)), "The nth root, which is real for negative x if n is odd").reserved(),
     Builtin::new(&["pow", "power"], "x, y", SHARED, formula!(|x, y| x.pow(y)), "x^y").reserved(),
-    Builtin::new(&["hypot"], "x, y", EXPRTK, Two(Hypot), "sqrt(x^2 + y^2), without overflow on the way").reserved(),
+    Builtin::new(&["hypot"], "x, y", EXPRTK | FPARSER_4, Two(Hypot), "sqrt(x^2 + y^2), without overflow on the way").reserved(),
     Builtin::new(&["exp"], "x", ALL, One(Exp), "e^x").reserved(),
     Builtin::new(&["expm1"], "x", EXPRTK, One(Expm1), "e^x - 1, accurate for small x").reserved(),
     Builtin::new(&["log"], "x", BOTH, One(Log), "The natural logarithm").reserved().elsewhere("write `LN` for the natural logarithm, or `LOG10`"),
     Builtin::new(&["ln"], "x", SHARED, One(Log), "The natural logarithm").elsewhere("write `log` for the natural logarithm"),
     Builtin::new(&["log1p"], "x", EXPRTK, One(Log1p), "log(1 + x), accurate for small x").reserved(),
-    Builtin::new(&["log2"], "x", EXPRTK, One(Log2), "The logarithm to base 2").reserved(),
+    Builtin::new(&["log2"], "x", EXPRTK | FPARSER_4, One(Log2), "The logarithm to base 2").reserved(),
     Builtin::new(&["log10"], "x", ALL, One(Log10), "The logarithm to base 10").reserved(),
     Builtin::new(&["logn"], "x, base", EXPRTK, formula!(|x, base| x.apply(Log) / base.apply(Log)), "The logarithm to any base").reserved(),
     Builtin::new(&["shl"], "x, n", EXPRTK, Two(Shl), "x * 2^trunc(n)").reserved().starts_statement(),
@@ -93,7 +92,7 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["atan2"], "y, x", ALL, Two(Atan2), "The angle of the point (x, y)").angle(Angle::Result).reserved(),
     Builtin::new(&["sinh"], "x", ALL, One(Sinh), "The hyperbolic sine").angle(Angle::HyperbolicArgument).reserved(),
     Builtin::new(&["cosh"], "x", ALL, One(Cosh), "The hyperbolic cosine").angle(Angle::HyperbolicArgument).reserved(),
-    Builtin::new(&["tanh"], "x", BOTH, One(Tanh), "The hyperbolic tangent").angle(Angle::HyperbolicArgument).reserved(),
+    Builtin::new(&["tanh"], "x", ALL, One(Tanh), "The hyperbolic tangent").added_to(TINYEXPR_2023).angle(Angle::HyperbolicArgument).reserved(),
     Builtin::new(&["asinh"], "x", BOTH, One(Asinh), "The inverse hyperbolic sine").angle(Angle::HyperbolicResult).reserved(),
     Builtin::new(&["acosh"], "x", BOTH, One(Acosh), "The inverse hyperbolic cosine").angle(Angle::HyperbolicResult).reserved(),
     Builtin::new(&["atanh"], "x", BOTH, One(Atanh), "The inverse hyperbolic tangent").reserved(),
@@ -111,15 +110,13 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["permut", "npr"], "n, k", SHARED, Two(Permut), "The ways to pick k of n things in order; NaN unless 0 <= k <= n"),
     Builtin::new(&["rand"], "", SHARED, intrinsic(Intrinsic::Random), "A random number, at least 0 and below 1"),
 
-    Builtin::new(&["not"], "x", SHARED, formula!(|x| x.settled().not().plain()), "Whether x is zero").reserved().classes(LOGIC).starts_statement(),
+    Builtin::new(&["not"], "x", EXPRTK | TINYEXPR_2023, formula!(|x| x.settled().not().plain()), "Whether x is zero").reserved().classes(LOGIC).starts_statement(),
     Builtin::new(&["mand"], "x, ...", EXPRTK, intrinsic(Intrinsic::LazyAnd), "Whether all are true; stops at the first that is not").shape(MANY).reserved().classes(LOGIC),
     Builtin::new(&["mor"], "x, ...", EXPRTK, intrinsic(Intrinsic::LazyOr), "Whether any is true; stops at the first that is").shape(MANY).reserved().classes(LOGIC),
-    Builtin::new(&["and"], "x, ...", TINYEXPR, Formula(|xs| logic(xs, And)), "Whether all are true").shape(MANY).classes(LOGIC),
-    Builtin::new(&["or"], "x, ...", TINYEXPR, Formula(|xs| logic(xs, Or)), "Whether any is true").shape(MANY).classes(LOGIC),
     Builtin::new(&["if"], "condition, then, otherwise", ALL, intrinsic(Intrinsic::If), "Evaluates one of two branches").classes(CONTROL),
     Builtin::new(&["swap"], "x, y", EXPRTK, intrinsic(Intrinsic::Swap), "x <=> y").reserved().classes(WRITING).starts_statement(),
     Builtin::new(&["assert"], "condition [, message [, id]]", EXPRTK, intrinsic(Intrinsic::Assert), "Fails the evaluation unless the condition is true").shape(Shape::Numbers(1, 3)),
-    Builtin::new(&["eval"], "x, ...", FPARSER, intrinsic(Intrinsic::Eval), "The formula itself, with new values for all its inputs").shape(Shape::Numbers(0, usize::MAX)),
+    Builtin::new(&["eval"], "x, ...", FPARSER_2, intrinsic(Intrinsic::Eval), "The formula itself, with new values for all its inputs").shape(Shape::Numbers(0, usize::MAX)),
 ];
 
 pub(crate) fn to_radians<'a>(terms: &[Term<'a>]) -> Term<'a> {
@@ -179,8 +176,4 @@ fn sum<'a>(terms: &[Term<'a>]) -> Term<'a> {
 
 pub(super) fn mean<'a>(terms: &[Term<'a>]) -> Term<'a> {
     sum(terms) / Term::total_length(terms)
-}
-
-fn logic<'a>(terms: &[Term<'a>], op: Binary) -> Term<'a> {
-    combine(terms, op, |term| term.with(Ne, 0.0))
 }

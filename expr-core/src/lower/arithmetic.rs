@@ -5,7 +5,7 @@ use crate::eval::EvalErrorKind;
 use crate::eval::vector::Reduction;
 use crate::ir::{Failure, Lane, Literal, Op, Value};
 use crate::number::{Binary, Unary};
-use crate::syntax::Checks;
+use crate::syntax::{Checks, Truth};
 
 /// The largest constant exponent that becomes multiplications.
 const MOST_FACTORS: f64 = 60.0;
@@ -106,13 +106,21 @@ impl Builder<'_> {
 
     /// A number that is other than zero exactly when `num` is true by the dialect's rule.
     pub(crate) fn condition(&mut self, num: Num) -> Num {
-        if !self.grammar.rounds_truth
+        if self.grammar.truth == Truth::NotZero
             || matches!(num, Num::Scalar(value, _) if self.is_boolean(value))
         {
             return num;
         }
-        let magnitude = self.unary(Unary::Abs, num);
-        let is_false = self.against(magnitude, Binary::Lt, 0.5);
+        if self.grammar.truth == Truth::FiniteAndNotZero {
+            let difference = self.unchecked(Binary::Sub, num, num);
+            let is_finite = self.not(difference);
+            return self.unchecked(Binary::And, is_finite, num);
+        }
+        let (magnitude, half) = (self.unary(Unary::Abs, num), self.exact(0.5));
+        if self.grammar.truth == Truth::AtLeastHalf {
+            return self.unchecked(Binary::Le, half, magnitude);
+        }
+        let is_false = self.unchecked(Binary::Lt, magnitude, half);
         self.not(is_false)
     }
 
@@ -167,6 +175,7 @@ impl Builder<'_> {
     fn check_domain(&mut self, op: Unary, a: Num) -> Num {
         use EvalErrorKind::{LogDomain, SqrtDomain, TrigDomain};
         let all = self.checks == Checks::All;
+        let hyperbolics = self.checks >= Checks::WithHyperbolics;
         let mut refuse_magnitude = |op: Binary| {
             let a = self.evaluated(a);
             let magnitude = self.unary(Unary::Abs, a);
@@ -176,8 +185,8 @@ impl Builder<'_> {
         };
         match op {
             Unary::Asin | Unary::Acos => refuse_magnitude(Binary::Lt),
-            Unary::Atanh if all => refuse_magnitude(Binary::Le),
-            Unary::Acosh if all => self.refuse(a, Binary::Lt, 1.0, TrigDomain),
+            Unary::Atanh if hyperbolics => refuse_magnitude(Binary::Le),
+            Unary::Acosh if hyperbolics => self.refuse(a, Binary::Lt, 1.0, TrigDomain),
             Unary::Sqrt => self.refuse(a, Binary::Lt, 0.0, SqrtDomain),
             Unary::Log | Unary::Log2 | Unary::Log10 if self.checks >= Checks::WithLogarithms => {
                 self.refuse(a, Binary::Le, 0.0, LogDomain)

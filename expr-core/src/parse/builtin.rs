@@ -15,6 +15,7 @@ use crate::lower::{Bounds, Num, with_terms};
 use crate::number::Binary;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::scope::Type;
+use crate::settings::Feature;
 use crate::syntax::{Bracket, Level, Operator, TokenKind};
 
 impl Parser<'_> {
@@ -26,6 +27,7 @@ impl Parser<'_> {
         }
         match builtin.definition {
             Definition::Intrinsic(Intrinsic::If) => self.if_function(name)?,
+            Definition::Intrinsic(Intrinsic::Cases) => self.case_list(builtin, name)?,
             Definition::Intrinsic(Intrinsic::LazyAnd) => {
                 self.lazy_list(Operator::Ampersand, builtin, name)?
             }
@@ -363,6 +365,14 @@ impl Parser<'_> {
     /// `expression ("," string ("," string)?)? ")"`, after `assert(`.
     fn assertion(&mut self, name: Span) -> Parse {
         let opener = self.previous;
+        // Switched off, it is dead code that still has to be right.
+        let is_skipped = !self.settings.allows(&[Feature::Assertions], |_| false);
+        if is_skipped {
+            let never = self.builder.exact(0.0);
+            self.push(Kind::Number(never), name);
+            self.open_if();
+        }
+        let outside = self.locals.len();
         self.expression()?;
         let holds = self.pop_condition();
         let failed = self.builder.not(holds);
@@ -376,6 +386,12 @@ impl Parser<'_> {
         self.close(Bracket::Round, opener)?;
         self.end_scope(visible);
         self.fail_assertion(message, failed, self.since(name));
+        if is_skipped {
+            self.builder.control(Op::EndIf);
+            self.end_scope(outside);
+        }
+        let one = self.builder.exact(1.0);
+        self.push(Kind::Number(one), self.since(name));
         Ok(())
     }
 
@@ -388,8 +404,6 @@ impl Parser<'_> {
             None => self.builder.fail_if(failed, Failure::Plain(EvalErrorKind::AssertionFailed)),
         }
         self.builder.control(Op::EndIf);
-        let one = self.builder.exact(1.0);
-        self.push(Kind::Number(one), span);
     }
 }
 

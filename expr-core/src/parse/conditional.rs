@@ -2,7 +2,7 @@
 
 use super::expression::Reach;
 use super::operand::{Kind, Operand};
-use super::{Parse, Parser};
+use super::{Parse, Parser, Stop};
 use crate::builtins::Builtin;
 use crate::ir::Op;
 use crate::lower::Num;
@@ -46,6 +46,29 @@ impl Parser<'_> {
         self.open_conditional();
         self.function_branches(start, opener)?;
         self.close_conditional(true, start);
+        Ok(())
+    }
+
+    /// `expression "," expression ("," expression)* ")"`, after `IFS(`: conditions and their values.
+    pub(super) fn case_list(&mut self, builtin: &Builtin, name: Span) -> Parse {
+        let (opener, mut count) = (self.previous, 0);
+        self.open_conditional();
+        while if count == 0 { !self.at(TokenKind::Close(Bracket::Round)) } else { self.next_item() }
+        {
+            self.expression()?;
+            count += 1;
+            if count % 2 == 1 { self.open_branch() } else { self.close_branch() }
+        }
+        self.close(Bracket::Round, opener)?;
+        if count < 2 {
+            self.wrong_arity(builtin, count, name, self.since(name));
+            return Err(Stop);
+        } else if count % 2 == 1 {
+            let nan = self.nan();
+            self.push(Kind::Number(nan), name);
+            self.close_branch();
+        }
+        self.close_conditional(false, name);
         Ok(())
     }
 

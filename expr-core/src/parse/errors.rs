@@ -4,9 +4,10 @@ use alloc::format;
 use alloc::string::String;
 
 use super::{Parser, Stop};
+use crate::Dialect;
 use crate::report::{DiagnosticKind, Finding, Position, Span, is_line_break};
 use crate::settings::Feature;
-use crate::syntax::{Bracket, Flaw, Keyword, Operator, Token, TokenKind, unquoted};
+use crate::syntax::{Bracket, Flaw, Grammar, Keyword, Operator, Token, TokenKind, unquoted};
 
 /// More than this helps nobody, and would let a hostile formula take a long time to refuse.
 const MOST_FINDINGS: usize = 30;
@@ -163,7 +164,7 @@ impl Parser<'_> {
                 "a comma between digits is not a decimal separator here",
             )
             .help("write a point, or change the decimal separator setting"),
-            TokenKind::Bang if self.grammar.statements || self.grammar.spreadsheet => {
+            TokenKind::Bang if !self.grammar.bang => {
                 let message =
                     format!("`!` is not in the {} dialect; FParser has it", self.settings.dialect);
                 Finding::new(DiagnosticKind::OtherDialect, span, message)
@@ -280,7 +281,8 @@ impl Parser<'_> {
     #[inline]
     pub(super) fn permit_operator(&mut self, operator: Operator, span: Span) {
         if !self.grammar.has(operator) {
-            self.foreign(span, if operator.assigns() { "ExprTk" } else { "TinyExpr" });
+            let owner = Dialect::ALL.into_iter().find(|other| Grammar::of(*other).has(operator));
+            self.foreign(span, owner.unwrap_or_default().name());
         } else if !self.grammar.aliases
             && matches!(self.text(span), "==" | "<>" | "&&" | "||" | "**")
         {

@@ -72,7 +72,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Takes a sign or a `!`.
+    /// Takes a sign, a `!` or a `~`.
     pub(super) fn prefix(&mut self, action: Action) {
         // In `sin -x^2`, the sign is part of the argument.
         let in_call = self
@@ -90,6 +90,9 @@ impl Parser<'_> {
                 self.report(finding.help("leave it out"));
             }
             Action::Sign(operator) => self.permit_operator(operator, span),
+            Action::Builtin(builtin) => {
+                self.permit(builtin.classes, &["~", builtin.names()[0]], span);
+            }
             _ => drop(self.permit(&[Feature::Logic], &["!", "not"], span)),
         }
         let level =

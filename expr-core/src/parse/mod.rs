@@ -12,6 +12,7 @@ mod builtin;
 mod conditional;
 mod cursor;
 mod declare;
+mod definition;
 mod errors;
 mod expression;
 mod host;
@@ -23,6 +24,7 @@ mod operator;
 mod primary;
 mod statement;
 mod subscript;
+mod successor;
 mod validate;
 mod vector;
 
@@ -84,6 +86,17 @@ pub fn parse(
     trace: Option<&mut Trace>,
 ) -> Result<Parsed, Vec<Finding>> {
     check_size(source, settings).map_err(|finding| alloc::vec![finding])?;
+    read(source, role, settings, scope, trace)
+        .map_err(|errors| successor::or_newer_dialect(errors, source, role, settings, scope))
+}
+
+fn read(
+    source: &str,
+    role: Role,
+    settings: &Settings,
+    scope: &mut dyn Scope,
+    trace: Option<&mut Trace>,
+) -> Result<Parsed, Vec<Finding>> {
     let lexer = Lexer::new(source, settings);
     let parameters = if let Role::Function(parameters) = role { parameters } else { 0 };
     let mut parser = Parser {

@@ -272,16 +272,10 @@ impl Parser<'_> {
         let dialect = self.settings.dialect;
         // A bare `beta` is meant as a variable.
         let fits = |builtin: &Builtin, dialect: Dialect| called || !builtin.is_added_in(dialect);
-        let owners: Vec<&str> = [Dialect::ExprTk, Dialect::FParser, Dialect::TinyExpr]
-            .into_iter()
-            .filter(|other| {
-                let is_keyword =
-                    Grammar::of(*other).statements && TokenKind::of_word(name) != TokenKind::Name;
-                is_keyword
-                    || Builtin::find(name, *other).is_some_and(|builtin| fits(builtin, *other))
-            })
-            .map(Dialect::name)
-            .collect();
+        let owners = super::successor::owners(dialect, |other| {
+            Grammar::of(other).statements && TokenKind::of_word(name) != TokenKind::Name
+                || Builtin::find(name, other).is_some_and(|builtin| fits(builtin, other))
+        });
         let mut nearest = Nearest::to(name);
         self.local_names.iter().for_each(|local| nearest.consider(local));
         self.scope.for_each_name(&mut |known| nearest.consider(known));

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::Parser;
 use super::operand::Kind;
+use crate::lower::Num;
 use crate::number::{Binary, Precision};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::syntax::{self, TokenKind};
@@ -53,10 +54,23 @@ impl Parser<'_> {
         if self.text(span) == "∞" {
             return Kind::Number(self.builder.exact(f64::INFINITY));
         }
+        if let Some(value) = syntax::hexadecimal(self.text(span)) {
+            return self.fitting(value, span).map_or(Kind::Invalid, Kind::Number);
+        }
         let Some(fraction) = syntax::fraction(self.text(span)) else { return self.too_large(span) };
         let [above, below] = fraction.map(|part| self.builder.exact(part));
         self.builder.site = span;
         Kind::Number(self.builder.binary(Binary::Div, above, below))
+    }
+
+    /// The literal, unless the number type has no room for it.
+    fn fitting(&mut self, value: f64, span: Span) -> Option<Num> {
+        let is_single = self.settings.precision == Precision::Single;
+        if value.is_infinite() || is_single && (value as f32).is_infinite() {
+            self.too_large(span);
+            return None;
+        }
+        Some(self.builder.exact(value))
     }
 
     fn too_large(&mut self, span: Span) -> Kind {
@@ -82,13 +96,12 @@ impl Parser<'_> {
             self.error(DiagnosticKind::Number, span, message);
             return Some(Kind::Invalid);
         };
-        if self.settings.precision == Precision::Single && (whole as f32).is_infinite() {
-            return Some(self.too_large(span));
-        }
         // In two exact parts, so that a wider type keeps the bits that `f64` has no room for.
         let spare_bits = (u128::BITS - whole.leading_zeros()).saturating_sub(f64::MANTISSA_DIGITS);
         let low = whole & ((1 << spare_bits) - 1);
-        let mut value = self.builder.exact((whole - low) as f64);
+        let Some(mut value) = self.fitting((whole - low) as f64, span) else {
+            return Some(Kind::Invalid);
+        };
         if low != 0 {
             let low = self.builder.exact(low as f64);
             value = self.builder.binary(Binary::Add, value, low);

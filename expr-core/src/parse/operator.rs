@@ -6,9 +6,10 @@ use alloc::vec;
 use super::Parser;
 use super::expression::{Action, Pending};
 use super::operand::{Kind, Operand, Text};
+use crate::builtins;
 use crate::eval::text::Comparison;
 use crate::ir::{Callee, StringOp};
-use crate::lower::Num;
+use crate::lower::{Num, with_terms};
 use crate::number::{Binary, Unary};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::scope::Type;
@@ -115,6 +116,9 @@ impl Parser<'_> {
     fn on_numbers(&mut self, operator: Operator, a: Num, b: Num) -> Num {
         use Operator::*;
         let builder = &mut self.builder;
+        if let Some(rule) = builtins::operator_rule(operator, self.settings.dialect) {
+            return with_terms(builder, &[a, b], None, rule);
+        }
         let mut logic = |op: Binary, negated: bool| {
             let (a, b) = (builder.condition(a), builder.condition(b));
             let result = builder.binary(op, a, b);

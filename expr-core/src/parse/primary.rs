@@ -5,6 +5,7 @@ use alloc::format;
 use super::expression::Action;
 use super::operand::{Kind, Text};
 use super::{Parse, Parser};
+use crate::builtins::Builtin;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Feature;
 use crate::syntax::{self, Bracket, Keyword, Level, Operator, TokenKind};
@@ -37,8 +38,12 @@ impl Parser<'_> {
                 let text = self.string_literal(syntax::unescape(self.text(span)), span);
                 self.push(text, span);
             }
-            TokenKind::Bang if self.grammar.rounds_truth => {
+            TokenKind::Bang if self.grammar.bang => {
                 self.prefix(Action::Not);
+                return Ok(false);
+            }
+            TokenKind::Tilde if let Some(builtin) = Builtin::of_tilde(self.settings.dialect) => {
+                self.prefix(Action::Builtin(builtin));
                 return Ok(false);
             }
             TokenKind::Root => {

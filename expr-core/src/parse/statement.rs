@@ -62,10 +62,13 @@ impl Parser<'_> {
         }
     }
 
-    /// `"="? expression ("," expression)*`, where only TinyExpr++ has the optional parts.
+    /// `"="? definitions expression ("," expression)*`, as far as the dialect has these parts.
     fn lone_expression(&mut self) -> Parse {
         if self.grammar.spreadsheet {
             self.eat(TokenKind::Operator(Operator::Eq));
+        }
+        if self.grammar.definitions {
+            self.definitions()?;
         }
         self.expression()?;
         while self.grammar.spreadsheet

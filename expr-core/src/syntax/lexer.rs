@@ -207,8 +207,34 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn number(&self, start: usize) -> (TokenKind, usize) {
+        if self.grammar.hexadecimal_floats
+            && let Some(end) = self.hexadecimal_end(start)
+        {
+            return (TokenKind::Number, end);
+        }
         let (kind, end) = self.plain_number(start);
         if self.byte(end).is_ascii() { (kind, end) } else { self.wide_number(start) }
+    }
+
+    /// Where a literal such as `0x1.8p-3` ends, if one starts here.
+    fn hexadecimal_end(&self, start: usize) -> Option<usize> {
+        if self.byte(start) != b'0' || !matches!(self.byte(start + 1), b'x' | b'X') {
+            return None;
+        }
+        let digits = |first: usize, radix: u32| {
+            (first..).take_while(|at| char::from(self.byte(*at)).is_digit(radix)).count()
+        };
+        let mut count = digits(start + 2, 16);
+        let mut end = start + 2 + count;
+        if self.byte(end) == self.decimal_separator {
+            let fraction = digits(end + 1, 16);
+            (count, end) = (count + fraction, end + 1 + fraction);
+        }
+        let exponent = end + 1 + usize::from(matches!(self.byte(end + 1), b'+' | b'-'));
+        if matches!(self.byte(end), b'p' | b'P') && digits(exponent, 10) > 0 {
+            end = exponent + digits(exponent, 10);
+        }
+        (count > 0).then_some(end)
     }
 
     /// A number that may have full-width digits, or a fraction as in `2½`.
@@ -316,6 +342,10 @@ impl<'a> Lexer<'a> {
             Some(end) => (TokenKind::Operator(double), end),
             None => (TokenKind::Operator(single), end),
         };
+        let tripled = |single: Operator, double: Operator, triple: Operator| {
+            let third = self.touching(end, first).and_then(|end| self.touching(end, first));
+            third.map_or_else(|| doubled(single, double), |end| (TokenKind::Operator(triple), end))
+        };
         let with_equals = |alone: TokenKind, operator: Operator| match self.joined(end, b'=') {
             Some(end) => (TokenKind::Operator(operator), end),
             None => (alone, end),
@@ -333,7 +363,7 @@ impl<'a> Lexer<'a> {
             b'=' => with_equals(TokenKind::Operator(Eq), Eq),
             b'!' => with_equals(TokenKind::Bang, Ne),
             b':' => with_equals(TokenKind::Colon, Assign),
-            b'>' if self.touching(end, b'>').is_some() => doubled(Gt, Shr),
+            b'>' if self.touching(end, b'>').is_some() => tripled(Gt, Shr, RotateRight),
             b'>' => with_equals(TokenKind::Operator(Gt), Ge),
             _ => match (self.joined(end, b'='), self.joined(end, b'>')) {
                 (Some(end), _) => match self.joined(end, b'>') {
@@ -341,7 +371,7 @@ impl<'a> Lexer<'a> {
                     None => (TokenKind::Operator(Le), end),
                 },
                 (_, Some(end)) => (TokenKind::Operator(Ne), end),
-                _ => doubled(Lt, Shl),
+                _ => tripled(Lt, Shl, RotateLeft),
             },
         }
     }

@@ -28,6 +28,28 @@ pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<L
     fits.then_some(Literal::Decimal(value, span))
 }
 
+/// The nearest `f64` to a number token, if it is one such as `0x1.8p-3`.
+pub(crate) fn hexadecimal(text: &str) -> Option<f64> {
+    let text = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))?;
+    let (digits, power) = text.split_once(['p', 'P']).unwrap_or((text, "0"));
+    let (mut bits, mut exponent, mut is_fraction) = (0u64, power.parse::<f64>().ok()?, false);
+    for c in digits.chars() {
+        let Some(digit) = c.to_digit(16) else {
+            is_fraction = true;
+            continue;
+        };
+        if bits >> 60 == 0 {
+            bits = bits << 4 | u64::from(digit);
+        } else {
+            // For the rounding, all that matters of further digits is whether any is set.
+            bits |= u64::from(digit != 0);
+            exponent += 4.0;
+        }
+        exponent -= if is_fraction { 4.0 } else { 0.0 };
+    }
+    Some(libm::scalbn(bits as f64, exponent.clamp(-2000.0, 2000.0) as i32))
+}
+
 /// The numerator and denominator of a character such as `½`.
 pub(super) fn vulgar_fraction(c: char) -> Option<[u8; 2]> {
     const FRACTIONS: &str = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒";

@@ -5,8 +5,8 @@ mod lexer;
 mod literal;
 mod token;
 
-pub(crate) use grammar::{Checks, Grammar, Level};
+pub(crate) use grammar::{Checks, Grammar, Level, Reserved, Truth};
 pub use lexer::Lexer;
-pub(crate) use literal::{fraction, narrow, number, unescape};
+pub(crate) use literal::{fraction, hexadecimal, narrow, number, unescape};
 pub use literal::{superscript, unquoted};
 pub use token::{Bracket, Flaw, Keyword, Operator, Token, TokenKind};

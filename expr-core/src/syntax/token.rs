@@ -192,7 +192,10 @@ macro_rules! operators {
 }
 
 operators! {
-    Arithmetic { Add "+", Sub "-", Mul "*", Div "/", Rem "%", Pow "^" "**", Shl "<<", Shr ">>" }
+    Arithmetic {
+        Add "+", Sub "-", Mul "*", Div "/", Rem "%", Pow "^" "**",
+        Shl "<<", Shr ">>", RotateLeft "<<<", RotateRight ">>>"
+    }
     Comparisons {
         Lt "<", Le "<=", Gt ">", Ge ">=", Eq "==" "=", Ne "!=" "<>",
         In "in", Like "like", ILike "ilike"
@@ -219,6 +222,10 @@ impl Operator {
             Self::Rem | Self::RemAssign => Binary::Rem,
             _ => return None,
         })
+    }
+
+    pub(crate) const fn rotates(self) -> bool {
+        matches!(self, Self::RotateLeft | Self::RotateRight)
     }
 
     /// Whether it writes to its left operand.
