@@ -22,6 +22,8 @@
 //! | Vectors, strings and shared variables | [`Symbols`], [`Evaluation`] |
 //! | Your own functions | [`Function`] |
 //! | Many rows at once | [`Formula::eval_batch`] |
+//! | Errors, warnings and their fixes | [`Diagnostic`], [`Fix`] |
+//! | Editors and formula files | [`text`] |
 //! | Your own number type | [`Real`] |
 //!
 //! The features `jit`, `rayon` and `serde` add the JIT, parallel batches and stored formulas. Without
@@ -38,6 +40,8 @@ pub mod functions;
 mod macros;
 #[doc(hidden)]
 pub mod support;
+#[cfg(feature = "runtime")]
+pub mod text;
 
 #[cfg(feature = "alloc")]
 pub use expr_core::eval::Value;
@@ -45,7 +49,7 @@ pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
 pub use expr_core::{Dialect, Math, Real};
 #[cfg(feature = "runtime")]
 pub use {
-    expr_core::report::{CompileError, Diagnostic, DiagnosticKind},
+    expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Fix},
     expr_core::settings::Feature,
     expr_runtime::{
         Argument, Backend, CancelToken, Compiler, Dependency, Estimate, Evaluation, Formula,

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
-use expr_core::report::Printable;
+use exprforge::text::Printable;
 
 use crate::failure::{Failure, Problem};
 
@@ -18,11 +18,16 @@ pub fn print(line: impl Display) -> Result<(), Failure> {
 }
 
 pub fn report(failure: &Failure) {
+    failure.warnings.iter().for_each(warn);
     failure.problems.iter().for_each(|problem| show("error", ERROR, problem));
 }
 
 pub fn warn(problem: &Problem) {
     show("warning", WARNING, problem);
+}
+
+pub fn note(message: &str) {
+    show("note", HELP, &Problem::new(message));
 }
 
 fn show(label: &str, style: Style, problem: &Problem) {
@@ -32,6 +37,9 @@ fn show(label: &str, style: Style, problem: &Problem) {
     }
     for help in &problem.help {
         text += &format!("{HELP}help:{HELP:#} {}\n", Printable(help));
+    }
+    if let Some(correction) = &problem.correction {
+        text += &format!("{HELP}fix:{HELP:#} {}\n", correction.preview);
     }
     // anstream drops the colours off a terminal and under NO_COLOR. If standard error is closed,
     // there is nowhere left to say so.

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::ops::Range;
 
-use expr_core::report::{Excerpt, Position, Span};
-use exprforge::{Diagnostic, DiagnosticKind, EvalError};
+use exprforge::text::{Excerpt, Position};
+use exprforge::{Diagnostic, DiagnosticKind, EvalError, Fix};
 
 use crate::arguments::with_limit_options;
 use crate::source::Snippet;
@@ -32,6 +32,24 @@ pub struct Problem {
     /// Lines to show under the message, such as the formula with a caret.
     pub detail: String,
     pub help: Vec<String>,
+    pub correction: Option<Correction>,
+}
+
+/// What a fix makes of a source.
+pub struct Correction {
+    /// The lines that change, for a terminal.
+    pub preview: String,
+    /// The whole source.
+    pub text: String,
+}
+
+impl Correction {
+    fn new(fix: &Fix, snippet: Snippet<'_>) -> Self {
+        let mut text = snippet.source.text.clone();
+        let range = snippet.start..snippet.start + snippet.text().len();
+        text.replace_range(range, &fix.apply(snippet.text()));
+        Self { preview: fix.preview(snippet.text()), text }
+    }
 }
 
 impl Problem {
@@ -43,6 +61,7 @@ impl Problem {
         let problem = Self {
             kind: Some(format!("{:?}", diagnostic.kind())),
             help: diagnostic.help().map(with_limit_options).into_iter().collect(),
+            correction: diagnostic.fix().map(|fix| Correction::new(fix, snippet)),
             ..Self::new(diagnostic.message())
         };
         match diagnostic.kind() {
@@ -66,8 +85,7 @@ impl Problem {
 
     pub fn at(self, snippet: Snippet<'_>, range: Range<usize>) -> Self {
         let (source, start) = (snippet.source, snippet.start + range.start);
-        let span = Span::new(start as u32, (start + range.len()) as u32);
-        let excerpt = Excerpt::new(&source.text, span);
+        let excerpt = Excerpt::of(&source.text, start..start + range.len());
         Self {
             file: source.file.clone(),
             position: Some(Position::of(&source.text, start)),
@@ -82,15 +100,17 @@ pub struct Failure {
     pub status: Status,
     /// Those that are yet to be reported.
     pub problems: Vec<Problem>,
+    /// Those of a failed compilation.
+    pub warnings: Vec<Problem>,
 }
 
 impl Failure {
     pub fn new(status: Status, problem: Problem) -> Self {
-        Self { status, problems: vec![problem] }
+        Self { problems: vec![problem], ..Self::silent(status) }
     }
 
     pub fn silent(status: Status) -> Self {
-        Self { status, problems: Vec::new() }
+        Self { status, problems: Vec::new(), warnings: Vec::new() }
     }
 
     pub fn usage(message: impl Display) -> Self {

@@ -18,7 +18,11 @@ pub fn failure(failure: &Failure) -> String {
         Status::Compile => "compile",
         Status::Evaluation => "evaluation",
     };
-    ascii(&json!({ "stage": stage, "errors": problems(&failure.problems) }))
+    let mut object = json!({ "stage": stage, "errors": problems(&failure.problems) });
+    if !failure.warnings.is_empty() {
+        object["warnings"] = problems(&failure.warnings);
+    }
+    ascii(&object)
 }
 
 fn value(value: &Value) -> Json {
@@ -38,14 +42,18 @@ fn number(number: f64) -> Json {
 
 fn problems(problems: &[Problem]) -> Json {
     let object = |problem: &Problem| {
-        json!({
+        let mut object = json!({
             "kind": problem.kind,
             "message": problem.message,
             "file": problem.file,
             "line": problem.position.map(|position| position.line),
             "column": problem.position.map(|position| position.column),
             "help": problem.help,
-        })
+        });
+        if let Some(correction) = &problem.correction {
+            object["fix"] = correction.text.as_str().into();
+        }
+        object
     };
     problems.iter().map(object).collect()
 }

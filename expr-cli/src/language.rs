@@ -1,8 +1,7 @@
 //! The language options, in the forms that the commands need.
 
-use expr_core::settings::Settings;
-use expr_core::syntax::{Lexer, Token};
-use exprforge::{Compiler, Dialect};
+use exprforge::text::{Token, TokenKind, Tokenizer};
+use exprforge::{Compiler, DiagnosticKind, Dialect, Feature};
 
 use crate::arguments::{LanguageOptions, Limit};
 use crate::failure::Failure;
@@ -17,20 +16,21 @@ pub struct Language {
     pub dialect: Dialect,
     pub notation: Notation,
     pub seed: Option<u64>,
-    lexical: Settings,
+    pub tokenizer: Tokenizer,
+    /// The warnings that are not given.
+    pub allowed: Vec<DiagnosticKind>,
 }
 
 impl Language {
     pub fn new(options: &LanguageOptions) -> Result<Self, Failure> {
         let &LanguageOptions { dialect, decimal_separator, list_separator, seed, .. } = options;
-        let lexical = Settings { dialect, decimal_separator, list_separator, ..Settings::DEFAULT };
-        expr_core::parse::check_settings(&lexical).map_err(|finding| {
-            Failure::usage(finding.message)
+        let compiler =
+            Compiler::new().dialect(dialect).separators(decimal_separator, list_separator);
+        compiler.compile("0", &[]).map_err(|error| {
+            Failure::usage(error.message())
                 .help("choose a pair with `--decimal-separator` and `--list-separator`")
         })?;
-        let mut compiler = Compiler::new()
-            .dialect(dialect)
-            .separators(decimal_separator, list_separator)
+        let mut compiler = compiler
             .power_from_right(options.power_from_right)
             .degrees(options.degrees)
             .checked(options.checked)
@@ -39,16 +39,26 @@ impl Language {
         if let Some(seed) = seed {
             compiler = compiler.seed(seed);
         }
+        if options.ignore_assert {
+            compiler = compiler.disable(Feature::Assertions);
+        }
         let notation = Notation { decimal_separator, list_separator };
-        Ok(Self { compiler, dialect, notation, seed, lexical })
+        let tokenizer = Tokenizer::new(dialect).separators(decimal_separator, list_separator);
+        Ok(Self { compiler, dialect, notation, seed, tokenizer, allowed: options.allow.clone() })
     }
 
     /// Whether the dialect has `;`, `:=` and keywords.
     pub fn has_statements(&self) -> bool {
-        matches!(self.dialect, Dialect::ExprTk | Dialect::ExprTk2025)
+        self.tokenizer.keywords().next().is_some()
     }
 
+    /// The tokens, without comments.
     pub fn tokens(&self, text: &str) -> Vec<Token> {
-        Lexer::new(text, &self.lexical).tokens().collect()
+        self.tokenizer.tokens(text).filter(|token| token.kind() != TokenKind::Comment).collect()
     }
+}
+
+/// The name that a name token stands for: itself, or what is between its backticks.
+pub fn unquoted(token: &str) -> &str {
+    token.trim_matches('`')
 }

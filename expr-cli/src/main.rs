@@ -6,12 +6,14 @@ mod arguments;
 mod commands;
 mod console;
 mod failure;
+mod input;
 mod json;
 mod language;
 mod names;
 mod notation;
 mod program;
 mod source;
+mod values;
 mod variables;
 
 use std::ffi::OsString;

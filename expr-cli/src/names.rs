@@ -1,11 +1,10 @@
 //! Finding the names that a formula expects its host to define.
 
-use expr_core::builtins::Builtin;
-use expr_core::syntax::{Operator, TokenKind};
+use exprforge::text::Builtin;
 use exprforge::{Backend, SymbolKind, Symbols, Value};
 
-use crate::language::Language;
-use crate::variables::Variables;
+use crate::language::{Language, unquoted};
+use crate::variables::{Variable, Variables};
 
 /// A name that nothing defines.
 pub struct Unknown {
@@ -36,6 +35,11 @@ impl Unknown {
             _ => None,
         }
     }
+
+    /// A variable that stands in for it, unless it is a function.
+    pub fn variable(self) -> Option<Variable> {
+        Some(Variable::new(&self.name, self.placeholder()?))
+    }
 }
 
 /// The names in `text` that are not among `variables`, in the order that they appear.
@@ -43,8 +47,8 @@ pub fn unknown(language: &Language, text: &str, variables: &Variables) -> Vec<Un
     let tokens = language.tokens(text);
     let assigned: Vec<&str> = tokens
         .windows(2)
-        .filter(|pair| pair[1].kind == TokenKind::Operator(Operator::Assign))
-        .map(|pair| &text[pair[0].span.range()])
+        .filter(|pair| pair[1].symbol() == ":=")
+        .map(|pair| unquoted(&text[pair[0].range()]))
         .collect();
     let mut found = Vec::new();
     let note = |name: &str, kind: SymbolKind, _: &mut Symbols| {

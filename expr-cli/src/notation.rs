@@ -1,7 +1,7 @@
 //! Values as text that the command reads back.
 
-use expr_core::report::Printable;
 use exprforge::Value;
+use exprforge::text::Printable;
 
 #[derive(Clone, Copy)]
 pub struct Notation {

@@ -1,10 +1,10 @@
 //! A compiled formula, together with the values of its variables.
 
-use exprforge::{CancelToken, CompileError, Formula, SymbolKind, Symbols, Value};
+use exprforge::{CancelToken, CompileError, Diagnostic, Formula, SymbolKind, Symbols, Value};
 
 use crate::console;
 use crate::failure::{Failure, Problem, Status};
-use crate::language::Language;
+use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
 use crate::source::Snippet;
 use crate::variables::{Variable, Variables};
@@ -37,6 +37,17 @@ impl<'a> Program<'a> {
         variables: &Variables,
         advice: Option<Advice>,
     ) -> Result<Self, Failure> {
+        let program = Self::compile_quietly(language, snippet, variables)
+            .map_err(|error| failure(language, &error, snippet, variables, advice))?;
+        problems(program.formula.warnings(), snippet).iter().for_each(console::warn);
+        Ok(program)
+    }
+
+    pub fn compile_quietly(
+        language: &Language,
+        snippet: Snippet<'a>,
+        variables: &Variables,
+    ) -> Result<Self, CompileError> {
         let input = |variable: &Variable| match variable.value {
             Value::Scalar(number) if !variable.is_constant => Some(number),
             _ => None,
@@ -47,17 +58,15 @@ impl<'a> Program<'a> {
             .unzip();
         let table = variables.table(language.dialect, |variable| input(variable).is_none());
         let compiler = language.compiler.clone().symbols(&table);
-        let formula = compiler
-            .compile(snippet.text(), &names)
-            .map_err(|error| failure(language, &error, snippet, variables, advice))?;
-        let program = Self { formula, snippet, inputs, table };
-        program.warnings().iter().for_each(console::warn);
-        Ok(program)
+        Ok(Self { formula: compiler.compile(snippet.text(), &names)?, snippet, inputs, table })
     }
 
+    /// Those of the source and of the formula.
     pub fn warnings(&self) -> Vec<Problem> {
-        let warnings = self.formula.warnings().iter();
-        warnings.map(|warning| Problem::of_diagnostic(warning, self.snippet)).collect()
+        let mut warnings =
+            problems(self.snippet.source.warning.as_slice(), self.snippet.source.whole());
+        warnings.extend(problems(self.formula.warnings(), self.snippet));
+        warnings
     }
 
     pub fn run(&mut self, cancel: Option<&CancelToken>) -> Result<Vec<Value>, Failure> {
@@ -82,6 +91,10 @@ impl<'a> Program<'a> {
     }
 }
 
+fn problems(diagnostics: &[Diagnostic], snippet: Snippet<'_>) -> Vec<Problem> {
+    diagnostics.iter().map(|diagnostic| Problem::of_diagnostic(diagnostic, snippet)).collect()
+}
+
 fn failure(
     language: &Language,
     error: &CompileError,
@@ -90,10 +103,11 @@ fn failure(
     advice: Option<Advice>,
 ) -> Failure {
     let mut unknown = names::unknown(language, snippet.text(), variables);
+    let warnings = problems(error.warnings(), snippet);
     let mut problems = Vec::new();
     for diagnostic in error.errors() {
         let mut problem = Problem::of_diagnostic(diagnostic, snippet);
-        let culprit = snippet.text().get(diagnostic.range());
+        let culprit = snippet.text().get(diagnostic.range()).map(unquoted);
         if let Some(advice) = advice
             && let Some(index) = unknown.iter().position(|known| Some(&*known.name) == culprit)
         {
@@ -101,5 +115,5 @@ fn failure(
         }
         problems.push(problem);
     }
-    Failure { status: Status::Compile, problems }
+    Failure { status: Status::Compile, problems, warnings }
 }

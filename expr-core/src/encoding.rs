@@ -1,4 +1,4 @@
-//! Reading a formula file.
+//! Decoding Unicode.
 
 use alloc::format;
 use alloc::string::String;
@@ -8,8 +8,7 @@ use crate::report::Position;
 /// The text of a file in UTF-8, or in UTF-16 with a byte-order mark, without the mark.
 ///
 /// # Errors
-/// A message that names the encoding, for anything else. Nothing is guessed: a wrong code page
-/// could turn one operator into another.
+/// A message that names the encoding, for anything else.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     const FIX: &str = "save it as UTF-8";
     match bytes {

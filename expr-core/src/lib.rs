@@ -31,6 +31,8 @@ pub mod ir;
 #[cfg(feature = "compiler")]
 mod lower;
 #[cfg(feature = "compiler")]
+pub mod mend;
+#[cfg(feature = "compiler")]
 pub mod names;
 #[cfg(feature = "compiler")]
 pub mod parse;
@@ -42,6 +44,8 @@ pub mod scope;
 pub mod settings;
 #[cfg(feature = "compiler")]
 pub mod syntax;
+#[cfg(feature = "compiler")]
+pub mod text;
 
 pub use dialect::Dialect;
 #[cfg(feature = "compiler")]

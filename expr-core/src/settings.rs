@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use crate::Dialect;
 use crate::number::{Math, Precision};
+use crate::report::Kinds;
 
 /// A part of the language that the host can switch off.
 ///
@@ -69,6 +70,8 @@ pub struct Settings {
     pub optimise: bool,
     /// Features switched on or off. The last rule that applies wins.
     pub switches: Vec<(Feature, bool)>,
+    /// The warnings that are not given.
+    pub silenced: Kinds,
     /// The number type, which decides what literals overflow and what a vector takes in memory.
     pub precision: Precision,
     /// The most bytes of source.
@@ -94,6 +97,7 @@ impl Settings {
         math: Math::Platform,
         optimise: true,
         switches: Vec::new(),
+        silenced: Kinds::NONE,
         precision: Precision::Double,
         source_bytes: 1 << 20,
         nesting: 1000,

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use exprforge::{Backend, Dialect};
+use exprforge::{Backend, DiagnosticKind, Dialect};
 
 pub use limit::{Limit, with_limit_options};
 pub use order::options_first;
@@ -62,6 +62,9 @@ pub struct LanguageOptions {
     /// Fail on division by zero and domain errors, instead of giving inf or nan
     #[arg(long, global = true)]
     pub checked: bool,
+    /// Skip `assert`, as ExprTk does without a handler
+    #[arg(long, global = true)]
+    pub ignore_assert: bool,
     /// Make random numbers the same in every run
     #[arg(long, global = true, value_name = "N")]
     pub seed: Option<u64>,
@@ -72,6 +75,9 @@ pub struct LanguageOptions {
     /// `untrusted` or `none`
     #[arg(long, global = true, value_delimiter = ',')]
     pub limit: Vec<Limit>,
+    /// Give no warnings of these kinds, such as chained-comparison
+    #[arg(long, global = true, value_name = "KIND", value_delimiter = ',', value_parser = warning)]
+    pub allow: Vec<DiagnosticKind>,
 }
 
 #[derive(Args)]
@@ -102,6 +108,12 @@ pub struct CheckOptions {
     /// variable]
     #[arg(long, value_delimiter = ',')]
     pub names: Option<Vec<String>>,
+    /// Apply the fixes of errors to the files; standard input is corrected to standard output
+    #[arg(long)]
+    pub fix: bool,
+    /// Apply the fixes of warnings too, which change what a working formula computes
+    #[arg(long)]
+    pub fix_warnings: bool,
 }
 
 #[derive(Args)]
@@ -129,6 +141,11 @@ pub struct PlotOptions {
 fn dialects() -> impl TypedValueParser<Value = Dialect> {
     PossibleValuesParser::new(Dialect::ALL.map(Dialect::name))
         .try_map(|name| Dialect::from_name(&name).ok_or("no such dialect"))
+}
+
+fn warning(name: &str) -> Result<DiagnosticKind, String> {
+    DiagnosticKind::warning_named(name)
+        .ok_or_else(|| format!("the kinds of warning are {:?}", DiagnosticKind::WARNINGS))
 }
 
 fn backends() -> impl TypedValueParser<Value = Backend> {

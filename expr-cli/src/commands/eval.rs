@@ -6,13 +6,11 @@ use crate::arguments::EvalOptions;
 use crate::failure::Failure;
 use crate::language::Language;
 use crate::program::{Program, give_a_value};
-use crate::source::Source;
-use crate::variables::Variables;
-use crate::{console, json};
+use crate::{console, input, json, values};
 
 pub fn run(language: &Language, options: &EvalOptions) -> Result<(), Failure> {
-    let (source, values) = Source::of_input(&options.input)?;
-    let variables = Variables::parse(language, values)?;
+    let (source, words) = input::formula(language, &options.input)?;
+    let variables = values::parse(language, words)?;
     let mut program = Program::compile(language, source.whole(), &variables, Some(give_a_value))
         .map_err(|failure| {
             if source.file.is_none() && Path::new(&source.text).is_file() {

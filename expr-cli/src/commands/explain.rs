@@ -1,20 +1,20 @@
 //! `exprforge explain`.
 
-use expr_core::report::Printable;
 use exprforge::Dependency;
+use exprforge::text::Printable;
 
 use crate::arguments::FormulaInput;
 use crate::failure::Failure;
 use crate::language::Language;
+use crate::names::{self, Unknown};
 use crate::program::Program;
-use crate::source::Source;
-use crate::variables::Variables;
-use crate::{console, names};
+use crate::{console, input, values};
 
 pub fn run(language: &Language, input: &FormulaInput) -> Result<(), Failure> {
-    let (source, values) = Source::of_input(input)?;
-    let mut variables = Variables::parse(language, values)?;
-    variables.declare(names::unknown(language, &source.text, &variables));
+    let (source, words) = input::formula(language, input)?;
+    let mut variables = values::parse(language, words)?;
+    let unknown = names::unknown(language, &source.text, &variables);
+    variables.declare(unknown.into_iter().filter_map(Unknown::variable));
     let formula = Program::compile(language, source.whole(), &variables, None)?.formula;
 
     let dependencies: Vec<String> = formula.dependencies().iter().map(describe).collect();

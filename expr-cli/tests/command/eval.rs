@@ -97,12 +97,19 @@ fn reads_files_and_standard_input() {
     };
     eval("\u{FEFF}var k := 3;\r\nk × x²\r\n".as_bytes()).prints(&["12"]);
     eval(&utf16("3 × x")).prints(&["6"]);
-    eval(b"3 \xD7 x").reports(IO, &["f.expr", "Windows-1252"]);
+    eval(b"3 \xD7 x").reports(0, &["warning:", "f.expr:1:3", "Windows-1252"]);
+    eval(b"3 * x # \xB5m").prints(&["6"]);
+    eval(b"\xEF\xBB\xBF3 \xD7 x").reports(IO, &["f.expr", "not UTF-8"]);
     eval(b"var v[2];\nv[x]").reports(EVALUATION, &["f.expr:2:1"]);
     run_in(folder.path(), &["eval", "f.expr"]).reports(COMPILE, &["--file f.expr"]);
     run_in(folder.path(), &["eval", "--file", "absent"]).reports(IO, &["absent"]);
     pipe(&["eval"], "1 +\n2").prints(&["3"]);
     pipe(&["eval", "-", "x=4"], utf16("2x")).prints(&["8"]);
+}
+
+#[test]
+fn assertions_can_be_ignored() {
+    run(&["eval", "assert(0); 2", "--ignore-assert"]).prints(&["2"]);
 }
 
 #[test]

@@ -70,11 +70,7 @@ impl Parser<'_> {
     #[cold]
     fn unwritable(&mut self, operand: Operand) {
         let shown = self.quoted(operand.span);
-        let gap = self
-            .warnings
-            .last()
-            .and_then(|warning| warning.span)
-            .filter(|gap| gap.start > operand.span.start);
+        let gap = self.latest_gap.filter(|gap| gap.start > operand.span.start);
         let finding = match gap {
             _ if operand.target == Target::ReadOnly => Finding::new(
                 DiagnosticKind::ReadOnly,

@@ -5,7 +5,7 @@ use alloc::string::String;
 
 use super::{Parser, Stop};
 use crate::Dialect;
-use crate::report::{DiagnosticKind, Finding, Position, Span, is_line_break};
+use crate::report::{DiagnosticKind, Finding, Fix, Position, Span, is_line_break};
 use crate::settings::Feature;
 use crate::syntax::{Bracket, Flaw, Grammar, Keyword, Operator, Token, TokenKind, unquoted};
 
@@ -34,16 +34,28 @@ impl Parser<'_> {
         self.report(Finding::new(kind, span, message))
     }
 
+    /// Whether a warning of this kind would be recorded, and so is worth looking for.
+    pub(super) fn warns_of(&self, kind: DiagnosticKind) -> bool {
+        self.warnings.len() < MOST_FINDINGS && !self.settings.silenced.contains(kind)
+    }
+
+    #[cold]
+    pub(super) fn warn(&mut self, finding: Finding) {
+        if self.warns_of(finding.kind) {
+            self.warnings.push(finding);
+        }
+    }
+
     /// Warns that a `;` may be missing before the next token.
     #[cold]
     pub(super) fn warn_of_semicolon(&mut self, consequence: &str) {
-        if self.warnings.len() < MOST_FINDINGS {
-            let message = format!("there is no `;` before this, so {consequence}");
-            let finding = Finding::new(DiagnosticKind::MissingSemicolon, self.token.span, message);
-            self.warnings.push(
-                finding.help("end the statement before it with `;`, or write `*` for a product"),
-            );
-        }
+        self.latest_gap = Some(self.token.span);
+        let message = format!("there is no `;` before this, so {consequence}");
+        self.warn(
+            Finding::new(DiagnosticKind::MissingSemicolon, self.token.span, message)
+                .help("end the statement before it with `;`, or write `*` for a product")
+                .propose(Fix::NOTHING.insert(self.previous.end, ";")),
+        );
     }
 
     pub(super) fn on_new_line(&self) -> bool {

@@ -74,7 +74,8 @@ pub struct Trace {
     pub groups: Vec<Span>,
 }
 
-/// Parses a formula, with settings that are [valid](Settings::validate).
+/// Parses a formula, with settings that are [valid](check_settings). Its findings have no fixes:
+/// those come from [`review`](crate::mend::review).
 ///
 /// # Errors
 /// The errors, in the order of the source. The list may be empty if [`Scope::infer`] said yes.
@@ -97,44 +98,54 @@ fn read(
     scope: &mut dyn Scope,
     trace: Option<&mut Trace>,
 ) -> Result<Parsed, Vec<Finding>> {
-    let lexer = Lexer::new(source, settings);
-    let parameters = if let Role::Function(parameters) = role { parameters } else { 0 };
-    let mut parser = Parser {
-        source,
-        role,
-        settings,
-        grammar: Grammar::of(settings.dialect),
-        scope,
-        trace,
-        lexer,
-        token: lexer.token_at(0),
-        previous: Span::default(),
-        closers: BTreeMap::new(),
-        builder: Builder::new(source, settings, parameters),
-        operands: Vec::with_capacity(8),
-        pending: Vec::with_capacity(16),
-        factors: Vec::new(),
-        conditionals: Vec::new(),
-        loops: Vec::new(),
-        local_names: Names::default(),
-        locals: Vec::new(),
-        declared_elements: 0,
-        latest_vector_literal: None,
-        radix_shaped_names: None,
-        statement_end: u32::MAX,
-        declaration_end: u32::MAX,
-        plain_semicolon: u32::MAX,
-        depth: 0,
-        stack: StackGauge::start(),
-        errors: Vec::new(),
-        warnings: Vec::new(),
-        abandoned: false,
-    };
+    let mut parser = Parser::new(source, role, settings, scope, trace);
     if parser.program().is_ok() && parser.errors.is_empty() {
         return Ok(Parsed { function: parser.builder.function, warnings: parser.warnings });
     }
     parser.errors.sort_by_key(|finding| finding.span.map(|span| span.start));
     Err(parser.errors)
+}
+
+/// What there is to say about a formula, in the order of the source.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    /// Its errors.
+    pub errors: Vec<Finding>,
+    /// Its warnings.
+    pub warnings: Vec<Finding>,
+}
+
+/// Who reads the findings.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Report,
+    /// Only their kinds and places matter, so no advice is searched for.
+    Trial,
+}
+
+/// Parses a formula for its findings alone.
+#[cold]
+pub(crate) fn examine(
+    source: &str,
+    role: Role,
+    settings: &Settings,
+    scope: &mut dyn Scope,
+    purpose: Purpose,
+) -> Findings {
+    if let Err(finding) = check_size(source, settings) {
+        return Findings { errors: alloc::vec![finding], warnings: Vec::new() };
+    }
+    let mut parser = Parser { purpose, ..Parser::new(source, role, settings, scope, None) };
+    // Why it stopped is among the errors.
+    let _ = parser.program();
+    let Parser { mut errors, mut warnings, .. } = parser;
+    for findings in [&mut errors, &mut warnings] {
+        findings.sort_by_key(|finding| finding.span.map(|span| span.start));
+    }
+    if purpose == Purpose::Report {
+        errors = successor::or_newer_dialect(errors, source, role, settings, scope);
+    }
+    Findings { errors, warnings }
 }
 
 /// Refuses a source that is over the limit.
@@ -164,6 +175,7 @@ struct Parser<'a> {
     grammar: &'static Grammar,
     scope: &'a mut dyn Scope,
     trace: Option<&'a mut Trace>,
+    purpose: Purpose,
 
     lexer: Lexer<'a>,
     /// The next token.
@@ -195,6 +207,8 @@ struct Parser<'a> {
     declaration_end: u32,
     /// A `;` that no `if` goes on after, so that nested ones need not each look past it.
     plain_semicolon: u32,
+    /// The latest token that a `;` may be missing before.
+    latest_gap: Option<Span>,
 
     depth: usize,
     stack: StackGauge,
@@ -204,7 +218,52 @@ struct Parser<'a> {
     abandoned: bool,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    #[inline(always)]
+    fn new(
+        source: &'a str,
+        role: Role,
+        settings: &'a Settings,
+        scope: &'a mut dyn Scope,
+        trace: Option<&'a mut Trace>,
+    ) -> Self {
+        let lexer = Lexer::new(source, settings);
+        let parameters = if let Role::Function(parameters) = role { parameters } else { 0 };
+        Self {
+            source,
+            role,
+            settings,
+            grammar: Grammar::of(settings.dialect),
+            scope,
+            trace,
+            purpose: Purpose::Report,
+            lexer,
+            token: lexer.token_at(0),
+            previous: Span::default(),
+            closers: BTreeMap::new(),
+            builder: Builder::new(source, settings, parameters),
+            operands: Vec::with_capacity(8),
+            pending: Vec::with_capacity(16),
+            factors: Vec::new(),
+            conditionals: Vec::new(),
+            loops: Vec::new(),
+            local_names: Names::default(),
+            locals: Vec::new(),
+            declared_elements: 0,
+            latest_vector_literal: None,
+            radix_shaped_names: None,
+            statement_end: u32::MAX,
+            declaration_end: u32::MAX,
+            plain_semicolon: u32::MAX,
+            latest_gap: None,
+            depth: 0,
+            stack: StackGauge::start(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            abandoned: false,
+        }
+    }
+
     /// `program = statements`, or in the dialects without them, one expression.
     fn program(&mut self) -> Parse {
         self.body()?;

@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::operand::{Kind, Operand, Target, Text};
-use super::{Parse, Parser};
+use super::{Parse, Parser, Purpose};
 use crate::Dialect;
 use crate::builtins::{self, Builtin};
 use crate::ir::{Literal, Place};
@@ -266,7 +266,8 @@ impl Parser<'_> {
 
     #[cold]
     fn unknown(&mut self, name: &str, span: Span, called: bool) {
-        if self.abandoned {
+        if self.abandoned || self.purpose == Purpose::Trial {
+            self.error(DiagnosticKind::UnknownName, span, "");
             return;
         }
         let dialect = self.settings.dialect;

@@ -6,51 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{Excerpt, Position, Printable, Span};
-
-/// The class of a [`Diagnostic`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum DiagnosticKind {
-    /// A stray character, or a string or comment that does not end.
-    Lexical,
-    /// A literal that is malformed or too large.
-    Number,
-    /// A bracket without its partner.
-    Bracket,
-    /// Tokens in an order that the grammar does not allow.
-    Syntax,
-    /// A name that is not defined, or that matches several.
-    UnknownName,
-    /// A name that is malformed, reserved or already defined.
-    InvalidName,
-    /// A call with the wrong number of arguments.
-    Arity,
-    /// A scalar, vector or string where another is needed, or a variable where a constant is.
-    Type,
-    /// An assignment to something that cannot change.
-    ReadOnly,
-    /// A constant index, range or size that is out of bounds.
-    OutOfRange,
-    /// Something that the host has switched off.
-    Disabled,
-    /// Something that only another dialect has.
-    OtherDialect,
-    /// The source is longer than the limit allows.
-    SourceLimit,
-    /// The formula nests deeper than the limit or the stack allows.
-    NestingLimit,
-    /// The formula's vectors need more memory than the limit allows.
-    MemoryLimit,
-    /// The compiler's settings contradict each other.
-    Settings,
-    /// The JIT was asked for and cannot be used.
-    JitUnavailable,
-    /// The formula has no symbolic derivative.
-    NotDifferentiable,
-    /// A warning: what looks like two statements has no `;` between them.
-    MissingSemicolon,
-}
+use super::{DiagnosticKind, Excerpt, Fix, Position, Printable, Span};
 
 /// A [`Diagnostic`] that is not yet joined to its source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,28 +19,52 @@ pub struct Finding {
     pub message: String,
     /// How to put it right.
     pub help: Option<String>,
+    /// The edits that put it right.
+    pub remedy: Remedy,
+}
+
+/// What is known about the edits that put a finding right.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// There are none.
+    None,
+    /// The parser's guess, which no user sees before it is tried.
+    Proposed(Fix),
+    /// The result compiles further.
+    Confirmed(Fix),
 }
 
 impl Finding {
     /// A finding at `span`.
     pub fn new(kind: DiagnosticKind, span: Span, message: impl Into<String>) -> Self {
-        Self { kind, span: Some(span), message: message.into(), help: None }
+        Self { kind, span: Some(span), message: message.into(), help: None, remedy: Remedy::None }
     }
 
     /// A finding about the host's names or settings.
     pub fn general(kind: DiagnosticKind, message: impl Into<String>) -> Self {
-        Self { kind, span: None, message: message.into(), help: None }
+        Self { kind, span: None, message: message.into(), help: None, remedy: Remedy::None }
     }
 
-    /// Adds the fix.
+    /// Adds advice in words.
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    /// Adds edits that may put it right.
+    pub(crate) fn propose(self, fix: impl Into<Option<Fix>>) -> Self {
+        Self { remedy: fix.into().map_or(Remedy::None, Remedy::Proposed), ..self }
+    }
+
+    /// The edits that are known to help.
+    pub fn fix(&self) -> Option<&Fix> {
+        if let Remedy::Confirmed(fix) = &self.remedy { Some(fix) } else { None }
     }
 }
 
 /// One error or warning.
 ///
-/// It displays as its message, the formula's line with a caret, and the fix where one is known.
+/// It displays as its message, the formula's line with a caret, and where they are known, advice
+/// and the corrected line.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Diagnostic {
     finding: Finding,
@@ -116,6 +96,14 @@ impl Diagnostic {
         self.finding.help.as_deref()
     }
 
+    /// Edits that put it right, where the text shows what was meant.
+    ///
+    /// An error's fix makes the formula compile further. A warning's fix changes what a valid
+    /// formula computes. Apply one fix, and compile again before the next.
+    pub fn fix(&self) -> Option<&Fix> {
+        self.finding.fix()
+    }
+
     /// The bytes of the source that it is about. It is `0..0` where the host's names or settings
     /// are at fault.
     pub fn range(&self) -> Range<usize> {
@@ -143,7 +131,8 @@ impl Diagnostic {
             let excerpt = Excerpt::new(&self.source, span);
             write!(f, "\n{}", file.map_or(excerpt, |file| excerpt.in_file(file)))?;
         }
-        self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {}", Printable(help)))
+        self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {}", Printable(help)))?;
+        self.fix().map_or(Ok(()), |fix| write!(f, "\nfix: {}", fix.preview(&self.source)))
     }
 }
 
@@ -166,13 +155,19 @@ impl fmt::Debug for Diagnostic {
 #[error("{}", paragraphs(.errors))]
 pub struct CompileError {
     errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl CompileError {
     /// `findings` must not be empty.
     #[doc(hidden)]
     pub fn new(source: &str, findings: Vec<Finding>) -> Self {
-        Self { errors: Diagnostic::join(source, findings) }
+        Self { errors: Diagnostic::join(source, findings), warnings: Vec::new() }
+    }
+
+    #[doc(hidden)]
+    pub fn with_warnings(self, warnings: Vec<Finding>) -> Self {
+        Self { warnings: Diagnostic::join(&self.errors[0].source, warnings), ..self }
     }
 
     #[doc(hidden)]
@@ -183,6 +178,11 @@ impl CompileError {
     /// Every error. There is at least one.
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors
+    }
+
+    /// The warnings about the text that could be read. They often explain an error.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// See [`Diagnostic::kind`].
@@ -198,6 +198,11 @@ impl CompileError {
     /// See [`Diagnostic::help`].
     pub fn help(&self) -> Option<&str> {
         self.errors[0].help()
+    }
+
+    /// See [`Diagnostic::fix`].
+    pub fn fix(&self) -> Option<&Fix> {
+        self.errors[0].fix()
     }
 
     /// See [`Diagnostic::range`].

@@ -101,7 +101,7 @@ impl fmt::Display for Printable<'_> {
     }
 }
 
-/// Displays the position of a span, its line, and carets under it.
+/// Displays the position of a part of a formula, its line, and carets under it.
 #[derive(Clone, Copy, Debug)]
 pub struct Excerpt<'a> {
     source: &'a str,
@@ -113,7 +113,13 @@ impl<'a> Excerpt<'a> {
     /// The characters shown before the span, of the span, and after it.
     const REACH: usize = 60;
 
-    /// An excerpt of `source` at `span`.
+    /// An excerpt of `source` at a range of bytes.
+    pub fn of(source: &'a str, range: Range<usize>) -> Self {
+        let [start, end] = [range.start, range.end].map(|at| at.try_into().unwrap_or(u32::MAX));
+        Self::new(source, Span::new(start, end))
+    }
+
+    #[doc(hidden)]
     pub fn new(source: &'a str, span: Span) -> Self {
         Self { source, span, file: None }
     }

@@ -4,10 +4,18 @@
 mod diagnostic;
 mod excerpt;
 #[cfg(feature = "compiler")]
+mod fix;
+#[cfg(feature = "compiler")]
+mod kind;
+#[cfg(feature = "compiler")]
 pub mod suggest;
 
 #[cfg(feature = "compiler")]
-pub use diagnostic::{CompileError, Diagnostic, DiagnosticKind, Finding};
+pub use diagnostic::{CompileError, Diagnostic, Finding, Remedy};
 #[cfg(feature = "compiler")]
 pub(crate) use excerpt::is_invisible;
 pub use excerpt::{Excerpt, Position, Printable, Span, is_line_break};
+#[cfg(feature = "compiler")]
+pub use fix::Fix;
+#[cfg(feature = "compiler")]
+pub use kind::{DiagnosticKind, Kinds};

@@ -51,6 +51,18 @@ impl<'a> Lexer<'a> {
         .take_while(|token| token.kind != TokenKind::End)
     }
 
+    /// The first comment from `offset` on, unless a token comes before it.
+    pub(crate) fn comment_at(&self, offset: u32) -> Option<Span> {
+        let mut start = offset as usize;
+        while let (None, end) = self.scan(start) {
+            if matches!(self.byte(start), b'/' | b'#') {
+                return Some(Span::new(start as u32, end as u32));
+            }
+            start = end;
+        }
+        None
+    }
+
     #[inline]
     fn byte(&self, at: usize) -> u8 {
         self.source.as_bytes().get(at).copied().unwrap_or(0)

@@ -23,8 +23,9 @@ use crate::failure::{Failure, Problem, Status};
 use crate::language::Language;
 use crate::program::{Program, give_a_value};
 use crate::source::{Snippet, Source};
-use crate::variables::{Variable, Variables, constant_number, split_assignment};
-use crate::{console, names};
+use crate::values::{self, constant_number, split_assignment};
+use crate::variables::{Variable, Variables};
+use crate::{console, input, names};
 use axis::Axis;
 use curve::Curve;
 use scene::{Scene, Series};
@@ -37,7 +38,11 @@ pub fn run(language: &Language, options: &PlotOptions) -> Result<(), Failure> {
     for source in &sources {
         // The `y` of `y := x^2` needs no value, and is not the variable.
         let unknown = names::unknown(language, &source.text, &variables).into_iter();
-        variables.declare(unknown.filter(|name| name.is_assigned && name.name != "x"));
+        variables.declare(
+            unknown
+                .filter(|name| name.is_assigned && name.name != "x")
+                .filter_map(names::Unknown::variable),
+        );
     }
     let variable = free_variable(language, &sources, &variables)?;
     variables.set(language, Variable::new(&variable, 0.0))?;
@@ -99,13 +104,13 @@ fn formulas_and_values(
         options.words.iter().cloned().partition(|word| split_assignment(word).is_some());
     let mut sources: Vec<Source> = formulas.iter().map(|text| Source::typed(text)).collect();
     for path in &options.file {
-        sources.push(Source::read(path)?);
+        sources.push(input::read(language, path)?.0);
     }
     if sources.is_empty() {
         return Err(Failure::usage("there is no formula to plot")
             .help("give one without `y=`, as in `exprforge plot 'x^2' -o plot.svg`"));
     }
-    Ok((sources, Variables::parse(language, &values)?))
+    Ok((sources, values::parse(language, &values)?))
 }
 
 /// The name along the horizontal axis: `x` if it has no value, or else the first that has none.

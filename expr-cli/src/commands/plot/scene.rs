@@ -1,6 +1,6 @@
 //! The layout of the picture, as lines and text that either format can draw.
 
-use expr_core::report::Printable;
+use exprforge::text::Printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::axis::{Axis, Tick};

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use expr_core::syntax::Keyword;
-use exprforge::Dialect;
+use exprforge::text::Builtin;
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::Highlighter;
@@ -107,16 +106,15 @@ struct Completions {
 impl Completions {
     fn of(session: &Session) -> Self {
         let language = &session.language;
-        let keywords = Keyword::ALL.iter().filter(|_| language.has_statements());
         let mut words: Vec<String> = help::builtin_names(language.dialect)
-            .chain(keywords.map(|keyword| keyword.spelling()))
+            .chain(language.tokenizer.keywords())
             .chain([":help", ":quit", ":vars"])
             .map(String::from)
             .chain(session.variables.iter().map(|variable| variable.name.clone()))
             .collect();
         words.sort_unstable();
         words.dedup();
-        Self { words, ignores_case: language.dialect != Dialect::FParser }
+        Self { words, ignores_case: Builtin::find("SIN", language.dialect).is_some() }
     }
 }
 

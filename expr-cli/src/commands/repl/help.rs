@@ -1,8 +1,7 @@
 //! The text of `:help`, from the table of built-ins.
 
-use expr_core::builtins::Builtin;
-use expr_core::report::suggest::Nearest;
-use exprforge::Dialect;
+use exprforge::text::Builtin;
+use exprforge::{CompileError, Dialect};
 
 use crate::failure::Failure;
 use crate::language::Language;
@@ -44,7 +43,7 @@ pub fn overview(language: &Language) -> Vec<String> {
 
 pub fn topic(language: &Language, name: &str) -> Result<Vec<String>, Failure> {
     let Some(builtin) = Builtin::find(name, language.dialect) else {
-        return Err(no_such_builtin(name, language.dialect));
+        return Err(no_such_builtin(language, name));
     };
     let separator = language.notation.list_separator.to_string();
     let parameters =
@@ -58,12 +57,11 @@ pub fn topic(language: &Language, name: &str) -> Result<Vec<String>, Failure> {
     Ok(lines)
 }
 
-fn no_such_builtin(name: &str, dialect: Dialect) -> Failure {
-    let mut nearest = Nearest::to(name);
-    builtin_names(dialect).for_each(|known| nearest.consider(known));
-    let help = match nearest.finish() {
-        Some(nearest) => format!("did you mean `{nearest}`?"),
-        None => "`:help` lists them".into(),
-    };
+fn no_such_builtin(language: &Language, name: &str) -> Failure {
+    // The compiler knows the near spellings, and the names in other tools.
+    let call = language.compiler.compile(&format!("{name}(1)"), &[]).err();
+    let advice =
+        call.as_ref().filter(|error| error.range() == (0..name.len())).and_then(CompileError::help);
+    let (dialect, help) = (language.dialect, advice.unwrap_or("`:help` lists them"));
     Failure::usage(format!("the {dialect} dialect has no built-in `{name}`")).help(help)
 }

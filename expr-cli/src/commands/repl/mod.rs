@@ -11,8 +11,9 @@ use exprforge::CancelToken;
 
 use crate::console;
 use crate::failure::{Failure, Problem, Status};
+use crate::input::{self, STANDARD_INPUT};
 use crate::language::Language;
-use crate::source::{STANDARD_INPUT, Snippet, Source};
+use crate::source::{Snippet, Source};
 use editor::Editor;
 use session::Session;
 
@@ -52,9 +53,9 @@ fn interactive(session: &mut Session) -> Result<(), Failure> {
 /// Answers each entry as it arrives, and ends with the status of the first that failed.
 fn piped(session: &mut Session) -> Result<(), Failure> {
     // All lines are kept, so that an error has the line number of the whole input.
-    let mut script = Source { file: Some(STANDARD_INPUT.into()), text: String::new() };
+    let mut script = Source { file: Some(STANDARD_INPUT.into()), ..Source::typed("") };
     let (mut start, mut status) = (0, None);
-    let mut lines = input_lines()?;
+    let mut lines = input_lines(session.language.clone())?;
     loop {
         let line = lines.next().transpose()?;
         script.text += line.as_deref().unwrap_or_default();
@@ -78,18 +79,18 @@ fn piped(session: &mut Session) -> Result<(), Failure> {
 type Lines = Box<dyn Iterator<Item = Result<String, Failure>>>;
 
 /// The lines of standard input, with their ends.
-fn input_lines() -> Result<Lines, Failure> {
+fn input_lines(language: Language) -> Result<Lines, Failure> {
     let unreadable = |error: io::Error| Failure::of_input(STANDARD_INPUT, error);
     let mut input = io::stdin().lock();
     // UTF-16 cannot be cut into lines before it is decoded.
     if matches!(input.fill_buf().map_err(unreadable)?, [0xFE | 0xFF, ..]) {
-        let text = Source::decode(STANDARD_INPUT, input)?.text;
+        let text = input::decode(&language, STANDARD_INPUT, input)?.0.text;
         let lines: Vec<String> = text.split_inclusive('\n').map(String::from).collect();
         return Ok(Box::new(lines.into_iter().map(Ok)));
     }
     Ok(Box::new(input.split(b'\n').zip(1..).map(move |(line, number): (_, u64)| {
         let name = format!("line {number} of {STANDARD_INPUT}");
-        Ok(Source::decode(&name, &line.map_err(unreadable)?[..])?.text + "\n")
+        Ok(input::decode(&language, &name, &line.map_err(unreadable)?[..])?.0.text + "\n")
     })))
 }
 

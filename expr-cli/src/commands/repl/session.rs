@@ -1,16 +1,17 @@
 //! Evaluating entries over variables that outlive them.
 
-use expr_core::syntax::TokenKind;
+use exprforge::text::TokenKind;
 use exprforge::{CancelToken, Value};
 
 use super::statements::{self, Piece};
 use crate::failure::{Failure, Status};
-use crate::language::Language;
+use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
 use crate::notation::Notation;
 use crate::program::Program;
 use crate::source::Snippet;
-use crate::variables::{self, Variable, Variables};
+use crate::values;
+use crate::variables::{Variable, Variables};
 
 pub struct Session {
     pub language: Language,
@@ -56,10 +57,10 @@ impl Session {
         whole: Snippet<'_>,
     ) -> Result<Vec<Value>, Failure> {
         let old = self.variables.get(name).filter(|_| self.language.has_statements());
-        let value = match variables::vector_elements(&self.language, value) {
+        let value = match values::vector_elements(&self.language, value) {
             _ if old.is_some_and(|old| old.is_constant) => return self.run(whole),
             Some(elements) => {
-                let number = |element| variables::number(self.value(element)?, element);
+                let number = |element| values::number(self.value(element)?, element);
                 Value::Vector(elements.into_iter().map(number).collect::<Result<_, _>>()?)
             }
             None if old.is_some() => return self.run(whole),
@@ -71,8 +72,8 @@ impl Session {
     /// `var` replaces an earlier variable, but not one that it reads, nor if it fails.
     fn declared_value(&mut self, name: &str, whole: Snippet<'_>) -> Result<Value, Failure> {
         let tokens = self.language.tokens(whole.text());
-        let names = tokens.iter().filter(|token| token.kind == TokenKind::Name);
-        let mentions = names.filter(|token| &whole.text()[token.span.range()] == name).count();
+        let names = tokens.iter().filter(|token| token.kind() == TokenKind::Name);
+        let mentions = names.filter(|token| unquoted(&whole.text()[token.range()]) == name).count();
         let old = self.variables.get(name).filter(|_| mentions == 1).cloned();
         let Some(old) = old else { return self.value(whole) };
         self.variables.remove(name);
@@ -91,14 +92,16 @@ impl Session {
         let is_variable = self.variables.get(code.text().trim()).is_some();
         match Notation::non_finite(code.text()).filter(|_| !is_variable) {
             Some(number) => Ok(number.into()),
-            None => variables::single(self.run(code)?, code),
+            None => values::single(self.run(code)?, code),
         }
     }
 
     fn run(&mut self, code: Snippet<'_>) -> Result<Vec<Value>, Failure> {
         let mut variables = self.variables.clone();
         let unknown = names::unknown(&self.language, code.text(), &variables);
-        variables.declare(unknown.into_iter().filter(|name| name.is_assigned));
+        variables.declare(
+            unknown.into_iter().filter(|name| name.is_assigned).filter_map(Unknown::variable),
+        );
         let mut program = Program::compile(&self.language, code, &variables, Some(assign_it))?;
         let outcome = program.run(Some(&self.cancel));
         program.write_back(&mut variables);

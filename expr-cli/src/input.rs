@@ -1,0 +1,67 @@
+//! Reading formulas from arguments, files and standard input.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use exprforge::text::FormulaFile;
+
+use crate::arguments::FormulaInput;
+use crate::console;
+use crate::failure::{Failure, Problem};
+use crate::language::Language;
+use crate::source::Source;
+
+pub const STANDARD_INPUT: &str = "<stdin>";
+
+/// The longest formula that any limit allows, in UTF-16. It ends the reading of an endless stream.
+const MOST_BYTES: u64 = 256 << 20;
+
+/// Reads a file, or for `-` standard input, and warns if its encoding is a guess.
+pub fn read(language: &Language, path: &Path) -> Result<(Source, FormulaFile), Failure> {
+    if path == "-" {
+        return decode(language, STANDARD_INPUT, io::stdin());
+    }
+    let name = path.to_string_lossy();
+    decode(language, &name, File::open(path).map_err(|error| Failure::of_input(&name, error))?)
+}
+
+pub fn decode(
+    language: &Language,
+    name: &str,
+    reader: impl Read,
+) -> Result<(Source, FormulaFile), Failure> {
+    let mut bytes = Vec::new();
+    let read = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes);
+    if read.map_err(|error| Failure::of_input(name, error))? as u64 > MOST_BYTES {
+        return Err(Failure::of_input(name, "it is too large for a formula"));
+    }
+    let file = FormulaFile::decode(&bytes).map_err(|error| Failure::of_input(name, error))?;
+    let mut source = Source { file: Some(name.into()), text: file.text().into(), warning: None };
+    source.warning = file
+        .warning(language.dialect)
+        .filter(|warning| !language.allowed.contains(&warning.kind()));
+    if let Some(warning) = &source.warning {
+        console::warn(&Problem::of_diagnostic(warning, source.whole()));
+    }
+    Ok((source, file))
+}
+
+/// The formula that the arguments give, and the words that are left for its values.
+pub fn formula<'a>(
+    language: &Language,
+    input: &'a FormulaInput,
+) -> Result<(Source, &'a [String]), Failure> {
+    let (path, values) = match (&input.file, &input.words[..]) {
+        (Some(path), values) => (path.as_path(), values),
+        (None, [formula, values @ ..]) if formula != "-" => {
+            return Ok((Source::typed(formula), values));
+        }
+        (None, []) if io::stdin().is_terminal() => {
+            return Err(Failure::usage("there is no formula")
+                .help("give it as an argument, with `--file`, or on standard input"));
+        }
+        (None, words) => (Path::new("-"), words.get(1..).unwrap_or_default()),
+    };
+    Ok((read(language, path)?.0, values))
+}
