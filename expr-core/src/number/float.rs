@@ -1,4 +1,6 @@
 //! [`Real`] for `f64` and `f32`: the platform's maths library with `std`, and `libm` without.
+//!
+//! Operations with an exact result never call the platform's library, since some get them wrong.
 
 use libm::Libm;
 
@@ -21,6 +23,30 @@ macro_rules! libm_functions {
     ($float:ident: $($method:ident = $function:ident),*) => {$(
         fn $method(self) -> Self {
             Libm::<$float>::$function(self)
+        }
+    )*};
+}
+
+/// Rounding by the processor's instruction where the build may use one, and else by arithmetic.
+macro_rules! roundings {
+    ($float:ident: $($method:ident($x:ident, $nearest:ident) = $from_nearest:expr;)*) => {$(
+        #[inline]
+        fn $method(self) -> Self {
+            core::cfg_select! {
+                all(
+                    feature = "std",
+                    any(target_feature = "sse4.1", target_feature = "neon", target_family = "wasm"),
+                    not(target_arch = "arm"),
+                ) => $float::$method(self),
+                target_feature = "sse2" => {
+                    /// From here on every number is whole, so a sum that reaches it is rounded.
+                    const WHOLE: $float = 1.0 / $float::EPSILON;
+                    let shift = if self.abs() < WHOLE { WHOLE } else { 0.0 };
+                    let ($x, $nearest) = (self, (self.abs() + shift - shift).copysign(self));
+                    $float::copysign($from_nearest, self)
+                }
+                _ => Libm::<$float>::$method(self),
+            }
         }
     )*};
 }
@@ -64,13 +90,21 @@ macro_rules! real_float {
                 if a as $float == self && b as $float == divisor && b > 0 && a.max(b) < i64::MAX {
                     ((a % b) as $float).copysign(self)
                 } else {
-                    self % divisor
+                    Libm::<$float>::fmod(self, divisor)
                 }
             }
-
-            platform_functions! { $float, inline:
-                sqrt() = sqrt, floor() = floor, ceil() = ceil, trunc() = trunc, round() = round,
+            #[inline]
+            fn round(self) -> Self {
+                // Just under a half, so that the sum is not itself rounded up.
+                Real::trunc(self + $float::next_down(0.5).copysign(self))
             }
+
+            roundings! { $float:
+                floor(x, nearest) = nearest - if nearest > x { 1.0 } else { 0.0 };
+                ceil(x, nearest) = nearest + if nearest < x { 1.0 } else { 0.0 };
+                trunc(x, nearest) = nearest.abs() - if nearest.abs() > x.abs() { 1.0 } else { 0.0 };
+            }
+            platform_functions! { $float, inline: sqrt() = sqrt }
             // Inlined, `pow` with a known operand would become another function with other bits.
             platform_functions! { $float, inline(never): powf(exponent) = pow }
             platform_functions! { $float, $inline:

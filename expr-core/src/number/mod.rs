@@ -1,6 +1,7 @@
 //! Number types, and the one definition of each primitive operation on them.
 
 mod float;
+pub mod maths;
 pub mod ops;
 mod portable;
 mod real;

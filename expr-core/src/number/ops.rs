@@ -1,6 +1,7 @@
 //! The primitive operations. Every built-in is made of these, and every engine gets its bits from
 //! them: an engine may use an instruction instead only where the result is the same.
 
+use super::maths::POWERS_OF_TEN;
 use super::real::{one, zero};
 use super::{Math, Precision, Real, portable, special};
 
@@ -172,7 +173,7 @@ primitives! {
         Fact, Library, fact(n) = permut(n.clone(), n);
         Cbrt, Library, cbrt(x) = cube_root(x);
         Lgamma, Library, lgamma(x) = T::from_f64(libm::lgamma(x.to_f64()));
-        Erfinv, Library, erfinv(x) = T::from_f64(special::erfinv(x.to_f64()));
+        Erfinv, Library, erfinv(x) = T::from_f64(portable::erfinv(x.to_f64()));
     } portable_unary {
         PortableExp, portable_exp(x) for Exp, exp;
         PortableExp2, portable_exp2(x) for Exp2, exp2;
@@ -315,7 +316,7 @@ fn is_infinite<T: Real>(x: &T) -> bool {
 fn cube_root<T: Real>(x: T) -> T {
     match T::PRECISION {
         Precision::Custom => nth_root(x, T::from_f64(3.0)),
-        _ => T::from_f64(libm::cbrt(x.to_f64())),
+        _ => T::from_f64(portable::cbrt(x.to_f64())),
     }
 }
 
@@ -329,9 +330,27 @@ fn nth_root<T: Real>(x: T, n: T) -> T {
     }
 }
 
+/// 10^n, correctly rounded, for a whole n that is not negative.
+fn power_of_ten<T: Real>(n: T) -> T {
+    match T::PRECISION {
+        Precision::Custom => T::from_f64(10.0).powf(n),
+        _ if is_nan(&n) => n,
+        _ => T::from_f64(*POWERS_OF_TEN.get(n.to_f64() as usize).unwrap_or(&f64::INFINITY)),
+    }
+}
+
+/// 2^n, for a whole n that is not negative.
+fn power_of_two<T: Real>(n: T) -> T {
+    match T::PRECISION {
+        Precision::Custom => n.exp2(),
+        _ if is_nan(&n) => n,
+        _ => T::from_f64(libm::scalbn(1.0, n.to_f64() as i32)),
+    }
+}
+
 fn round_to<T: Real>(x: T, places: T) -> T {
     let places = places.floor();
-    let scale = T::from_f64(10.0).powf(places.clone().abs());
+    let scale = power_of_ten(places.clone().abs());
     if places < zero() {
         let units = (x / scale.clone()).round();
         return if units == zero() { units } else { units * scale };
@@ -344,7 +363,7 @@ fn scale_by_two<T: Real>(x: T, n: T) -> T {
     let n = n.trunc();
     let (divides, places) = (n < zero(), n.abs());
     let scale = |x: T, power: T| if divides { x / power } else { x * power };
-    let power = places.clone().exp2();
+    let power = power_of_two(places.clone());
     if !is_infinite(&power) {
         scale(x, power)
     } else if x == zero() || is_infinite(&x) {
@@ -354,17 +373,31 @@ fn scale_by_two<T: Real>(x: T, n: T) -> T {
         let third = (places.clone() / T::from_f64(3.0)).trunc();
         let rest =
             if is_infinite(&places) { places } else { places - third.clone() - third.clone() };
-        [third.clone(), third, rest].into_iter().map(T::exp2).fold(x, scale)
+        [third.clone(), third, rest].into_iter().map(power_of_two).fold(x, scale)
+    }
+}
+
+/// Each factor of a count of selections at least doubles it, so more of them overflow `f64`.
+pub const MOST_FACTORS: f64 = 1100.0;
+
+/// A count of selections, with one more thing picked. `step` says how many that makes.
+#[inline(always)]
+pub fn next_count<T: Real>(count: T, factor: T, step: T, ordered: bool) -> T {
+    /// Below this the division of the running product is exact.
+    const EXACT: f64 = (1u64 << 53) as f64;
+
+    let product = count.clone() * factor.clone();
+    if ordered {
+        product
+    } else if product.to_f64() < EXACT {
+        product / step
+    } else {
+        count / step * factor
     }
 }
 
 /// The ways to pick `k` of `n` things.
 fn count_selections<T: Real>(n: T, k: T, ordered: bool) -> T {
-    /// Each factor at least doubles the count, so more of them overflow `f64`.
-    const MOST_FACTORS: f64 = 1100.0;
-    /// Below this the division of the running product is exact.
-    const EXACT: f64 = (1u64 << 53) as f64;
-
     if !(k >= zero() && n >= k) {
         return T::from_f64(f64::NAN);
     }
@@ -377,15 +410,7 @@ fn count_selections<T: Real>(n: T, k: T, ordered: bool) -> T {
     let mut count = one::<T>();
     for step in 1..=factors as u32 {
         let step = T::from_f64(f64::from(step));
-        let factor = first.clone() + step.clone();
-        let product = count.clone() * factor.clone();
-        count = if ordered {
-            product
-        } else if product.to_f64() < EXACT {
-            product / step
-        } else {
-            count / step * factor
-        };
+        count = next_count(count, first.clone() + step.clone(), step, ordered);
         if is_infinite(&count) {
             break;
         }

@@ -1,19 +1,35 @@
-//! The functions of [`Math::Portable`](super::Math::Portable).
+//! The functions of [`Math::Portable`](super::Math::Portable), one number at a time.
+//!
+//! `f32` uses them too, and rounds the result.
 
-pub use libm::{
-    acos, acosh, asin, asinh, atan, atan2, atanh, cos, cosh, erf, erfc, exp, exp2, expm1, hypot,
-    log, log1p, log2, log10, pow, sin, sinh, tan, tanh, tgamma,
-};
+use super::maths::{self, Angle, Lane, Unfused};
 
-pub fn sinc(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { sin(x) / x }
+macro_rules! functions {
+    ($($name:ident($($operand:ident),*)),*) => {$(
+        pub fn $name($($operand: f64),*) -> f64 {
+            maths::$name::<Unfused>($(Lane($operand)),*).0
+        }
+    )*};
 }
 
-pub fn root(x: f64, n: f64) -> f64 {
-    let is_odd = libm::fmod(n, 2.0).abs() == 1.0;
-    match x < 0.0 {
-        true if is_odd => -pow(-x, 1.0 / n),
-        true => f64::NAN,
-        false => pow(x, 1.0 / n),
-    }
+functions! {
+    exp(x), exp2(x), expm1(x), log(x), log1p(x), log2(x), log10(x), asin(x), acos(x), atan(x),
+    sinh(x), cosh(x), tanh(x), asinh(x), acosh(x), atanh(x), erf(x), erfc(x), erfinv(x), tgamma(x),
+    cbrt(x), pow(a, b), atan2(y, x), hypot(a, b), root(x, n)
 }
+
+macro_rules! functions_of_angles {
+    ($($name:ident),*) => {$(
+        pub fn $name(x: f64) -> f64 {
+            #[cold]
+            #[inline(never)]
+            fn of_huge(x: f64) -> f64 {
+                Angle::huge(x).$name().0
+            }
+            let lane = Lane::<Unfused>(x);
+            if maths::is_huge_angle(lane) { of_huge(x) } else { maths::$name(lane).0 }
+        }
+    )*};
+}
+
+functions_of_angles!(sin, cos, tan, sinc);

@@ -84,8 +84,13 @@ pub trait Real:
     }
     /// The nearest integer, with halves rounded away from zero.
     fn round(self) -> Self {
-        let half = Self::from_f64(if self < zero() { -0.5 } else { 0.5 });
-        (self + half).trunc()
+        // Adding a half would round the sum, and carry the number just below a half up to 1.
+        let (whole, half) = (self.clone().trunc(), Self::from_f64(0.5));
+        match self - whole.clone() {
+            rest if rest >= half => whole + one(),
+            rest if rest <= -half => whole - one(),
+            _ => whole,
+        }
     }
     /// The remainder of a division, with the sign of the dividend.
     fn fmod(self, divisor: Self) -> Self {

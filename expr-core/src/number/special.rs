@@ -1,9 +1,9 @@
 //! Primitives that every number type computes in `f64`. They use only `libm`, so their bits are the
 //! same on every platform.
 
-use core::f64::consts::{FRAC_2_SQRT_PI, PI, TAU};
+use core::f64::consts::TAU;
 
-use libm::{erf, erfc, exp, fabs, lgamma_r, log, log1p, pow, sqrt, tgamma, trunc};
+use libm::{exp, fabs, fmod, lgamma_r, log, log1p, pow, sqrt, tgamma, trunc};
 
 /// The highest order of a Bessel function. The time that one takes grows with its order.
 pub const HIGHEST_ORDER: f64 = 1000.0;
@@ -55,29 +55,6 @@ pub(super) fn beta(a: f64, b: f64) -> f64 {
     }
 }
 
-/// The inverse of `erf`: an estimate within 0.3%, and three steps of Halley's method.
-pub(super) fn erfinv(y: f64) -> f64 {
-    /// The constant of Winitzki's approximation.
-    const SHAPE: f64 = 0.147;
-    let size = fabs(y);
-    if size == 1.0 {
-        return y * f64::INFINITY;
-    }
-    let mut x = if size < 0.1 {
-        size / FRAC_2_SQRT_PI
-    } else {
-        let tail = log((1.0 - size) * (1.0 + size));
-        let middle = 2.0 / (PI * SHAPE) + tail / 2.0;
-        sqrt(sqrt(middle * middle - tail / SHAPE) - middle)
-    };
-    for _ in 0..3 {
-        let excess = if size < 0.5 { erf(x) - size } else { (1.0 - size) - erfc(x) };
-        let newton = excess / (FRAC_2_SQRT_PI * exp(-x * x));
-        x -= newton / (1.0 + x * newton);
-    }
-    x.copysign(y)
-}
-
 /// A Bessel function of a whole order. Derivatives need some orders above the highest.
 pub(super) fn bessel(function: fn(i32, f64) -> f64, order: f64, x: f64) -> f64 {
     let is_valid = trunc(order) == order && fabs(order) <= 2.0 * HIGHEST_ORDER;
@@ -91,7 +68,7 @@ pub(super) fn gcd(a: f64, b: f64) -> f64 {
     }
     let (mut a, mut b) = (fabs(a), fabs(b));
     while b != 0.0 {
-        (a, b) = (b, a % b);
+        (a, b) = (b, fmod(a, b));
     }
     a
 }

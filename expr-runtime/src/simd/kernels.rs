@@ -1,13 +1,10 @@
 //! One operation on whole columns.
-//!
-//! The core's definitions are the only ones. Those listed here are inlined into a loop that the
-//! compiler vectorises; any other is called row by row.
 
 use expr_core::number::{Binary, Unary, ops};
 
 use super::isa::Isa;
 use super::lanes::Element;
-use super::math;
+use super::math::{self, Kernel};
 
 /// How to run operations.
 #[derive(Clone, Copy, Debug)]
@@ -17,42 +14,71 @@ pub struct Kernels {
     pub exact: bool,
 }
 
-impl Kernels {
-    pub fn unary<T: Element>(self, op: Unary, x: &[T], out: &mut [T]) {
-        macro_rules! vectorised {
-            ($($variant:ident => $function:path),*) => {
-                match op {
-                    $(Unary::$variant => self.isa.vectorise(
-                        #[inline(always)]
-                        || map(x, out, $function),
-                    ),)*
-                    _ if !self.exact && math::unary(self.isa, op, x, out).is_some() => {}
-                    _ => map(x, out, op.function()),
-                }
-            };
+/// The kernel that is the definition itself, for operations that are an instruction or a few.
+macro_rules! inlined {
+    ($function:ident($($operand:ident),*)) => {
+        |isa, [$($operand),*], out| {
+            isa.vectorise(
+                #[inline(always)]
+                || {
+                    $(let $operand = &$operand[..out.len()];)*
+                    for row in 0..out.len() {
+                        out[row] = ops::$function($($operand[row]),*);
+                    }
+                },
+            );
+            Some(())
         }
-        vectorised! {
-            Neg => ops::neg, Abs => ops::abs, Sqrt => ops::sqrt, PowHalf => ops::pow_half,
-            Floor => ops::floor, Ceil => ops::ceil, Trunc => ops::trunc, Round => ops::round
+    };
+}
+
+impl Kernels {
+    /// The vector version of `op`. Without one, it runs a row at a time.
+    pub fn unary_kernel<T: Element>(self, op: Unary) -> Option<Kernel<T, 1>> {
+        Some(match op {
+            Unary::Neg => inlined!(neg(x)),
+            Unary::Abs => inlined!(abs(x)),
+            Unary::Sqrt => inlined!(sqrt(x)),
+            Unary::PowHalf => inlined!(pow_half(x)),
+            _ => math::exact_unary(op).or(math::close_unary(op).filter(|_| !self.exact))?,
+        })
+    }
+
+    /// The vector version of `op`. Without one, it runs a row at a time.
+    pub fn binary_kernel<T: Element>(self, op: Binary) -> Option<Kernel<T, 2>> {
+        Some(match op {
+            Binary::Add => inlined!(add(a, b)),
+            Binary::Sub => inlined!(sub(a, b)),
+            Binary::Mul => inlined!(mul(a, b)),
+            Binary::Div => inlined!(div(a, b)),
+            Binary::Min => inlined!(min(a, b)),
+            Binary::Max => inlined!(max(a, b)),
+            Binary::Lt => inlined!(lt(a, b)),
+            Binary::Le => inlined!(le(a, b)),
+            Binary::Eq => inlined!(eq(a, b)),
+            Binary::Ne => inlined!(ne(a, b)),
+            Binary::And => inlined!(and(a, b)),
+            Binary::Or => inlined!(or(a, b)),
+            Binary::Xor => inlined!(xor(a, b)),
+            _ => math::exact_binary(op).or(math::close_binary(op).filter(|_| !self.exact))?,
+        })
+    }
+
+    pub fn unary<T: Element>(self, op: Unary, x: &[T], out: &mut [T]) {
+        if self.unary_kernel(op).and_then(|kernel| kernel(self.isa, [x], out)).is_none() {
+            let function = op.function();
+            for (out, &x) in out.iter_mut().zip(x) {
+                *out = function(x);
+            }
         }
     }
 
     pub fn binary<T: Element>(self, op: Binary, a: &[T], b: &[T], out: &mut [T]) {
-        macro_rules! vectorised {
-            ($($variant:ident => $function:path),*) => {
-                match op {
-                    $(Binary::$variant => self.isa.vectorise(
-                        #[inline(always)]
-                        || zip_map(a, b, out, $function),
-                    ),)*
-                    Binary::Pow if !self.exact && math::pow(self.isa, a, b, out).is_some() => {}
-                    _ => zip_map(a, b, out, op.function()),
-                }
-            };
-        }
-        vectorised! {
-            Min => ops::min, Max => ops::max, Lt => ops::lt, Le => ops::le, Eq => ops::eq,
-            Ne => ops::ne, And => ops::and, Or => ops::or, Xor => ops::xor
+        if self.binary_kernel(op).and_then(|kernel| kernel(self.isa, [a, b], out)).is_none() {
+            let function = op.function();
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = function(a, b);
+            }
         }
     }
 
@@ -81,19 +107,5 @@ impl Kernels {
             #[inline(always)]
             || conditions.iter().fold(false, |any, condition| any | ops::is_true(condition)),
         )
-    }
-}
-
-#[inline(always)]
-fn map<T: Copy>(x: &[T], out: &mut [T], function: impl Fn(T) -> T) {
-    for (out, &x) in out.iter_mut().zip(x) {
-        *out = function(x);
-    }
-}
-
-#[inline(always)]
-fn zip_map<T: Copy>(a: &[T], b: &[T], out: &mut [T], function: impl Fn(T, T) -> T) {
-    for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
-        *out = function(a, b);
     }
 }

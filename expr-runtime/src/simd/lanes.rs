@@ -7,8 +7,7 @@ use core::arch::x86_64::*;
 use core::ops::{Add, Div, Mul, Sub};
 
 use expr_core::Real;
-
-use super::math::Float;
+use expr_core::number::maths::Format;
 
 /// A vector laid out as an array of `T`. A lone `T` is a vector of one lane.
 ///
@@ -24,7 +23,7 @@ pub trait Lanes<T>: Copy {
 }
 
 /// A number type that has vectors.
-pub trait Element: Real + Float + Lanes<Self> {
+pub trait Element: Real + Copy + From<f32> + Format<Float = Self> + Lanes<Self> {
     #[cfg(target_arch = "x86_64")]
     type Avx512: Lanes<Self>;
     #[cfg(target_arch = "x86_64")]

@@ -4,6 +4,8 @@ use alloc::vec::Vec;
 use core::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 use core::fmt::Debug;
 
+use expr_core::number::ops;
+
 use super::lanes::Element;
 
 /// A number type under test.
@@ -13,7 +15,7 @@ pub trait Sample: Element + Debug {
 
     /// Whether the bits are equal or both numbers are NaN.
     fn same(self, other: Self) -> bool {
-        self.pattern() == other.pattern() || self.is_nan() && other.is_nan()
+        self.pattern() == other.pattern() || ops::is_nan(&self) && ops::is_nan(&other)
     }
 }
 

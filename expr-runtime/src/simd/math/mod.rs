@@ -1,104 +1,184 @@
-//! Transcendental functions on columns, within 2 ULP of the scalar ones.
+//! The vector version of each primitive that is more than an instruction.
 //!
-//! Each function is written once, for one number and without branches, and the compiler turns the
-//! loop around it into the vectors of each instruction set. So a row gets the same bits on all of
-//! them, whatever its position and its neighbours. For an argument that it does not cover, such as
-//! a huge angle, a function gives NaN, and those rows are redone with the scalar definition.
-//!
-//! The algorithms need a fused multiply-add. Without one, the scalar definitions serve throughout.
+//! The core writes each function once, for one lane. Here it is inlined into a loop, which the
+//! compiler turns into the vectors of each instruction set. That needs a fused multiply-add: without
+//! one, the scalar definitions serve throughout.
 
-mod constants;
-mod exp_log;
-mod float;
+mod counting;
 #[cfg(test)]
 mod tests;
-mod trig;
 
-use expr_core::number::{Unary, ops};
-pub use float::Float;
+use expr_core::Real;
+use expr_core::number::maths::{self, Format, Lane, Unfused};
+use expr_core::number::{Binary, Unary, ops};
 
 use super::isa::Isa;
 use super::lanes::Element;
 
-/// Sets `out` to `op` of `x`, unless there is no vector version: then the result is `None`.
-pub fn unary<T: Element>(isa: Isa, op: Unary, x: &[T], out: &mut [T]) -> Option<()> {
-    macro_rules! each {
-        ($function:path) => {
-            isa.vectorise_fused(
+/// An operation on `N` columns. It gives `None`, and does nothing, without a fused multiply-add.
+pub type Kernel<T, const N: usize> = fn(Isa, [&[T]; N], &mut [T]) -> Option<()>;
+
+#[inline(always)]
+fn lane<F: Format>(x: impl Real) -> Lane<F> {
+    Lane(F::Float::from_f64(x.to_f64()))
+}
+
+/// The kernel that computes a function of [`maths`] in a format. The rows that the function does not
+/// take are done again, one at a time.
+macro_rules! each {
+    ($function:ident($($operand:ident),*) in $format:ty) => {
+        |isa, [$($operand),*], out| isa.vectorise_fused(
+            #[inline(always)]
+            || {
+                $(let $operand = &$operand[..out.len()];)*
+                for row in 0..out.len() {
+                    out[row] = T::from_f64(maths::$function::<$format>($(lane($operand[row])),*).0.to_f64());
+                }
+            },
+        )
+    };
+    ($function:ident($($operand:ident),*) in $format:ty, but $scalar:ident if $is_rare:ident) => {
+        |isa, [$($operand),*], out| {
+            let has_rare = isa.vectorise_fused(
                 #[inline(always)]
                 || {
-                    let mut missed = false;
-                    for (out, &x) in out.iter_mut().zip(x) {
-                        *out = $function(x);
-                        missed |= out.is_nan();
+                    $(let $operand = &$operand[..out.len()];)*
+                    let mut has_rare = false;
+                    for row in 0..out.len() {
+                        $(let $operand = lane::<$format>($operand[row]);)*
+                        out[row] = T::from_f64(maths::$function($($operand),*).0.to_f64());
+                        has_rare |= maths::$is_rare($($operand),*);
                     }
-                    missed
+                    has_rare
                 },
-            )
-        };
-    }
-    let missed = match op {
-        Unary::Sin => each!(trig::sin),
-        Unary::Cos => each!(trig::cos),
-        Unary::Tan => each!(trig::tan),
-        Unary::Exp => each!(exp_log::exp),
-        Unary::Exp2 => each!(exp_log::exp2),
-        Unary::Log => each!(exp_log::ln),
-        Unary::Log2 => each!(exp_log::log2),
-        Unary::Log10 => each!(exp_log::log10),
-        _ => None,
-    }?;
-    if missed {
-        let scalar = op.function();
-        redo_missed(out, |row| scalar(x[row]));
-    }
-    Some(())
+            )?;
+            if has_rare {
+                for (row, out) in out.iter_mut().enumerate() {
+                    if maths::$is_rare::<$format>($(lane($operand[row])),*) {
+                        *out = ops::$scalar($($operand[row]),*);
+                    }
+                }
+            }
+            Some(())
+        }
+    };
 }
 
-/// As [`unary`] for both sine and cosine, at little more than the cost of one.
+/// The kernel that gives the bits of the operation's definition.
+pub fn exact_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
+    Some(match op {
+        Unary::Floor => each!(floor(x) in T),
+        Unary::Ceil => each!(ceil(x) in T),
+        Unary::Trunc => each!(trunc(x) in T),
+        Unary::Round => each!(round(x) in T),
+        Unary::Fact => each!(fact(n) in T),
+        Unary::Cbrt => each!(cbrt(x) in Unfused),
+        Unary::Erfinv => each!(erfinv(x) in Unfused),
+        Unary::PortableExp => each!(exp(x) in Unfused),
+        Unary::PortableExp2 => each!(exp2(x) in Unfused),
+        Unary::PortableExpm1 => each!(expm1(x) in Unfused),
+        Unary::PortableLog => each!(log(x) in Unfused),
+        Unary::PortableLog1p => each!(log1p(x) in Unfused),
+        Unary::PortableLog2 => each!(log2(x) in Unfused),
+        Unary::PortableLog10 => each!(log10(x) in Unfused),
+        Unary::PortableSin => each!(sin(x) in Unfused, but portable_sin if is_huge_angle),
+        Unary::PortableCos => each!(cos(x) in Unfused, but portable_cos if is_huge_angle),
+        Unary::PortableTan => each!(tan(x) in Unfused, but portable_tan if is_huge_angle),
+        Unary::PortableSinc => each!(sinc(x) in Unfused, but portable_sinc if is_huge_angle),
+        Unary::PortableAsin => each!(asin(x) in Unfused),
+        Unary::PortableAcos => each!(acos(x) in Unfused),
+        Unary::PortableAtan => each!(atan(x) in Unfused),
+        Unary::PortableSinh => each!(sinh(x) in Unfused),
+        Unary::PortableCosh => each!(cosh(x) in Unfused),
+        Unary::PortableTanh => each!(tanh(x) in Unfused),
+        Unary::PortableAsinh => each!(asinh(x) in Unfused),
+        Unary::PortableAcosh => each!(acosh(x) in Unfused),
+        Unary::PortableAtanh => each!(atanh(x) in Unfused),
+        Unary::PortableErf => each!(erf(x) in Unfused),
+        Unary::PortableErfc => each!(erfc(x) in Unfused),
+        Unary::PortableTgamma => each!(tgamma(x) in Unfused),
+        _ => return None,
+    })
+}
+
+/// The kernel that stands in for a function of the platform, and is within 2 ULP of the true value.
+pub fn close_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
+    Some(match op {
+        Unary::Exp => each!(exp(x) in T),
+        Unary::Exp2 => each!(exp2(x) in T),
+        Unary::Expm1 => each!(expm1(x) in T),
+        Unary::Log => each!(log(x) in T),
+        Unary::Log1p => each!(log1p(x) in T),
+        Unary::Log2 => each!(log2(x) in T),
+        Unary::Log10 => each!(log10(x) in T),
+        Unary::Sin => each!(sin(x) in T, but portable_sin if is_huge_angle),
+        Unary::Cos => each!(cos(x) in T, but portable_cos if is_huge_angle),
+        Unary::Tan => each!(tan(x) in T, but portable_tan if is_huge_angle),
+        Unary::Sinc => each!(sinc(x) in T, but portable_sinc if is_huge_angle),
+        Unary::Asin => each!(asin(x) in T),
+        Unary::Acos => each!(acos(x) in T),
+        Unary::Atan => each!(atan(x) in T),
+        Unary::Sinh => each!(sinh(x) in T),
+        Unary::Cosh => each!(cosh(x) in T),
+        Unary::Tanh => each!(tanh(x) in T),
+        Unary::Asinh => each!(asinh(x) in T),
+        Unary::Acosh => each!(acosh(x) in T),
+        Unary::Atanh => each!(atanh(x) in T),
+        Unary::Erf => each!(erf(x) in T),
+        Unary::Erfc => each!(erfc(x) in T),
+        Unary::Tgamma => each!(tgamma(x) in f64),
+        _ => return None,
+    })
+}
+
+/// As [`exact_unary`].
+pub fn exact_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
+    Some(match op {
+        Binary::Rem => each!(rem(a, b) in T, but rem if is_huge_quotient),
+        Binary::Roundn => each!(roundn(x, places) in T),
+        Binary::Shl => each!(shl(x, n) in T, but shl if is_far_shift),
+        Binary::BitAnd => each!(bit_and(a, b) in f64),
+        Binary::Combin => counting::selections::<T, false>,
+        Binary::Permut => counting::selections::<T, true>,
+        Binary::Gcd => counting::gcd,
+        Binary::PortablePow => each!(pow(a, b) in Unfused),
+        Binary::PortableAtan2 => each!(atan2(y, x) in Unfused),
+        Binary::PortableHypot => each!(hypot(a, b) in Unfused),
+        Binary::PortableRoot => each!(root(x, n) in Unfused),
+        _ => return None,
+    })
+}
+
+/// As [`close_unary`].
+pub fn close_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
+    Some(match op {
+        Binary::Pow => each!(pow(a, b) in T),
+        Binary::Atan2 => each!(atan2(y, x) in T),
+        Binary::Hypot => each!(hypot(a, b) in T),
+        Binary::Root => each!(root(x, n) in T),
+        _ => return None,
+    })
+}
+
+/// The kernels of both [`Unary::Sin`] and [`Unary::Cos`], at little more than the cost of one.
 pub fn sin_cos<T: Element>(isa: Isa, x: &[T], sin: &mut [T], cos: &mut [T]) -> Option<()> {
-    let missed = isa.vectorise_fused(
+    let has_huge = isa.vectorise_fused(
         #[inline(always)]
         || {
-            let mut missed = false;
+            let mut has_huge = false;
             for ((sin, cos), &x) in sin.iter_mut().zip(cos.iter_mut()).zip(x) {
-                (*sin, *cos) = trig::sin_cos(x);
-                missed |= sin.is_nan();
+                (Lane(*sin), Lane(*cos)) = maths::sin_cos::<T>(Lane(x));
+                has_huge |= maths::is_huge_angle::<T>(Lane(x));
             }
-            missed
+            has_huge
         },
     )?;
-    if missed {
-        redo_missed(sin, |row| ops::sin(x[row]));
-        redo_missed(cos, |row| ops::cos(x[row]));
-    }
-    Some(())
-}
-
-/// As [`unary`] for powers.
-pub fn pow<T: Element>(isa: Isa, base: &[T], exponent: &[T], out: &mut [T]) -> Option<()> {
-    let missed = isa.vectorise_fused(
-        #[inline(always)]
-        || {
-            let mut missed = false;
-            for ((out, &base), &exponent) in out.iter_mut().zip(base).zip(exponent) {
-                *out = exp_log::pow(base, exponent);
-                missed |= out.is_nan();
+    if has_huge {
+        for ((sin, cos), &x) in sin.iter_mut().zip(cos).zip(x) {
+            if maths::is_huge_angle::<T>(Lane(x)) {
+                (*sin, *cos) = (ops::portable_sin(x), ops::portable_cos(x));
             }
-            missed
-        },
-    )?;
-    if missed {
-        redo_missed(out, |row| ops::pow(base[row], exponent[row]));
-    }
-    Some(())
-}
-
-#[cold]
-fn redo_missed<T: Float>(out: &mut [T], scalar: impl Fn(usize) -> T) {
-    for (row, out) in out.iter_mut().enumerate() {
-        if out.is_nan() {
-            *out = scalar(row);
         }
     }
+    Some(())
 }

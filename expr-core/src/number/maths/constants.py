@@ -1,0 +1,215 @@
+"""Derives the constants of the maths functions: `python3 constants.py > constants.rs; cargo fmt`.
+
+Needs mpmath. The error of each polynomial goes to standard error. The bits of Math::Portable
+depend on the values for f64, so those may be added to but never changed.
+"""
+
+import sys
+
+from mpmath import (
+    asin, atan, atanh, cos, cosh, erf, erfc, erfinv, exp, floor, frexp, ldexp, log, loggamma,
+    lu_solve, matrix, mp, mpf, pi, polyval, sin, sinh, sqrt, tan, tanh,
+)  # fmt: skip
+
+mp.prec = 256
+GRID = 400
+PRECISIONS = (53, 24)
+ONE = mpf(1)
+
+
+def rounded(value, bits):
+    with mp.workprec(bits):
+        return +value
+
+
+def truncated(value, bits):
+    fraction, exponent = frexp(value)
+    return ldexp(floor(ldexp(fraction, bits)), exponent - bits)
+
+
+def split(value, bits, count=2):
+    """`count` floats whose sum is nearest to `value`."""
+    parts = []
+    for _ in range(count):
+        parts.append(rounded(value - sum(parts), bits))
+    return parts
+
+
+def split_short(value, bits, spare):
+    """Two floats, the first with `spare` zero bits so that its products with integers are exact."""
+    high = truncated(value, bits - spare)
+    return [high, rounded(value - high, bits)]
+
+
+def remez(samples, powers):
+    """Coefficients of `powers` that minimise the largest weighted error over (x, y, weight) samples."""
+    count = len(powers) + 1
+    nodes = [samples[(2 * i + 1) * len(samples) // (2 * count)] for i in range(count)]
+    for _ in range(12):
+        rows = [[x**p for p in powers] + [(-1) ** i / w] for i, (x, _, w) in enumerate(nodes)]
+        solution = list(lu_solve(matrix(rows), matrix([y for _, y, _ in nodes])))[:-1]
+        peaks = []
+        for x, y, w in samples:
+            error = (polyval(solution[::-1], x) * x ** powers[0] - y) * w
+            if not peaks or (error > 0) != (peaks[-1][0] > 0):
+                peaks.append((error, (x, y, w)))
+            elif abs(error) > abs(peaks[-1][0]):
+                peaks[-1] = (error, (x, y, w))
+        while len(peaks) > count:
+            peaks.pop(0 if abs(peaks[0][0]) < abs(peaks[-1][0]) else -1)
+        previous, nodes = nodes, [sample for _, sample in peaks]
+        if nodes == previous:
+            break
+    return solution
+
+
+def fit(name, function, weight, low, high, terms, bits):
+    """Rounds one coefficient at a time, and refits after the first few to absorb their rounding."""
+    grid = [low + (high - low) * (1 - cos(pi * (i + 0.5) / GRID)) / 2 for i in range(GRID)]
+    samples = [(x, function(x), weight(x)) for x in grid]
+    coefficients = []
+    for power in range(terms):
+        # Without its low powers, a polynomial has no alternation theorem across zero.
+        refits = power == 0 or (low >= 0 and power < 4)
+        best = remez(samples, range(power, terms)) if refits else best[1:]
+        coefficients.append(rounded(best[0], bits))
+        samples = [(x, y - coefficients[-1] * x**power, w) for x, y, w in samples]
+    error = max(abs(y * w) for _, y, w in samples)
+    print(f"{name}, {bits} bits: 2^{float(log(error, 2)):.1f}", file=sys.stderr)
+    return coefficients
+
+
+def literal(value, bits):
+    """The shortest decimal that reads back as `value`, also by way of f64."""
+    texts = (f"{float(value):.{digits}e}" for digits in range(1, 17))
+    return next(text for text in texts if rounded(mpf(float(text)), bits) == value)
+
+
+def array(values, bits):
+    return f"[{', '.join(literal(value, bits) for value in values)}]"
+
+
+def emit(name, doc, kind, value):
+    print(f"/// {doc}\npub const {name}: {kind} = {value};")
+
+
+def for_both(name, doc, kind, text):
+    """`text` writes the constant for the index and the bits of a precision."""
+    emit(name, doc, kind, f"[{', '.join(text(*each) for each in enumerate(PRECISIONS))}]")
+
+
+def number(name, doc, value):
+    for_both(name, doc, "Constant", lambda _, bits: literal(rounded(value, bits), bits))
+
+
+def pair(name, doc, value):
+    for_both(name, doc, "[[f64; 2]; 2]", lambda _, bits: array(split(value, bits), bits))
+
+
+def short_pair(name, doc, value, spare):
+    doc += ", whose first part times a small integer is exact"
+    for_both(name, doc, "[[f64; 2]; 2]", lambda i, bits: array(split_short(value, bits, spare[i]), bits))
+
+
+def polynomial(name, doc, terms, function, weight, low, highs):
+    def text(i, bits):
+        return "&" + array(fit(name, function, weight, mpf(low), mpf(highs[i]), terms[i], bits), bits)
+
+    for_both(name, doc, "Polynomial", text)
+
+
+def centred(name, doc, terms, function, weight, high):
+    polynomial(name, doc, terms, function, weight, -high, (high, high))
+
+
+def in_square(name, doc, terms, function, weight, high):
+    highs = [mpf(each) ** 2 for each in (high if isinstance(high, tuple) else (high, high))]
+    polynomial(name, doc, terms, lambda z: function(sqrt(z)), lambda z: weight(sqrt(z)), 0, highs)
+
+
+print("""//! Generated by `constants.py`: minimax polynomials from the Remez exchange in 256-bit arithmetic.
+//!
+//! Each is given for `f64` and then for `f32`. Polynomials start at their lowest power, and a pair
+//! is an unrounded sum.
+
+#![allow(clippy::approx_constant, reason = "the leading parts of split constants")]
+
+use super::lane::{Constant, Polynomial};
+""")
+
+number("SQRT_HALF", "√½", sqrt(0.5))
+number("TWO_OVER_PI", "2/π", 2 / pi)
+number("HALF_SQRT_PI", "√π/2", sqrt(pi) / 2)
+pair("PI", "π", pi)
+pair("LOG2_E", "1/ln 2", 1 / log(2))
+pair("LOG10_E", "1/ln 10", 1 / log(10))
+pair("THIRD", "⅓", ONE / 3)
+pair("LN_SQRT_TWO_PI", "ln √(2π)", log(2 * pi) / 2)
+short_pair("LN_2", "ln 2", log(2), (11, 8))
+short_pair("LOG10_2", "log₁₀ 2", log(2, 10), (11, 8))
+short_pair("QUARTER_PI", "π/4", pi / 4, (3, 3))
+for_both("HALF_PI", "π/2 in three parts", "[[f64; 3]; 2]", lambda _, bits: array(split(pi / 2, bits, 3), bits))
+
+first = truncated(pi / 2, 33)
+second = truncated(pi / 2 - first, 33)
+parts = [first, second, rounded(pi / 2 - first - second, 53)]
+emit("SHORT_HALF_PI", "π/2 in three parts, of which the first two have 33 bits", "[f64; 3]", array(parts, 53))
+with mp.workprec(1400):
+    words = [int(ldexp(2 / pi, 64 * word)) % 2**64 for word in range(20)]
+emit("TWO_OVER_PI_BITS", "2/π from its whole part down", "[u64; 20]", f"[{', '.join(f'{w:#018x}' for w in words)}]")
+
+# The rounding of 2/pi lets the largest angles reduce to a little more than pi/4.
+angle = tuple(
+    pi / 4 + limit * abs(rounded(2 / pi, bits) * pi / 2 - 1) for limit, bits in zip((2**40, 2**20), PRECISIONS)
+)
+in_square("SIN", "sin r = r + r³ `SIN`(r²)", (6, 3), lambda r: (sin(r) - r) / r**3, lambda r: r**3 / sin(r), angle)
+in_square("COS", "cos r = 1 − r²/2 + r⁴ `COS`(r²)", (6, 3),
+          lambda r: (cos(r) - 1 + r**2 / 2) / r**4, lambda r: r**4 / cos(r), angle)
+in_square("COT", "r cot r = 1 + r² `COT`(r²)", (9, 4), lambda r: (r / tan(r) - 1) / r**2, lambda r: r * tan(r), angle)
+in_square("ASIN", "asin r = r + r³ `ASIN`(r²), up to ½", (12, 5),
+          lambda r: (asin(r) - r) / r**3, lambda r: r**3 / asin(r), 0.5)
+in_square("ATAN", "atan r = r + r³ `ATAN`(r²), up to ½", (12, 5),
+          lambda r: (atan(r) - r) / r**3, lambda r: r**3 / atan(r), 0.5)
+
+ratio = (sqrt(2) - 1) / (sqrt(2) + 1) * 1.0001
+in_square("LN", "2 atanh s = 2s + s³ `LN`(s²)", (7, 3), lambda s: 2 * (atanh(s) - s) / s**3, lambda s: s**2 / 2, ratio)
+in_square("LN_WIDE", "2 atanh s = 2s + ⅔s³ + s⁵ `LN_WIDE`(s²)", (7, 3),
+          lambda s: 2 * (atanh(s) - s - s**3 / 3) / s**5, lambda s: s**4 / 2, ratio)
+
+half = log(2) / 2 * 1.0001
+centred("EXP", "exp r = 1 + r + r² `EXP`(r)", (10, 5), lambda r: (exp(r) - 1 - r) / r**2, lambda r: r**2 / exp(r), half)
+centred("EXPM1", "The same, with an error that is small beside exp r − 1", (11, 6),
+        lambda r: (exp(r) - 1 - r) / r**2, lambda r: 1, half)
+centred("EXP2", "2^r = 1 + r `EXP2`(r)", (11, 6), lambda r: (2**r - 1) / r, lambda r: abs(r) / 2**r, 0.5)
+in_square("SINH", "sinh r = r + r³ `SINH`(r²)", (5, 3), lambda r: (sinh(r) - r) / r**3, lambda r: r**2, half)
+in_square("COSH", "cosh r = 1 + r² `COSH`(r²)", (6, 3), lambda r: (cosh(r) - 1) / r**2, lambda r: r**2, half)
+in_square("COTH", "r coth r = 1 + r² `COTH`(r²), up to 0.625", (8, 4),
+          lambda r: (r / tanh(r) - 1) / r**2, lambda r: r**2, 0.625)
+
+in_square("ERF_SMALL", "erf x = x + x `ERF_SMALL`(x²), up to 1", (13, 7),
+          lambda x: erf(x) / x - 1, lambda x: x / erf(x), 1)
+polynomial("ERF_LARGE", "erfc x = exp `ERF_LARGE`(x − 1), from 1 up, with an error that is small beside 1", (19, 7),
+           lambda t: log(erfc(t + 1)), lambda t: erfc(t + 1) + 2.0**-48, 0, (5, 3))
+
+
+def scaled_erfc(t):
+    x = 4 * (1 + t) / (1 - t)
+    return (1 + 2 * x) * exp(x * x) * erfc(x) - 1.25
+
+
+polynomial("ERFC", "(1 + 2x) exp(x²) erfc x = 1.25 + `ERFC`((x − 4) / (x + 4)), from ½ up", (22, 10),
+           scaled_erfc, lambda t: 1, -0.778, (0.746, 0.44))
+
+
+def erfinv_ratio(t):
+    x = sqrt(1 - exp(-((t + 3) ** 2)))
+    return erfinv(x) / x
+
+
+polynomial("ERFINV", "erfinv x ≈ x `ERFINV`(√(−ln(1 − x²)) − 3), to 22 and 11 bits", (24, 8),
+           erfinv_ratio, lambda t: 1 / (t + 4), -3, (3.01, 1))
+in_square("STIRLING", "ln Γ(1/r) = (1/r − ½) ln(1/r) − 1/r + ln √(2π) + r `STIRLING`(r²), up to ⅛", (7, 3),
+          lambda r: (loggamma(1 / r) + (1 / r - 0.5) * log(r) + 1 / r - log(2 * pi) / 2) / r, lambda r: r, 0.125)
+
+powers = ", ".join(f"1e{power}" for power in range(309))
+print(f"/// The powers of ten, up to the first that overflows\npub static POWERS_OF_TEN: [f64; 310] = [{powers}, f64::INFINITY];")

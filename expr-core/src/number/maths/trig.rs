@@ -1,0 +1,188 @@
+//! Sine, cosine and tangent.
+
+use super::constants::{COS, COT, HALF_PI, PI, SHORT_HALF_PI, SIN, TWO_OVER_PI, TWO_OVER_PI_BITS};
+use super::lane::{Bits, CUBE_VANISHES, Float, Format, Lane, ROUNDER, Unfused, choose, two_to};
+use super::wide::Wide;
+
+/// Whether three parts of π/2 are too few to reduce `x`. The functions here do not take such angles.
+#[inline(always)]
+pub fn is_huge_angle<F: Format>(x: Lane<F>) -> bool {
+    x.abs() > [two_to(if F::FUSED { 40 } else { 20 }), two_to(20)]
+}
+
+/// An angle whose magnitude is n π/2 + r, with r within about ±π/4.
+#[derive(Clone, Copy)]
+pub struct Angle<F: Format> {
+    whole: Lane<F>,
+    /// n, in the low bits.
+    quadrant: Bits<F>,
+    r: Wide<F>,
+}
+
+/// n in the low bits, and −n.
+#[inline(always)]
+fn quarter_turns<F: Format>(x: Lane<F>) -> (Bits<F>, Lane<F>) {
+    let rounded = x.abs().mul_add(TWO_OVER_PI, ROUNDER);
+    (rounded.bits(), Lane::of(ROUNDER) - rounded)
+}
+
+impl<F: Format> Angle<F> {
+    #[inline(always)]
+    pub fn new(x: Lane<F>) -> Self {
+        let (quadrant, minus_n) = quarter_turns(x);
+        let [first, second, third] =
+            if F::FUSED { HALF_PI[F::Float::COLUMN] } else { SHORT_HALF_PI };
+        let rough = minus_n.mul_add(first, x.abs());
+        let high = rough + minus_n * (second + third);
+        let low = minus_n.mul_add(third, minus_n.mul_add(second, rough - high));
+        Self { whole: x, quadrant, r: Wide { high, low } }
+    }
+
+    /// π x, for an x that is not negative.
+    #[inline(always)]
+    pub(super) fn half_turns(x: Lane<F>) -> Self {
+        let x = (x * 0.5).trunc().mul_add(-2.0, x);
+        let rounded = x.mul_add(2.0, ROUNDER);
+        let r = Wide::constant(PI).scale((rounded - ROUNDER).mul_add(-0.5, x));
+        Self { whole: x, quadrant: rounded.bits(), r }
+    }
+
+    #[inline(always)]
+    fn is_odd(self) -> bool {
+        F::Float::masked(self.quadrant, 1) == 1
+    }
+
+    /// The sign of the sine, in the top bit.
+    #[inline(always)]
+    fn sin_sign(self) -> Bits<F> {
+        (self.quadrant << (F::Float::SIGN_BIT - 1)) ^ self.whole.bits()
+    }
+
+    /// The sign of the cosine, in the top bit.
+    #[inline(always)]
+    fn cos_sign(self) -> Bits<F> {
+        (self.quadrant + F::Float::word(1)) << (F::Float::SIGN_BIT - 1)
+    }
+
+    #[inline(always)]
+    fn sin_of_r(self) -> Wide<F> {
+        let (Wide { high, low }, square) = (self.r, self.r.high * self.r.high);
+        Wide { high, low: (high * square).mul_add(square.polynomial(SIN), low) }
+    }
+
+    #[inline(always)]
+    fn cos_of_r(self) -> Wide<F> {
+        let square = self.r.high * self.r.high;
+        let head = Wide::sum(1.0, square * -0.5);
+        let low = (-self.r.high).mul_add(self.r.low, head.low);
+        Wide { high: head.high, low: (square * square).mul_add(square.polynomial(COS), low) }
+    }
+
+    #[inline(always)]
+    pub fn sin(self) -> Lane<F> {
+        let magnitude = choose(self.is_odd(), self.cos_of_r().round(), self.sin_of_r().round());
+        magnitude.flip(self.sin_sign())
+    }
+
+    #[inline(always)]
+    pub fn cos(self) -> Lane<F> {
+        let magnitude = choose(self.is_odd(), self.sin_of_r().round(), self.cos_of_r().round());
+        magnitude.flip(self.cos_sign())
+    }
+
+    #[inline(always)]
+    pub(super) fn wide_sin(self) -> Wide<F> {
+        let Wide { high, low } =
+            Wide::choose(self.is_odd(), self.cos_of_r(), self.sin_of_r()).normalised();
+        Wide { high: high.flip(self.sin_sign()), low: low.flip(self.sin_sign()) }
+    }
+
+    #[inline(always)]
+    pub fn sinc(self) -> Lane<F> {
+        let quotient = self.wide_sin().over(Wide::exact(self.whole)).round();
+        choose(self.whole.abs() < CUBE_VANISHES, 1.0, quotient)
+    }
+
+    /// Both tan r and, for odd quadrants, cot r are a leading term and a small one, with one division.
+    #[inline(always)]
+    pub fn tan(self) -> Lane<F> {
+        let square = self.r.high * self.r.high;
+        let series = square.polynomial(COT);
+        let Wide { high: r, low } = self.r.normalised();
+        let top = (-r * square).mul_add(series, low.mul_add(square, low));
+        let quotient =
+            choose(self.is_odd(), 1.0, top) / choose(self.is_odd(), r, square.mul_add(series, 1.0));
+        let rest_of_cot = r.mul_add(series, -low * quotient * quotient);
+        let magnitude = quotient + choose(self.is_odd(), rest_of_cot, r);
+        magnitude.flip((self.quadrant << F::Float::SIGN_BIT) ^ self.whole.bits())
+    }
+}
+
+impl Angle<Unfused> {
+    /// Reduces a huge angle by the bits of 2/π that matter at its exponent, as Payne and Hanek do.
+    pub fn huge(x: f64) -> Self {
+        if x.is_infinite() {
+            return Self::new(Lane(f64::NAN));
+        }
+        let bits = x.abs().to_bits();
+        let mantissa = u128::from(bits & ((1 << 52) - 1) | (1 << 52));
+        // Earlier bits add only whole turns.
+        let first = (bits >> 52) as usize + 62 - 1075;
+        let [top, middle, bottom] = [0, 1, 2].map(|word| {
+            let at = first / 64 + word;
+            let pair =
+                u128::from(TWO_OVER_PI_BITS[at]) << 64 | u128::from(TWO_OVER_PI_BITS[at + 1]);
+            mantissa * (pair << (first % 64) >> 64)
+        });
+        let turns = (top << 64).wrapping_add(middle).wrapping_add(bottom >> 64);
+        let fraction = (turns << 2) as i128;
+        let high = fraction as f64;
+        let low = (fraction - high as i128) as f64;
+        let half_turns = Wide { high: Lane(high * two_to(-129)), low: Lane(low * two_to(-129)) };
+        let quadrant = f64::word((turns.wrapping_add(1 << 125) >> 126) as i32);
+        Self { whole: Lane(x), quadrant, r: half_turns.times(Wide::constant(PI)).normalised() }
+    }
+}
+
+/// The sine and the cosine from one reduction.
+#[inline(always)]
+pub fn sin_cos<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
+    let angle = Angle::new(x);
+    if !F::FUSED {
+        return (angle.sin(), angle.cos());
+    }
+    // With so few roundings, r and the sums need no extra bits.
+    let ([first, second, third], minus_n) = (HALF_PI[F::Float::COLUMN], quarter_turns(x).1);
+    let r = minus_n.mul_add(third, minus_n.mul_add(second, minus_n.mul_add(first, x.abs())));
+    let square = r * r;
+    let sin = (r * square).mul_add(square.polynomial(SIN), r);
+    let cos = square.mul_add(square.mul_add(square.polynomial(COS), -0.5), 1.0);
+    (
+        choose(angle.is_odd(), cos, sin).flip(angle.sin_sign()),
+        choose(angle.is_odd(), sin, cos).flip(angle.cos_sign()),
+    )
+}
+
+/// The sine.
+#[inline(always)]
+pub fn sin<F: Format>(x: Lane<F>) -> Lane<F> {
+    sin_cos(x).0
+}
+
+/// The cosine.
+#[inline(always)]
+pub fn cos<F: Format>(x: Lane<F>) -> Lane<F> {
+    sin_cos(x).1
+}
+
+/// The tangent.
+#[inline(always)]
+pub fn tan<F: Format>(x: Lane<F>) -> Lane<F> {
+    Angle::new(x).tan()
+}
+
+/// sin(x) / x, and 1 at zero.
+#[inline(always)]
+pub fn sinc<F: Format>(x: Lane<F>) -> Lane<F> {
+    Angle::new(x).sinc()
+}
