@@ -1,8 +1,10 @@
-//! The JIT where the system refuses executable memory.
+//! What the JIT asks of the system. This has a binary of its own, since it counts and forbids that.
 
 #![cfg(all(feature = "jit", target_os = "linux"))]
 
-use exprforge::{Backend, Compiler, DiagnosticKind};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use exprforge::{Backend, Compiler, DiagnosticKind, Formula};
 
 /// Makes this thread's `mprotect` fail whenever it asks for execution, as hardened systems do.
 fn refuse_executable_memory() {
@@ -42,4 +44,41 @@ fn auto_stays_in_the_interpreter_and_jit_is_an_error() {
     let f = compile(Backend::Auto).unwrap();
     assert!((0..200_000).all(|_| f.eval(&[2.0]).unwrap() == 4.0));
     assert_eq!(f.backend(), Backend::Interpreter);
+}
+
+fn adding(number: u32) -> Formula {
+    Compiler::new().backend(Backend::Jit).compile(&format!("x + {number}"), &["x"]).unwrap()
+}
+
+/// The permissions of each mapping that is executable and not of a file.
+fn code_mappings() -> Vec<String> {
+    let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
+    let fields = maps.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let code = fields.filter(|fields| fields.len() == 5 && fields[1].contains('x'));
+    code.map(|fields| fields[1].to_string()).collect()
+}
+
+#[test]
+fn dropping_every_second_formula_leaves_few_mappings_and_none_writable() {
+    let all: Vec<_> = (0..600).map(|number| (number, adding(number))).collect();
+    let kept: Vec<_> = all.into_iter().step_by(2).collect();
+    let mappings = code_mappings();
+    assert!((1..80).contains(&mappings.len()), "{} mappings", mappings.len());
+    assert!(mappings.iter().all(|permissions| !permissions.contains('w')), "{mappings:?}");
+    assert!(kept.iter().all(|(number, f)| f.eval(&[1.0]).unwrap() == f64::from(number + 1)));
+}
+
+#[test]
+fn code_runs_on_while_its_neighbours_come_and_go() {
+    let (running, is_done) = (adding(7), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !is_done.load(Ordering::Relaxed) {
+                assert_eq!(running.eval(&[1.0]).unwrap(), 8.0);
+            }
+        });
+        let values: Vec<_> = (0..300).map(|number| adding(number).eval(&[0.0]).ok()).collect();
+        is_done.store(true, Ordering::Relaxed);
+        assert!(values.into_iter().eq((0..300).map(|number| Some(f64::from(number)))));
+    });
 }

@@ -36,6 +36,28 @@ pub fn run() -> Fallible {
     let growth = resident[resident.len() - 1] - resident[0];
     rows.push(vec![format!("Growth, {TARGET}"), TARGET.judge(Some(growth))]);
     print_table(&rows);
+    crowd(&compiler)
+}
+
+/// Keeps many formulas at once, and then drops every second one, which splits mappings the most.
+fn crowd(compiler: &Compiler) -> Fallible {
+    const COUNT: usize = 140_000;
+    const BYTES_TARGET: Bound = Bound::AtMost(3000.0);
+
+    println!("## Keeping {COUNT} small JIT formulas\n");
+    let resident = || resident_kibibytes().ok_or("cannot read the resident size");
+    let mappings = || fs::read_to_string("/proc/self/maps").map(|maps| maps.lines().count());
+    let (resident_before, mappings_before) = (resident()?, mappings()?);
+    let compile = |count| compiler.compile(&format!("x * y + {count}"), &["x", "y"]);
+    let formulas = (0..COUNT).map(compile).collect::<Result<Vec<_>, _>>()?;
+    let bytes = (resident()? - resident_before) * 1024.0 / COUNT as f64;
+    let _kept: Vec<_> = formulas.into_iter().step_by(2).collect();
+    let added = mappings()?.saturating_sub(mappings_before);
+    print_table(&[
+        row(&["Measure", "Result"], []),
+        vec![format!("Resident bytes a formula, {BYTES_TARGET}"), BYTES_TARGET.judge(Some(bytes))],
+        vec!["New mappings after dropping every second one".into(), added.to_string()],
+    ]);
     Ok(())
 }
 
