@@ -110,3 +110,16 @@ fn a_function_with_a_state_allocates_nothing() {
         assert_eq!(total, 4.0);
     }
 }
+
+/// Compiling allocates, so this shows that `Backend::Jit` has left none of it to an evaluation.
+#[test]
+fn a_cancel_token_makes_no_engine_compile() {
+    let token = exprforge::CancelToken::new();
+    for compiler in compilers() {
+        let compiler = compiler.limits(exprforge::Limits::unlimited());
+        let f = compiler.compile("while (x < 9) { x += 1 }", &["x"]).unwrap();
+        assert_eq!(f.evaluation().inputs(&[0.0]).eval().unwrap(), 9.0);
+        let watched = || f.evaluation().inputs(&[0.0]).cancel_on(&token).eval().unwrap();
+        assert_eq!(allocations_of(|| assert_eq!(watched(), 9.0)), 0);
+    }
+}

@@ -137,6 +137,10 @@ impl<T: Real> Compiler<T> {
     }
 
     /// Makes `rand` give the same sequence in every run. Each formula starts it afresh.
+    ///
+    /// Without a seed, the numbers come from the system's entropy. There is none without the `std`
+    /// feature or on `wasm32-unknown-unknown`, where every run then draws the same numbers: pass a seed
+    /// that varies, such as one from JavaScript's `Math.random()`.
     pub fn seed(self, seed: u64) -> Self {
         self.with(|config| config.seed = Some(seed))
     }

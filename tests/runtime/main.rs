@@ -13,6 +13,7 @@ mod introspection;
 mod limits;
 mod manuals;
 mod numbers;
+mod platforms;
 mod settings;
 mod size;
 #[cfg(feature = "serde")]

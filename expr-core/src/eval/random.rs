@@ -12,7 +12,7 @@ pub struct Random {
 }
 
 impl Random {
-    /// A sequence from `seed`. Without one, it differs from run to run where `std` is available.
+    /// A sequence from `seed`. Without one, it differs from run to run where `std` has entropy.
     pub const fn new(seed: Option<u64>) -> Self {
         Self { seed, drawn: AtomicU32::new(0) }
     }
