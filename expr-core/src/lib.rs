@@ -50,4 +50,4 @@ pub mod text;
 pub use dialect::Dialect;
 #[cfg(feature = "compiler")]
 pub use lower::differentiate;
-pub use number::{Math, Real};
+pub use number::{Math, Number, Real};

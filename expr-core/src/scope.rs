@@ -85,6 +85,12 @@ pub trait Scope {
     /// `L` suffixes.
     fn lists_names(&self) -> bool;
 
+    /// Whether a complex formula has `i`, `real` and the like. A macro that only infers its number
+    /// type must leave those names to Rust.
+    fn has_complex_names(&self) -> bool {
+        true
+    }
+
     /// A last chance for a name that nothing defines: the host may discover it as an input.
     fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol>;
 

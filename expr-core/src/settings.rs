@@ -74,6 +74,8 @@ pub struct Settings {
     pub silenced: Kinds,
     /// The number type, which decides what literals overflow and what a vector takes in memory.
     pub precision: Precision,
+    /// The numbers are complex, with parts of that precision.
+    pub complex: bool,
     /// The most bytes of source.
     pub source_bytes: usize,
     /// The most levels of brackets, calls and statements.
@@ -99,6 +101,7 @@ impl Settings {
         switches: Vec::new(),
         silenced: Kinds::NONE,
         precision: Precision::Double,
+        complex: false,
         source_bytes: 1 << 20,
         nesting: 1000,
         stack_bytes: 1536 << 10,

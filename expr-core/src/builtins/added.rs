@@ -68,7 +68,7 @@ fn fold<'a>(terms: &[Term<'a>], step: fn(Term<'a>, Term<'a>) -> Term<'a>) -> Ter
 }
 
 /// The sign of a NaN differs between processors, so it does not count.
-fn copysign<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
+pub(super) fn copysign<'a>(x: Term<'a>, y: Term<'a>) -> Term<'a> {
     let size = x.apply(Abs);
     (y + y.number(1.0).unchecked(Div, y)).below(0.0).select(-size, size)
 }

@@ -21,6 +21,7 @@ macro_rules! formula {
 }
 
 mod added;
+mod complex;
 mod fparser;
 mod scalar;
 mod special;

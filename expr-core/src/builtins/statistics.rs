@@ -17,7 +17,7 @@ const SAMPLE: Shape = Shape::Forms(&["V", "N*"]);
 
 #[rustfmt::skip]
 pub(super) const TABLE: &[Builtin] = &[
-    added(&["norm"], "v", Formula(norm), "The Euclidean length of a vector or of several numbers, without overflow on the way").shape(SAMPLE),
+    added(&["norm"], "v", Formula(|xs| length(&evaluated(xs))), "The Euclidean length of a vector or of several numbers, without overflow on the way").shape(SAMPLE),
     added(&["median"], "v", Formula(median), "The median of a vector or of several numbers, or NaN if any is NaN").shape(SAMPLE),
     added(&["variance"], "v", Formula(|xs| variance(xs, 1.0)), "The variance of a sample, which divides by n - 1, of a vector or of several numbers").shape(SAMPLE),
     added(&["stddev", "stdev"], "v", Formula(|xs| root(variance(xs, 1.0))), "The square root of `variance`").shape(SAMPLE),
@@ -38,7 +38,7 @@ fn as_vector<'a>(terms: &[Term<'a>]) -> Term<'a> {
 }
 
 /// The arguments, each ready to be used more than once.
-fn evaluated<'a>(terms: &[Term<'a>]) -> alloc::vec::Vec<Term<'a>> {
+pub(super) fn evaluated<'a>(terms: &[Term<'a>]) -> alloc::vec::Vec<Term<'a>> {
     terms.iter().map(|term| term.evaluated()).collect()
 }
 
@@ -48,14 +48,13 @@ fn root(squares: Term<'_>) -> Term<'_> {
 }
 
 /// Scaling by a power of two changes no digit. This one is finite for every finite element.
-fn norm<'a>(terms: &[Term<'a>]) -> Term<'a> {
-    let terms = evaluated(terms);
-    let largest = combine(&terms, Max, |term| term.apply(Abs).reduce(Reduction::Max));
+pub(super) fn length<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    let largest = combine(terms, Max, |term| term.apply(Abs).reduce(Reduction::Max));
     let is_scalable = largest.is_finite().with(And, largest);
     let exponent = is_scalable.select(largest, largest.number(1.0)).apply(Log2) * 0.75;
     let scale = exponent.apply(Trunc).apply(Exp2);
     let shrink = scale.number(1.0).unchecked(Div, scale);
-    root(combine(&terms, Add, |term| (term * shrink).pow(2.0).reduce(Reduction::Sum))) * scale
+    root(combine(terms, Add, |term| (term * shrink).pow(2.0).reduce(Reduction::Sum))) * scale
 }
 
 /// It picks the middle elements by their positions, so that it has their derivatives.

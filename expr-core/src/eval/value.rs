@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::Real;
+use crate::Number;
 
 /// A value of any of the language's types, such as an item of `return [...]`.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,31 +17,31 @@ pub enum Value<T = f64> {
     String(String),
 }
 
-impl<T: Real> From<T> for Value<T> {
+impl<T: Number> From<T> for Value<T> {
     fn from(number: T) -> Self {
         Self::Scalar(number)
     }
 }
 
-impl<T: Real> From<Vec<T>> for Value<T> {
+impl<T: Number> From<Vec<T>> for Value<T> {
     fn from(elements: Vec<T>) -> Self {
         Self::Vector(elements)
     }
 }
 
-impl<T: Real, const N: usize> From<[T; N]> for Value<T> {
+impl<T: Number, const N: usize> From<[T; N]> for Value<T> {
     fn from(elements: [T; N]) -> Self {
         Self::Vector(elements.into())
     }
 }
 
-impl<T: Real> From<String> for Value<T> {
+impl<T: Number> From<String> for Value<T> {
     fn from(text: String) -> Self {
         Self::String(text)
     }
 }
 
-impl<T: Real> From<&str> for Value<T> {
+impl<T: Number> From<&str> for Value<T> {
     fn from(text: &str) -> Self {
         Self::String(text.into())
     }

@@ -4,11 +4,11 @@ use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::Fault;
-use crate::number::{Real, ops};
+use crate::number::{Number, ops};
 
 /// `index` truncated, if that is below `len`.
 #[inline]
-pub fn index<T: Real>(index: &T, len: usize) -> Result<usize, Fault> {
+pub fn index<T: Number>(index: &T, len: usize) -> Result<usize, Fault> {
     let index = index.to_f64();
     // The narrow conversion takes fewer instructions.
     let narrow = index as u32;
@@ -27,7 +27,7 @@ fn wide_index(index: f64, len: usize) -> Result<usize, Fault> {
 
 /// The closed range from `first` to `last`, if it lies within `len`.
 #[inline]
-pub fn range<T: Real>(first: &T, last: &T, len: usize) -> Result<Range<usize>, Fault> {
+pub fn range<T: Number>(first: &T, last: &T, len: usize) -> Result<Range<usize>, Fault> {
     match (index(first, len), index(last, len)) {
         (Ok(first), Ok(last)) if first <= last => Ok(first..last + 1),
         _ => Err(Fault::Range(first.to_f64(), last.to_f64(), len)),
@@ -35,7 +35,7 @@ pub fn range<T: Real>(first: &T, last: &T, len: usize) -> Result<Range<usize>, F
 }
 
 /// The size of a vector that is declared in terms of other vectors' sizes.
-pub fn size<T: Real>(size: &T) -> Result<usize, Fault> {
+pub fn size<T: Number>(size: &T) -> Result<usize, Fault> {
     let size = size.to_f64();
     if size >= 0.0 && libm::trunc(size) == size {
         Ok(size as usize)
@@ -79,7 +79,7 @@ impl Reduction {
 
     /// Combines a partial result with an element, or with a later partial result.
     #[inline(always)]
-    pub fn combine<T: Real>(self, partial: T, next: T) -> T {
+    pub fn combine<T: Number>(self, partial: T, next: T) -> T {
         match self {
             Self::Sum => partial + next,
             Self::Product => partial * next,
@@ -92,7 +92,7 @@ impl Reduction {
     /// The partial results before the elements are added. Where the first element serves as well as the
     /// identity it is used, since a custom type may have no infinity.
     #[inline(always)]
-    pub fn start<T: Real>(self, first: impl FnOnce() -> T) -> [T; PARTIALS] {
+    pub fn start<T: Number>(self, first: impl FnOnce() -> T) -> [T; PARTIALS] {
         let start = if matches!(self, Self::Sum | Self::Product) {
             T::from_f64(self.identity())
         } else {
@@ -103,7 +103,7 @@ impl Reduction {
 
     /// Adds `count` elements. Every call but the last must add a multiple of [`PARTIALS`].
     #[inline(always)]
-    pub fn accumulate<T: Real>(
+    pub fn accumulate<T: Number>(
         self,
         partials: &mut [T; PARTIALS],
         count: usize,
@@ -123,14 +123,14 @@ impl Reduction {
 
     /// The result from the partial results.
     #[inline(always)]
-    pub fn finish<T: Real>(self, partials: [T; PARTIALS]) -> T {
+    pub fn finish<T: Number>(self, partials: [T; PARTIALS]) -> T {
         let [first, rest @ ..] = partials;
         rest.into_iter().fold(first, |result, partial| self.combine(result, partial))
     }
 
     /// Reduces `element(0)` to `element(count - 1)`.
     #[inline(always)]
-    pub fn over<T: Real>(self, count: usize, mut element: impl FnMut(usize) -> T) -> T {
+    pub fn over<T: Number>(self, count: usize, mut element: impl FnMut(usize) -> T) -> T {
         if count == 0 {
             return T::from_f64(self.identity());
         } else if self == Self::First {
@@ -217,7 +217,7 @@ impl Routine {
     }
 
     /// Runs the routine. An absent source or target is an empty slice.
-    pub fn run<T: Real>(self, source: &[T], target: &mut [T], scalars: &[T]) -> Result<T, Fault> {
+    pub fn run<T: Number>(self, source: &[T], target: &mut [T], scalars: &[T]) -> Result<T, Fault> {
         let (lead, rest) = match scalars {
             [lead, rest @ ..] => (lead.clone(), rest),
             [] => (T::from_f64(1.0), scalars),
@@ -300,12 +300,12 @@ impl Routine {
 /// The rule that [`Fault::Argument`] states for a stride.
 pub const STRIDE_RULE: &str = "a stride must be at least 1";
 
-fn stride<T: Real>(value: &T) -> Result<usize, Fault> {
+fn stride<T: Number>(value: &T) -> Result<usize, Fault> {
     let value = value.to_f64();
     if value >= 1.0 { Ok(value as usize) } else { Err(Fault::Argument(STRIDE_RULE)) }
 }
 
-fn count<T: Real>(value: &T) -> Result<f64, Fault> {
+fn count<T: Number>(value: &T) -> Result<f64, Fault> {
     let value = libm::trunc(value.to_f64());
     if value >= 0.0 && value.is_finite() {
         Ok(value)
@@ -314,20 +314,20 @@ fn count<T: Real>(value: &T) -> Result<f64, Fault> {
     }
 }
 
-fn optional_range<T: Real>(scalars: &[T], len: usize) -> Result<Range<usize>, Fault> {
+fn optional_range<T: Number>(scalars: &[T], len: usize) -> Result<Range<usize>, Fault> {
     match scalars {
         [first, last, ..] => range(first, last, len),
         _ => Ok(0..len),
     }
 }
 
-fn part<'a, T: Real>(vector: &'a mut [T], scalars: &[T]) -> Result<&'a mut [T], Fault> {
+fn part<'a, T: Number>(vector: &'a mut [T], scalars: &[T]) -> Result<&'a mut [T], Fault> {
     let range = optional_range(scalars, vector.len())?;
     Ok(&mut vector[range])
 }
 
 /// Each of the positions, and the one `shift` places further, if all of those are below `len`.
-fn shifted<T: Real>(
+fn shifted<T: Number>(
     positions: Range<usize>,
     shift: &T,
     len: usize,
@@ -341,7 +341,7 @@ fn shifted<T: Real>(
     Ok(positions.zip(sources))
 }
 
-fn rank<T: Real>(source: &[T], copy: &mut [T], n: &T) -> Result<usize, Fault> {
+fn rank<T: Number>(source: &[T], copy: &mut [T], n: &T) -> Result<usize, Fault> {
     if let Some(position) = source.iter().position(ops::is_nan).or(source.is_empty().then_some(0)) {
         return Ok(position);
     }
@@ -350,31 +350,34 @@ fn rank<T: Real>(source: &[T], copy: &mut [T], n: &T) -> Result<usize, Fault> {
 }
 
 /// Only the ends are checked for their order, so that a search takes logarithmic time.
-fn interval<T: Real>(rising: &[T], x: &T) -> Result<usize, Fault> {
+fn interval<T: Number>(rising: &[T], x: &T) -> Result<usize, Fault> {
     match rising {
         [] => Err(Fault::Argument("a table needs at least one point")),
         [_] => Ok(0),
-        [first, inner @ .., last] if first <= last => Ok(inner.partition_point(|knot| knot <= x)),
+        [first, inner @ .., last] if first.real_part() <= last.real_part() => {
+            Ok(inner.partition_point(|knot| knot.real_part() <= x.real_part()))
+        }
         _ => Err(Fault::Argument("the xs of a table must rise")),
     }
 }
 
-fn order<T: Real>(a: &T, b: &T, descending: bool) -> Ordering {
-    match a.partial_cmp(b) {
+fn order<T: Number>(a: &T, b: &T, descending: bool) -> Ordering {
+    match a.real_part().partial_cmp(b.real_part()) {
         Some(order) if descending => order.reverse(),
         Some(order) => order,
         None => ops::is_nan(a).cmp(&ops::is_nan(b)),
     }
 }
 
-fn compensated_sum<'a, T: Real>(elements: impl Iterator<Item = &'a T>) -> T {
+fn compensated_sum<'a, T: Number>(elements: impl Iterator<Item = &'a T>) -> T {
     let mut sum = T::from_f64(0.0);
     let mut lost = sum.clone();
     for element in elements {
         let term = element.clone() - lost;
         let next = sum.clone() + term.clone();
         lost = (next.clone() - sum) - term;
-        if !lost.to_f64().is_finite() {
+        let is_finite = |part: &T::Part| crate::Real::to_f64(part).is_finite();
+        if !(is_finite(lost.real_part()) && is_finite(&lost.imaginary_part())) {
             lost = T::from_f64(0.0);
         }
         sum = next;

@@ -22,7 +22,7 @@ pub use call::{Argument, Call, Callee, Kernel, Lane, StringOp, StringRange};
 
 use crate::eval::EvalErrorKind;
 use crate::eval::Fault;
-use crate::number::{Binary, Real, Unary, ops};
+use crate::number::{Binary, Number, Real, Unary, ops};
 use crate::report::Span;
 
 /// The result of the instruction at this index.
@@ -100,6 +100,8 @@ pub enum Failure {
     Shift,
     /// A stride below 1.
     Stride,
+    /// An operand that is complex, where only a real one has a meaning.
+    NotReal,
     /// The order given to `sort`.
     SortOrder,
     /// An operand of `gcd` or `lcm`.
@@ -132,6 +134,9 @@ impl Failure {
             Self::Bits(32) => Fault::Argument("this takes whole numbers from 0 to 2^32 - 1"),
             Self::Bits(48) => Fault::Argument("this takes whole numbers from 0 to 2^48 - 1"),
             Self::Bits(_) => Fault::Argument("a number cannot hold 64 bits exactly"),
+            Self::NotReal => {
+                Fault::Argument("this takes real numbers, but an imaginary part is not zero")
+            }
             Self::Stride => Fault::Argument(crate::eval::vector::STRIDE_RULE),
             Self::SortOrder => Fault::Argument("the order must be 'ascending' or 'descending'"),
         }
@@ -225,7 +230,7 @@ impl Op {
 
 /// The result of an arithmetic instruction whose operands are all `known`.
 #[inline]
-pub(crate) fn evaluate<T: Real>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
+pub(crate) fn evaluate<T: Number>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
     Some(match op {
         Op::Unary(op, a) => known(a).map(op.function())?,
         Op::Binary(op, a, b) => {

@@ -13,9 +13,16 @@ const MOST_FACTORS: f64 = 60.0;
 impl Builder<'_> {
     #[inline]
     pub(crate) fn unary(&mut self, op: Unary, mut a: Num) -> Num {
-        if self.checks != Checks::None {
+        if self.settings.complex {
+            return self.complex_unary(op, a);
+        } else if self.checks != Checks::None {
             a = self.check_domain(op, a);
         }
+        self.plain_unary(op, a)
+    }
+
+    #[inline]
+    pub(super) fn plain_unary(&mut self, op: Unary, a: Num) -> Num {
         let op = op.with_math(self.settings.math);
         match a {
             Num::Scalar(a, varies) => Num::Scalar(self.merge(Op::Unary(op, a)), varies),
@@ -32,6 +39,15 @@ impl Builder<'_> {
     }
 
     pub(super) fn unchecked(&mut self, op: Binary, a: Num, b: Num) -> Num {
+        if self.settings.complex {
+            self.complex_binary(op, a, b)
+        } else {
+            self.plain_binary(op, a, b)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn plain_binary(&mut self, op: Binary, a: Num, b: Num) -> Num {
         let op = op.with_math(self.settings.math);
         match (a, b) {
             (Num::Scalar(a, a_varies), Num::Scalar(b, b_varies)) => {
@@ -78,6 +94,7 @@ impl Builder<'_> {
                 let one = self.exact(1.0);
                 self.select(base, one, one)
             }
+            _ if self.settings.complex => self.complex_power(base, exponent),
             (Num::Scalar(base, varies), _) => {
                 Num::Scalar(self.merge(Op::Power(base, exponent)), varies)
             }
@@ -160,7 +177,13 @@ impl Builder<'_> {
     }
 
     /// Fails if `operand op bound`. Gives the operand, evaluated once if it is a vector.
-    fn refuse(&mut self, operand: Num, op: Binary, bound: f64, kind: EvalErrorKind) -> Num {
+    pub(super) fn refuse(
+        &mut self,
+        operand: Num,
+        op: Binary,
+        bound: f64,
+        kind: EvalErrorKind,
+    ) -> Num {
         let operand = self.evaluated(operand);
         let failed = self.against(operand, op, bound);
         // The macros fold nothing, and `f32` may see a zero where `f64` does not.
@@ -201,9 +224,13 @@ impl Builder<'_> {
             return (base, exponent);
         }
         let (base, exponent) = (self.evaluated(base), self.evaluated(exponent));
-        let (is_zero, divides) = (self.not(base), self.against(exponent, Binary::Lt, 0.0));
+        let real = if self.settings.complex { self.unary(Unary::Re, exponent) } else { exponent };
+        let (is_zero, divides) = (self.not(base), self.against(real, Binary::Lt, 0.0));
         let failed = self.unchecked(Binary::And, is_zero, divides);
         self.fail_if(failed, Failure::Plain(EvalErrorKind::DivisionByZero));
+        if self.settings.complex {
+            return (base, exponent);
+        }
         let whole = self.unary(Unary::Floor, exponent);
         let is_fraction = self.unchecked(Binary::Lt, whole, exponent);
         let is_negative = self.against(base, Binary::Lt, 0.0);
@@ -248,7 +275,7 @@ impl Builder<'_> {
     /// A cheaper way to the same bits, or with rewrites on to nearly the same.
     #[inline]
     fn simplified(&mut self, op: Binary, a: Value, b: Value) -> Option<Value> {
-        if !self.settings.optimise {
+        if !self.settings.optimise || self.settings.complex {
             return None;
         }
         match (op, self.exact_value(b)) {

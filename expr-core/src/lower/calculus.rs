@@ -25,6 +25,9 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
     Some(match op {
         portable_unary!() => return unary(op.platform()),
         Unary::Floor | Unary::Ceil | Trunc | Unary::Round | Unary::Fact => return None,
+        Unary::Im => return None,
+        Unary::Re | Unary::Conj => rule!(|_, _, d| d),
+        Unary::TimesI => rule!(|_, _, d| d.apply(Unary::TimesI)),
         Unary::Neg => rule!(|_, _, d| -d),
         Abs => rule!(|x, _, d| (x.number(0.0).below(x) - x.below(0.0)) * d),
         Sqrt | Unary::PowHalf => rule!(|_, y, d| d / (y * 2.0)),
@@ -65,8 +68,10 @@ pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
         portable_binary!() => binary(op.platform()),
         Binary::Add => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| d)),
         Binary::Sub => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| -d)),
-        Binary::Mul => both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d)),
-        Binary::Div => both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -y * d / b)),
+        Binary::Mul | Binary::Scale => both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d)),
+        Binary::Div | Binary::Unscale => {
+            both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -y * d / b))
+        }
         Binary::Rem => {
             both(rule!(|_, _, _, d| d), rule!(|a, b, y, d| -((a - y) / b).apply(Unary::Round) * d))
         }

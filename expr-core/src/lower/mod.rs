@@ -3,6 +3,7 @@
 mod arithmetic;
 mod branches;
 mod calculus;
+mod complex;
 mod derivative;
 mod memo;
 mod term;
@@ -137,8 +138,10 @@ impl<'a> Builder<'a> {
     /// engine and type makes the same decisions from it.
     pub(crate) fn constant(&mut self, num: Num) -> Option<f64> {
         let Num::Scalar(value, Varies::Never) = num else { return None };
+        // Among complex numbers, what has no real value may have another.
+        let is_known = |shadow: &f64| !(self.settings.complex && shadow.is_nan());
         if let Op::Literal(literal) = self.function.op(value) {
-            return Some(literal.approximate());
+            return Some(literal.approximate()).filter(is_known);
         }
         for instruction in
             self.function.code.iter().take(value.index() + 1).skip(self.shadows.len())
@@ -147,7 +150,7 @@ impl<'a> Builder<'a> {
                 Op::Literal(literal) => Some(literal.approximate()),
                 op => ir::evaluate(op, |operand| self.shadows[operand.index()]),
             };
-            self.shadows.push(shadow);
+            self.shadows.push(shadow.filter(is_known));
         }
         self.shadows[value.index()]
     }
@@ -177,17 +180,22 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn element(&mut self, vector: Place, index: Value) -> Num {
+        self.require_real_position(index);
         Num::variable(self.merge(Op::Element(vector, index, self.site)))
     }
 
     pub(crate) fn set_element(&mut self, vector: Place, index: Value, num: Num) {
         let value = self.value(num);
+        self.require_real_position(index);
         self.emit(Op::SetElement(vector, index, value, self.site));
         self.wrote(is_named(&self.function.vectors, vector));
     }
 
     pub(crate) fn call(&mut self, callee: Callee, arguments: Vec<Argument>) -> Num {
         let call = Call { callee, arguments, span: self.site };
+        if self.settings.complex {
+            self.require_real_arguments(&call);
+        }
         let (mut writes, mut writes_named, mut all_scalar) = (false, false, true);
         call.for_each_reference(|argument| {
             all_scalar &= matches!(argument, Argument::Scalar(_));

@@ -85,6 +85,15 @@ impl Builder<'_> {
         }
     }
 
+    pub(super) fn lane_at(&self, node: u32) -> Lane {
+        self.lanes[node as usize].lane
+    }
+
+    /// How many steps an element of `num` takes.
+    pub(super) fn lane_count(&mut self, num: Num) -> usize {
+        self.kernel(num, None).0.lanes.len()
+    }
+
     pub(crate) fn fixed_len(&self, num: Num) -> Option<u32> {
         match self.node(num)?.extent {
             Extent::Fixed(len) => Some(len),
@@ -158,6 +167,7 @@ impl Builder<'_> {
 
     /// One element of a vector expression, without evaluating the others.
     pub(crate) fn element_of(&mut self, num: Num, index: Value) -> Num {
+        self.require_real_position(index);
         let (kernel, scalars) = self.kernel(num, None);
         let mut values: Vec<Value> = Vec::with_capacity(kernel.lanes.len());
         for lane in kernel.lanes {
@@ -177,7 +187,10 @@ impl Builder<'_> {
     }
 
     /// Reduces a vector. A scalar is its own reduction.
-    pub(crate) fn reduce(&mut self, reduction: Reduction, num: Num, bounds: Bounds) -> Num {
+    pub(crate) fn reduce(&mut self, reduction: Reduction, mut num: Num, bounds: Bounds) -> Num {
+        if matches!(reduction, Reduction::Min | Reduction::Max) {
+            num = self.required_real(num, bounds);
+        }
         if !num.is_vector() {
             return num;
         }

@@ -1,12 +1,16 @@
 //! Number types, and the one definition of each primitive operation on them.
 
+#[cfg(feature = "complex")]
+pub mod complex;
 mod float;
+mod kinds;
 pub mod maths;
 pub mod ops;
 mod portable;
 mod real;
 mod special;
 
+pub use kinds::{Arithmetic, Number, Reals};
 pub use ops::{Binary, Cost, Specialise, Unary};
 #[cfg(feature = "compiler")]
 pub(crate) use ops::{portable_binary, portable_unary};

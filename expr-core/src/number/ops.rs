@@ -3,7 +3,7 @@
 
 use super::maths::POWERS_OF_TEN;
 use super::real::{one, zero};
-use super::{Math, Precision, Real, portable, special};
+use super::{Math, Number, Precision, Real, Reals, portable, special};
 
 /// How much an operation costs, roughly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,12 +36,12 @@ pub trait Specialise {
 
 /// Each row of `portable` is the twin that [`Math::Portable`] puts in the place of an operation.
 macro_rules! primitives {
-    ($(#[$doc:meta])* $family:ident $parameters:tt {
+    ($(#[$doc:meta])* $family:ident $definitions:ident $count:literal $parameters:tt {
         $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
     } $twins:ident {
         $($twin:ident, $twin_name:ident($($operand:ident),*) for $of:ident, $of_name:ident;)*
     }) => {
-        primitives! { $(#[$doc])* $family $parameters {
+        primitives! { $(#[$doc])* $family $definitions $count $parameters {
             $($variant, $cost, $name($($parameter),*) = $body;)*
             $($twin, Library, $twin_name($($operand),*) = match T::PRECISION {
                 Precision::Custom => $of_name($($operand),*),
@@ -77,7 +77,7 @@ macro_rules! primitives {
         #[cfg(feature = "compiler")]
         pub(crate) use $twins;
     };
-    ($(#[$doc:meta])* $family:ident $parameters:tt {
+    ($(#[$doc:meta])* $family:ident $definitions:ident $count:literal $parameters:tt {
         $($variant:ident, $cost:ident, $name:ident($($parameter:ident),*) = $body:expr;)*
     }) => {
         $(#[$doc])*
@@ -88,11 +88,40 @@ macro_rules! primitives {
 
         $(
             #[doc = concat!("`", stringify!($body), "`")]
-            #[inline]
-            pub fn $name<T: Real>($($parameter: T),*) -> T {
-                $body
+            #[inline(always)]
+            pub fn $name<T: Number>($($parameter: T),*) -> T {
+                <T::Ops as $definitions<T>>::$name($($parameter),*)
             }
         )*
+
+        /// The definitions of a family of operations, for the number type `T`.
+        #[allow(missing_docs, reason = "each is the function of the same name")]
+        pub trait $definitions<T> {
+            fn apply(op: $family, operands: [T; $count]) -> T;
+            $(
+                #[inline]
+                fn $name($($parameter: T),*) -> T {
+                    Self::apply($family::$variant, [$($parameter),*])
+                }
+            )*
+        }
+
+        impl<T: Real> $definitions<T> for Reals {
+            fn apply(op: $family, operands: [T; $count]) -> T {
+                match op {$(
+                    $family::$variant => {
+                        let [$($parameter),*] = operands;
+                        $name($($parameter),*)
+                    }
+                )*}
+            }
+            $(
+                #[inline]
+                fn $name($($parameter: T),*) -> T {
+                    $body
+                }
+            )*
+        }
 
         impl $family {
             /// Every operation of the family.
@@ -111,7 +140,7 @@ macro_rules! primitives {
 
             /// The definition.
             #[inline]
-            pub const fn function<T: Real>(self) -> fn $parameters -> T {
+            pub const fn function<T: Number>(self) -> fn $parameters -> T {
                 match self { $(Self::$variant => $name::<T>,)* }
             }
 
@@ -122,10 +151,10 @@ macro_rules! primitives {
             }
 
             /// The definition, for machine code to call.
-            pub fn c_function<T: Real>(self) -> extern "C" fn $parameters -> T {
+            pub fn c_function<T: Number>(self) -> extern "C" fn $parameters -> T {
                 match self {$(
                     Self::$variant => {
-                        extern "C" fn call<T: Real>($($parameter: T),*) -> T {
+                        extern "C" fn call<T: Number>($($parameter: T),*) -> T {
                             $name($($parameter),*)
                         }
                         call::<T>
@@ -137,8 +166,8 @@ macro_rules! primitives {
 }
 
 primitives! {
-    /// An operation on one number.
-    Unary (T) {
+    /// An operation on one number. Only complex formulas have `Re`, `Im`, `Conj` and `TimesI`.
+    Unary UnaryOps 1 (T) {
         Neg, Cheap, neg(x) = -x;
         Abs, Cheap, abs(x) = x.abs();
         Sqrt, Moderate, sqrt(x) = x.sqrt();
@@ -174,6 +203,10 @@ primitives! {
         Cbrt, Library, cbrt(x) = cube_root(x);
         Lgamma, Library, lgamma(x) = T::from_f64(libm::lgamma(x.to_f64()));
         Erfinv, Library, erfinv(x) = T::from_f64(portable::erfinv(x.to_f64()));
+        Re, Cheap, re(x) = x;
+        Im, Cheap, im(_x) = zero();
+        Conj, Cheap, conj(x) = x;
+        TimesI, Cheap, times_i(_x) = T::from_f64(f64::NAN);
     } portable_unary {
         PortableExp, portable_exp(x) for Exp, exp;
         PortableExp2, portable_exp2(x) for Exp2, exp2;
@@ -202,8 +235,9 @@ primitives! {
 }
 
 primitives! {
-    /// An operation on two numbers. Comparisons and logic give 1 or 0.
-    Binary (T, T) {
+    /// An operation on two numbers. Comparisons and logic give 1 or 0. Only complex formulas have
+    /// `Scale` and `Unscale`, which take the second number as real.
+    Binary BinaryOps 2 (T, T) {
         Add, Cheap, add(a, b) = a + b;
         Sub, Cheap, sub(a, b) = a - b;
         Mul, Cheap, mul(a, b) = a * b;
@@ -231,6 +265,8 @@ primitives! {
         BesselY, Library, bessel_y(n, x) = T::from_f64(special::bessel(libm::yn, n.to_f64(), x.to_f64()));
         Gcd, Library, gcd(a, b) = T::from_f64(special::gcd(a.to_f64(), b.to_f64()));
         BitAnd, Library, bit_and(a, b) = T::from_f64(special::bit_and(a.to_f64(), b.to_f64()));
+        Scale, Cheap, scale(z, real) = z * real;
+        Unscale, Moderate, unscale(z, real) = z / real;
     } portable_binary {
         PortablePow, portable_pow(a, b) for Pow, pow;
         PortableAtan2, portable_atan2(y, x) for Atan2, atan2;
@@ -248,33 +284,34 @@ impl Binary {
 
 /// Anything other than zero is true, NaN included.
 #[inline]
-pub fn is_true<T: Real>(x: &T) -> bool {
-    *x != zero()
+pub fn is_true<T: Number>(x: &T) -> bool {
+    *x != T::from_f64(0.0)
 }
 
 /// 1 or 0.
 #[inline]
-pub fn from_bool<T: Real>(condition: bool) -> T {
+pub fn from_bool<T: Number>(condition: bool) -> T {
     T::from_f64(if condition { 1.0 } else { 0.0 })
 }
 
-/// Whether `x` is NaN.
+/// Whether `x`, or its real part, is NaN.
 #[inline]
-pub fn is_nan<T: Real>(x: &T) -> bool {
-    x.partial_cmp(x).is_none()
+pub fn is_nan<T: Number>(x: &T) -> bool {
+    x.real_part().partial_cmp(x.real_part()).is_none()
 }
 
 /// `then` if `condition` is true, else `otherwise`.
 #[inline]
-pub fn select<T: Real>(condition: T, then: T, otherwise: T) -> T {
+pub fn select<T: Number>(condition: T, then: T, otherwise: T) -> T {
     if is_true(&condition) { then } else { otherwise }
 }
 
 /// `x^n` by multiplications, and one division if `n` is negative.
 #[inline(always)]
-pub fn power<T: Real>(x: T, n: i32) -> T {
+pub fn power<T: Number>(x: T, n: i32) -> T {
+    let one = || T::from_f64(1.0);
     let magnitude = repeated_product(x, n.unsigned_abs(), |a, b| a * b).unwrap_or_else(one);
-    if n < 0 { one::<T>() / magnitude } else { magnitude }
+    if n < 0 { div(one(), magnitude) } else { magnitude }
 }
 
 /// The product of `n` copies of `x`, in the one order that all engines use.

@@ -103,7 +103,7 @@ impl Parser<'_> {
     /// Replaces the operands from `first` on by the result of a built-in.
     pub(super) fn call_builtin(&mut self, builtin: &Builtin, first: usize, name: Span, span: Span) {
         let count = self.operands.len() - first;
-        let kind = match builtin.definition {
+        let kind = match builtin.definition_for(self.settings) {
             Definition::Unary(op)
                 if count == 1
                     && !self.settings.degrees
@@ -191,7 +191,7 @@ impl Parser<'_> {
         if takes_degrees {
             numbers[0] = with_terms(&mut self.builder, &numbers, None, builtins::to_radians);
         }
-        let mut result = match builtin.definition {
+        let mut result = match builtin.definition_for(self.settings) {
             Definition::Unary(op) => self.builder.unary(op, numbers[0]),
             Definition::Binary(op) => self.builder.binary(op, numbers[0], numbers[1]),
             Definition::Formula(definition) => {

@@ -213,6 +213,7 @@ impl Parser<'_> {
         let finding =
             |kind: DiagnosticKind, message: &str| Finding::new(kind, operand.span, message);
         let element_bytes = if self.settings.precision == Precision::Single { 4 } else { 8 };
+        let element_bytes = element_bytes << u8::from(self.settings.complex);
         let room = (self.settings.memory_bytes as u64 / element_bytes)
             .saturating_sub(self.declared_elements);
         let problem = match self.builder.constant(size) {

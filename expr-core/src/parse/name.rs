@@ -145,6 +145,12 @@ impl Parser<'_> {
         if is_quoted && let Some(resolved) = self.defined(name, span, called) {
             return Some(resolved);
         }
+        // It wins over a current `I`, as an exact match does.
+        if written == "i" && self.has_complex_names() {
+            let unit = self.builder.imaginary_unit();
+            self.constant(Kind::Number(unit), span);
+            return Some(Resolved::Value);
+        }
         let mut similar = Vec::new();
         if !self.grammar.case_sensitive {
             self.local_names.similar(name, &mut similar);
@@ -165,6 +171,10 @@ impl Parser<'_> {
                 Some(self.invalid(span))
             }
         }
+    }
+
+    fn has_complex_names(&self) -> bool {
+        self.settings.complex && self.scope.has_complex_names()
     }
 
     fn invalid(&mut self, span: Span) -> Resolved {
@@ -203,6 +213,12 @@ impl Parser<'_> {
 
     /// A built-in, or else an input that the host discovers.
     fn predefined(&mut self, name: &str, span: Span, called: bool) -> Option<Resolved> {
+        if called
+            && self.has_complex_names()
+            && let Some(builtin) = Builtin::find_complex(name)
+        {
+            return Some(Resolved::Builtin(builtin));
+        }
         let dialect = self.settings.dialect;
         let is_applied =
             called || self.grammar.spreadsheet && Self::starts_expression(self.token.kind);

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::ir::{Argument, Call, Callee, Function, Literal, Op, Value, digits, evaluate};
-use crate::number::{Precision, Real, ops};
+use crate::number::{Number, Precision, ops};
 
 /// The host's part in folding.
 pub trait ConstantSource<T> {
@@ -15,7 +15,7 @@ pub trait ConstantSource<T> {
 
 /// Turns every literal into an entry of `constants`. With `optimise`, it does the same for every
 /// operation on constants, and removes the branches that a constant condition rules out.
-pub fn fold<T: Real>(
+pub fn fold<T: Number>(
     function: &mut Function,
     source: &str,
     host: &dyn ConstantSource<T>,
@@ -90,7 +90,7 @@ fn is_all_scalar(call: &Call) -> bool {
 }
 
 #[inline]
-fn convert<T: Real>(literal: Literal, source: &str, host: &dyn ConstantSource<T>) -> T {
+fn convert<T: Number>(literal: Literal, source: &str, host: &dyn ConstantSource<T>) -> T {
     match literal {
         Literal::Exact(value) => T::from_f64(value),
         Literal::Decimal(value, _) if T::PRECISION == Precision::Double => T::from_f64(value),

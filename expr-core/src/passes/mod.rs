@@ -12,6 +12,8 @@ mod hoist;
 mod integers;
 mod numbers;
 mod optimise;
+#[cfg(feature = "complex")]
+mod pairs;
 mod sweep;
 
 pub use fold::{ConstantSource, fold};
@@ -19,4 +21,6 @@ pub use hoist::hoist;
 pub use integers::{Facts, Integers};
 pub use numbers::{Constants, Literals, Numbers};
 pub use optimise::{FIRST_INLINED_BYTE, Inlined, Options, can_inline, has_prospects, optimise};
+#[cfg(feature = "complex")]
+pub use pairs::lower_to_pairs;
 pub use sweep::sweep;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::ConstantSource;
 use crate::ir::{Literal, Op, evaluate};
-use crate::number::{Cost, Precision, Real};
+use crate::number::{Cost, Number, Precision};
 
 /// Arithmetic on constants, each of which is an [`Op::Literal`] or an [`Op::Constant`].
 pub trait Numbers {
@@ -74,7 +74,7 @@ pub struct Constants<'a, T> {
     entries: BTreeMap<u64, u32>,
 }
 
-impl<'a, T: Real> Constants<'a, T> {
+impl<'a, T: Number> Constants<'a, T> {
     /// Works on the table that `fold` filled.
     pub fn new(table: &'a mut Vec<T>, host: &'a dyn ConstantSource<T>) -> Self {
         Self { table, host, entries: BTreeMap::new() }
@@ -96,7 +96,7 @@ impl<'a, T: Real> Constants<'a, T> {
     }
 }
 
-impl<T: Real> Numbers for Constants<'_, T> {
+impl<T: Number> Numbers for Constants<'_, T> {
     fn exact(&mut self, value: f64) -> Op {
         Op::Constant(*self.entries.entry(value.to_bits()).or_insert_with(|| {
             self.table.push(T::from_f64(value));
@@ -125,7 +125,7 @@ impl<T: Real> Numbers for Constants<'_, T> {
 
     fn evaluate(&mut self, op: Op, operands: &[Op]) -> Option<Op> {
         // A custom type may panic outside a domain, in a branch that would never have run.
-        if T::PRECISION == Precision::Custom && !is_cheap(op) {
+        if Precision::of_parts::<T>() == Precision::Custom && !is_cheap(op) {
             return None;
         }
         let result = evaluate(op, |operand| self.get(operands[operand.index()]))?;
