@@ -46,7 +46,7 @@ pub mod text;
 #[cfg(feature = "alloc")]
 pub use expr_core::eval::Value;
 pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
-pub use expr_core::{Dialect, Math, Real};
+pub use expr_core::{Dialect, Math, Number, Real};
 #[cfg(feature = "runtime")]
 pub use {
     expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Fix},

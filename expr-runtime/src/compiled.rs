@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 
 use crate::batch::Plans;
@@ -23,7 +23,7 @@ pub(crate) struct Compiled<T> {
     pub(crate) plans: Plans,
 }
 
-impl<T: Real> Compiled<T> {
+impl<T: Number> Compiled<T> {
     #[inline]
     pub(crate) fn new(text: Text, config: Arc<Config<T>>) -> Result<Arc<Self>, CompileError> {
         let mut program = Program::new(text.inputs.len());

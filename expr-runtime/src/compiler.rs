@@ -6,7 +6,7 @@ use core::fmt;
 
 use expr_core::report::CompileError;
 use expr_core::settings::{Feature, Settings};
-use expr_core::{Dialect, Math, Real};
+use expr_core::{Dialect, Math, Number};
 
 use crate::formula::Formula;
 use crate::host::{Backend, Config, Definition, Function, IntoFunction, Limits, Meaning};
@@ -50,7 +50,7 @@ pub struct Compiler<T = f64> {
     pub(crate) config: Arc<Config<T>>,
 }
 
-impl<T: Real> Compiler<T> {
+impl<T: Number> Compiler<T> {
     /// A compiler with the default settings. Where nothing else tells the number type, write
     /// `Compiler::<f64>::new()`.
     pub fn new() -> Self {
@@ -302,7 +302,7 @@ impl Compiler<f64> {
     }
 }
 
-impl<T: Real> Default for Compiler<T> {
+impl<T: Number> Default for Compiler<T> {
     fn default() -> Self {
         Self::new()
     }

@@ -9,7 +9,7 @@ use {
 
 use alloc::string::String;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 
 use crate::host::Backend;
@@ -26,7 +26,7 @@ pub(crate) struct Engine<T> {
     patience: AtomicU32,
 }
 
-impl<T: Real> Engine<T> {
+impl<T: Number> Engine<T> {
     /// The error says why there can be no machine code, for a backend that must have it.
     #[inline]
     pub(crate) fn new(program: &Program<T>, backend: Backend) -> Result<Self, String> {
@@ -99,7 +99,7 @@ impl<T: Real> Engine<T> {
 /// the total within twice the best, since the JIT saves only a part of each evaluation.
 #[cfg(feature = "jit")]
 #[inline]
-fn patience<T: Real>(program: &Program<T>) -> u32 {
+fn patience<T: Number>(program: &Program<T>) -> u32 {
     const FIXED: u32 = 80_000;
     const FOR_EACH_INSTRUCTION: u32 = 3_000;
     /// With more, compiling would hold up an evaluation for many milliseconds.

@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicU32, Ordering};
 
-use crate::number::{Precision, Real};
+use crate::number::{Number, Precision};
 
 /// A SplitMix64 sequence that threads can share. It repeats after 2^32 numbers.
 #[derive(Debug)]
@@ -18,7 +18,7 @@ impl Random {
     }
 
     /// The next number, at least 0 and below 1.
-    pub fn next<T: Real>(&self) -> T {
+    pub fn next<T: Number>(&self) -> T {
         let position = u64::from(self.drawn.fetch_add(1, Ordering::Relaxed)) + 1;
         let seed = self.seed.unwrap_or_else(entropy);
         let mut bits = seed.wrapping_add(position.wrapping_mul(0x9E37_79B9_7F4A_7C15));
@@ -26,7 +26,7 @@ impl Random {
         bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
         bits ^= bits >> 31;
         // More digits than the type holds could round up to 1.
-        let digits = if T::PRECISION == Precision::Single { 24 } else { 53 };
+        let digits = if Precision::of_parts::<T>() == Precision::Single { 24 } else { 53 };
         T::from_f64((bits >> (64 - digits)) as f64 / (1u64 << digits) as f64)
     }
 }

@@ -16,7 +16,7 @@ mod plan;
 #[cfg(test)]
 mod tests;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 
 use crate::program::Program;
@@ -41,7 +41,7 @@ type Finish<'f, T> = dyn FnMut(usize, &mut [T], &[T]) -> Result<(), EvalError> +
 
 impl Plans {
     /// Whether the program runs on vectors for inputs of these kinds.
-    pub(crate) fn is_vectorised<T: Real>(
+    pub(crate) fn is_vectorised<T: Number>(
         &self,
         program: &Program<T>,
         inputs: &[Input<'_, T>],
@@ -51,7 +51,7 @@ impl Plans {
 
     /// Fills `out` with the rows from `first_row` on, of a program that is vectorised. After each
     /// block, `finish` gets its first row, its results, and which of them failed.
-    pub(crate) fn run<T: Real>(
+    pub(crate) fn run<T: Number>(
         &self,
         program: &Program<T>,
         kernels: Kernels,

@@ -5,7 +5,7 @@ mod parallel;
 
 use alloc::format;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::number::ops;
 use smallvec::SmallVec;
@@ -18,7 +18,7 @@ use crate::program::Program;
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     /// Evaluates the formula once for each element of `out`. What it assigns to its inputs is
     /// private to the row.
     ///
@@ -45,7 +45,7 @@ impl<T: Real> Formula<T> {
     }
 }
 
-impl<T: Real> Evaluation<'_, T> {
+impl<T: Number> Evaluation<'_, T> {
     /// As [`Formula::eval_batch`], with the variables that were lent. What a row assigns to those is
     /// seen by the next row.
     ///
@@ -111,7 +111,7 @@ impl<T: Real> Evaluation<'_, T> {
     }
 }
 
-impl<T: Real> Program<T> {
+impl<T: Number> Program<T> {
     fn check_columns(&self, inputs: &[Input<'_, T>], rows: usize) -> Result<(), EvalError> {
         self.check_arity(inputs.len())?;
         for (input, name) in inputs.iter().zip(self.text.inputs.iter()) {

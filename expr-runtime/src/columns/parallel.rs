@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 
 use crate::batch::Input;
@@ -14,7 +14,7 @@ const VECTOR_SHARE: usize = 2048;
 /// Shares for each thread, so that one that starts late or runs slowly takes fewer.
 const SHARES_PER_THREAD: usize = 16;
 
-impl<T: Real + Send + Sync> Formula<T> {
+impl<T: Number + Send + Sync> Formula<T> {
     /// As [`eval_batch`](Self::eval_batch), on as many threads as the current `rayon` pool has. The
     /// calling thread is one of them.
     ///

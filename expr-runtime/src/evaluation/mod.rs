@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::{fmt, mem};
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::scope::Type;
 use spin::mutex::SpinMutex;
@@ -53,7 +53,7 @@ pub struct Evaluation<'a, T = f64> {
     mistake: Option<EvalError>,
 }
 
-impl<'a, T: Real> Evaluation<'a, T> {
+impl<'a, T: Number> Evaluation<'a, T> {
     #[inline]
     pub(crate) fn new(compiled: &'a Compiled<T>) -> Self {
         let mut space = compiled.program.pool.borrow();

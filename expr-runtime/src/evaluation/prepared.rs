@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, Value};
 use expr_core::scope::Type;
 
@@ -35,9 +35,9 @@ use crate::storage::Store;
 /// assert_eq!(voice.scalar(level), Some(3.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Prepared<'a, T: Real = f64>(pub(super) Evaluation<'a, T>);
+pub struct Prepared<'a, T: Number = f64>(pub(super) Evaluation<'a, T>);
 
-impl<'a, T: Real> Prepared<'a, T> {
+impl<'a, T: Number> Prepared<'a, T> {
     /// As [`Evaluation::eval`].
     ///
     /// # Errors
@@ -160,13 +160,13 @@ impl<'a, T: Real> Prepared<'a, T> {
     }
 }
 
-impl<T: Real> Drop for Prepared<'_, T> {
+impl<T: Number> Drop for Prepared<'_, T> {
     fn drop(&mut self) {
         self.0.write_back(true);
     }
 }
 
-impl<T: Real> fmt::Debug for Prepared<'_, T> {
+impl<T: Number> fmt::Debug for Prepared<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Prepared").field(&self.0).finish()
     }

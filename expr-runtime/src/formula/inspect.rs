@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use expr_core::report::Diagnostic;
-use expr_core::{Dialect, Real};
+use expr_core::{Dialect, Number};
 
 use super::Formula;
 use crate::host::SymbolKind;
@@ -42,7 +42,7 @@ impl Dependency {
     }
 }
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     /// The text that it was compiled from.
     pub fn source(&self) -> &str {
         &self.compiled.program.text.source

@@ -6,7 +6,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::text::Comparison;
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{
@@ -18,7 +18,7 @@ use expr_core::scope::Type;
 use super::Formula;
 use crate::compiled::Compiled;
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     /// The program as it runs: folded, merged, and without dead code.
     ///
     /// It is written in the ExprTk dialect, and for a formula of scalars without loops or functions
@@ -112,7 +112,7 @@ struct Lister<'a, T> {
     depth: usize,
 }
 
-impl<'a, T: Real> Lister<'a, T> {
+impl<'a, T: Number> Lister<'a, T> {
     /// A longer expression gets a name, which also bounds how deep it nests.
     const LONGEST_PHRASE: usize = 120;
 
@@ -357,7 +357,17 @@ impl<'a, T: Real> Lister<'a, T> {
     }
 }
 
-fn number<T: Real>(value: &T) -> Phrase {
+fn number<T: Number>(value: &T) -> Phrase {
+    let (real, imaginary) = (real_number(value.real_part()), real_number(&value.imaginary_part()));
+    let text = match (imaginary.text.strip_prefix('-'), imaginary.text.as_str()) {
+        (_, "0" | "-0") => return real,
+        (Some(size), _) => format!("{} - {size} * i", real.text),
+        (None, size) => format!("{} + {size} * i", real.text),
+    };
+    Phrase { text, binding: Binding::Sum }
+}
+
+fn real_number<T: Number>(value: &T) -> Phrase {
     let value = value.to_f64();
     let text = match T::PRECISION {
         _ if value.is_nan() => "(0 / 0)".into(),
@@ -378,6 +388,11 @@ fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
         }
         Lane::Unary(Unary::Exp2 | Unary::PortableExp2, a) => {
             (format!("2^{}", of(a).above(Binding::Power)), Binding::Power)
+        }
+        Lane::Unary(Unary::Re, a) => (format!("real({})", of(a).text), Binding::Atom),
+        Lane::Unary(Unary::Im, a) => (format!("imag({})", of(a).text), Binding::Atom),
+        Lane::Unary(Unary::TimesI, a) => {
+            (format!("i * {}", of(a).above(Binding::Product)), Binding::Product)
         }
         Lane::Unary(op, a) => (format!("{}({})", op.platform().name(), of(a).text), Binding::Atom),
         Lane::Power(a, exponent) => {
@@ -408,8 +423,8 @@ fn symbol(op: Binary) -> Option<(&'static str, Binding)> {
     Some(match op {
         Binary::Add => ("+", Binding::Sum),
         Binary::Sub => ("-", Binding::Sum),
-        Binary::Mul => ("*", Binding::Product),
-        Binary::Div => ("/", Binding::Product),
+        Binary::Mul | Binary::Scale => ("*", Binding::Product),
+        Binary::Div | Binary::Unscale => ("/", Binding::Product),
         Binary::Rem => ("%", Binding::Product),
         Binary::Lt => ("<", Binding::Comparison),
         Binary::Le => ("<=", Binding::Comparison),

@@ -6,7 +6,7 @@ mod print;
 
 use alloc::sync::Arc;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 use expr_core::report::CompileError;
 
@@ -41,7 +41,7 @@ impl<T> Clone for Formula<T> {
     }
 }
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     #[inline(never)]
     pub(crate) fn build(text: Text, config: Arc<Config<T>>) -> Result<Self, CompileError> {
         Compiled::new(text, config).map(|compiled| Self { compiled })
@@ -139,13 +139,13 @@ impl<T: Real> Formula<T> {
 }
 
 /// A table's scalars while they are a program's frame.
-struct InPlace<'a, T: Real>(&'a mut Cells<T>, &'a Program<T>);
+struct InPlace<'a, T: Number>(&'a mut Cells<T>, &'a Program<T>);
 
-impl<T: Real> Drop for InPlace<'_, T> {
+impl<T: Number> Drop for InPlace<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
         #[cold]
-        fn refresh<T: Real>(table: &mut Cells<T>, program: &Program<T>) {
+        fn refresh<T: Number>(table: &mut Cells<T>, program: &Program<T>) {
             let slot = |input: &u32| program.scalar_count() - 1 - *input as usize;
             program.assigned.iter().for_each(|input| table.refresh(slot(input)));
         }
@@ -155,7 +155,7 @@ impl<T: Real> Drop for InPlace<'_, T> {
     }
 }
 
-impl<T: Real> IntoFunction<T, ()> for &Formula<T> {
+impl<T: Number> IntoFunction<T, ()> for &Formula<T> {
     fn into_function(self) -> Function<T> {
         let Compiled { program: Program { text, .. }, config, .. } = &*self.compiled;
         Function::of_definition(Definition {
@@ -166,7 +166,7 @@ impl<T: Real> IntoFunction<T, ()> for &Formula<T> {
     }
 }
 
-impl<T: Real> IntoFunction<T, ()> for Formula<T> {
+impl<T: Number> IntoFunction<T, ()> for Formula<T> {
     fn into_function(self) -> Function<T> {
         (&self).into_function()
     }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
 
 use super::Formula;
@@ -13,7 +13,7 @@ use crate::program::link;
 /// The source in one layout, with every product spelt out and without comments. The compiler that
 /// made the formula reads it as the same program. A derivative displays as its
 /// [`listing`](Formula::listing).
-impl<T: Real> fmt::Display for Formula<T> {
+impl<T: Number> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&if self.compiled.program.text.derivatives.is_empty() {
             self.print(false)
@@ -23,7 +23,7 @@ impl<T: Real> fmt::Display for Formula<T> {
     }
 }
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     /// The source, with brackets around each operation that precedence makes part of another.
     ///
     /// ```

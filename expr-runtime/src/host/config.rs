@@ -4,7 +4,8 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
+use expr_core::number::Precision;
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::Settings;
 
@@ -40,11 +41,15 @@ pub(crate) struct Config<T> {
     pub(crate) problem: Option<String>,
 }
 
-impl<T: Real> Default for Config<T> {
+impl<T: Number> Default for Config<T> {
     #[inline]
     fn default() -> Self {
         Self {
-            settings: Settings { precision: T::PRECISION, ..Settings::DEFAULT },
+            settings: Settings {
+                precision: Precision::of_parts::<T>(),
+                complex: T::IS_COMPLEX,
+                ..Settings::DEFAULT
+            },
             limits: Limits::default(),
             backend: Backend::default(),
             exact_batch: false,

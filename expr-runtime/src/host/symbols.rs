@@ -8,7 +8,7 @@ use core::fmt;
 
 use expr_core::eval::Value;
 use expr_core::scope::Type;
-use expr_core::{Dialect, Real};
+use expr_core::{Dialect, Number};
 
 use super::{Declarations, Entry, Handle, IntoFunction, Meaning};
 use super::{SymbolError, SymbolErrorKind, SymbolKey, SymbolKind};
@@ -55,7 +55,7 @@ impl<T: Clone> Clone for Symbols<T> {
     }
 }
 
-impl<T: Real> Symbols<T> {
+impl<T: Number> Symbols<T> {
     /// An empty table, which refuses the names that ExprTk reserves.
     pub fn new() -> Self {
         Self::for_dialect(Dialect::default())
@@ -255,7 +255,7 @@ impl<T> Entry<T> {
     }
 }
 
-impl<T: Real> Default for Symbols<T> {
+impl<T: Number> Default for Symbols<T> {
     fn default() -> Self {
         Self::new()
     }

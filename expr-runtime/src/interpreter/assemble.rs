@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{Callee, Local, Op, Place, Value};
 use expr_core::number::Binary;
 use expr_core::report::Span;
@@ -14,7 +14,7 @@ use crate::program::Program;
 
 /// The code of a unit. A formula that is one expression gets nodes but no instructions.
 #[inline]
-pub(super) fn routine<T: Real>(program: &Program<T>, unit: u32) -> Routine<T> {
+pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> {
     let function = &program.unit(unit).function;
     let mut next_slot = if unit == 0 { program.scalar_count() as u32 } else { 0 };
     let number = |(index, local): (usize, &Local)| {
@@ -64,7 +64,7 @@ struct OpenLoop {
     continues: Vec<usize>,
 }
 
-impl<T: Real> Flow<'_, T> {
+impl<T: Number> Flow<'_, T> {
     /// The slot of a variable, unless it is in another frame.
     fn slot(&self, place: Place) -> Result<u32, u32> {
         match place {

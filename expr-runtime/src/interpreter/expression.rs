@@ -8,7 +8,7 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{Function, Op, Value};
 use expr_core::number::{Binary, Precision, Unary};
 use smallvec::SmallVec;
@@ -47,7 +47,7 @@ pub(super) struct Assembler<'p, T> {
     pub(super) next_slot: u32,
 }
 
-impl<'p, T: Real> Assembler<'p, T> {
+impl<'p, T: Number> Assembler<'p, T> {
     #[inline]
     pub(super) fn new(function: &'p Function, constants: &'p [T], next_slot: u32) -> Self {
         Self {

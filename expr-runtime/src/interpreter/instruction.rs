@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{Failure, Place};
 use expr_core::number::Binary;
 use expr_core::report::Span;
@@ -155,7 +155,7 @@ pub(super) struct Test<T> {
     wanted: bool,
 }
 
-impl<T: Real> Test<T> {
+impl<T: Number> Test<T> {
     /// `a op b`, for a comparison.
     pub(super) fn new(op: Binary, a: Leaf<T>, b: Leaf<T>) -> Self {
         Self { a, b, op: if op == Binary::Ne { Binary::Eq } else { op }, wanted: op != Binary::Ne }
@@ -183,8 +183,8 @@ impl<T: Real> Test<T> {
     pub(super) fn holds_for(&self, a: &T, frame: &[T]) -> bool {
         let b = self.b.read(frame);
         let outcome = match self.op {
-            Binary::Lt => *a < b,
-            Binary::Le => *a <= b,
+            Binary::Lt => a.real_part() < b.real_part(),
+            Binary::Le => a.real_part() <= b.real_part(),
             _ => *a == b,
         };
         outcome == self.wanted

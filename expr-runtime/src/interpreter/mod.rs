@@ -13,7 +13,7 @@ mod run;
 
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 
 use crate::machine::Frame;
@@ -35,7 +35,7 @@ impl<T> Default for Interpreter<T> {
     }
 }
 
-impl<T: Real> Interpreter<T> {
+impl<T: Number> Interpreter<T> {
     #[inline]
     pub(crate) fn new(program: &Program<T>) -> Self {
         let main = assemble::routine(program, 0);

@@ -6,7 +6,7 @@
 
 use core::marker::PhantomData;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::number::{Binary, Precision, Specialise, Unary, ops};
 
 use crate::same_type;
@@ -23,7 +23,7 @@ pub(super) struct Leaf<T> {
     constant: T,
 }
 
-impl<T: Real> Leaf<T> {
+impl<T: Number> Leaf<T> {
     #[inline]
     pub(super) fn slot(slot: u32) -> Self {
         Self { slot, constant: T::from_f64(0.0) }
@@ -51,7 +51,7 @@ pub(super) struct Node<T> {
 
 /// The value of an expression, which has at least one node.
 #[inline(always)]
-pub(super) fn evaluate<T: Real>(nodes: &[Node<T>], frame: &[T]) -> T {
+pub(super) fn evaluate<T: Number>(nodes: &[Node<T>], frame: &[T]) -> T {
     let unused = || T::from_f64(0.0);
     go_on(nodes, frame, unused(), unused(), unused(), unused())
 }
@@ -67,7 +67,7 @@ fn go_on<T>(rest: &[Node<T>], frame: &[T], top: T, second: T, third: T, fourth: 
 /// Defines a node that pushes a value, replaces the top one, or replaces the top two by one.
 macro_rules! node {
     ($name:ident<$($constant:ident: $kind:ty),*>($leaves:pat, $frame:ident) $shape:ident |$($operand:ident),*| $body:expr) => {
-        fn $name<T: Real, $(const $constant: $kind),*>(node: &Node<T>, rest: &[Node<T>], $frame: &[T], top: T, second: T, third: T, _fourth: T) -> T {
+        fn $name<T: Number, $(const $constant: $kind),*>(node: &Node<T>, rest: &[Node<T>], $frame: &[T], top: T, second: T, third: T, _fourth: T) -> T {
             let $leaves = &node.leaves;
             node!(@$shape rest $frame top second third _fourth |$($operand),*| $body)
         }
@@ -116,25 +116,25 @@ impl Link {
 }
 
 #[inline(always)]
-fn join<T: Real, const LINK: u8>(value: T, operand: T) -> T {
+fn join<T: Number, const LINK: u8>(value: T, operand: T) -> T {
     match LINK {
         0 => value + operand,
         1 => value - operand,
         2 => operand - value,
         3 => value * operand,
-        4 => value / operand,
-        5 => operand / value,
+        4 => ops::div(value, operand),
+        5 => ops::div(operand, value),
         _ => value,
     }
 }
 
 #[inline(always)]
-fn link<T: Real, const LINK: u8>(value: T, leaf: &Leaf<T>, frame: &[T]) -> T {
+fn link<T: Number, const LINK: u8>(value: T, leaf: &Leaf<T>, frame: &[T]) -> T {
     if LINK == NONE { value } else { join::<T, LINK>(value, leaf.read(frame)) }
 }
 
 #[inline(always)]
-fn links<T: Real, const A: u8, const B: u8, const C: u8>(
+fn links<T: Number, const A: u8, const B: u8, const C: u8>(
     value: T,
     [_, a, b, c]: &[Leaf<T>; 4],
     frame: &[T],
@@ -144,7 +144,7 @@ fn links<T: Real, const A: u8, const B: u8, const C: u8>(
 
 /// An `N` of 0 takes the exponent from the slot of the last leaf.
 #[inline(always)]
-fn raise<T: Real, const N: i32, const A: u8>(base: T, leaves: &[Leaf<T>; 4], frame: &[T]) -> T {
+fn raise<T: Number, const N: i32, const A: u8>(base: T, leaves: &[Leaf<T>; 4], frame: &[T]) -> T {
     link::<T, A>(
         ops::power(base, if N == 0 { leaves[3].slot as i32 } else { N }),
         &leaves[1],
@@ -153,12 +153,12 @@ fn raise<T: Real, const N: i32, const A: u8>(base: T, leaves: &[Leaf<T>; 4], fra
 }
 
 #[inline(always)]
-fn unary<T: Real, const OP: usize>(a: T) -> T {
+fn unary<T: Number, const OP: usize>(a: T) -> T {
     (const { Unary::ALL[OP].function::<T>() })(a)
 }
 
 #[inline(always)]
-fn binary<T: Real, const OP: usize>(a: T, b: T) -> T {
+fn binary<T: Number, const OP: usize>(a: T, b: T) -> T {
     (const { Binary::ALL[OP].function::<T>() })(a, b)
 }
 
@@ -177,7 +177,7 @@ node!(binary_of_pair<OP: usize>(_, frame) pop |second, top| binary::<T, OP>(seco
 node!(binary_of_swapped_pair<OP: usize>(_, frame) pop |second, top| binary::<T, OP>(top, second));
 
 /// The condition and the two choices are the top three values.
-fn select<T: Real>(
+fn select<T: Number>(
     _: &Node<T>,
     rest: &[Node<T>],
     frame: &[T],
@@ -225,7 +225,7 @@ pub(super) enum Operands {
 impl Head {
     /// How many links may follow. Every combination is a function of its own.
     #[inline]
-    pub(super) fn most_links<T: Real>(self) -> usize {
+    pub(super) fn most_links<T: Number>(self) -> usize {
         // Custom types spend their time in arithmetic, and compile these functions for themselves.
         let is_custom = T::PRECISION == Precision::Custom;
         match self {
@@ -263,7 +263,7 @@ macro_rules! with_link {
 
 /// The function for a head and its links.
 #[inline]
-pub(super) fn pick<T: Real>(head: Head, links: [Link; 3]) -> Run<T> {
+pub(super) fn pick<T: Number>(head: Head, links: [Link; 3]) -> Run<T> {
     #[inline(never)]
     fn for_double(head: Head, links: [Link; 3]) -> Run<f64> {
         fused(head, links)
@@ -281,7 +281,7 @@ pub(super) fn pick<T: Real>(head: Head, links: [Link; 3]) -> Run<T> {
 }
 
 #[inline(always)]
-fn fused<T: Real>(head: Head, [a, b, c]: [Link; 3]) -> Run<T> {
+fn fused<T: Number>(head: Head, [a, b, c]: [Link; 3]) -> Run<T> {
     macro_rules! chain {
         ($node:ident) => {
             with_link!(a, A => with_link!(b, B => with_link!(c, C => $node::<T, A, B, C>), none => $node::<T, A, NONE, NONE>), none => plain(head, a))
@@ -311,16 +311,16 @@ fn fused<T: Real>(head: Head, [a, b, c]: [Link; 3]) -> Run<T> {
 }
 
 /// The functions that do one operation each.
-fn plain<T: Real>(head: Head, link: Link) -> Run<T> {
+fn plain<T: Number>(head: Head, link: Link) -> Run<T> {
     struct OfUnary<T>(bool, PhantomData<T>);
-    impl<T: Real> Specialise for OfUnary<T> {
+    impl<T: Number> Specialise for OfUnary<T> {
         type Output = Run<T>;
         fn visit<const OP: usize>(self) -> Run<T> {
             if self.0 { unary_of_leaf::<T, OP> } else { unary_of_top::<T, OP> }
         }
     }
     struct OfBinary<T>(Operands, PhantomData<T>);
-    impl<T: Real> Specialise for OfBinary<T> {
+    impl<T: Number> Specialise for OfBinary<T> {
         type Output = Run<T>;
         fn visit<const OP: usize>(self) -> Run<T> {
             match self.0 {

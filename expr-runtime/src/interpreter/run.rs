@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, vector};
+use expr_core::number::ops;
 use smallvec::SmallVec;
 
 use super::instruction::{Instruction, Routine};
@@ -21,7 +22,7 @@ struct Resume {
 }
 
 #[inline(never)]
-pub(super) fn program<T: Real>(
+pub(super) fn program<T: Number>(
     routines: &[Routine<T>],
     frame: &mut Frame<'_, '_, T>,
 ) -> Result<T, EvalError> {
@@ -43,7 +44,7 @@ pub(super) fn program<T: Real>(
 }
 
 /// Runs the routines, and makes the calls between them. `frames` is for those of the functions.
-fn execute<T: Real, const METERED: bool>(
+fn execute<T: Number, const METERED: bool>(
     routines: &[Routine<T>],
     machine: &mut Machine<'_, '_, T>,
     main: &mut [T],
@@ -111,7 +112,7 @@ fn set<T>(frame: &mut [T], target: u32, value: T) {
 /// Runs one routine from `resume` until it calls another or returns, and gives that instruction.
 /// `outer` has the frames of its callers.
 #[inline(always)]
-fn advance<'c, T: Real, const METERED: bool>(
+fn advance<'c, T: Number, const METERED: bool>(
     routine: &'c Routine<T>,
     resume: &mut usize,
     frame: &mut [T],
@@ -147,7 +148,9 @@ fn advance<'c, T: Real, const METERED: bool>(
             Instruction::Add { a, b, target } => set(frame, *target, a.read(frame) + b.read(frame)),
             Instruction::Sub { a, b, target } => set(frame, *target, a.read(frame) - b.read(frame)),
             Instruction::Mul { a, b, target } => set(frame, *target, a.read(frame) * b.read(frame)),
-            Instruction::Div { a, b, target } => set(frame, *target, a.read(frame) / b.read(frame)),
+            Instruction::Div { a, b, target } => {
+                set(frame, *target, ops::div(a.read(frame), b.read(frame)))
+            }
             Instruction::Jump { to } => rest = code[*to as usize..].iter(),
             Instruction::Branch { test, to } => {
                 if test.holds(frame) {
@@ -211,7 +214,7 @@ fn advance<'c, T: Real, const METERED: bool>(
 }
 
 #[inline(never)]
-fn call_with<T: Real>(
+fn call_with<T: Number>(
     machine: &mut Machine<'_, '_, T>,
     unit: u32,
     call: u32,

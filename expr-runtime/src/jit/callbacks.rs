@@ -5,7 +5,7 @@
 use alloc::boxed::Box;
 use core::mem::offset_of;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, Fault};
 use expr_core::ir::{Op, Place};
 
@@ -44,7 +44,7 @@ pub(super) struct Callbacks {
 }
 
 impl Callbacks {
-    pub(super) fn of<T: Real>() -> Self {
+    pub(super) fn of<T: Number>() -> Self {
         let address = |function: *const ()| function.expose_provenance();
         macro_rules! views {
             ($local:literal) => {
@@ -75,13 +75,13 @@ fn guard<'f, 'a, T, R>(
     Stop::catch(|| action(machine)).map_err(|stop| machine.caller.stop = Some(stop)).ok()
 }
 
-extern "C" fn refuel<T: Real>(machine: &mut Machine<'_, '_, T>) {
+extern "C" fn refuel<T: Number>(machine: &mut Machine<'_, '_, T>) {
     guard(machine, |machine| machine.budget.refuel());
 }
 
 /// # Safety
 /// `scalars` points to `count` numbers, and is aligned and not null even if that is none.
-unsafe extern "C" fn call<T: Real>(
+unsafe extern "C" fn call<T: Number>(
     machine: &mut Machine<'_, '_, T>,
     unit: usize,
     index: usize,
@@ -96,7 +96,7 @@ unsafe extern "C" fn call<T: Real>(
 
 /// Gives a stop its position, or makes the one that the instruction stands for. `site` has the unit
 /// in its upper half. `index` and `len` are those of an element that is out of range.
-extern "C" fn fail<T: Real>(machine: &mut Machine<'_, '_, T>, site: u64, index: f64, len: usize) {
+extern "C" fn fail<T: Number>(machine: &mut Machine<'_, '_, T>, site: u64, index: f64, len: usize) {
     let (program, unit) = (machine.program, (site >> 32) as u32);
     let function = &program.unit(unit).function;
     let op = function.code[site as u32 as usize].op;
@@ -119,7 +119,7 @@ extern "C" fn fail<T: Real>(machine: &mut Machine<'_, '_, T>, site: u64, index: 
 }
 
 /// A vector that the program writes is never lent shared, so its pointer is writable.
-extern "C" fn view<T: Real, const IS_LOCAL: bool, const ACCESS: u8>(
+extern "C" fn view<T: Number, const IS_LOCAL: bool, const ACCESS: u8>(
     machine: &mut Machine<'_, '_, T>,
     number: usize,
     view: &mut core::mem::MaybeUninit<View>,
@@ -138,10 +138,10 @@ extern "C" fn view<T: Real, const IS_LOCAL: bool, const ACCESS: u8>(
     });
 }
 
-extern "C" fn enter<T: Real>(machine: &mut Machine<'_, '_, T>, unit: usize) {
+extern "C" fn enter<T: Number>(machine: &mut Machine<'_, '_, T>, unit: usize) {
     guard(machine, |machine| machine.enter(&machine.program.unit(unit as u32).function));
 }
 
-extern "C" fn leave<T: Real>(machine: &mut Machine<'_, '_, T>, unit: usize) {
+extern "C" fn leave<T: Number>(machine: &mut Machine<'_, '_, T>, unit: usize) {
     machine.memory.leave(&machine.program.unit(unit as u32).function);
 }

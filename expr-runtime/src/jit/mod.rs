@@ -19,7 +19,7 @@ use alloc::format;
 use alloc::string::String;
 use core::marker::PhantomData;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
 
 use crate::host::Stop;
@@ -52,7 +52,7 @@ pub(crate) struct Code<T> {
     number: PhantomData<fn(T) -> T>,
 }
 
-impl<T: Real> Code<T> {
+impl<T: Number> Code<T> {
     /// Compiles the program, or says why that is not possible.
     #[cold]
     pub(crate) fn new(program: &Program<T>) -> Result<Self, String> {

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{Call, Callee, Function, Op};
 use expr_core::number::{Binary, Precision, Unary};
 
@@ -40,7 +40,7 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn new<T: Real>(program: &'a Program<T>) -> Result<Self, String> {
+    pub(super) fn new<T: Number>(program: &'a Program<T>) -> Result<Self, String> {
         let number = match T::PRECISION {
             Precision::Double if crate::same_type::<T, f64>(T::from_f64(0.0)).is_some() => {
                 types::F64

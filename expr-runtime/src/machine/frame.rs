@@ -1,6 +1,6 @@
 //! All that an engine is given to evaluate a program once.
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::number::Precision;
 
 use super::Machine;
@@ -22,7 +22,7 @@ pub(crate) enum Scalars<'f, T> {
     Unique(&'f mut [T]),
 }
 
-impl<T: Real> Scalars<'_, T> {
+impl<T: Number> Scalars<'_, T> {
     #[inline(always)]
     pub(crate) fn get(&self) -> &[T] {
         match self {
@@ -74,6 +74,6 @@ impl<T: Real> Scalars<'_, T> {
 }
 
 #[inline(always)]
-fn is_on_stack<T: Real>(len: usize) -> bool {
-    len <= ON_STACK && T::PRECISION != Precision::Custom
+fn is_on_stack<T: Number>(len: usize) -> bool {
+    len <= ON_STACK && Precision::of_parts::<T>() != Precision::Custom
 }

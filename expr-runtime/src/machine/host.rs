@@ -1,6 +1,6 @@
 //! Calling the host's functions.
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, Value};
 use expr_core::ir::{self, Call, Function, Place};
 use smallvec::SmallVec;
@@ -30,7 +30,7 @@ impl<T> Drop for Written<'_, '_, '_, T> {
     }
 }
 
-impl<T: Real> Machine<'_, '_, T> {
+impl<T: Number> Machine<'_, '_, T> {
     #[inline]
     pub(super) fn call_host(
         &mut self,

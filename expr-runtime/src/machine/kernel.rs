@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::EvalError;
 use expr_core::eval::vector::{self, PARTIALS, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
@@ -39,7 +39,7 @@ struct Run<'r, T> {
     registers: Vec<Vec<T>>,
 }
 
-impl<T: Real> Run<'_, T> {
+impl<T: Number> Run<'_, T> {
     fn block<'b>(
         &'b self,
         lane: u32,
@@ -91,7 +91,7 @@ impl<T: Real> Run<'_, T> {
 }
 
 #[inline(always)]
-fn map<T: Real>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
+fn map<T: Number>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
     match a {
         Block::Each(a) => out.iter_mut().zip(a).for_each(|(out, a)| *out = op(a.clone())),
         Block::Same(a) => out.fill(op(a.clone())),
@@ -100,7 +100,7 @@ fn map<T: Real>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
 
 struct UnaryLoop<'b, T>(&'b mut [T], Block<'b, T>);
 
-impl<T: Real> Specialise for UnaryLoop<'_, T> {
+impl<T: Number> Specialise for UnaryLoop<'_, T> {
     type Output = ();
 
     fn visit<const OP: usize>(self) {
@@ -114,13 +114,13 @@ impl<T: Real> Specialise for UnaryLoop<'_, T> {
 
 /// One loop serves all operations that take far longer than a call.
 #[inline(never)]
-fn map_slowly<T: Real>(out: &mut [T], a: Block<'_, T>, op: fn(T) -> T) {
+fn map_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, op: fn(T) -> T) {
     map(out, a, op);
 }
 
 struct BinaryLoop<'b, T>(&'b mut [T], Block<'b, T>, Block<'b, T>);
 
-impl<T: Real> Specialise for BinaryLoop<'_, T> {
+impl<T: Number> Specialise for BinaryLoop<'_, T> {
     type Output = ();
 
     fn visit<const OP: usize>(self) {
@@ -143,11 +143,11 @@ impl<T: Real> Specialise for BinaryLoop<'_, T> {
 }
 
 #[inline(never)]
-fn zip_slowly<T: Real>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: fn(T, T) -> T) {
+fn zip_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: fn(T, T) -> T) {
     out.iter_mut().enumerate().for_each(|(at, out)| *out = op(a.get(at), b.get(at)));
 }
 
-impl<T: Real> Machine<'_, '_, T> {
+impl<T: Number> Machine<'_, '_, T> {
     pub(super) fn map(
         &mut self,
         plan: &KernelPlan,
@@ -243,7 +243,7 @@ impl<T: Real> Machine<'_, '_, T> {
 
 /// [`Reduction::accumulate`], in a shape that becomes vector instructions.
 #[inline(always)]
-fn accumulate<T: Real>(reduction: Reduction, partials: &mut [T; PARTIALS], elements: &[T]) {
+fn accumulate<T: Number>(reduction: Reduction, partials: &mut [T; PARTIALS], elements: &[T]) {
     let (groups, rest) = elements.as_chunks::<PARTIALS>();
     let mut local = partials.clone();
     for group in groups {

@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::mem;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::ir::{Argument, Function, Place};
 
@@ -66,7 +66,7 @@ impl<'a, T> Memory<'_, 'a, T> {
     }
 }
 
-impl<'f, 'a, T: Real> Memory<'f, 'a, T> {
+impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
     #[inline(always)]
     pub(super) fn new(
         lent: Lent<'f, 'a, T>,
@@ -243,7 +243,7 @@ fn overhead<T>(scratch: &Scratch<T>, function: &Function) -> usize {
 /// The spare room that a buffer may keep, besides as much again as it uses.
 const SMALL: usize = 64;
 
-fn resize<T: Real>(vector: &mut Vec<T>, len: usize) -> Result<(), EvalError> {
+fn resize<T: Number>(vector: &mut Vec<T>, len: usize) -> Result<(), EvalError> {
     vector.try_reserve_exact(len.saturating_sub(vector.len())).map_err(|_| out_of_memory())?;
     vector.resize(len, T::from_f64(0.0));
     Ok(())

@@ -9,7 +9,7 @@ mod memory;
 mod results;
 mod service;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, Random};
 use expr_core::ir::Function;
 
@@ -46,7 +46,7 @@ impl<T> Default for Extras<'_, T> {
     }
 }
 
-impl<'f, 'a, T: Real> Machine<'f, 'a, T> {
+impl<'f, 'a, T: Number> Machine<'f, 'a, T> {
     /// Without `scratch`, it borrows from the program's pool if it needs any.
     #[inline(always)]
     pub(crate) fn new(

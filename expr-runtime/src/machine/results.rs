@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::ir::{Argument, Call, Function};
 
@@ -51,7 +51,7 @@ fn wrong_count(given: usize, room: usize) -> EvalError {
     EvalError::described(EvalErrorKind::OutputCount, message)
 }
 
-impl<T: Real> Machine<'_, '_, T> {
+impl<T: Number> Machine<'_, '_, T> {
     pub(super) fn hand_over(
         &mut self,
         function: &Function,

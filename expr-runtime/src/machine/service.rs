@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::vector::{self, Routine};
 use expr_core::eval::{EvalError, EvalErrorKind, text};
 use expr_core::ir::{Argument, Callee, Function, Place, StringOp, StringRange};
@@ -13,7 +13,7 @@ use super::memory::{Memory, out_of_memory};
 use super::{Budget, Machine};
 use crate::program::Site;
 
-impl<T: Real> Machine<'_, '_, T> {
+impl<T: Number> Machine<'_, '_, T> {
     /// Makes a call of a unit, with the values of its scalar arguments.
     pub(crate) fn call(&mut self, unit: u32, index: u32, scalars: &[T]) -> Result<T, EvalError> {
         let program = self.program;
@@ -127,7 +127,7 @@ impl<T: Real> Machine<'_, '_, T> {
 }
 
 /// Replaces the end of `target` by a part of the source, or for `Overwrite` a part of it.
-fn write_string<T: Real>(
+fn write_string<T: Number>(
     memory: &mut Memory<'_, '_, T>,
     budget: &mut Budget<'_>,
     function: &Function,
@@ -164,7 +164,7 @@ fn write_string<T: Real>(
 /// Counting characters is much faster than any other work on them.
 const BYTES_PER_SCAN_STEP: u64 = 16;
 
-fn byte_range<T: Real>(
+fn byte_range<T: Number>(
     text: &str,
     form: StringRange,
     ends: &[T],

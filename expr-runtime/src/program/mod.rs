@@ -8,7 +8,7 @@ mod locate;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::Random;
 use expr_core::ir::{self, Argument, Callee, StringOp};
 use expr_core::report::{CompileError, Finding, Span};
@@ -129,7 +129,7 @@ impl<T> Program<T> {
         config: &Config<T>,
     ) -> Result<Vec<Finding>, CompileError>
     where
-        T: Real,
+        T: Number,
     {
         let warnings = link::link(&text, config, self)?;
         self.lay_out(config);

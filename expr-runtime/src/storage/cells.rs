@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::Value;
 use spin::Once;
 
@@ -53,7 +53,7 @@ impl<T> Cells<T> {
     }
 }
 
-impl<T: Real> Cells<T> {
+impl<T: Number> Cells<T> {
     pub(crate) fn push(&mut self, serial: usize, value: T) {
         if self.origin == self.len() {
             let more = self.origin.max(4);

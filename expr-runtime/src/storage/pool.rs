@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use once_cell::race::OnceBox;
 use spin::mutex::{SpinMutex, SpinMutexGuard};
 
@@ -36,7 +36,7 @@ impl<T> Default for Workspace<T> {
     }
 }
 
-impl<T: Real> Workspace<T> {
+impl<T: Number> Workspace<T> {
     /// At least `len` of the [`scalars`](Self::scalars), as they were left.
     #[inline]
     pub(crate) fn frame(&mut self, len: usize) -> &mut [T] {

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use expr_core::number::Precision;
 use expr_core::report::DiagnosticKind;
 use expr_core::settings::Feature;
-use expr_core::{Dialect, Math, Real};
+use expr_core::{Dialect, Math, Number};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -46,15 +46,17 @@ fn name_of<V: PartialEq>(table: &[(&str, V)], value: &V) -> String {
     table.iter().find(|(_, known)| known == value).map_or("", |(name, _)| name).into()
 }
 
-fn number_name<T: Real>() -> &'static str {
-    match T::PRECISION {
+fn number_name<T: Number>() -> &'static str {
+    match Precision::of_parts::<T>() {
+        Precision::Single if T::IS_COMPLEX => "complex f32",
+        Precision::Double if T::IS_COMPLEX => "complex f64",
         Precision::Single => "f32",
         Precision::Double => "f64",
         Precision::Custom => "custom",
     }
 }
 
-fn requirements<T: Real>(formula: &Formula<T>) -> Vec<String> {
+fn requirements<T: Number>(formula: &Formula<T>) -> Vec<String> {
     let is_required = |used: &crate::Dependency| {
         !used.is_builtin() && formula.compiled.program.text.inputs.find(used.name()).is_none()
     };
@@ -70,7 +72,7 @@ fn requirements<T: Real>(formula: &Formula<T>) -> Vec<String> {
 
 /// Stores the source, the names and the settings. Of the host's functions, constants and tables,
 /// it stores only the names.
-impl<T: Real> Serialize for Formula<T> {
+impl<T: Number> Serialize for Formula<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (text, config) = (&self.compiled.program.text, &self.compiled.config);
         let (settings, limits) = (&config.settings, config.limits);
@@ -122,7 +124,7 @@ impl<T: Real> Serialize for Formula<T> {
 /// Compiles the stored formula with its own settings and limits. One that was stored for the JIT gets
 /// [`Backend::Auto`] where there is none. For a formula that uses the host's names, or that comes from
 /// a stranger, use [`Compiler::load`].
-impl<'de, T: Real> Deserialize<'de> for Formula<T> {
+impl<'de, T: Number> Deserialize<'de> for Formula<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let stored = Stored::read(deserializer)?;
         let StoredLimits { source_bytes, nesting, steps, recursion, memory_bytes } = stored.limits;
@@ -145,7 +147,7 @@ impl<'de, T: Real> Deserialize<'de> for Formula<T> {
     }
 }
 
-impl<T: Real> Compiler<T> {
+impl<T: Number> Compiler<T> {
     /// Loads a stored formula, which is read by its own settings, with this compiler's names, limits
     /// and backend. What this compiler disables stays disabled.
     ///
@@ -171,7 +173,7 @@ impl Stored {
         Ok(stored)
     }
 
-    fn compile<T: Real>(
+    fn compile<T: Number>(
         &self,
         compiler: Compiler<T>,
     ) -> Result<Formula<T>, (Option<DiagnosticKind>, String)> {

@@ -130,7 +130,7 @@ fn sqrt<P: Parts>(z @ [x, y]: Z<'_, P>) -> Option<Z<'_, P>> {
 /// Requires that the exponential of `x` is far from overflow, and that the angle `y` is finite.
 #[inline(always)]
 fn moderate<P: Parts>([x, y]: Z<'_, P>) -> Option<()> {
-    (x + (y - y)).is_below(if x.parts.is_single() { 85.0 } else { 700.0 }).require()
+    (x + y * 0.0).is_below(if x.parts.is_single() { 85.0 } else { 700.0 }).require()
 }
 
 #[inline]
@@ -247,6 +247,6 @@ fn pow<'a, P: Parts>(z @ [x, y]: Z<'a, P>, [p, q]: Z<'a, P>) -> Option<Z<'a, P>>
             Some([(p * logarithm - q * angle).apply(Exp), p * angle + q * logarithm])
         },
     )?;
-    (size + (turn - turn)).ordinary()?;
+    (size + turn * 0.0).ordinary()?;
     Some([size * turn.apply(Cos), size * turn.apply(Sin)])
 }

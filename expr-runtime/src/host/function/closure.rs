@@ -5,7 +5,7 @@
 use alloc::string::String;
 use alloc::vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::Value;
 use expr_core::number::ops::from_bool;
 use expr_core::scope::Type;
@@ -25,14 +25,14 @@ pub trait NumberOutcome<T, Marker> {
     fn into_number(self) -> Result<T, HostError>;
 }
 
-impl<T: Real> NumberOutcome<T, ()> for T {
+impl<T: Number> NumberOutcome<T, ()> for T {
     #[inline]
     fn into_number(self) -> Result<T, HostError> {
         Ok(self)
     }
 }
 
-impl<T: Real> NumberOutcome<T, bool> for bool {
+impl<T: Number> NumberOutcome<T, bool> for bool {
     #[inline]
     fn into_number(self) -> Result<T, HostError> {
         Ok(from_bool(self))
@@ -87,7 +87,7 @@ pub(super) fn unchecked_call() -> HostError {
 
 macro_rules! scalar_closure {
     ($closure:ident, $kind:ident, [$($mutability:tt)?], $($argument:ident)*) => {
-        impl<T: Real, M, R: NumberOutcome<T, M>, F: $kind($(scalar_closure!($argument)),*) -> R>
+        impl<T: Number, M, R: NumberOutcome<T, M>, F: $kind($(scalar_closure!($argument)),*) -> R>
             $closure<T, (M, R, [(); count!($($argument)*)])> for F
         {
             type Arity = [(); count!($($argument)*)];
@@ -124,7 +124,7 @@ pub trait Parameter<T: 'static, Marker> {
 macro_rules! parameters {
     ($($marker:literal: $rust:ty, $lent:ty, $kind:ident, $written:literal, $variant:ident($value:ident) => $lend:expr;)*) => {$(
         #[allow(clippy::needless_lifetimes, reason = "only some of the types borrow")]
-        impl<T: Real> Parameter<T, [(); $marker]> for $rust {
+        impl<T: Number> Parameter<T, [(); $marker]> for $rust {
             type Lent<'a> = $lent;
             const SLOT: Slot = Slot::new(Type::$kind, $written);
 
@@ -169,7 +169,7 @@ pub trait ClosureWithState<T, S, Marker> {
 macro_rules! typed_closure {
     ([$closure:ident $($state:ident $S:ident)?] $($argument:ident $parameter:ident $marker:ident)*) => {
         // The first bound on `F` infers the parameters, and the second lets it borrow them.
-        impl<T: Real, $($S,)? M, R: Outcome<T, M>, F, $($parameter: Parameter<T, $marker>, $marker),*>
+        impl<T: Number, $($S,)? M, R: Outcome<T, M>, F, $($parameter: Parameter<T, $marker>, $marker),*>
             $closure<T, $($S,)? (M, fn($(($parameter, $marker)),*) -> R)> for F
         where
             F: Fn($(&mut $S,)? $($parameter),*) -> R

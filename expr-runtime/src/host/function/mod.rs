@@ -14,7 +14,7 @@ use core::any::Any;
 use core::fmt;
 use core::marker::PhantomData;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::eval::Value;
 
 use super::{Definition, SymbolError};
@@ -92,7 +92,7 @@ pub enum Argument<'a, T = f64> {
     StringMut(&'a mut String),
 }
 
-impl<T: Real> Function<T> {
+impl<T: Number> Function<T> {
     /// A closure of 0 to 20 numbers, or a [`Formula`](crate::Formula), whose inputs are the parameters.
     /// Given vectors, it applies element by element.
     pub fn new<M>(function: impl IntoFunction<T, M>) -> Self {
@@ -282,7 +282,7 @@ impl<T> IntoFunction<T, ()> for Function<T> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, M, F: ScalarClosure<T, M> + Send + Sync + 'static> IntoFunction<T, (M,)> for F {
+impl<T: Number, M, F: ScalarClosure<T, M> + Send + Sync + 'static> IntoFunction<T, (M,)> for F {
     fn into_function(self) -> Function<T> {
         Function::of_scalars::<F::Arity>(move |_, arguments| self.call(arguments))
     }

@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use expr_core::Real;
+use expr_core::Number;
 
 use super::{Argument, HostError, State};
 
@@ -73,7 +73,7 @@ impl<T, F> SliceClosure<T> for F where
 {
 }
 
-impl<T: Real, F: SliceClosure<T>, A: Arity> ScalarBody<T> for Scalars<F, A> {
+impl<T: Number, F: SliceClosure<T>, A: Arity> ScalarBody<T> for Scalars<F, A> {
     fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError> {
         self.0(state, arguments)
     }
@@ -89,12 +89,12 @@ pub trait Arity: Sized + 'static {
     const COUNT: usize = 0;
 
     #[cfg(feature = "jit")]
-    fn shim<T: Real, F: SliceClosure<T>>() -> Option<usize> {
+    fn shim<T: Number, F: SliceClosure<T>>() -> Option<usize> {
         None
     }
 
     /// The numbers as the arguments of a typed closure.
-    fn wrap<T: Real>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
+    fn wrap<T: Number>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
         numbers.iter().cloned().map(Argument::Scalar).collect::<alloc::vec::Vec<_>>()
     }
 }
@@ -114,8 +114,8 @@ macro_rules! arity {
             const COUNT: usize = count!($($argument)*);
 
             #[cfg(feature = "jit")]
-            fn shim<T: Real, F: SliceClosure<T>>() -> Option<usize> {
-                extern "C" fn shim<T: Real, F: SliceClosure<T>, A>(
+            fn shim<T: Number, F: SliceClosure<T>>() -> Option<usize> {
+                extern "C" fn shim<T: Number, F: SliceClosure<T>, A>(
                     body: &Scalars<F, A>,
                     caller: &mut Caller<'_>,
                     $($argument: T),*
@@ -130,7 +130,7 @@ macro_rules! arity {
             }
 
             #[inline]
-            fn wrap<T: Real>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
+            fn wrap<T: Number>(numbers: &[T]) -> impl AsMut<[Argument<'static, T>]> {
                 core::array::from_fn::<_, { count!($($argument)*) }, _>(|at| {
                     Argument::Scalar(numbers[at].clone())
                 })

@@ -7,7 +7,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{self, Place};
 use expr_core::number::Precision;
 use expr_core::parse::{self, Parsed, Role, Trace};
@@ -73,7 +73,7 @@ struct Linker<'a, T> {
 
 /// Compiles a formula into a new program, and gives its warnings.
 #[inline]
-pub(crate) fn link<T: Real>(
+pub(crate) fn link<T: Number>(
     text: &Text,
     config: &Config<T>,
     program: &mut Program<T>,
@@ -90,7 +90,10 @@ pub(crate) fn link<T: Real>(
 }
 
 /// Checks the body of a function.
-pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result<(), CompileError> {
+pub(crate) fn check_function<T: Number>(
+    text: &Text,
+    config: &Config<T>,
+) -> Result<(), CompileError> {
     let reading = Reading::of(text, config);
     Linker::new(&mut Program::new(0), None)
         .parse(reading, Role::Function(text.inputs.len() as u32), None)
@@ -98,7 +101,10 @@ pub(crate) fn check_function<T: Real>(text: &Text, config: &Config<T>) -> Result
 }
 
 /// The names that nothing defines, and what each is used as.
-pub(crate) fn unknown_names<T: Real>(text: &Text, config: &Config<T>) -> Vec<(String, SymbolKind)> {
+pub(crate) fn unknown_names<T: Number>(
+    text: &Text,
+    config: &Config<T>,
+) -> Vec<(String, SymbolKind)> {
     /// A round learns the types of what is combined with the names that the last one learnt.
     const ROUNDS: usize = 4;
     let reading = Reading::of(text, config);
@@ -126,7 +132,7 @@ pub(crate) struct Inspection {
 }
 
 /// Reads a formula again, to keep out of every compilation what few callers ask for.
-pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
+pub(crate) fn inspect<T: Number>(text: &Text, config: &Config<T>) -> Inspection {
     let mut program = Program::new(text.inputs.len());
     let mut linker = Linker::new(&mut program, Some(Survey::default()));
     let mut trace = Trace::default();
@@ -148,7 +154,7 @@ pub(crate) fn inspect<T: Real>(text: &Text, config: &Config<T>) -> Inspection {
     Inspection { trace, names: survey.names.iter().zip(&survey.kinds).map(described).collect() }
 }
 
-impl<'a, T: Real> Linker<'a, T> {
+impl<'a, T: Number> Linker<'a, T> {
     #[inline]
     fn new(program: &'a mut Program<T>, survey: Option<Survey>) -> Self {
         Self {
@@ -188,7 +194,7 @@ impl<'a, T: Real> Linker<'a, T> {
             self.differentiate(function, reading, role, partials)
                 .map_err(|finding| CompileError::single(source, finding))?;
         }
-        if T::PRECISION == Precision::Custom {
+        if Precision::of_parts::<T>() == Precision::Custom {
             // The type may have no NaN, which is the unused value of many a statement.
             passes::sweep(function, true);
         }
@@ -286,7 +292,7 @@ impl<'a, T: Real> Linker<'a, T> {
     }
 }
 
-impl<T: Real> ConstantSource<T> for Linker<'_, T> {
+impl<T: Number> ConstantSource<T> for Linker<'_, T> {
     fn constant(&self, index: u32) -> T {
         self.host_constants[index as usize].clone()
     }

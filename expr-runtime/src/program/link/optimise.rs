@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::{Callee, Function};
 use expr_core::number::Precision;
 use expr_core::passes::{self, Constants, FIRST_INLINED_BYTE, Inlined, Numbers, Options};
@@ -12,7 +12,7 @@ use super::Linker;
 use crate::host::Limits;
 use crate::program::{Callable, Unit};
 
-impl<T: Real> Linker<'_, T> {
+impl<T: Number> Linker<'_, T> {
     /// Optimises the folded and swept units together, and drops the functions that nothing calls.
     #[inline(never)]
     pub(super) fn optimise_program(&mut self, limits: &Limits) {
@@ -27,7 +27,7 @@ impl<T: Real> Linker<'_, T> {
         let mut constants = core::mem::take(&mut self.program.constants);
         optimise_units(&mut units, &first_bytes, &mut Constants::new(&mut constants, self), limits);
         self.program.constants = constants;
-        if T::PRECISION != Precision::Custom {
+        if Precision::of_parts::<T>() != Precision::Custom {
             units.iter_mut().for_each(|function| passes::hoist(function, true));
         }
 

@@ -4,7 +4,7 @@ use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::ir::Place;
 use expr_core::names::Names;
 use expr_core::parse::Role;
@@ -63,7 +63,7 @@ pub(super) struct UnitScope<'l, 'a, T> {
     pub(super) role: Role,
 }
 
-impl<'a, T: Real> UnitScope<'_, 'a, T> {
+impl<'a, T: Number> UnitScope<'_, 'a, T> {
     /// The scalar variable of the host with exactly this name.
     pub(super) fn scalar_variable(&mut self, name: &str) -> Option<Place> {
         match self.positional(name).or_else(|| self.exact(name, Span::default(), false))? {
@@ -177,7 +177,7 @@ impl<'a, T: Real> UnitScope<'_, 'a, T> {
     }
 }
 
-impl<T: Real> Scope for UnitScope<'_, '_, T> {
+impl<T: Number> Scope for UnitScope<'_, '_, T> {
     fn exact(&mut self, name: &str, _: Span, _: bool) -> Option<Symbol> {
         if self.lists_names()
             && let Some(symbol) = self.positional(name)
