@@ -4,7 +4,7 @@ use alloc::string::ToString;
 use alloc::sync::Arc;
 use core::fmt;
 
-use expr_core::report::CompileError;
+use expr_core::report::{CompileError, DiagnosticKind};
 use expr_core::settings::{Feature, Settings};
 use expr_core::{Dialect, Math, Number};
 
@@ -183,6 +183,24 @@ impl<T: Number> Compiler<T> {
         self.declare(name, Meaning::Function(function.into_function()), true)
     }
 
+    /// Defines ExprTk's `print` and `println`, which pass their text to `write`.
+    ///
+    /// They take any arguments, and show a number as C's `%10.5f` does. Each byte counts against the
+    /// work limit. The text is the formula's: escape it before it goes to a terminal or a page.
+    ///
+    /// ```
+    /// let (sender, receiver) = std::sync::mpsc::channel();
+    /// let compiler = exprforge::Compiler::new().print_to(move |text| drop(sender.send(text.to_owned())));
+    /// compiler.compile("println('x is', x)", &["x"])?.eval(&[2.5])?;
+    /// assert_eq!(receiver.recv()?, "x is   2.50000\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn print_to(self, write: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        let write = Arc::new(write);
+        self.function("print", Function::printing(write.clone(), ""))
+            .function("println", Function::printing(write, "\n"))
+    }
+
     fn declare(self, name: &str, meaning: Meaning<T>, replaces: bool) -> Self {
         self.with(|config| {
             if let Err(error) =
@@ -196,6 +214,9 @@ impl<T: Number> Compiler<T> {
     /// Defines a function by a formula, which is read with the settings as they are now. It may call
     /// itself, and use whatever else is already defined.
     ///
+    /// Defining the name again replaces the function, also where other such functions call it.
+    /// Formulas that are already compiled keep the old one.
+    ///
     /// ```
     /// let compiler = exprforge::Compiler::new().define("fib", &["n"], "n < 2 ? n : fib(n - 1) + fib(n - 2)")?;
     /// assert_eq!(compiler.compile("fib(x)", &["x"])?.eval(&[10.0])?, 55.0);
@@ -205,15 +226,55 @@ impl<T: Number> Compiler<T> {
     /// # Errors
     /// The mistakes in the name, the parameters or the body.
     pub fn define(self, name: &str, parameters: &[&str], body: &str) -> Result<Self, CompileError> {
-        let settings = self.config.settings.clone();
-        let text = Text::new(body, parameters, &settings)?;
-        let compiler = self.function(
-            name,
-            Function::of_definition(Definition { text: text.clone(), settings, config: None }),
-        );
-        compiler.config.validate()?;
+        let (compiler, text) = self.with_definition(name, parameters, body)?;
         link::check_function(&text, &compiler.config)?;
         Ok(compiler)
+    }
+
+    /// As [`define`](Self::define), for a body that uses tables or functions which are added
+    /// afterwards. Its names are checked when a formula that calls it is compiled.
+    ///
+    /// ```
+    /// let compiler = exprforge::Compiler::new().define_ahead("scaled", &["x"], "gain * x")?;
+    /// let mut symbols = exprforge::Symbols::new();
+    /// symbols.add("gain", 3.0)?;
+    /// let f = compiler.symbols(&symbols).compile("scaled(2)", &[])?;
+    /// assert_eq!(f.eval_in(&mut symbols)?, 6.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The mistakes in the name or the parameters, and those in the body that no name could mend.
+    pub fn define_ahead(
+        self,
+        name: &str,
+        parameters: &[&str],
+        body: &str,
+    ) -> Result<Self, CompileError> {
+        let (compiler, text) = self.with_definition(name, parameters, body)?;
+        // After a name that is unknown, or of another type than it will be, any error may follow.
+        let is_malformed = |kind: DiagnosticKind| {
+            use DiagnosticKind::{Bracket, Lexical, Number, Syntax};
+            matches!(kind, Lexical | Number | Bracket | Syntax)
+        };
+        match link::check_function(&text, &compiler.config) {
+            Err(error) if is_malformed(error.kind()) => Err(error),
+            _ => Ok(compiler),
+        }
+    }
+
+    fn with_definition(
+        self,
+        name: &str,
+        parameters: &[&str],
+        body: &str,
+    ) -> Result<(Self, Text), CompileError> {
+        let settings = self.config.settings.clone();
+        let text = Text::new(body, parameters, &settings)?;
+        let definition = Definition { text: text.clone(), settings, config: None };
+        let compiler = self.function(name, Function::of_definition(definition));
+        compiler.config.validate()?;
+        Ok((compiler, text))
     }
 
     /// Compiles a formula whose inputs have these names, in the order that `eval` takes them.

@@ -153,3 +153,42 @@ fn single_precision_runs_the_same_shapes() {
         }
     }
 }
+
+#[test]
+fn outputs_that_machine_code_writes_itself_reach_every_kind_of_caller() {
+    let items: Vec<String> = (0..70).map(|at| format!("x + {}", at % 60)).collect();
+    for compiler in compilers() {
+        let compiler = compiler.function("same", |x: f64| x);
+        for start in ["", "x += 0;", "x := same(x);", "var v[40] := [x]; x := sum(sin(v)) * 0 + x;"]
+        {
+            let f =
+                compiler.compile(&format!("{start} return [{}]", items.join(",")), &["x"]).unwrap();
+            let (mut out, want) = ([0.0; 70], (0..70).map(|at| f64::from(2 + at % 60)));
+            f.eval_into(&[2.0], &mut out).unwrap();
+            assert!(want.clone().eq(out), "{start}");
+            assert!(want.map(Value::from).eq(f.evaluation().inputs(&[2.0]).results().unwrap()));
+            assert!(f.eval(&[2.0]).unwrap().is_nan());
+            let error = f.eval_into(&[2.0], &mut [0.0; 3]).unwrap_err();
+            assert_eq!(error.range().unwrap().start, start.len() + 1);
+            assert!(
+                error
+                    .to_string()
+                    .starts_with("the formula gives 70 outputs, but there is room for 3")
+            );
+        }
+    }
+}
+
+#[test]
+fn an_evaluation_can_cross_threads_and_take_shorter_loans() {
+    fn shortened<'short, 'long: 'short>(
+        long: exprforge::Evaluation<'long>,
+    ) -> exprforge::Evaluation<'short> {
+        long
+    }
+    fn shared<T: Send + Sync>(value: T) -> T {
+        value
+    }
+    let f = exprforge::compile("2x", &["x"]).unwrap();
+    assert_eq!(shared(shortened(f.evaluation())).inputs(&[4.0]).eval().unwrap(), 8.0);
+}

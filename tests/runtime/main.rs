@@ -13,6 +13,7 @@ mod introspection;
 mod limits;
 mod manuals;
 mod numbers;
+mod packages;
 mod platforms;
 mod settings;
 mod size;

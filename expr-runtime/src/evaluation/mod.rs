@@ -11,13 +11,12 @@ use core::{fmt, mem};
 use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::scope::Type;
-use spin::mutex::SpinMutex;
 
 use crate::compiled::Compiled;
 use crate::host::{CancelToken, Declarations, Handle, State, SymbolKey, Symbols};
 use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars};
 use crate::program::Binding;
-use crate::storage::{Borrowed, Cells, Lender, Lent, Store, Workspace, recycle};
+use crate::storage::{Borrowed, Cells, Exclusive, Lender, Lent, Store, Workspace, recycle};
 pub use prepared::Prepared;
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).
@@ -48,8 +47,7 @@ pub struct Evaluation<'a, T = f64> {
     stores: Vec<Store<'a, T>>,
     tables: Vec<&'a mut Cells<T>>,
     pub(crate) interrupt: Interrupt<'a>,
-    /// Never locked: the mutex only keeps this type `Sync`, whatever the state is.
-    state: Option<SpinMutex<&'a mut dyn State>>,
+    state: Option<Exclusive<&'a mut dyn State>>,
     mistake: Option<EvalError>,
 }
 
@@ -184,7 +182,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// take. Without one of their type, a call of them fails.
     #[inline]
     pub fn state<S: Any + Send>(mut self, state: &'a mut S) -> Self {
-        self.state = Some(SpinMutex::new(state));
+        self.state = Some(Exclusive::new(state));
         self
     }
 

@@ -91,7 +91,7 @@ impl<T> Default for Declarations<T> {
 }
 
 impl<T> Declarations<T> {
-    /// Adds a name. Its value goes in `slot`. With `replaces`, it may be that of a built-in.
+    /// Adds a name, or replaces a function that `define` made. Its value goes in `slot`. With `replaces`, it may be that of a built-in.
     pub(crate) fn declare(
         &mut self,
         name: &str,
@@ -113,6 +113,13 @@ impl<T> Declarations<T> {
             });
         }
         if let Some(earlier) = self.names.find(name) {
+            let entry = &mut self.entries[earlier];
+            if let (Meaning::Function(old), Meaning::Function(_)) = (&entry.meaning, &meaning)
+                && old.is_defined()
+            {
+                entry.meaning = meaning;
+                return Ok(entry.handle);
+            }
             let message = format!(
                 "`{name}` is already defined, as a {}",
                 self.entries[earlier].meaning.kind()

@@ -17,7 +17,7 @@ pub use error::{SymbolError, SymbolErrorKind};
 #[cfg(feature = "jit")]
 pub(crate) use function::Stop;
 pub use function::{Argument, Function, IntoFunction};
-pub(crate) use function::{Body, Caller, Form, State, host_failure};
+pub(crate) use function::{Body, Caller, Form, ScalarBody, State, host_failure};
 pub use key::{Handle, SymbolKey};
 pub use limits::{CancelToken, Limits};
 pub use symbols::Symbols;

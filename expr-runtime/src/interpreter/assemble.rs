@@ -3,13 +3,15 @@
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::ir::{Callee, Local, Op, Place, Value};
+use expr_core::eval::text::Comparison;
+use expr_core::ir::{Argument, Call, Callee, Local, Op, Place, StringOp, Value};
 use expr_core::number::Binary;
 use expr_core::report::Span;
 
 use super::expression::Assembler;
-use super::instruction::{Instruction, Routine, Test};
+use super::instruction::{Arguments, Instruction, Routine, Test};
 use super::node::{Leaf, NO_SLOT};
+use crate::host::Body;
 use crate::program::Program;
 
 /// The code of a unit. A formula that is one expression gets nodes but no instructions.
@@ -23,8 +25,16 @@ pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> 
     };
     let locals = function.scalars.iter().enumerate().map(number).collect();
     let assembler = Assembler::new(function, &program.constants, next_slot);
-    let mut flow =
-        Flow { assembler, unit, locals, conditionals: Vec::new(), loops: Vec::new(), label: 0 };
+    let mut flow = Flow {
+        program,
+        assembler,
+        unit,
+        locals,
+        conditionals: Vec::new(),
+        loops: Vec::new(),
+        label: 0,
+        room: 0..0,
+    };
     for (value, instruction) in function.live() {
         match instruction.op {
             Op::Constant(_) => {}
@@ -45,6 +55,7 @@ pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> 
 
 /// Assembles what is not arithmetic.
 struct Flow<'p, T> {
+    program: &'p Program<T>,
     assembler: Assembler<'p, T>,
     unit: u32,
     /// The slot of each local.
@@ -54,6 +65,8 @@ struct Flow<'p, T> {
     loops: Vec<OpenLoop>,
     /// The latest instruction that a jump lands on.
     label: usize,
+    /// The slots in which arguments are lined up.
+    room: core::ops::Range<u32>,
 }
 
 struct OpenLoop {
@@ -101,6 +114,23 @@ impl<T: Number> Flow<'_, T> {
             Op::Length(vector) => {
                 self.open(value, |_| Instruction::Length { vector, target: NO_SLOT })
             }
+            Op::Element(vector, index, span) if let Some(position) = self.position(index) => self
+                .open(value, |_| Instruction::FixedElement {
+                    vector,
+                    position,
+                    target: NO_SLOT,
+                    span,
+                }),
+            Op::SetElement(vector, index, element, span)
+                if let Some(position) = self.position(index) =>
+            {
+                self.emit(|assembler| Instruction::SetFixedElement {
+                    vector,
+                    position,
+                    value: assembler.leaf(element),
+                    span,
+                })
+            }
             Op::Element(vector, index, span) => {
                 let is_sum =
                     matches!(self.assembler.function.op(index), Op::Binary(Binary::Add, ..));
@@ -129,23 +159,61 @@ impl<T: Number> Flow<'_, T> {
                 let test = self.test(failed, value);
                 self.emit(|_| Instruction::Check { test, failure, span });
             }
-            Op::Call(call) => self.open(value, |assembler| {
-                let entry = &assembler.function.calls[call as usize];
-                let arguments = entry.scalars().map(|argument| assembler.leaf(argument)).collect();
-                match entry.callee {
-                    Callee::Function(function) => Instruction::Invoke {
-                        unit: function + 1,
-                        arguments,
-                        target: NO_SLOT,
-                        span: entry.span,
-                    },
-                    _ => Instruction::Call { call, arguments, target: NO_SLOT },
-                }
-            }),
+            Op::Call(call) => {
+                self.assembler.settle();
+                let instruction = self.call(call);
+                self.open(value, |_| instruction)
+            }
             Op::Return(result) => {
                 self.emit(|assembler| Instruction::Return(assembler.leaf(result)))
             }
             _ => self.control(value, op),
+        }
+    }
+
+    /// An index that is a constant whole number.
+    fn position(&self, index: Value) -> Option<u32> {
+        let Op::Constant(constant) = self.assembler.function.op(index) else { return None };
+        let index = self.program.constants[constant as usize].to_f64();
+        (f64::from(index as u32) == index).then_some(index as u32)
+    }
+
+    /// The instruction for a call whose arguments have their slots.
+    fn call(&mut self, index: u32) -> Instruction<T> {
+        let function = self.assembler.function;
+        let call @ &Call { span, .. } = &function.calls[index as usize];
+        let leaves = call.scalars().map(|argument| self.assembler.leaf(argument)).collect();
+        let (room, next_slot, target) = (&mut self.room, &mut self.assembler.next_slot, NO_SLOT);
+        let reserve = |count: u32| {
+            if count as usize > room.len() {
+                *room = *next_slot..*next_slot + count;
+                *next_slot = room.end;
+            }
+            room.start
+        };
+        match (&call.callee, &call.arguments[..]) {
+            (Callee::Function(callee), _) => {
+                Instruction::Invoke { unit: callee + 1, arguments: leaves, target, span }
+            }
+            (Callee::Host { index, .. }, _)
+                if let Body::Scalars(body) = &self.program.hosts[*index as usize].form.body =>
+            {
+                let arguments = Arguments::new(leaves, reserve);
+                Instruction::Host { body: body.clone(), arguments, target, span }
+            }
+            (
+                Callee::String(StringOp::Compare(test @ (Comparison::Eq | Comparison::Ne))),
+                &[Argument::String(string), Argument::Literal(text)]
+                | &[Argument::Literal(text), Argument::String(string)],
+            ) => {
+                let text = function.literals[text as usize].as_str().into();
+                Instruction::HasText { string, text, wanted: *test == Comparison::Eq, target, span }
+            }
+            _ => Instruction::Call {
+                call: index,
+                arguments: Arguments::new(leaves, reserve),
+                target,
+            },
         }
     }
 

@@ -1,6 +1,7 @@
 //! The instructions of the general interpreter.
 
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::Number;
@@ -9,6 +10,7 @@ use expr_core::number::Binary;
 use expr_core::report::Span;
 
 use super::node::{Leaf, Node};
+use crate::host::ScalarBody;
 
 /// The code of one unit.
 pub(crate) struct Routine<T> {
@@ -89,6 +91,19 @@ pub(super) enum Instruction<T> {
         target: u32,
         span: Span,
     },
+    /// An element at a constant index, which is a whole number.
+    FixedElement {
+        vector: Place,
+        position: u32,
+        target: u32,
+        span: Span,
+    },
+    SetFixedElement {
+        vector: Place,
+        position: u32,
+        value: Leaf<T>,
+        span: Span,
+    },
     /// The element at `index + offset`.
     OffsetElement {
         vector: Place,
@@ -116,8 +131,23 @@ pub(super) enum Instruction<T> {
     /// A call that the machine makes.
     Call {
         call: u32,
-        arguments: Box<[Leaf<T>]>,
+        arguments: Arguments<T>,
         target: u32,
+    },
+    /// A call of the host's function of numbers.
+    Host {
+        body: Arc<dyn ScalarBody<T>>,
+        arguments: Arguments<T>,
+        target: u32,
+        span: Span,
+    },
+    /// Whether it is `wanted` that a string variable has this text.
+    HasText {
+        string: Place,
+        text: Box<str>,
+        wanted: bool,
+        target: u32,
+        span: Span,
     },
     /// A call of another routine.
     Invoke {
@@ -134,6 +164,9 @@ impl<T> Instruction<T> {
     pub(super) fn set_target(&mut self, slot: u32) {
         if let Self::Length { target, .. }
         | Self::Element { target, .. }
+        | Self::FixedElement { target, .. }
+        | Self::Host { target, .. }
+        | Self::HasText { target, .. }
         | Self::OffsetElement { target, .. }
         | Self::LoadInput { target, .. }
         | Self::Call { target, .. }
@@ -141,6 +174,49 @@ impl<T> Instruction<T> {
         {
             *target = slot;
         }
+    }
+}
+
+/// The scalar arguments of a call.
+pub(super) struct Arguments<T> {
+    leaves: Box<[Leaf<T>]>,
+    /// The first of the slots in which more than three are lined up.
+    room: u32,
+}
+
+impl<T: Number> Arguments<T> {
+    /// `reserve` gives the first of so many slots.
+    pub(super) fn new(leaves: Box<[Leaf<T>]>, reserve: impl FnOnce(u32) -> u32) -> Self {
+        Self { room: if leaves.len() > 3 { reserve(leaves.len() as u32) } else { 0 }, leaves }
+    }
+
+    #[inline(always)]
+    pub(super) fn pass<R>(&self, frame: &mut [T], call: impl FnOnce(&[T]) -> R) -> R {
+        let (one, two, three);
+        call(match &*self.leaves {
+            [] => &[],
+            [a] => {
+                one = [a.read(frame)];
+                &one
+            }
+            [a, b] => {
+                two = [a.read(frame), b.read(frame)];
+                &two
+            }
+            [a, b, c] => {
+                three = [a.read(frame), b.read(frame), c.read(frame)];
+                &three
+            }
+            _ => self.line_up(frame),
+        })
+    }
+
+    #[inline(never)]
+    fn line_up<'f>(&self, frame: &'f mut [T]) -> &'f [T] {
+        for (slot, leaf) in (self.room as usize..).zip(&self.leaves) {
+            frame[slot] = leaf.read(frame);
+        }
+        &frame[self.room as usize..][..self.leaves.len()]
     }
 }
 

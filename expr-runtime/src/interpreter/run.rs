@@ -3,13 +3,15 @@
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::eval::{EvalError, vector};
+use expr_core::eval::text::Comparison;
+use expr_core::eval::{EvalError, Fault, vector};
 use expr_core::number::ops;
 use smallvec::SmallVec;
 
 use super::instruction::{Instruction, Routine};
-use super::node::{self, Leaf};
-use crate::machine::{Frame, Machine, out_of_memory};
+use super::node;
+use crate::host::host_failure;
+use crate::machine::{Frame, Machine, Scalars, out_of_memory};
 use crate::program::Site;
 
 /// Where a caller goes on.
@@ -21,30 +23,57 @@ struct Resume {
     target: u32,
 }
 
+/// Runs a formula whose frame is at hand and that needs no buffers, or else prepares those.
 #[inline(never)]
 pub(super) fn program<T: Number>(
     routines: &[Routine<T>],
     frame: &mut Frame<'_, '_, T>,
 ) -> Result<T, EvalError> {
+    match (routines, &mut frame.scalars) {
+        ([main], Scalars::Unique(scalars))
+            if scalars.len() >= main.frame_len && !frame.machine.program.needs_memory =>
+        {
+            alone(main, &mut frame.machine, scalars)
+        }
+        _ => with_buffers(routines, frame),
+    }
+}
+
+#[inline(never)]
+fn with_buffers<T: Number>(
+    routines: &[Routine<T>],
+    frame: &mut Frame<'_, '_, T>,
+) -> Result<T, EvalError> {
     let Frame { scalars, machine } = frame;
     let program = machine.program;
-    let execute =
-        if machine.budget.is_metered() { execute::<T, true> } else { execute::<T, false> };
-    scalars.with_room(program, routines[0].frame_len, |main| {
-        if !program.needs_memory && routines.len() == 1 {
-            return execute(routines, machine, main, &mut Vec::new());
-        }
-        machine.with_memory(|machine| {
+    scalars.with_room(program, routines[0].frame_len, |scalars| match routines {
+        [main] if !program.needs_memory => alone(main, machine, scalars),
+        [main] => machine.with_memory(|machine| alone(main, machine, scalars)),
+        _ => machine.with_memory(|machine| {
             let mut frames = core::mem::take(&mut machine.memory.scratch().frames);
-            let outcome = execute(routines, machine, main, &mut frames);
+            let outcome = execute(routines, machine, scalars, &mut frames);
             machine.memory.scratch().frames = frames;
             outcome
-        })
+        }),
     })
 }
 
+/// Runs a routine that calls no other.
+#[inline(never)]
+fn alone<T: Number>(
+    routine: &Routine<T>,
+    machine: &mut Machine<'_, '_, T>,
+    frame: &mut [T],
+) -> Result<T, EvalError> {
+    match advance(routine, &mut 0, frame, &mut [], machine, 0)? {
+        Instruction::Return(result) => Ok(result.read(frame)),
+        _ => unreachable!("there is no routine to call"),
+    }
+}
+
 /// Runs the routines, and makes the calls between them. `frames` is for those of the functions.
-fn execute<T: Number, const METERED: bool>(
+#[inline(never)]
+fn execute<T: Number>(
     routines: &[Routine<T>],
     machine: &mut Machine<'_, '_, T>,
     main: &mut [T],
@@ -59,7 +88,7 @@ fn execute<T: Number, const METERED: bool>(
         let routine = &routines[unit as usize];
         let (frame, outer) =
             if unit == 0 { (&mut *main, &mut [][..]) } else { (&mut frames[base..], &mut *main) };
-        match advance::<T, METERED>(routine, &mut next, frame, outer, machine, unit)? {
+        match advance(routine, &mut next, frame, outer, machine, unit)? {
             Instruction::Invoke { unit: callee, arguments, target, span } => {
                 let (called, inner) = (program.unit(*callee), &routines[*callee as usize]);
                 let top = if unit == 0 { 0 } else { base + routine.frame_len };
@@ -67,9 +96,7 @@ fn execute<T: Number, const METERED: bool>(
                     if callers.len() >= program.limits.recursion {
                         return Err(program.too_deep());
                     }
-                    if METERED {
-                        machine.budget.charge(called.function.steps.into())?;
-                    }
+                    machine.budget.charge(called.function.steps.into())?;
                     machine.memory.account(0, frame_bytes(inner))?;
                     if let Some(more @ 1..) = (top + inner.frame_len).checked_sub(frames.len()) {
                         frames.try_reserve(more).map_err(|_| out_of_memory())?;
@@ -112,7 +139,7 @@ fn set<T>(frame: &mut [T], target: u32, value: T) {
 /// Runs one routine from `resume` until it calls another or returns, and gives that instruction.
 /// `outer` has the frames of its callers.
 #[inline(always)]
-fn advance<'c, T: Number, const METERED: bool>(
+fn advance<'c, T: Number>(
     routine: &'c Routine<T>,
     resume: &mut usize,
     frame: &mut [T],
@@ -158,9 +185,7 @@ fn advance<'c, T: Number, const METERED: bool>(
                 }
             }
             Instruction::Repeat { test, to, steps, span } => {
-                if METERED {
-                    checked!(machine.budget.charge((*steps).into()), span);
-                }
+                checked!(machine.budget.charge((*steps).into()), span);
                 if test.holds(frame) {
                     rest = code[*to as usize..].iter();
                 }
@@ -168,9 +193,7 @@ fn advance<'c, T: Number, const METERED: bool>(
             Instruction::Count { by, test, to, steps, span } => {
                 let counter = test.a.read(frame) + by.read(frame);
                 set(frame, test.a.slot, counter.clone());
-                if METERED {
-                    checked!(machine.budget.charge((*steps).into()), span);
-                }
+                checked!(machine.budget.charge((*steps).into()), span);
                 if test.holds_for(&counter, frame) {
                     rest = code[*to as usize..].iter();
                 }
@@ -188,6 +211,19 @@ fn advance<'c, T: Number, const METERED: bool>(
             Instruction::Element { vector, index, target, span } => {
                 set(frame, *target, element!(vector, index.read(frame), span))
             }
+            Instruction::FixedElement { vector, position, target, span } => {
+                let elements = machine.memory.vector(*vector);
+                let element = elements.get(*position as usize);
+                let element =
+                    checked!(element.ok_or_else(|| outside(*position, elements.len())), span);
+                set(frame, *target, element.clone());
+            }
+            Instruction::SetFixedElement { vector, position, value, span } => {
+                let elements = machine.memory.vector_mut(*vector);
+                let len = elements.len();
+                let element = elements.get_mut(*position as usize);
+                *checked!(element.ok_or_else(|| outside(*position, len)), span) = value.read(frame);
+            }
             Instruction::OffsetElement { vector, index, offset, target, span } => {
                 set(frame, *target, element!(vector, index.read(frame) + offset.read(frame), span));
             }
@@ -202,7 +238,18 @@ fn advance<'c, T: Number, const METERED: bool>(
             }
             Instruction::StoreInput { input, value } => set(outer, *input, value.read(frame)),
             Instruction::Call { call, arguments, target } => {
-                set(frame, *target, call_with(machine, unit, *call, arguments, frame)?)
+                let result = arguments.pass(frame, |scalars| machine.call(unit, *call, scalars))?;
+                set(frame, *target, result);
+            }
+            Instruction::Host { body, arguments, target, span } => {
+                let outcome = arguments.pass(frame, |it| body.call(machine.caller.state(), it));
+                set(frame, *target, checked!(outcome.map_err(host_failure), span));
+            }
+            Instruction::HasText { string, text, wanted, target, span } => {
+                let found = machine.memory.string(*string);
+                let (steps, is_equal) = (Comparison::Eq.steps(found, text), *found == **text);
+                checked!(machine.budget.charge(steps), span);
+                set(frame, *target, ops::from_bool(is_equal == *wanted));
             }
             Instruction::Invoke { .. } | Instruction::Return(_) => {
                 *resume = code.len() - rest.len();
@@ -213,21 +260,7 @@ fn advance<'c, T: Number, const METERED: bool>(
     unreachable!("a routine ends in a return")
 }
 
-#[inline(never)]
-fn call_with<T: Number>(
-    machine: &mut Machine<'_, '_, T>,
-    unit: u32,
-    call: u32,
-    arguments: &[Leaf<T>],
-    frame: &[T],
-) -> Result<T, EvalError> {
-    match arguments {
-        [a] => machine.call(unit, call, &[a.read(frame)]),
-        [a, b] => machine.call(unit, call, &[a.read(frame), b.read(frame)]),
-        _ => machine.call(
-            unit,
-            call,
-            &arguments.iter().map(|argument| argument.read(frame)).collect::<SmallVec<[T; 20]>>(),
-        ),
-    }
+#[cold]
+fn outside(position: u32, len: usize) -> EvalError {
+    EvalError::new(Fault::Index(position.into(), len))
 }

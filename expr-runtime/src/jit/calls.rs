@@ -14,6 +14,9 @@ use super::translate::{Translator, WORD};
 impl Translator<'_> {
     pub(super) fn call(&mut self, site: Value, index: u32) -> Held {
         let call = &self.facts.function.calls[index as usize];
+        if call.callee == Callee::Results && self.plan.outputs.is_some() {
+            return Held::Nothing;
+        }
         if let Callee::Function(function) = call.callee {
             return Held::Float(self.invoke(site, function as usize + 1, call));
         }

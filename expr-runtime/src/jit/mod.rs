@@ -18,18 +18,23 @@ use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::String;
 use core::marker::PhantomData;
+use core::mem::transmute;
 
 use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
 
 use crate::host::Stop;
-use crate::machine::{Frame, Machine, Scalars};
-use crate::program::Program;
+use crate::machine::{Frame, Machine, Results, Scalars};
+use crate::program::{Program, Site};
 use emit::Linked;
 use plan::Plan;
 
-/// It takes the scalar inputs, the machine, and how many calls may be open at once.
-type Entry<T> = unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize) -> T;
+/// Code that needs the machine takes the scalar inputs, the machine, how many calls may be open at
+/// once, and where its outputs go.
+type Entry<T> = unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize, *mut T) -> T;
+/// Any other takes the scalar inputs, and where its outputs go if it has any.
+type BareEntry<T> = unsafe extern "C" fn(*mut T) -> T;
+type OutputEntry<T> = unsafe extern "C" fn(*const T, *mut T) -> T;
 
 /// What machine code needs of its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +43,8 @@ enum Needs {
     Reading,
     /// Also to assign them.
     Writing,
+    /// Only to read the scalars, and to write its outputs.
+    Outputs,
     Machine,
 }
 
@@ -48,7 +55,10 @@ pub(crate) struct Code<T> {
     /// can be interrupted.
     watched: Option<Box<Linked>>,
     needs: Needs,
+    needs_memory: bool,
     scalar_count: usize,
+    /// How many numbers it writes itself, in place of handing them to the machine.
+    outputs: usize,
     number: PhantomData<fn(T) -> T>,
 }
 
@@ -64,7 +74,9 @@ impl<T: Number> Code<T> {
             watched = Some(Box::new(emit::compile(&plan)?));
         }
         let scalar_count = program.scalar_count();
-        Ok(Self { usual, watched, needs: plan.needs, scalar_count, number: PhantomData })
+        let (needs, needs_memory) = (plan.needs, plan.needs_memory);
+        let outputs = plan.outputs.map_or(0, |call| call.arguments.len());
+        Ok(Self { usual, watched, needs, needs_memory, scalar_count, outputs, number: PhantomData })
     }
 
     /// Whether the stack limit allows as many calls as the recursion limit does.
@@ -76,75 +88,105 @@ impl<T: Number> Code<T> {
     /// Evaluates the program that it was compiled from.
     #[inline(always)]
     pub(crate) fn run(&self, mut frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
-        let (scalars, len) = match (&mut frame.scalars, self.needs) {
-            (Scalars::Shared(it), Needs::Reading) => (it.as_ptr().cast_mut(), it.len()),
-            (Scalars::Unique(it), Needs::Reading | Needs::Writing) => (it.as_mut_ptr(), it.len()),
+        let (entry, count) = (self.usual.entry(), self.scalar_count);
+        let scalars = match (self.needs, &mut frame.scalars, &mut frame.machine.results) {
+            (Needs::Reading, Scalars::Shared(it), _) => it[..count].as_ptr().cast_mut(),
+            (Needs::Reading | Needs::Writing, Scalars::Unique(it), _) => it[..count].as_mut_ptr(),
+            (Needs::Outputs, scalars, Results::Numbers(out, is_given))
+                if out.len() == self.outputs =>
+            {
+                let scalars = scalars.get()[..count].as_ptr();
+                **is_given = true;
+                // SAFETY: such code reads no more than so many scalars, and writes so many outputs.
+                return Ok(unsafe {
+                    transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out.as_mut_ptr())
+                });
+            }
             _ => return self.run_with_machine(&mut { frame }),
         };
-        assert!(len >= self.scalar_count);
         // SAFETY: such code takes only the scalars, touches no more than so many, and writes them only
         // if it needs to.
-        Ok(unsafe {
-            core::mem::transmute::<*const u8, unsafe extern "C" fn(*mut T) -> T>(self.usual.entry())(
-                scalars,
-            )
-        })
+        Ok(unsafe { transmute::<*const u8, BareEntry<T>>(entry)(scalars) })
     }
 
     #[inline(always)]
     fn run_with_machine(&self, frame: &mut Frame<'_, '_, T>) -> Result<T, EvalError> {
         let Frame { scalars, machine } = frame;
-        let program = machine.program;
-        match scalars {
-            Scalars::Unique(scalars) => self.enter(scalars.as_mut_ptr(), scalars.len(), machine),
-            Scalars::Shared(scalars) if program.assigned.is_empty() => {
-                self.enter(scalars.as_ptr().cast_mut(), scalars.len(), machine)
+        let scalars = match scalars {
+            Scalars::Unique(it) => it[..self.scalar_count].as_mut_ptr(),
+            Scalars::Shared(it) if machine.program.assigned.is_empty() => {
+                it[..self.scalar_count].as_ptr().cast_mut()
             }
-            Scalars::Shared(scalars) => self.enter_copy(scalars, machine),
+            Scalars::Shared(it) => return self.run_on_copy(it, machine),
+        };
+        if self.needs_memory || self.outputs > 0 {
+            return self.call_with_buffers(scalars, machine);
         }
+        self.call(scalars, machine, &mut [])
     }
 
     #[inline(never)]
-    fn enter_copy(&self, scalars: &[T], machine: &mut Machine<'_, '_, T>) -> Result<T, EvalError> {
+    fn run_on_copy(&self, scalars: &[T], machine: &mut Machine<'_, '_, T>) -> Result<T, EvalError> {
         Scalars::Shared(scalars).with_room(machine.program, self.scalar_count, |copy| {
-            self.enter(copy.as_mut_ptr(), copy.len(), machine)
+            self.call_with_buffers(copy.as_mut_ptr(), machine)
         })
     }
 
-    /// `scalars` points to `len` numbers, which are writable if the program assigns any.
-    #[inline(always)]
-    fn enter(
+    /// Finds room for the outputs, and the machine's memory if the code needs it.
+    #[inline(never)]
+    fn call_with_buffers(
         &self,
         scalars: *mut T,
-        len: usize,
         machine: &mut Machine<'_, '_, T>,
     ) -> Result<T, EvalError> {
-        assert!(len >= self.scalar_count);
-        if machine.program.needs_memory {
-            self.call_with_memory(scalars, machine)
-        } else {
-            self.call(scalars, machine)
+        let call = |machine: &mut Machine<'_, '_, T>, out: &mut [T]| match self.needs_memory {
+            true => machine.with_memory(|machine| self.call(scalars, machine, out)),
+            false => self.call(scalars, machine, out),
+        };
+        if self.outputs == 0 {
+            return call(machine, &mut []);
+        }
+        match core::mem::replace(&mut machine.results, Results::Ignored) {
+            Results::Numbers(out, is_given) if out.len() == self.outputs => {
+                *is_given = true;
+                call(machine, out)
+            }
+            mut results => Scalars::Shared(&[]).with_room(machine.program, self.outputs, |room| {
+                let (program, out) = (machine.program, &mut room[..self.outputs]);
+                let number = call(machine, out)?;
+                results.take_numbers(out).map(|()| number).map_err(|error| {
+                    let span = plan::fixed_outputs(&program.main.function).map(|call| call.span);
+                    program.locate(error, Site { unit: 0, span: span.unwrap_or_default() })
+                })
+            }),
         }
     }
 
-    #[inline(never)]
-    fn call_with_memory(
+    /// `scalars` points to all the inputs, which are writable if the program assigns any. `out` has
+    /// room for its outputs.
+    #[inline(always)]
+    fn call(
         &self,
         scalars: *mut T,
         machine: &mut Machine<'_, '_, T>,
+        out: &mut [T],
     ) -> Result<T, EvalError> {
-        machine.with_memory(|machine| self.call(scalars, machine))
-    }
-
-    #[inline(always)]
-    fn call(&self, scalars: *mut T, machine: &mut Machine<'_, '_, T>) -> Result<T, EvalError> {
         let watched = machine.budget.interrupt.and(self.watched.as_deref());
         let code = watched.unwrap_or(&self.usual);
+        let (entry, out) = (code.entry(), out.as_mut_ptr());
         // SAFETY: the code was compiled for `T` with this signature, and the machine is that of its
-        // program, with the locals entered. It touches other memory than the scalars only within
-        // the bounds that `callbacks::view` gives it.
+        // program, with the locals entered. It touches other memory than the scalars and the outputs
+        // only within the bounds that `callbacks::view` gives it.
         let result = unsafe {
-            core::mem::transmute::<*const u8, Entry<T>>(code.entry())(scalars, machine, code.depth)
+            match self.needs {
+                Needs::Machine => {
+                    transmute::<*const u8, Entry<T>>(entry)(scalars, machine, code.depth, out)
+                }
+                Needs::Outputs => transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out),
+                Needs::Reading | Needs::Writing => {
+                    transmute::<*const u8, BareEntry<T>>(entry)(scalars)
+                }
+            }
         };
         match machine.caller.stop.take() {
             None => Ok(result),

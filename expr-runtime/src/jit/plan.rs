@@ -13,6 +13,7 @@ use expr_core::number::{Binary, Precision, Unary};
 use super::Needs;
 use super::callbacks::Callbacks;
 use super::translate::WORD;
+use super::vectors::inlining;
 use crate::host::{Body, Limits};
 use crate::program::{Host, Program};
 
@@ -33,6 +34,9 @@ pub(super) struct Plan<'a> {
     pub(super) has_locals: Vec<bool>,
     pub(super) limits: Limits,
     pub(super) needs: Needs,
+    pub(super) needs_memory: bool,
+    /// The call whose arguments the code writes to the caller's buffer itself.
+    pub(super) outputs: Option<&'a Call>,
     pub(super) is_metered: bool,
     /// Whether it has loops or calls, without which metering changes nothing.
     pub(super) counts_steps: bool,
@@ -56,15 +60,27 @@ impl<'a> Plan<'a> {
         let reached = if main.live_calls().any(calls_function) { usize::MAX } else { 1 };
         let units: Vec<&Function> =
             program.units().take(reached).map(|unit| &unit.function).collect();
-        let needs_machine = |op: Op| {
-            matches!(op, Op::Call(_) | Op::Check(..) | Op::Loop(..))
-                || matches!(op, Op::Length(_) | Op::Element(..) | Op::SetElement(..))
+        let outputs = fixed_outputs(main);
+        let needs_machine = |op: Op| match op {
+            Op::Call(call) => {
+                outputs.is_none() || main.calls[call as usize].callee != Callee::Results
+            }
+            Op::Check(..) | Op::Loop(..) | Op::Length(_) | Op::Element(..) | Op::SetElement(..) => {
+                true
+            }
+            _ => false,
         };
-        let needs = match main.code.iter().any(|instruction| needs_machine(instruction.op)) {
-            true => Needs::Machine,
-            false if program.assigned.is_empty() => Needs::Reading,
-            false => Needs::Writing,
+        let needs = match (outputs, program.assigned.is_empty()) {
+            _ if main.code.iter().any(|instruction| needs_machine(instruction.op)) => {
+                Needs::Machine
+            }
+            (None, true) => Needs::Reading,
+            (None, false) => Needs::Writing,
+            (Some(_), true) => Needs::Outputs,
+            (Some(_), false) => Needs::Machine,
         };
+        let uses_buffers =
+            |call: &Call| program.uses_buffers(call) && inlining(main, call).is_none();
         let takes_long =
             |call: &Call| !matches!(call.callee, Callee::Host { .. } | Callee::Results);
         let bits = |constant: &T| {
@@ -90,6 +106,11 @@ impl<'a> Plan<'a> {
             has_locals: program.units().map(|unit| unit.has_locals).collect(),
             limits: program.limits,
             needs,
+            needs_memory: program.needs_memory
+                && (units.len() > 1
+                    || program.main.has_locals
+                    || main.live_calls().any(uses_buffers)),
+            outputs,
             is_metered: program.limits.steps != u64::MAX,
             counts_steps: main.has_loop() || main.live_calls().any(takes_long),
             instructions: units.iter().map(|function| function.code.len()).sum(),
@@ -110,7 +131,7 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// The inputs, the machine, how many more calls may be opened, and the parameters.
+    /// The inputs, the machine, how many more calls may be opened, and the outputs or the parameters.
     pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
         let Some(function) = self.units.get(piece) else {
             // The stub saves every register, so that a loop need not spill any around it.
@@ -120,7 +141,11 @@ impl<'a> Plan<'a> {
                 call_conv: CallConv::PreserveAll,
             };
         };
-        let words = if self.needs == Needs::Machine { 3 } else { 1 };
+        let words = match self.needs {
+            Needs::Machine => 3 + usize::from(piece == 0),
+            Needs::Outputs => 2,
+            Needs::Reading | Needs::Writing => 1,
+        };
         let types = core::iter::repeat_n(WORD, words)
             .chain(core::iter::repeat_n(self.number, function.parameters as usize));
         Signature {
@@ -129,4 +154,25 @@ impl<'a> Plan<'a> {
             call_conv: convention,
         }
     }
+}
+
+/// The call that hands over the results, if every evaluation ends in it and they are all numbers.
+pub(super) fn fixed_outputs(main: &Function) -> Option<&Call> {
+    let (mut depth, mut found) = (0_u32, None);
+    for (_, instruction) in main.live() {
+        match instruction.op {
+            Op::If(_) | Op::Loop(..) => depth += 1,
+            Op::EndIf | Op::EndLoop => depth -= 1,
+            Op::Call(call) if main.calls[call as usize].callee == Callee::Results => {
+                if depth > 0 || found.is_some() {
+                    return None;
+                }
+                found = Some(&main.calls[call as usize]);
+            }
+            Op::Return(_) if found.is_none() => return None,
+            _ => {}
+        }
+    }
+    found
+        .filter(|call| !call.arguments.is_empty() && call.scalars().count() == call.arguments.len())
 }

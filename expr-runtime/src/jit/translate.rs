@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::ir::{Op, Place, Value};
+use expr_core::ir::{Call, Op, Place, Value};
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
 
@@ -61,6 +61,7 @@ pub(super) fn piece(
         context: word(1),
         parked_context: None,
         depth: word(2),
+        out: word(3),
         values: vec![Held::Nothing; function.code.len()],
         integers: Integers::default(),
         whole_inputs: BTreeMap::new(),
@@ -77,7 +78,7 @@ pub(super) fn piece(
         loops: Vec::new(),
     };
     if piece < plan.units.len() {
-        translator.unit(arguments.get(3..).unwrap_or_default());
+        translator.unit(&arguments[arguments.len() - function.parameters as usize..]);
     } else {
         translator.call_rust(plan.callbacks.refuel, &arguments, None);
         translator.builder.ins().return_(&[]);
@@ -116,6 +117,7 @@ pub(super) struct Translator<'a> {
     /// Where the context is kept in a function with loops, which seldom need it but do need registers.
     parked_context: Option<StackSlot>,
     pub(super) depth: clif::Value,
+    out: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
     /// The inputs that `integers` assumes, converted.
@@ -209,8 +211,16 @@ impl Translator<'_> {
                 self.set_local(number as u32, *parameter);
             }
         }
+        // Each output is written as soon as it is known, which frees its register.
+        let outputs = self.plan.outputs.filter(|_| self.unit == 0).into_iter();
+        let mut outputs: Vec<(Value, u32)> = outputs.flat_map(Call::scalars).zip(0..).collect();
+        outputs.sort_unstable_by(|a, b| b.cmp(a));
         for (value, instruction) in function.live() {
             self.values[value.index()] = self.instruction(value, instruction.op);
+            while let Some((_, at)) = outputs.pop_if(|(output, _)| *output == value) {
+                let (number, offset) = (self.float(value), at * self.plan.number.bytes());
+                self.builder.ins().store(MemFlagsData::trusted(), number, self.out, offset as i32);
+            }
         }
     }
 

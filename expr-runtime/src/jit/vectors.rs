@@ -28,7 +28,7 @@ struct View {
 
 /// How a kernel is inlined.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Inlining {
+pub(super) enum Inlining {
     /// Each of its few elements, one after the other.
     Unrolled(u32),
     /// A loop of 128-bit vector instructions.
@@ -36,7 +36,7 @@ enum Inlining {
 }
 
 /// The kernel of a call, and how to inline it.
-fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c Kernel, Inlining)> {
+pub(super) fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c Kernel, Inlining)> {
     const MOST_LANES: usize = 32;
     let (kernel, most) = match &call.callee {
         Callee::Map { target, resize, kernel }

@@ -45,7 +45,7 @@ pub(crate) struct Budget<'a> {
     pub(crate) fuel: i64,
     /// The steps that have been handed out.
     granted: u64,
-    pub(crate) limit: u64,
+    limit: u64,
     pub(crate) interrupt: Option<&'a Interrupt<'a>>,
 }
 
@@ -64,12 +64,6 @@ impl<'a> Budget<'a> {
     #[inline]
     pub(super) fn catch_up(&mut self, copy: &Budget<'_>) {
         (self.fuel, self.granted) = (copy.fuel, copy.granted);
-    }
-
-    /// Whether loops have to count their steps.
-    #[inline]
-    pub(crate) fn is_metered(&self) -> bool {
-        self.limit != u64::MAX || self.interrupt.is_some()
     }
 
     /// The steps taken so far.

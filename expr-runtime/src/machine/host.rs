@@ -1,7 +1,9 @@
 //! Calling the host's functions.
 
+use alloc::format;
+
 use expr_core::Number;
-use expr_core::eval::{EvalError, Value};
+use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::ir::{self, Call, Function, Place};
 use smallvec::SmallVec;
 
@@ -83,11 +85,11 @@ impl<T: Number> Machine<'_, '_, T> {
                 (other, _) => Some(Argument::String(memory.text(function, other))),
             };
             let Some(lent) = lent else { break };
-            steps += len_of(&lent);
+            steps += steps_for(&lent, host.form.weigh) as u64;
             arguments.push(lent);
         }
         let state = self.caller.state();
-        let outcome = (self.budget.charge(steps as u64))
+        let outcome = (self.budget.charge(steps))
             .and_then(|()| body(state, &mut arguments).map_err(host_failure));
         drop(arguments);
         let bytes_after = written.string_bytes();
@@ -97,24 +99,33 @@ impl<T: Number> Machine<'_, '_, T> {
         let result = outcome?;
         self.memory.account(bytes_before, bytes_after)?;
         match (result, string_result) {
-            (Value::Scalar(number), _) => return Ok(number),
+            (Value::Scalar(number), None) => return Ok(number),
             (Value::String(text), Some(place)) => {
                 self.budget.charge(text.len() as u64)?;
                 self.memory.account(self.memory.string(place).len(), text.len())?;
                 self.memory.with_string(place, |target, _| *target = text);
             }
-            _ => {}
+            (_, place) => {
+                let wanted = if place.is_some() { "a string" } else { "a number" };
+                let message =
+                    format!("`{}` did not return {wanted}, as its signature says", host.name);
+                return Err(EvalError::described(EvalErrorKind::Host, message));
+            }
         }
         Ok(T::from_f64(0.0))
     }
 }
 
-fn len_of<T>(argument: &Argument<'_, T>) -> usize {
-    match argument {
-        Argument::Scalar(_) | Argument::ScalarMut(_) => 0,
-        Argument::Vector(elements) => elements.len(),
-        Argument::VectorMut(elements) => elements.len(),
-        Argument::String(text) => text.len(),
-        Argument::StringMut(text) => text.len(),
+fn steps_for<T>(argument: &Argument<'_, T>, weigh: Option<fn(&T) -> usize>) -> usize {
+    match (argument, weigh) {
+        (Argument::Scalar(number), Some(weigh)) => weigh(number),
+        (Argument::Vector(elements), Some(weigh)) => {
+            elements.iter().map(weigh).fold(0, usize::saturating_add)
+        }
+        (Argument::Scalar(_) | Argument::ScalarMut(_), _) => 0,
+        (Argument::Vector(elements), _) => elements.len(),
+        (Argument::VectorMut(elements), _) => elements.len(),
+        (Argument::String(text), _) => text.len(),
+        (Argument::StringMut(text), _) => text.len(),
     }
 }

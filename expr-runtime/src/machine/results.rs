@@ -44,6 +44,27 @@ impl<T> Results<'_, T> {
     }
 }
 
+impl<T: Number> Results<'_, T> {
+    /// Takes the outputs of a program that has a fixed number of them.
+    #[cfg(feature = "jit")]
+    pub(crate) fn take_numbers(&mut self, numbers: &[T]) -> Result<(), EvalError> {
+        match self {
+            Self::Ignored => {}
+            Self::Values(values) => {
+                **values = Some(numbers.iter().cloned().map(Value::Scalar).collect())
+            }
+            Self::Numbers(out, _) if out.len() != numbers.len() => {
+                return Err(wrong_count(numbers.len(), out.len()));
+            }
+            Self::Numbers(out, is_given) => {
+                out.clone_from_slice(numbers);
+                **is_given = true;
+            }
+        }
+        Ok(())
+    }
+}
+
 #[cold]
 fn wrong_count(given: usize, room: usize) -> EvalError {
     let plural = if given == 1 { "" } else { "s" };
@@ -61,6 +82,12 @@ impl<T: Number> Machine<'_, '_, T> {
         let (memory, mut scalars) = (&mut self.memory, scalars.iter());
         match &mut self.results {
             Results::Ignored => {}
+            Results::Numbers(out, is_given)
+                if out.len() == scalars.len() && out.len() == call.arguments.len() =>
+            {
+                out.clone_from_slice(scalars.as_slice());
+                **is_given = true;
+            }
             Results::Numbers(out, is_given) => {
                 let mut count = 0;
                 for argument in &call.arguments {

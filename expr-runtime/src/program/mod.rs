@@ -141,7 +141,8 @@ impl<T> Program<T> {
         Ok(warnings)
     }
 
-    fn uses_buffers(&self, call: &ir::Call) -> bool {
+    /// Whether the machine needs its memory to make a call.
+    pub(crate) fn uses_buffers(&self, call: &ir::Call) -> bool {
         match call.callee {
             Callee::Host { index, .. } => {
                 !matches!(self.hosts[index as usize].form.body, Body::Scalars(_))

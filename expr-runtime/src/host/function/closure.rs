@@ -16,7 +16,8 @@ use super::{Argument, HostError, Signature};
 
 /// What a closure may return.
 pub trait Outcome<T, Marker> {
-    const IS_STRING: bool = false;
+    /// None if only the signature can tell.
+    const IS_STRING: Option<bool> = Some(false);
     fn into_value(self) -> Result<Value<T>, HostError>;
 }
 
@@ -54,16 +55,33 @@ impl<T, M, R: NumberOutcome<T, M>> Outcome<T, (M,)> for R {
 }
 
 impl<T> Outcome<T, String> for String {
-    const IS_STRING: bool = true;
+    const IS_STRING: Option<bool> = Some(true);
     fn into_value(self) -> Result<Value<T>, HostError> {
         Ok(Value::String(self))
     }
 }
 
 impl<T, E: Into<HostError>> Outcome<T, String> for Result<String, E> {
-    const IS_STRING: bool = true;
+    const IS_STRING: Option<bool> = Some(true);
     fn into_value(self) -> Result<Value<T>, HostError> {
         self.map(Value::String).map_err(Into::into)
+    }
+}
+
+/// Marks a closure that returns a number for some arguments, and a string for others.
+pub struct Either;
+
+impl<T> Outcome<T, Either> for Value<T> {
+    const IS_STRING: Option<bool> = None;
+    fn into_value(self) -> Result<Value<T>, HostError> {
+        Ok(self)
+    }
+}
+
+impl<T, E: Into<HostError>> Outcome<T, Either> for Result<Value<T>, E> {
+    const IS_STRING: Option<bool> = None;
+    fn into_value(self) -> Result<Value<T>, HostError> {
+        self.map_err(Into::into)
     }
 }
 
@@ -176,7 +194,7 @@ macro_rules! typed_closure {
                 + for<'a> Fn($(&mut $S,)? $($parameter::Lent<'a>),*) -> R,
         {
             type Arity = [(); count!($($argument)*)];
-            const RETURNS_STRING: bool = R::IS_STRING;
+            const RETURNS_STRING: bool = matches!(R::IS_STRING, Some(true));
 
             fn signature() -> Signature {
                 Signature(vec![$($parameter::SLOT),*])

@@ -1,6 +1,7 @@
 //! The host's functions.
 
 mod closure;
+mod print;
 mod scalars;
 mod signature;
 mod state;
@@ -16,13 +17,14 @@ use core::marker::PhantomData;
 
 use expr_core::Number;
 use expr_core::eval::Value;
+use expr_core::scope::Type;
 
 use super::{Definition, SymbolError};
 use closure::{ClosureWithState, NumberOutcome, Outcome, ScalarClosure, TypedClosure};
-pub(crate) use scalars::Caller;
 #[cfg(feature = "jit")]
 pub(crate) use scalars::Stop;
-use scalars::{Arity, ScalarBody, Scalars, SliceClosure, Variadic};
+use scalars::{Arity, Scalars, SliceClosure, Variadic};
+pub(crate) use scalars::{Caller, ScalarBody};
 pub(crate) use signature::Signature;
 pub(crate) use state::{State, host_failure};
 
@@ -60,6 +62,8 @@ pub(crate) struct Form<T> {
     pub(crate) pure: bool,
     pub(crate) returns_string: bool,
     takes_state: bool,
+    /// What a number among its arguments counts against the work limit.
+    pub(crate) weigh: Option<fn(&T) -> usize>,
     pub(crate) body: Body<T>,
 }
 
@@ -116,7 +120,7 @@ impl<T: Number> Function<T> {
         let form =
             Self::of_scalars::<Variadic>(move |_, arguments| closure(arguments).into_number());
         let mut some = form.clone();
-        some.forms[0].signature = Signature::one_or_more_scalars();
+        some.forms[0].signature = Signature::one_or_more(Some(Type::Scalar));
         form.overload(some)
     }
 
@@ -161,7 +165,23 @@ impl<T: Number> Function<T> {
     ///
     /// In a signature `T` is a scalar, `V` a vector, `S` a string and `?` any of them. `&` before one
     /// asks for a variable to write, `*` after one repeats it once or more, and `|` separates
-    /// alternatives, which may be empty: `"S&VT*|?"`.
+    /// alternatives: `"S&VT*|?"`. An alternative without parameters is empty, or `Z`.
+    ///
+    /// A closure that returns a [`Value`] can give a number for some alternatives and a string for
+    /// others. Each then starts with its result, `T:` or `S:`.
+    ///
+    /// ```
+    /// use exprforge::{Argument, Compiler, Function, Value};
+    ///
+    /// let double = Function::generic("T:T|S:S", |arguments: &mut [Argument]| match arguments {
+    ///     [Argument::Scalar(number)] => Value::from(2.0 * *number),
+    ///     [Argument::String(text)] => Value::from(text.repeat(2)),
+    ///     _ => unreachable!("the signature was checked"),
+    /// })?;
+    /// let f = Compiler::new().function("double", double).compile("double(3) + double('ab')[]", &[])?;
+    /// assert_eq!(f.eval(&[])?, 10.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If the signature is malformed.
@@ -204,7 +224,14 @@ impl<T: Number> Function<T> {
 
     fn of_form(signature: Signature, returns_string: bool, body: Body<T>) -> Self {
         Self {
-            forms: vec![Form { signature, pure: false, returns_string, takes_state: false, body }],
+            forms: vec![Form {
+                signature,
+                pure: false,
+                returns_string,
+                takes_state: false,
+                weigh: None,
+                body,
+            }],
         }
     }
 
@@ -234,15 +261,12 @@ impl<T: Number> Function<T> {
 
     fn of_pattern(
         pattern: &str,
-        returns_string: bool,
+        is_string: Option<bool>,
         body: &Body<T>,
     ) -> Result<Self, SymbolError> {
         pattern.split('|').try_fold(Self { forms: Vec::new() }, |function, text| {
-            Ok(function.overload(Self::of_form(
-                Signature::parse(text)?,
-                returns_string,
-                body.clone(),
-            )))
+            let (signature, returns_string) = Signature::parse(text, is_string)?;
+            Ok(function.overload(Self::of_form(signature, returns_string, body.clone())))
         })
     }
 
@@ -254,6 +278,13 @@ impl<T: Number> Function<T> {
     fn taking_state(mut self) -> Self {
         self.forms.iter_mut().for_each(|form| form.takes_state = true);
         self
+    }
+}
+
+impl<T> Function<T> {
+    /// Whether it was made by [`Compiler::define`](crate::Compiler::define).
+    pub(super) fn is_defined(&self) -> bool {
+        matches!(&self.forms[..], [Form { body: Body::Formula(it), .. }] if it.config.is_none())
     }
 }
 

@@ -33,12 +33,31 @@ impl Signature {
         Self(vec![Slot::new(Type::Scalar, false); count])
     }
 
-    pub(super) fn one_or_more_scalars() -> Self {
-        Self(vec![Slot { repeats: true, ..Slot::new(Type::Scalar, false) }])
+    /// Of one type, or of any.
+    pub(super) fn one_or_more(kind: Option<Type>) -> Self {
+        Self(vec![Slot { kind, written: false, repeats: true }])
     }
 
-    pub(super) fn parse(text: &str) -> Result<Self, SymbolError> {
-        let mut letters = text.chars().filter(|c| !c.is_whitespace()).peekable();
+    /// One alternative of a pattern, and whether it returns a string. `is_string` says that of the
+    /// closure, if its type does.
+    pub(super) fn parse(text: &str, is_string: Option<bool>) -> Result<(Self, bool), SymbolError> {
+        let refuse = |reason: &str| SymbolError {
+            kind: SymbolErrorKind::Signature,
+            message: format!("`{text}` is not a signature: {reason}"),
+        };
+        let (stated, parameters) =
+            text.split_once(':').map_or((None, text), |(a, b)| (Some(a.trim()), b));
+        let returns_string = match (stated, is_string) {
+            (None, _) => is_string == Some(true),
+            (Some("T"), None | Some(false)) => false,
+            (Some("S"), None | Some(true)) => true,
+            (Some("T" | "S"), _) => {
+                return Err(refuse("the closure returns another type; let it return a `Value`"));
+            }
+            _ => return Err(refuse("the result before `:` is `T` or `S`")),
+        };
+        let parameters = if parameters.trim() == "Z" { "" } else { parameters };
+        let mut letters = parameters.chars().filter(|c| !c.is_whitespace()).peekable();
         let mut slots = Vec::new();
         while letters.peek().is_some() {
             let written = letters.next_if_eq(&'&').is_some();
@@ -47,16 +66,16 @@ impl Signature {
                 Some('V') => Some(Type::Vector),
                 Some('S') => Some(Type::String),
                 Some('?') => None,
+                Some('Z') => return Err(refuse("`Z`, for no arguments, stands alone")),
                 _ => {
-                    let message = format!(
-                        "`{text}` is not a signature: each parameter is `T`, `V`, `S` or `?`, with an optional `&` before it and `*` after it"
-                    );
-                    return Err(SymbolError { kind: SymbolErrorKind::Signature, message });
+                    return Err(refuse(
+                        "each parameter is `T`, `V`, `S` or `?`, with an optional `&` before it and `*` after it",
+                    ));
                 }
             };
             slots.push(Slot { kind, written, repeats: letters.next_if_eq(&'*').is_some() });
         }
-        Ok(Self(slots))
+        Ok((Self(slots), returns_string))
     }
 
     /// The positions of the arguments that may be written, if they all fit.
