@@ -3,7 +3,7 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{
     self as clif, Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, types,
 };
@@ -44,7 +44,9 @@ pub(super) fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c K
         {
             (kernel, u32::MAX)
         }
-        Callee::Reduce(Reduction::Sum, kernel) => (kernel, u32::MAX),
+        Callee::Reduce(Reduction::Sum | Reduction::Min | Reduction::Max, kernel) => {
+            (kernel, u32::MAX)
+        }
         Callee::Reduce(Reduction::First, kernel) => (kernel, 1),
         _ => return None,
     };
@@ -219,21 +221,56 @@ impl Translator<'_> {
         let steps = self.builder.ins().imul_imm_u(len, kernel.steps() as i64);
         self.charge(steps, site);
         let scalars = call.scalars().map(|scalar| self.float(scalar)).collect();
-        let body = Body { kernel, target: target.map(|target| starts[&target]), starts, scalars };
+        let reduction = if let Callee::Reduce(reduction, _) = call.callee {
+            reduction
+        } else {
+            Reduction::First
+        };
+        let body = Body {
+            kernel,
+            reduction,
+            target: target.map(|target| starts[&target]),
+            starts,
+            scalars,
+        };
         let Inlining::Unrolled(len) = inlining else { return Some(self.kernel_loop(&body, len)) };
 
-        let mut sum = (!matches!(call.callee, Callee::Reduce(Reduction::First, _)))
-            .then(|| self.float_constant(0.0));
+        let mut all =
+            (reduction != Reduction::First).then(|| self.float_constant(reduction.identity()));
         for position in 0..len {
             let position = self.word(position as usize);
             let element = self.lanes(&body, position, 0, self.plan.number);
-            // With no more elements than partial sums, the fixed order is left to right.
-            sum = Some(
-                sum.filter(|_| target.is_none())
-                    .map_or(element, |sum| self.builder.ins().fadd(sum, element)),
-            );
+            // With no more elements than partial results, the fixed order is left to right.
+            all = Some(all.map_or(element, |all| self.combine(reduction, all, element)));
         }
-        sum.map(Held::Float)
+        all.map(Held::Float)
+    }
+
+    /// As [`Reduction::combine`], on numbers or on registers of them.
+    fn combine(
+        &mut self,
+        reduction: Reduction,
+        all: clif::Value,
+        next: clif::Value,
+    ) -> clif::Value {
+        let kind = self.builder.func.dfg.value_type(all);
+        let (op, lower, upper) = match reduction {
+            Reduction::Min => (Binary::Min, next, all),
+            Reduction::Max => (Binary::Max, all, next),
+            Reduction::First => return all,
+            Reduction::Sum => return self.builder.ins().fadd(all, next),
+            Reduction::Product => return self.builder.ins().fmul(all, next),
+        };
+        if !kind.is_vector() {
+            let winner = self.binary(op, Held::Float(all), Held::Float(next));
+            return self.float_of(winner);
+        }
+        let wins = self.builder.ins().fcmp(FloatCC::LessThan, lower, upper);
+        let is_nan = self.builder.ins().fcmp(FloatCC::Unordered, next, next);
+        let mask = self.builder.ins().bor(wins, is_nan);
+        let flags = MemFlagsData::new().with_endianness(clif::Endianness::Little);
+        let mask = self.builder.ins().bitcast(kind, flags, mask);
+        self.builder.ins().bitselect(mask, next, all)
     }
 
     /// Evaluates the kernel for one number or one register of them, at `position + ahead`, and writes
@@ -272,7 +309,7 @@ impl Translator<'_> {
         element
     }
 
-    /// Takes [`PARTIALS`] elements at a time, and then the rest one by one. Gives their sum.
+    /// Takes [`PARTIALS`] elements at a time, and then the rest one by one, and reduces them.
     fn kernel_loop(&mut self, body: &Body<'_>, len: clif::Value) -> Held {
         let number = self.plan.number;
         let width = 16 / number.bytes() as usize;
@@ -280,9 +317,10 @@ impl Translator<'_> {
         let scalars =
             body.scalars.iter().map(|scalar| self.builder.ins().splat(wide, *scalar)).collect();
         let wide_body = Body { scalars, starts: body.starts.clone(), ..*body };
-        let (zero, first) = (self.float_constant(0.0), self.word(0));
-        let zeros = self.builder.ins().splat(wide, zero);
-        let partials = alloc::vec![zeros; if body.target.is_some() { 0 } else { PARTIALS / width }];
+        let (identity, first) = (self.float_constant(body.reduction.identity()), self.word(0));
+        let identities = self.builder.ins().splat(wide, identity);
+        let partials =
+            alloc::vec![identities; if body.target.is_some() { 0 } else { PARTIALS / width }];
         let whole = self.builder.ins().band_imm_s(len, -(PARTIALS as i64));
 
         let partials =
@@ -290,7 +328,7 @@ impl Translator<'_> {
                 for register in 0..PARTIALS / width {
                     let elements = translator.lanes(&wide_body, position, register * width, wide);
                     if let Some(partial) = partials.get_mut(register) {
-                        *partial = translator.builder.ins().fadd(*partial, elements);
+                        *partial = translator.combine(body.reduction, *partial, elements);
                     }
                 }
             });
@@ -306,7 +344,7 @@ impl Translator<'_> {
             let within = translator.builder.ins().isub(position, whole);
             let address = translator.offset(sums, within);
             let partial = translator.builder.ins().load(number, flags, address, 0);
-            let partial = translator.builder.ins().fadd(partial, element);
+            let partial = translator.combine(body.reduction, partial, element);
             translator.builder.ins().store(flags, partial, address, 0);
         });
         let Some(sums) = sums else { return Held::Nothing };
@@ -316,7 +354,7 @@ impl Translator<'_> {
         Held::Float(
             partials[1..]
                 .iter()
-                .fold(partials[0], |sum, partial| self.builder.ins().fadd(sum, *partial)),
+                .fold(partials[0], |all, partial| self.combine(body.reduction, all, *partial)),
         )
     }
 
@@ -357,6 +395,7 @@ impl Translator<'_> {
 /// A kernel with its operands at hand.
 struct Body<'k> {
     kernel: &'k Kernel,
+    reduction: Reduction,
     starts: BTreeMap<Place, clif::Value>,
     scalars: Vec<clif::Value>,
     /// The address of the vector that it writes.

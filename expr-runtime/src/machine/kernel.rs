@@ -1,153 +1,78 @@
 //! Running a vector expression a block of elements at a time, so that its intermediate results
 //! stay in the cache and take no room in proportion to the vectors.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use expr_core::Number;
 use expr_core::eval::EvalError;
-use expr_core::eval::vector::{self, PARTIALS, Reduction};
+use expr_core::eval::vector::{self, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
-use expr_core::number::{Binary, Cost, Specialise, Unary, ops};
+use expr_core::number::ops;
 
+use super::block::{BinaryLoop, Block, UnaryLoop, accumulate, map};
 use super::{Machine, Memory};
-use crate::program::KernelPlan;
+use crate::program::{KernelPlan, Source, Step};
 
-/// A lane's values over a block.
-enum Block<'b, T> {
-    Each(&'b [T]),
-    Same(&'b T),
+/// One block of a kernel.
+struct Window<'w, T> {
+    scalars: &'w [T],
+    positions: Range<usize>,
+    /// How far it is from the start of the kernel's range.
+    offset: usize,
 }
 
-impl<T: Clone> Block<'_, T> {
+impl<T: Number> Window<'_, T> {
+    /// `register` gives the elements from the start of a register on.
     #[inline(always)]
-    fn get(&self, offset: usize) -> T {
-        match self {
-            Self::Each(elements) => elements[offset].clone(),
-            Self::Same(number) => (*number).clone(),
-        }
-    }
-}
-
-/// One call of a kernel.
-struct Run<'r, T> {
-    plan: &'r KernelPlan,
-    lanes: &'r [Lane],
-    scalars: &'r [T],
-    /// The first position of the range.
-    start: usize,
-    registers: Vec<Vec<T>>,
-}
-
-impl<T: Number> Run<'_, T> {
-    fn block<'b>(
+    fn read<'b>(
         &'b self,
-        lane: u32,
+        source: Source,
         memory: &'b Memory<'_, '_, T>,
-        positions: &Range<usize>,
+        register: impl FnOnce(usize) -> &'b [T],
     ) -> Block<'b, T> {
-        match self.lanes[lane as usize] {
-            Lane::Element(place) => Block::Each(&memory.vector(place)[positions.clone()]),
-            Lane::Scalar(number) => Block::Same(&self.scalars[number as usize]),
-            _ => Block::Each(
-                &self.registers[self.plan.registers[lane as usize] as usize][..positions.len()],
-            ),
+        let len = self.positions.len();
+        match source {
+            Source::Vector(place) => Block::Each(&memory.vector(place)[self.positions.clone()]),
+            Source::Scalar(number) => Block::Same(&self.scalars[number as usize]),
+            Source::Register(number) => Block::Each(&register(number as usize * len)[..len]),
         }
     }
 
-    /// Computes every lane at `positions`.
-    fn compute(&mut self, memory: &Memory<'_, '_, T>, positions: &Range<usize>) {
-        for (lane, register) in self
-            .lanes
-            .iter()
-            .zip(&self.plan.registers)
-            .filter(|(lane, _)| !KernelPlan::is_leaf(lane))
-        {
-            let mut buffer = core::mem::take(&mut self.registers[*register as usize]);
-            if buffer.len() < positions.len() {
-                buffer.resize(positions.len(), T::from_f64(0.0));
+    #[inline(never)]
+    fn compute(&self, steps: &[Step], memory: &Memory<'_, '_, T>, registers: &mut [T]) {
+        let len = self.positions.len();
+        for &Step { lane, operands: [a, b, c], register } in steps {
+            let (below, rest) = registers.split_at_mut(register as usize * len);
+            let (out, above) = rest.split_at_mut(len);
+            let (below, above) = (&*below, &*above);
+            let find = |at: usize| {
+                if at < below.len() { &below[at..] } else { &above[at - below.len() - len..] }
+            };
+            macro_rules! of {
+                ($source:expr) => {
+                    self.read($source, memory, find)
+                };
             }
-            let (out, of) = (&mut buffer[..positions.len()], |operand: u32| {
-                self.block(operand, memory, positions)
-            });
-            match *lane {
-                Lane::Unary(op, a) => op.specialise(UnaryLoop(out, of(a))),
-                Lane::Binary(op, a, b) => op.specialise(BinaryLoop(out, of(a), of(b))),
-                Lane::Power(a, exponent) => map(out, of(a), |x| ops::power(x, exponent.into())),
-                Lane::Select(a, b, c) => {
-                    let (a, b, c) = (of(a), of(b), of(c));
-                    out.iter_mut()
-                        .enumerate()
-                        .for_each(|(at, out)| *out = ops::select(a.get(at), b.get(at), c.get(at)));
+            match lane {
+                Lane::Unary(op, _) => op.specialise(UnaryLoop(out, of!(a))),
+                Lane::Binary(op, ..) => op.specialise(BinaryLoop(out, of!(a), of!(b))),
+                Lane::Power(_, exponent) => map(out, of!(a), |x| ops::power(x, exponent.into())),
+                Lane::Select(..) => {
+                    let (a, b, c) = (of!(a), of!(b), of!(c));
+                    let select = |at: usize| ops::select(a.get(at), b.get(at), c.get(at));
+                    out.iter_mut().enumerate().for_each(|(at, out)| *out = select(at));
                 }
                 _ => out
                     .iter_mut()
-                    .zip(positions.start - self.start..)
+                    .zip(self.offset..)
                     .for_each(|(out, at)| *out = T::from_f64(at as f64)),
             }
-            self.registers[*register as usize] = buffer;
         }
     }
-}
-
-#[inline(always)]
-fn map<T: Number>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
-    match a {
-        Block::Each(a) => out.iter_mut().zip(a).for_each(|(out, a)| *out = op(a.clone())),
-        Block::Same(a) => out.fill(op(a.clone())),
-    }
-}
-
-struct UnaryLoop<'b, T>(&'b mut [T], Block<'b, T>);
-
-impl<T: Number> Specialise for UnaryLoop<'_, T> {
-    type Output = ();
-
-    fn visit<const OP: usize>(self) {
-        if const { matches!(Unary::ALL[OP].cost(), Cost::Library) } {
-            map_slowly(self.0, self.1, Unary::ALL[OP].function());
-        } else {
-            map(self.0, self.1, const { Unary::ALL[OP].function::<T>() });
-        }
-    }
-}
-
-/// One loop serves all operations that take far longer than a call.
-#[inline(never)]
-fn map_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, op: fn(T) -> T) {
-    map(out, a, op);
-}
-
-struct BinaryLoop<'b, T>(&'b mut [T], Block<'b, T>, Block<'b, T>);
-
-impl<T: Number> Specialise for BinaryLoop<'_, T> {
-    type Output = ();
-
-    fn visit<const OP: usize>(self) {
-        if const { matches!(Binary::ALL[OP].cost(), Cost::Library) } {
-            zip_slowly(self.0, self.1, self.2, Binary::ALL[OP].function());
-            return;
-        }
-        let op = const { Binary::ALL[OP].function::<T>() };
-        match (self.1, self.2) {
-            (Block::Each(a), Block::Each(b)) => {
-                self.0
-                    .iter_mut()
-                    .zip(a.iter().zip(b))
-                    .for_each(|(out, (a, b))| *out = op(a.clone(), b.clone()));
-            }
-            (Block::Same(a), b) => map(self.0, b, |b| op(a.clone(), b)),
-            (a, Block::Same(b)) => map(self.0, a, |a| op(a, b.clone())),
-        }
-    }
-}
-
-#[inline(never)]
-fn zip_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: fn(T, T) -> T) {
-    out.iter_mut().enumerate().for_each(|(at, out)| *out = op(a.get(at), b.get(at)));
 }
 
 impl<T: Number> Machine<'_, '_, T> {
+    #[inline(never)]
     pub(super) fn map(
         &mut self,
         plan: &KernelPlan,
@@ -160,17 +85,22 @@ impl<T: Number> Machine<'_, '_, T> {
         if resize {
             self.memory.resize(target, range.len())?;
         }
-        let last = kernel.lanes.len() as u32 - 1;
-        if kernel.lanes[last as usize] == Lane::Element(target) {
+        if plan.result == Source::Vector(target) {
             return Ok(());
         }
-        self.for_each_block(plan, kernel, scalars, range, |run, memory, positions| {
+        self.for_each_block(plan, scalars, range, |window, memory, registers| {
+            let positions = window.positions.clone();
+            if let Source::Register(number) = plan.result {
+                let elements = &registers[number as usize * positions.len()..][..positions.len()];
+                return memory.vector_mut(target)[positions].clone_from_slice(elements);
+            }
             memory.with_vector(target, |written, memory| {
-                map(&mut written[positions.clone()], run.block(last, memory, positions), |x| x)
+                map(&mut written[positions], window.read(plan.result, memory, |_| &[]), |x| x)
             });
         })
     }
 
+    #[inline(never)]
     pub(super) fn reduce(
         &mut self,
         plan: &KernelPlan,
@@ -182,29 +112,24 @@ impl<T: Number> Machine<'_, '_, T> {
         if reduction == Reduction::First {
             range.end = range.end.min(range.start + 1);
         }
-        let mut partials = None;
-        self.for_each_block(plan, kernel, scalars, range, |run, memory, positions| {
-            let block = run.block(kernel.lanes.len() as u32 - 1, memory, positions);
+        let (mut partials, len) = (None, range.len());
+        self.for_each_block(plan, scalars, range, |window, memory, registers| {
+            let block = window.read(plan.result, memory, |at| &registers[at..]);
             let partials = partials.get_or_insert_with(|| reduction.start(|| block.get(0)));
-            match (block, reduction) {
-                (Block::Each(elements), Reduction::Sum) => {
-                    accumulate(Reduction::Sum, partials, elements)
-                }
-                (Block::Each(elements), Reduction::Min) => {
-                    accumulate(Reduction::Min, partials, elements)
-                }
-                (Block::Each(elements), Reduction::Max) => {
-                    accumulate(Reduction::Max, partials, elements)
-                }
-                (block, _) => reduction.accumulate(partials, positions.len(), |at| block.get(at)),
-            }
+            accumulate(reduction, partials, block, window.positions.len());
         })?;
-        Ok(partials.map_or_else(
-            || T::from_f64(reduction.identity()),
-            |partials| reduction.finish(partials),
-        ))
+        Ok(match partials {
+            // The other partial sums are zero, and the first is not -0.
+            Some(partials) if reduction == Reduction::Sum => {
+                let [first, rest @ ..] = partials;
+                rest.into_iter().take(len - 1).fold(first, |sum, partial| sum + partial)
+            }
+            Some(partials) => reduction.finish(partials),
+            None => T::from_f64(reduction.identity()),
+        })
     }
 
+    #[inline(always)]
     fn positions(&self, kernel: &Kernel, scalars: &[T]) -> Result<Range<usize>, EvalError> {
         let len =
             kernel.extent.iter().map(|place| self.memory.vector(*place).len()).min().unwrap_or(1);
@@ -216,39 +141,34 @@ impl<T: Number> Machine<'_, '_, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn for_each_block(
         &mut self,
         plan: &KernelPlan,
-        kernel: &Kernel,
         scalars: &[T],
         range: Range<usize>,
-        mut consume: impl FnMut(&Run<'_, T>, &mut Memory<'_, '_, T>, &Range<usize>),
+        mut consume: impl FnMut(&Window<'_, T>, &mut Memory<'_, '_, T>, &[T]),
     ) -> Result<(), EvalError> {
         let mut registers = core::mem::take(&mut self.memory.scratch().blocks);
-        registers.resize_with(registers.len().max(plan.register_count), Vec::new);
-        let mut run = Run { plan, lanes: &kernel.lanes, scalars, start: range.start, registers };
-        let block_len = plan.block_len();
-        let outcome = range.clone().step_by(block_len).try_for_each(|start| {
-            let positions = start..range.end.min(start + block_len);
-            self.budget.charge(positions.len() as u64 * plan.steps)?;
-            run.compute(&self.memory, &positions);
-            consume(&run, &mut self.memory, &positions);
-            Ok(())
-        });
-        self.memory.scratch().blocks = run.registers;
+        let needed = plan.register_count * plan.block_len.min(range.len());
+        if registers.len() < needed {
+            registers.resize(needed, T::from_f64(0.0));
+        }
+        let (mut start, mut outcome) = (range.start, Ok(()));
+        while start < range.end {
+            let positions = start..range.end.min(start + plan.block_len);
+            outcome = self.budget.charge(positions.len() as u64 * plan.work);
+            if outcome.is_err() {
+                break;
+            }
+            let window = Window { scalars, offset: start - range.start, positions };
+            if !plan.steps.is_empty() {
+                window.compute(&plan.steps, &self.memory, &mut registers);
+            }
+            consume(&window, &mut self.memory, &registers);
+            start = window.positions.end;
+        }
+        self.memory.scratch().blocks = registers;
         outcome
     }
-}
-
-/// [`Reduction::accumulate`], in a shape that becomes vector instructions.
-#[inline(always)]
-fn accumulate<T: Number>(reduction: Reduction, partials: &mut [T; PARTIALS], elements: &[T]) {
-    let (groups, rest) = elements.as_chunks::<PARTIALS>();
-    let mut local = partials.clone();
-    for group in groups {
-        reduction.accumulate(&mut local, PARTIALS, |at| group[at].clone());
-    }
-    *partials = local;
-    reduction.accumulate(partials, rest.len(), |at| rest[at].clone());
 }

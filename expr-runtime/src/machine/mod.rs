@@ -1,6 +1,7 @@
 //! What the engines share while a formula runs: its limits, its vectors and strings, and the
 //! calls that work on them.
 
+mod block;
 mod budget;
 mod frame;
 mod host;

@@ -1,17 +1,35 @@
-//! Registers for a vector expression.
+//! A vector expression as steps over registers.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
 use expr_core::eval::vector::PARTIALS;
-use expr_core::ir::{Kernel, Lane};
+use expr_core::ir::{Kernel, Lane, Place};
 
-/// Which register holds each lane of a kernel.
 pub(crate) struct KernelPlan {
-    /// By lane. An element or a scalar is read where it is, and has none.
-    pub(crate) registers: Vec<u32>,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) result: Source,
     pub(crate) register_count: usize,
-    pub(crate) steps: u64,
+    /// The most elements in a block: fewer where there are many registers.
+    pub(crate) block_len: usize,
+    /// What one element counts against the work limit.
+    pub(crate) work: u64,
+}
+
+/// A lane that computes something.
+pub(crate) struct Step {
+    pub(crate) lane: Lane,
+    /// As many as the lane has. None is in its own register.
+    pub(crate) operands: [Source; 3],
+    pub(crate) register: u32,
+}
+
+/// Where a lane's values are. Elements and scalars are read in place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    Vector(Place),
+    Scalar(u32),
+    Register(u32),
 }
 
 impl KernelPlan {
@@ -20,32 +38,40 @@ impl KernelPlan {
         for (at, lane) in kernel.lanes.iter().enumerate() {
             lane.for_each_operand(|operand| last_use[operand as usize] = at);
         }
-        let (mut registers, mut free, mut register_count) =
-            (Vec::with_capacity(last_use.len()), Vec::new(), 0);
-        for (at, lane) in kernel.lanes.iter().enumerate() {
-            if Self::is_leaf(lane) {
-                registers.push(u32::MAX);
-                continue;
-            }
-            registers.push(free.pop().unwrap_or(register_count as u32));
-            register_count = register_count.max(registers[at] as usize + 1);
-            lane.for_each_operand(|operand| {
-                let operand = operand as usize;
-                if last_use[operand] == at && !Self::is_leaf(&kernel.lanes[operand]) {
-                    free.push(registers[operand]);
-                    last_use[operand] = 0;
+        let mut sources: Vec<Source> = Vec::with_capacity(kernel.lanes.len());
+        let (mut steps, mut free, mut register_count) = (Vec::new(), Vec::new(), 0);
+        for (at, &lane) in kernel.lanes.iter().enumerate() {
+            let source = match lane {
+                Lane::Element(place) => Source::Vector(place),
+                Lane::Scalar(number) => Source::Scalar(number),
+                _ => {
+                    let register = free.pop().unwrap_or(register_count);
+                    register_count = register_count.max(register + 1);
+                    let (mut operands, mut count) = ([Source::Scalar(0); 3], 0);
+                    lane.for_each_operand(|operand| {
+                        let source = sources[operand as usize];
+                        (operands[count], count) = (source, count + 1);
+                        if let Source::Register(register) = source
+                            && last_use[operand as usize] == at
+                        {
+                            free.push(register);
+                            last_use[operand as usize] = 0;
+                        }
+                    });
+                    steps.push(Step { lane, operands, register });
+                    Source::Register(register)
                 }
-            });
+            };
+            sources.push(source);
         }
-        Self { registers, register_count, steps: kernel.steps() }
-    }
-
-    /// The elements in a block: fewer where there are many registers.
-    pub(crate) fn block_len(&self) -> usize {
-        (65_536 / self.register_count.max(1)).clamp(PARTIALS, 512) / PARTIALS * PARTIALS
-    }
-
-    pub(crate) fn is_leaf(lane: &Lane) -> bool {
-        matches!(lane, Lane::Element(_) | Lane::Scalar(_))
+        let register_count = register_count as usize;
+        let block_len = (65_536 / register_count.max(1)).clamp(PARTIALS, 512) / PARTIALS * PARTIALS;
+        Self {
+            steps,
+            result: sources[sources.len() - 1],
+            register_count,
+            block_len,
+            work: kernel.steps(),
+        }
     }
 }

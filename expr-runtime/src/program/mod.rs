@@ -16,7 +16,7 @@ use expr_core::scope::Type;
 
 use crate::host::{Body, Config, Form, Handle, Limits, SymbolKey, Text};
 use crate::storage::Pool;
-pub(crate) use kernel::KernelPlan;
+pub(crate) use kernel::{KernelPlan, Source, Step};
 use layout::Directory;
 pub(crate) use layout::Home;
 pub(crate) use locate::Site;
@@ -88,12 +88,18 @@ pub(crate) struct Binding {
 impl Unit {
     #[inline]
     fn new(function: ir::Function) -> Self {
+        let has_locals = function.vectors.iter().chain(&function.strings).any(|local| local.used);
+        Self { kernels: Vec::new(), has_locals, function }
+    }
+
+    /// Comes after the layout, which moves the vectors.
+    #[inline]
+    fn plan_kernels(&mut self) {
         let plan = |call: &ir::Call| match &call.callee {
             Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) => Some(KernelPlan::new(kernel)),
             _ => None,
         };
-        let has_locals = function.vectors.iter().chain(&function.strings).any(|local| local.used);
-        Self { kernels: function.calls.iter().map(plan).collect(), has_locals, function }
+        self.kernels.extend(self.function.calls.iter().map(plan));
     }
 }
 
@@ -133,6 +139,8 @@ impl<T> Program<T> {
     {
         let warnings = link::link(&text, config, self)?;
         self.lay_out(config);
+        self.main.plan_kernels();
+        self.functions.iter_mut().for_each(|function| function.unit.plan_kernels());
         (self.text, self.limits, self.random) = (text, config.limits, Random::new(config.seed));
         self.needs_memory = !self.main.function.is_straight
             && self.units().any(|unit| {

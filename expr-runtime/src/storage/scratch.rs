@@ -14,8 +14,8 @@ pub(crate) struct Scratch<T> {
     pub(crate) callers: Vec<[usize; 2]>,
     /// The bytes that count against the memory limit.
     pub(crate) used: usize,
-    /// The registers of a kernel.
-    pub(crate) blocks: Vec<Vec<T>>,
+    /// The registers of a kernel, one after the other.
+    pub(crate) blocks: Vec<T>,
     /// The scalar arguments of the latest call of the host.
     pub(crate) written: Vec<T>,
     /// The frames of the functions that the interpreter has open.

@@ -4,8 +4,8 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use core::fmt::Write;
 
-use expr_core::{Number, Real};
 use expr_core::eval::Value;
+use expr_core::{Number, Real};
 
 use super::{Argument, Body, Function, Signature};
 
