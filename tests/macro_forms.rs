@@ -165,7 +165,13 @@ fn results_have_their_types() -> Result<(), EvalError> {
         expr_results!("while (true) { return [x, 'a' + 'b'] }")?,
         [Value::Scalar(2.0), Value::String("ab".into())]
     );
-    assert!(expr!("return [x]").is_nan());
+    assert!(
+        expr!(
+            #[allow(LostResults)]
+            "return [x]"
+        )
+        .is_nan()
+    );
     Ok(())
 }
 

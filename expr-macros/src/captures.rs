@@ -7,9 +7,9 @@ use expr_core::builtins::{Builtin, claims_call};
 use expr_core::ir::Place;
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
+use syn::ext::IdentExt;
 
 use crate::input::{Annotation, Argument, Input, Signature};
-use crate::template::name_of;
 
 /// A name that the formula takes from Rust. Its position numbers it in the IR.
 pub struct Capture {
@@ -60,7 +60,8 @@ pub struct Captures<'a> {
     pub all: Vec<Capture>,
     /// The calls.
     pub forms: Vec<Form>,
-    input: &'a Input,
+    /// What the user wrote.
+    pub input: &'a Input,
     arguments: BTreeMap<&'a str, usize>,
     positions: BTreeMap<Key, usize>,
     /// The types of the names that are known to be variables. It outlasts a parse.
@@ -98,7 +99,8 @@ impl<'a> Captures<'a> {
         self.declaration(name)?.annotation.as_ref()
     }
 
-    fn declaration(&self, name: &str) -> Option<&'a Argument> {
+    /// The argument with exactly this name.
+    pub fn declaration(&self, name: &str) -> Option<&'a Argument> {
         self.arguments.get(name).map(|position| &self.input.arguments[*position])
     }
 
@@ -155,7 +157,7 @@ impl<'a> Captures<'a> {
 
     fn usage(&mut self, name: &str, called: bool) -> Usage {
         let has_products = matches!(self.dialect(), Dialect::ExprTk | Dialect::ExprTk2025);
-        let is_owned = self.declaration(name).is_some_and(Argument::is_owned_function);
+        let is_owned = self.declaration(name).is_some_and(Argument::is_owned);
         match (self.annotation(name), self.evidence.get(name)) {
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
@@ -264,7 +266,7 @@ impl Scope for Captures<'_> {
     }
 
     fn itself(&mut self) -> Option<u32> {
-        let name = name_of(self.input.function.as_ref()?);
+        let name = self.input.function.as_ref()?.unraw().to_string();
         match self.capture(&name, Span::default(), true) {
             Symbol::Function(function) => Some(function),
             _ => None,

@@ -9,7 +9,7 @@ use expr_core::settings::Settings;
 use expr_core::syntax::{Lexer, Token, TokenKind};
 
 use crate::captures::Captures;
-use crate::error::{Error, Errors};
+use crate::error::{Error, Errors, Warning};
 use crate::input::{Argument, Input};
 
 /// A formula without errors.
@@ -17,7 +17,7 @@ pub struct Checked {
     /// Its code, not yet swept.
     pub function: Function,
     /// Its warnings.
-    pub warnings: Errors,
+    pub warnings: Vec<Warning>,
 }
 
 /// A formula with errors.
@@ -63,7 +63,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
 
     match outcome {
         Ok(parsed) if unused.is_empty() => {
-            Ok(Checked { function: parsed.function, warnings: source.errors(parsed.warnings) })
+            Ok(Checked { function: parsed.function, warnings: warnings(input, parsed.warnings) })
         }
         // A misspelt argument is also an unknown name, but only one mistake.
         Ok(_) => Err(Refused { errors: unused, has_sound_names: false }),
@@ -79,6 +79,16 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
             Err(Refused { errors, has_sound_names })
         }
     }
+}
+
+/// The parser's warnings.
+pub fn warnings(input: &Input, findings: Vec<Finding>) -> Vec<Warning> {
+    let warning = |finding: Finding| Warning {
+        kind: format!("{:?}", finding.kind),
+        message: input.source.error(finding),
+        is_mild: false,
+    };
+    findings.into_iter().map(warning).collect()
 }
 
 /// Takes a name that is all of an argument to be of the type that the function's annotation says.

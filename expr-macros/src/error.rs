@@ -1,8 +1,7 @@
 //! Errors and warnings, as tokens that make rustc report them.
 
-use proc_macro::{Literal, Span, TokenStream, TokenTree};
-
-use crate::template::{block, fill, fill_at, single};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
 
 /// A message about the tokens from `first` to `last`.
 pub struct Error {
@@ -35,25 +34,21 @@ impl Error {
     pub fn help(self, help: &str) -> Self {
         Self { message: format!("{}\nhelp: {help}", self.message), ..self }
     }
+}
 
-    /// A `compile_error!`. Spans cannot be joined on stable Rust, but rustc underlines a macro call
-    /// from its first token to its last.
-    pub fn to_tokens(&self) -> TokenStream {
-        let mut tokens = fill_at(self.first, "::core::compile_error!", &[]);
-        tokens.extend(fill_at(self.last, "{#0}", &[self.literal()]));
-        tokens
+/// A `compile_error!`. Spans cannot be joined on stable Rust, but rustc underlines a macro call
+/// from its first token to its last.
+impl ToTokens for Error {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let message = &self.message;
+        tokens.extend(quote_spanned!(self.first=> ::core::compile_error!));
+        tokens.extend(quote_spanned!(self.last=> { #message }));
     }
+}
 
-    /// A statement that raises the message as a warning. Stable Rust has no other way than this.
-    pub fn to_warning(&self) -> TokenStream {
-        let usage = fill_at(self.first, "MissingSemicolon::HERE", &[]);
-        let code = "{ enum MissingSemicolon {} \
-                    impl MissingSemicolon { #[deprecated = #0] const HERE: () = (); } let () = #1; }";
-        fill(code, &[self.literal(), usage])
-    }
-
-    fn literal(&self) -> TokenStream {
-        single(Literal::string(&self.message))
+impl From<syn::Error> for Error {
+    fn from(error: syn::Error) -> Self {
+        Self::new(error.span(), error.to_string())
     }
 }
 
@@ -63,9 +58,37 @@ impl From<Error> for Errors {
     }
 }
 
-/// An expression that reports the errors after `statements`. Its type is rustc's error type, which
-/// fits anywhere and so causes no further errors.
-pub fn report(mut statements: TokenStream, errors: &[Error]) -> TokenStream {
-    statements.extend(errors.iter().map(Error::to_tokens));
-    block(statements)
+/// A message that lets the build go on.
+pub struct Warning {
+    /// The name that silences it.
+    pub kind: String,
+    /// What it says, and where.
+    pub message: Error,
+    /// Whether `deny(warnings)` leaves it a warning.
+    pub is_mild: bool,
+}
+
+/// A statement that uses something deprecated. Stable Rust has no other way for a macro to warn.
+impl ToTokens for Warning {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Error { first, message, .. } = &self.message;
+        let kind = Ident::new(&self.kind, *first);
+        let usage = quote_spanned!(*first=> #kind::HERE);
+        let level = self.is_mild.then(|| quote!(#[warn(warnings)]));
+        tokens.extend(quote!({
+            enum #kind {}
+            impl #kind {
+                #[deprecated = #message]
+                const HERE: () = ();
+            }
+            #level
+            let () = #usage;
+        }));
+    }
+}
+
+/// An expression that reports the errors. Its type is rustc's error type, which fits anywhere and
+/// so causes no further errors.
+pub fn report(errors: Errors) -> TokenStream {
+    quote!({ #(#errors)* })
 }

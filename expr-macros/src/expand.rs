@@ -1,91 +1,143 @@
 //! The steps of each macro: read the input, check the formula, emit its code.
 
 use expr_core::passes;
-use proc_macro::{TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::parse::{ParseStream, Parser};
 
 use crate::captures::Captures;
-use crate::check::check;
-use crate::derivative;
-use crate::emit::{self, Output};
-use crate::error::{self, Error, Errors};
+use crate::check::{Checked, check};
+use crate::emit::{self, Output, Shape};
+use crate::error::{self, Errors};
 use crate::input::{Input, Item, List, Options};
-use crate::template::single;
+use crate::{array, calculus};
 
-/// `expr!`, `try_expr!` and `expr_results!`
-pub fn expression(tokens: TokenStream, output: Output) -> TokenStream {
-    let (library, tokens) = split_library(tokens);
-    evaluation(&library, Input::parse(&tokens, Options::default(), List::Absent), output)
+/// `expr!`
+pub fn expr(tokens: TokenStream) -> TokenStream {
+    with_input(tokens, Options::default(), List::Absent, |library, input| {
+        evaluation(library, &input, Output::NUMBER)
+    })
+}
+
+/// `try_expr!`
+pub fn try_expr(tokens: TokenStream) -> TokenStream {
+    with_input(tokens, Options::default(), List::Absent, |library, input| {
+        evaluation(library, &input, Output { is_fallible: true, ..Output::NUMBER })
+    })
+}
+
+/// `expr_results!`
+pub fn expr_results(tokens: TokenStream) -> TokenStream {
+    let output = Output { shape: Shape::Results, is_fallible: true };
+    with_input(tokens, Options::default(), List::Absent, |library, input| {
+        evaluation(library, &input, output)
+    })
 }
 
 /// `include_expr!`
-pub fn included(tokens: TokenStream) -> TokenStream {
-    let (library, tokens) = split_library(tokens);
+pub fn include_expr(tokens: TokenStream) -> TokenStream {
     let options = Options { from_file: true, ..Options::default() };
-    evaluation(&library, Input::parse(&tokens, options, List::Absent), Output::Number)
+    with_input(tokens, options, List::Absent, |library, input| {
+        evaluation(library, &input, Output::NUMBER)
+    })
 }
 
 /// `expr_fn!`
-pub fn functions(tokens: TokenStream) -> TokenStream {
-    let (library, tokens) = split_library(tokens);
-    let function = |item: Result<Item, Error>| match item {
-        Ok(item) => {
-            let output = if item.is_fallible { Output::TryNumber } else { Output::Number };
-            let mut function: TokenStream = item.signature.iter().cloned().collect();
-            function.extend(evaluation(&library, item.input(), output));
-            function
+pub fn expr_fn(tokens: TokenStream) -> TokenStream {
+    with_library(tokens, |library, tokens| {
+        let mut functions = TokenStream::new();
+        while !tokens.is_empty() {
+            functions.extend(match Item::parse(tokens) {
+                Ok(Item { head, is_fallible, input }) => {
+                    let output = Output { is_fallible, ..Output::NUMBER };
+                    let body = input.and_then(|input| evaluation(library, &input, output));
+                    let body = body.unwrap_or_else(error::report);
+                    quote!(#head #body)
+                }
+                Err(error) => error.into_token_stream(),
+            });
         }
-        Err(error) => error.to_tokens(),
-    };
-    Item::split(&tokens).map(function).collect()
+        functions
+    })
 }
 
-/// `derivative!` and `gradient!`
-pub fn derivatives(tokens: TokenStream, list: List, output: Output) -> TokenStream {
-    let (library, tokens) = split_library(tokens);
-    let input = Input::parse(&tokens, Options::default(), list);
-    evaluation(&library, input.and_then(derivative::declare_variables), output)
+/// `derivative!`
+pub fn derivative(tokens: TokenStream) -> TokenStream {
+    let list = List::One("the variable to differentiate by");
+    with_input(tokens, Options::default(), list, |library, input| {
+        evaluation(library, &calculus::declare_variables(input)?, Output::NUMBER)
+    })
+}
+
+/// `gradient!`
+pub fn gradient(tokens: TokenStream) -> TokenStream {
+    let list = List::Many("the variables to differentiate by, as in `[x, y]`,");
+    let output = Output { shape: Shape::Gradient, ..Output::NUMBER };
+    with_input(tokens, Options::default(), list, |library, input| {
+        evaluation(library, &calculus::declare_variables(input)?, output)
+    })
 }
 
 /// `formula!`
 pub fn formula(tokens: TokenStream) -> TokenStream {
-    let (library, tokens) = split_library(tokens);
-    Input::parse(
-        &tokens,
-        Options::default(),
-        List::Many("the names of the inputs, as in `[a, x]`,"),
-    )
-    .and_then(|input| crate::formula::compilation(&library, &input))
-    .unwrap_or_else(|errors| error::report(TokenStream::new(), &errors))
+    let list = List::Many("the names of the inputs, as in `[a, x]`,");
+    with_input(tokens, Options::default(), list, |library, input| {
+        crate::formula::compilation(library, &input)
+    })
 }
 
-/// The `$crate` that the wrapper passes first, and the user's tokens.
-fn split_library(tokens: TokenStream) -> (TokenStream, Vec<TokenTree>) {
-    let mut tokens = tokens.into_iter();
-    (tokens.next().map(single).unwrap_or_default(), tokens.collect())
+/// Hands `expand` the `$crate` that the wrapper passes first, and the user's tokens.
+fn with_library(
+    tokens: TokenStream,
+    expand: impl FnOnce(&TokenTree, ParseStream) -> TokenStream,
+) -> TokenStream {
+    let parser = |tokens: ParseStream| Ok(expand(&tokens.parse()?, tokens));
+    parser.parse2(tokens).unwrap_or_else(syn::Error::into_compile_error)
+}
+
+fn with_input(
+    tokens: TokenStream,
+    options: Options,
+    list: List,
+    expand: impl FnOnce(&TokenTree, Input) -> Result<TokenStream, Errors>,
+) -> TokenStream {
+    with_library(tokens, |library, tokens| {
+        let expansion =
+            Input::parse(tokens, options, list).and_then(|input| expand(library, input));
+        expansion.unwrap_or_else(error::report)
+    })
 }
 
 /// A block that evaluates the formula, or its derivatives if the input has a list.
-fn evaluation(library: &TokenStream, input: Result<Input, Errors>, output: Output) -> TokenStream {
-    let report = |errors: Errors| error::report(TokenStream::new(), &errors);
-    let input = match input {
-        Ok(input) => input,
-        Err(errors) => return report(errors),
-    };
-    let differentiates = input.listed > 0 || output == Output::Numbers;
-    let mut captures = Captures::new(&input);
-    let checked = match check(&input, &mut captures) {
+fn evaluation(
+    library: &TokenTree,
+    input: &Input,
+    mut output: Output,
+) -> Result<TokenStream, Errors> {
+    let mut captures = Captures::new(input);
+    let Checked { function, mut warnings } = match check(input, &mut captures) {
         Ok(checked) => checked,
-        Err(refused) => return emit::refusal(&input, &captures, &refused),
+        Err(refused) => return Ok(emit::refusal(&captures, &refused)),
     };
-    let functions = match differentiates {
-        true => derivative::differentiate(&checked.function, &input, &mut captures),
-        false => Ok(vec![checked.function]),
+    let mut functions = if input.listed > 0 || output.shape == Shape::Gradient {
+        calculus::differentiate(&function, input, &mut captures)?
+    } else {
+        if output.shape == Shape::Number {
+            match array::len(&function, input)? {
+                Some(_) => output.shape = Shape::Array { rows: None },
+                None => warnings.extend(array::lost_results(&function, input)),
+            }
+        }
+        vec![function]
     };
-    functions.map_or_else(report, |mut functions| {
-        functions
-            .iter_mut()
-            .for_each(|function| passes::sweep(function, output == Output::TryResults));
-        let formula = emit::Formula { input: &input, captures: &captures, functions: &functions };
-        formula.emit(library, output, &checked.warnings)
-    })
+    for function in &mut functions {
+        if let Shape::Array { .. } = output.shape {
+            array::end_in_elements(function);
+        }
+        let keep_results = matches!(output.shape, Shape::Array { .. } | Shape::Results);
+        passes::sweep(function, keep_results);
+        let options = passes::Options::new(function, keep_results);
+        passes::optimise(function, &mut passes::Literals, options);
+    }
+    Ok(emit::Formula::new(library, &captures, &functions, output)?.emit(&warnings))
 }

@@ -5,39 +5,42 @@ use expr_core::names::Names;
 use expr_core::parse::{self, Role, check_name};
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
-use proc_macro::TokenStream;
+use expr_core::settings::Settings;
+use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 
-use crate::error::{Error, Errors};
+use crate::check;
+use crate::emit::variant;
+use crate::error::Errors;
 use crate::input::Input;
-use crate::template::{block, fill, lex};
 
 /// A block that compiles the formula, which then cannot fail.
-pub fn compilation(library: &TokenStream, input: &Input) -> Result<TokenStream, Errors> {
+pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Errors> {
     let Input { options, source, .. } = input;
     let settings = &options.settings;
     let mut inputs = Inputs(names(input)?);
     let parsed = parse::parse(&source.text, Role::Formula, settings, &mut inputs, None)
         .map_err(|findings| source.errors(findings))?;
 
-    let mut code = source.dependency();
-    code.extend(source.errors(parsed.warnings).iter().map(Error::to_warning));
-    let seed = options.seed.map(|seed| format!(".seed({seed})")).unwrap_or_default();
-    let call = format!(
-        "#0::Compiler::<#1>::new().dialect(#0::Dialect::{}).power_from_right({}).degrees({})\
-         .checked({}).separators({:?}, {:?}){seed}.compile({:?}, &{:?})\
-         .expect(\"the formula was checked at build time\")",
-        settings.dialect,
-        settings.power_from_right,
-        settings.degrees,
-        settings.checked,
-        settings.decimal_separator,
-        settings.list_separator,
-        source.text,
-        inputs.0.iter().collect::<Vec<&str>>(),
-    );
-    let number = options.number.clone().unwrap_or_else(|| lex("::core::primitive::f64"));
-    code.extend(fill(&call, &[library.clone(), number]));
-    Ok(block(code))
+    let preamble = input.preamble(&check::warnings(input, parsed.warnings));
+    let Settings { power_from_right, degrees, checked, decimal_separator, list_separator, .. } =
+        settings;
+    let (dialect, math) = (variant(settings.dialect), variant(settings.math));
+    let number = options.number.as_ref().map_or(quote!(::core::primitive::f64), |ty| quote!(#ty));
+    let (seed, text, names) = (options.seed.iter(), &source.text, inputs.0.iter());
+    Ok(quote!({
+        #(#preamble)*
+        #library::Compiler::<#number>::new()
+            .dialect(#library::Dialect::#dialect)
+            .math(#library::Math::#math)
+            .power_from_right(#power_from_right)
+            .degrees(#degrees)
+            .checked(#checked)
+            .separators(#decimal_separator, #list_separator)
+            #(.seed(#seed))*
+            .compile(#text, &[#(#names),*])
+            .expect("the formula was checked at build time")
+    }))
 }
 
 fn names(input: &Input) -> Result<Names, Errors> {

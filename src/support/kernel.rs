@@ -16,6 +16,12 @@ impl<T: Real> Number<T> {
         array::repeat(self.exact(0.0))
     }
 
+    /// A vector of this size as the value of a formula.
+    #[inline]
+    pub fn to_array<const LEN: usize>(self, elements: &[T]) -> [T; LEN] {
+        array::from_fn(|at| elements[at].clone())
+    }
+
     /// A large local vector, for which there is no heap.
     #[cfg(not(feature = "alloc"))]
     #[inline]

@@ -155,8 +155,8 @@ fn benchmarks() -> Vec<Case> {
     lines.filter(|line| !line.is_empty() && !line.starts_with('#')).map(case).collect()
 }
 
-/// A module with the table of the cases. Being generic, each also shows that its code needs no
-/// more than `Clone`.
+/// A module with the table of the cases. Those that are generic also show that their code needs
+/// no more than `Clone`.
 fn write(table: &str, names: &[&str], cases: &[Case]) {
     let (mut functions, mut rows) = (String::new(), String::new());
     let (count, names) = (names.len(), names.join(", "));
@@ -164,18 +164,33 @@ fn write(table: &str, names: &[&str], cases: &[Case]) {
         cases.iter().enumerate()
     {
         let option = if *checked { "checked" } else { "" };
-        writeln!(
-            functions,
-            "#[allow(unused_variables, deprecated)]
-            fn case{number}<T: Real>([{names}]: &mut [T; {count}]) -> Outcome<T> {{
-                exprforge::try_expr!(#[dialect = {dialect}, number = T, seed = 1, builtins, {option}] {source:?}{arguments})
-            }}"
-        )
-        .unwrap();
-        let single = if *in_single { format!("Some(case{number})") } else { "None".into() };
+        let mut function = |name: &str, generics: &str, kind: &str| {
+            writeln!(
+                functions,
+                "#[allow(unused_variables, deprecated)]
+                fn {name}{number}{generics}([{names}]: &mut [{kind}; {count}]) -> Outcome<{kind}> {{
+                    exprforge::try_expr!(#[dialect = {dialect}, number = {kind}, seed = 1, builtins, {option}] {source:?}{arguments})
+                        .map(First::first)
+                }}"
+            )
+            .unwrap();
+            format!("{name}{number}")
+        };
+        // A type that is named as one of Rust's floats gets other code.
+        let is_plain = number % 3 == 1 && fits_f32(source) && !arguments.contains("T::");
+        let double = if is_plain {
+            function("double", "", "f64")
+        } else {
+            function("case", "<T: Real>", "T")
+        };
+        let single = match (in_single, is_plain) {
+            (false, _) => "None".into(),
+            (true, false) => format!("Some({double})"),
+            (true, true) => format!("Some({})", function("single", "", "f32")),
+        };
         writeln!(
             rows,
-            "Case {{ source: {source:?}, dialect: {dialect:?}, checked: {checked}, double: case{number}, single: {single} }},"
+            "Case {{ source: {source:?}, dialect: {dialect:?}, checked: {checked}, double: {double}, single: {single} }},"
         )
         .unwrap();
     }

@@ -10,13 +10,15 @@ use expr_core::ir::{Failure, Function, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Cost};
 use expr_core::passes::Integers;
 use expr_core::report::Span;
+use proc_macro2::{Literal as Token, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 
-use super::bindings::input_name;
 use super::control::Control;
 use super::expression::{Expression, Kind};
 use super::flat::Flat;
-use super::variables::{self, scalar_name, vector_name};
-use super::{Formula, NUMBER, Output, PREFIX, SITE, SUPPORT, constant};
+use super::style::Style;
+use super::variables::{self, Variables};
+use super::{Formula, Shape, constant, variant};
 
 /// What the code of a formula refers to, besides its captures.
 #[derive(Default)]
@@ -31,23 +33,27 @@ pub struct Needs {
 
 /// The state of a value.
 #[derive(Clone, Default)]
-enum Slot {
+enum Slot<'a> {
     #[default]
     Gone,
-    Waiting(Expression),
-    Named(Expression),
+    Waiting(Expression<'a>),
+    Named(Expression<'a>),
 }
 
 /// A function that is being written.
 pub struct Body<'a> {
     pub(super) function: &'a Function,
+    pub(super) formula: &'a Formula<'a>,
+    pub(super) style: &'a Style,
+    pub(super) variables: Variables<'a>,
     pub(super) needs: &'a mut Needs,
-    formula: &'a Formula<'a>,
-    output: Output,
+    /// The array that the next `Return` gives.
+    pub(super) array: Option<TokenStream>,
     /// The statements that come before all blocks.
-    declarations: String,
-    code: String,
-    slots: Vec<Slot>,
+    declarations: TokenStream,
+    /// The statements of the innermost block.
+    code: TokenStream,
+    slots: Vec<Slot<'a>>,
     waiting: Vec<Value>,
     integers: Integers,
     control: Control,
@@ -65,17 +71,19 @@ impl<'a> Body<'a> {
         formula: &'a Formula<'a>,
         function: &'a Function,
         integers: Integers,
-        output: Output,
         needs: &'a mut Needs,
     ) -> Self {
+        let (style, variables) = (&formula.style, Variables::new(formula, function));
         let control = Control::plan(function);
         Self {
             function,
-            needs,
             formula,
-            output,
-            declarations: variables::declarations(function, &integers),
-            code: String::new(),
+            style,
+            declarations: variables.declarations(style, function, &integers),
+            variables,
+            needs,
+            array: None,
+            code: TokenStream::new(),
             slots: vec![Slot::Gone; function.code.len()],
             waiting: Vec::new(),
             integers,
@@ -87,120 +95,140 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// A block that gives the function's output.
-    pub fn write(mut self) -> String {
-        let mut value = String::new();
+    /// Statements that end in the function's output.
+    pub fn write(mut self) -> TokenStream {
+        let mut value = TokenStream::new();
         for (at, instruction) in self.function.live() {
             match instruction.op {
                 Op::Return(last) if at.index() + 1 == self.function.code.len() => {
-                    value = self.take(last).real()
+                    value = self.returned(last);
                 }
                 op => self.instruction(at, op),
             }
         }
-        let code =
-            if self.flat.is_some() { Flat::around(&self.code, &value) } else { self.code + &value };
-        let label = if self.returns_early { "'done: " } else { "" };
-        let number = format!("{label}{{ {} {code} }}", self.declarations);
-        if self.output != Output::TryResults {
-            return number;
+        let Self { declarations, code, .. } = self;
+        let mut code = match self.flat {
+            Some(flat) => declarations.into_iter().chain(flat.finish(code, value)).collect(),
+            None => quote!(#declarations #code #value),
+        };
+        if self.returns_early {
+            code = quote!('done: { #code });
+        }
+        if self.formula.output.shape != Shape::Results {
+            return code;
         }
         self.needs.heap.get_or_insert_default();
-        let results = format!("{PREFIX}results");
-        format!(
-            "{{ let mut {results} = {NUMBER}.no_results(); {NUMBER}.results({number}, {results}) }}"
-        )
+        let number = &self.style.number;
+        quote! {
+            let mut _results = #number.no_results();
+            #number.results({ #code }, _results)
+        }
+    }
+
+    fn returned(&mut self, value: Value) -> TokenStream {
+        match self.formula.output.shape {
+            // Without an array, it comes after a `return`.
+            Shape::Array { .. } => self.array.take().unwrap_or(quote!(::core::unreachable!())),
+            _ => self.take(value).real(),
+        }
     }
 
     fn instruction(&mut self, value: Value, op: Op) {
+        let (style @ Style { support, number, .. }, source) =
+            (self.style, &self.formula.input.source);
         match op {
             Op::Load(place) => self.load(value, place),
             Op::Store(place, stored) => {
-                let is_whole = self.integers.has_variable(place);
-                let stored = if is_whole {
-                    self.take_whole(stored).owned()
-                } else {
-                    self.take(stored).real()
+                let stored = match self.integers.has_variable(place) {
+                    true => self.take_whole(stored).owned(),
+                    false => self.take(stored).real(),
                 };
-                self.statement(&format!("{} = {stored};", scalar_name(place)));
+                let variable = self.variables.scalar(place);
+                self.statement(quote!(#variable = #stored;));
             }
             Op::Length(vector) => {
-                let is_whole = self.integers.has_value(value);
-                let (method, kind) =
-                    if is_whole { ("whole_count", Kind::Whole) } else { ("count", Kind::Real) };
-                let text = format!("{NUMBER}.{method}({}.len())", vector_name(vector));
-                self.define(value, Expression::value(text, kind));
+                let vector = self.variables.vector(vector);
+                let len = match self.integers.has_value(value) {
+                    true => style.value(quote!(#number.whole_count(#vector.len())), Kind::Whole),
+                    false => style.value(quote!(#number.count(#vector.len())), Kind::Real),
+                };
+                self.define(value, len);
             }
             Op::Element(vector, index, span) => {
-                let index = self.index(vector, index, span);
-                let element =
-                    Expression::place(format!("{}[{index}]", vector_name(vector)), Kind::Real);
-                self.name(value, element);
+                let (index, vector) =
+                    (self.index(vector, index, span), self.variables.vector(vector));
+                self.name(value, style.place(quote!(#vector[#index]), Kind::Real));
             }
             Op::SetElement(vector, index, element, span) => {
                 let (index, element) = (self.index(vector, index, span), self.take(element).real());
-                let (vector, at) = (vector_name(vector), format!("{PREFIX}at"));
-                self.statement(&format!("{{ let {at} = {index}; {vector}[{at}] = {element}; }}"));
+                let vector = self.variables.vector(vector);
+                self.statement(quote!({ let _at = #index; #vector[_at] = #element; }));
             }
             Op::Check(failed, failure, span) => {
-                let failed = self.take(failed).truth();
-                let outcome = format!("{SUPPORT}::fail_if({failed}, {})", fault(failure));
-                let check = self.checked(&outcome, span);
-                self.statement(&format!("{check};"));
+                let (failed, fault) = (self.take(failed).truth(), fault(support, failure));
+                let check = self.checked(quote!(#support::fail_if(#failed, #fault)), span);
+                self.statement(quote!(#check;));
             }
             Op::Call(call) => self.call(value, &self.function.calls[call as usize]),
             Op::Return(result) => {
-                let result = self.take(result).real();
-
+                let result = self.returned(result);
                 self.returns_early = true;
-                self.statement(&Control::jump(&format!("'done {result}")));
+                self.statement(quote!(if true { break 'done #result; }));
             }
-            Op::If(condition) | Op::BreakIf(condition, _) => {
-                let condition = self.take(condition);
-                let is_negated = matches!(op, Op::BreakIf(_, false));
-                let condition = if is_negated { condition.falsity() } else { condition.truth() };
-                let marker = self.marker(value, op, &condition);
-                self.statement(&marker);
+            Op::If(condition) | Op::BreakIf(condition, true) => {
+                let condition = self.take(condition).truth();
+                self.marker(value, op, condition);
+            }
+            Op::BreakIf(condition, false) => {
+                let condition = self.take(condition).falsity();
+                self.marker(value, op, condition);
             }
             Op::Literal(literal) => {
                 self.is_constant[value.index()] = true;
-                let text = constant::literal(literal, &self.formula.input.source.text);
-                self.define(value, Expression::value(text, Kind::Real));
+                let literal = style.value(style.literal(literal, &source.text), Kind::Real);
+                match style.float {
+                    Some(_) => self.slots[value.index()] = Slot::Named(literal),
+                    None => self.define(value, literal),
+                }
             }
             _ if op.is_arithmetic() => {
                 let expression = self.arithmetic(value, op);
                 let expression = self.folded(value, op, expression);
                 self.define(value, expression);
             }
-            _ => {
-                let marker = self.marker(value, op, "");
-                self.statement(&marker);
-            }
+            // rustc does not see through `if true`, so it never warns of the code after a jump.
+            _ => self.marker(value, op, quote!(true)),
         }
     }
 
-    fn marker(&mut self, value: Value, op: Op, condition: &str) -> String {
-        match &self.flat {
-            Some(flat) => flat.marker(value, op, condition),
-            None => self.control.marker(value, op, condition),
+    fn marker(&mut self, value: Value, op: Op, condition: TokenStream) {
+        self.name_waiting();
+        match &mut self.flat {
+            Some(flat) => flat.marker(value, op, condition, &mut self.code),
+            None => self.control.marker(value, op, condition, &mut self.code),
         }
     }
 
     fn load(&mut self, value: Value, place: Place) {
         let kind = variables::kind_of(&self.integers, place);
-        match place {
-            Place::Input(input) if self.formula.captures.all[input as usize].assigned.is_none() => {
-                self.slots[value.index()] =
-                    Slot::Named(Expression::place(input_name(input as usize), kind));
+        let variable = match place {
+            Place::Input(input) if kind == Kind::Whole => {
+                self.style.place(variables::whole_input(input), kind)
             }
-            _ => self.define(value, Expression::place(scalar_name(place), kind)),
+            _ => self.style.place(self.variables.scalar(place), kind),
+        };
+        match place {
+            Place::Input(input) if !self.formula.may_change(input) => {
+                self.slots[value.index()] = Slot::Named(variable);
+            }
+            _ => self.define(value, variable),
         }
     }
 
-    fn arithmetic(&mut self, value: Value, op: Op) -> Expression {
+    fn arithmetic(&mut self, value: Value, op: Op) -> Expression<'a> {
         let is_whole = self.integers.has_value(value);
         match op {
-            Op::Unary(_, a) if is_whole => self.take_whole(a).negated_whole(),
+            Op::Unary(_, a) if is_whole => self.take_whole(a).negated(),
             Op::Unary(op, a) => self.take(a).unary(op),
             Op::Binary(op, a, b) => {
                 let compares_wholes =
@@ -220,7 +248,7 @@ impl<'a> Body<'a> {
     }
 
     /// Library functions are opaque to LLVM, or folded by it to other bits, so it is done here.
-    fn folded(&mut self, value: Value, op: Op, expression: Expression) -> Expression {
+    fn folded(&mut self, value: Value, op: Op, expression: Expression<'a>) -> Expression<'a> {
         let mut is_constant = true;
         op.for_each_operand(&[], |operand| is_constant &= self.is_constant[operand.index()]);
         self.is_constant[value.index()] = is_constant;
@@ -240,38 +268,36 @@ impl<'a> Body<'a> {
     }
 
     /// Code for a position in `vector`.
-    fn index(&mut self, vector: Place, index: Value, span: Span) -> String {
+    fn index(&mut self, vector: Place, index: Value, span: Span) -> TokenStream {
         let expression = self.take(index);
         if let (Op::Literal(Literal::Exact(at)), Some(len)) =
             (self.function.op(index), self.function.fixed_len(vector))
             && (0.0..f64::from(len)).contains(&at)
         {
-            return (at as u32).to_string();
+            return Token::u32_unsuffixed(at as u32).into_token_stream();
         }
-        self.checked(&expression.index(&format!("{}.len()", vector_name(vector))), span)
+        let vector = self.variables.vector(vector);
+        self.checked(expression.index(quote!(#vector.len())), span)
     }
 
     /// Code for what is in `outcome`, a `Result` whose fault is reported at `span`.
-    pub(super) fn checked(&mut self, outcome: &str, span: Span) -> String {
-        self.reported("", outcome, span)
-    }
-
-    /// Code that hands `argument` to the method of `Site` with this suffix.
-    pub(super) fn reported(
-        &mut self,
-        suffix: &str,
-        argument: &str,
-        Span { start, end }: Span,
-    ) -> String {
-        self.needs.site = true;
-        match self.output.is_result() {
-            true => format!("{SITE}.locate{suffix}({argument}, {start}, {end})?"),
-            false => format!("{SITE}.expect{suffix}({argument}, {start}, {end})"),
+    pub(super) fn checked(&mut self, outcome: TokenStream, span: Span) -> TokenStream {
+        let place = self.place_in_site(span);
+        match self.formula.output.is_fallible {
+            true => quote!(_site.locate(#outcome, #place)?),
+            false => quote!(_site.expect(#outcome, #place)),
         }
     }
 
+    /// The arguments that tell the `Site` where a failure is.
+    pub(super) fn place_in_site(&mut self, span: Span) -> TokenStream {
+        self.needs.site = true;
+        let [start, end] = [span.start, span.end].map(Token::u32_unsuffixed);
+        quote!(#start, #end)
+    }
+
     /// The expression for one use of a value.
-    pub(super) fn take(&mut self, value: Value) -> Expression {
+    pub(super) fn take(&mut self, value: Value) -> Expression<'a> {
         match std::mem::take(&mut self.slots[value.index()]) {
             Slot::Waiting(expression) => expression,
             Slot::Named(expression) => {
@@ -282,7 +308,7 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn take_whole(&mut self, value: Value) -> Expression {
+    fn take_whole(&mut self, value: Value) -> Expression<'a> {
         match self.function.op(value) {
             Op::Literal(literal) => self.take(value).into_whole(literal.approximate() as i64),
             _ => self.take(value),
@@ -290,13 +316,13 @@ impl<'a> Body<'a> {
     }
 
     /// A variable that holds a value, for code that runs many times.
-    pub(super) fn take_place(&mut self, value: Value) -> Expression {
+    pub(super) fn take_place(&mut self, value: Value) -> Expression<'a> {
         self.name_waiting();
         self.take(value).into_place()
     }
 
     /// Gives an instruction its value, which has no side effects.
-    fn define(&mut self, value: Value, expression: Expression) {
+    fn define(&mut self, value: Value, expression: Expression<'a>) {
         if self.function.code[value.index()].uses == 1 && !expression.is_too_deep() {
             self.slots[value.index()] = Slot::Waiting(expression);
             self.waiting.push(value);
@@ -306,27 +332,30 @@ impl<'a> Body<'a> {
     }
 
     /// Evaluates an expression here. It must change no variable.
-    pub(super) fn name(&mut self, value: Value, expression: Expression) {
+    pub(super) fn name(&mut self, value: Value, expression: Expression<'a>) {
         let instruction = &self.function.code[value.index()];
-        let (name, kind) = (format!("{PREFIX}value{}", value.0), expression.kind);
+        let (name, kind, code) =
+            (format_ident!("_t{}", value.0), expression.kind, expression.owned());
         if self.flat.is_some() {
-            self.declarations += &format!("let mut {name} = {};", Expression::zero(kind).owned());
+            let zero = self.style.zero(kind);
+            self.declarations.extend(quote!(let mut #name = #zero;));
+            self.code.extend(quote!(#name = #code;));
         } else {
-            self.code += "let ";
+            self.code.extend(quote!(let #name = #code;));
         }
-        self.code += &format!("{name} = {};", expression.owned());
         // A use inside a loop that starts later lasts to the end of that loop.
         let is_used_once = instruction.uses == 1
             && self.flat.is_none()
             && self.function.code[instruction.last_use as usize].op != Op::EndLoop;
-        let form = if is_used_once { Expression::value } else { Expression::place };
-        self.slots[value.index()] = Slot::Named(form(name, kind));
+        let variable = self.style.value(name.into_token_stream(), kind);
+        self.slots[value.index()] =
+            Slot::Named(if is_used_once { variable } else { variable.into_place() });
     }
 
-    /// Writes code that may change variables, or that starts or ends a block.
-    pub(super) fn statement(&mut self, code: &str) {
+    /// Writes code that may change variables.
+    pub(super) fn statement(&mut self, code: TokenStream) {
         self.name_waiting();
-        self.code += code;
+        self.code.extend(code);
     }
 
     pub(super) fn name_waiting(&mut self) {
@@ -339,9 +368,12 @@ impl<'a> Body<'a> {
     }
 }
 
-fn fault(failure: Failure) -> String {
+fn fault(support: &TokenStream, failure: Failure) -> TokenStream {
     match failure.fault() {
-        Fault::Argument(rule) => format!("{SUPPORT}::Fault::Argument({rule:?})"),
-        other => format!("{SUPPORT}::Fault::Plain({SUPPORT}::EvalErrorKind::{:?})", other.kind()),
+        Fault::Argument(rule) => quote!(#support::Fault::Argument(#rule)),
+        other => {
+            let kind = variant(other.kind());
+            quote!(#support::Fault::Plain(#support::EvalErrorKind::#kind))
+        }
     }
 }

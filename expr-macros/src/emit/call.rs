@@ -1,20 +1,22 @@
 //! Calls: of Rust functions, the vector package and string operations.
 
 use expr_core::eval::vector::Routine;
-use expr_core::ir::{Argument, Call, Callee, Place, StringOp, StringRange, Value};
+use expr_core::ir::{Argument, Call, Callee, Op, Place, StringOp, StringRange, Value};
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
 
-use super::bindings::{function_name, input_name};
+use super::bindings::function_name;
 use super::body::Body;
-use super::expression::{Expression, Kind};
-use super::variables::{string_name, vector_name};
-use super::{NUMBER, PREFIX, RANDOM, SUPPORT};
+use super::expression::Kind;
+use super::style::Style;
+use super::{Shape, variant};
 
 /// The code of a call.
 pub enum Code {
     /// It gives a value, of this kind.
-    Value(String, Kind),
+    Value(TokenStream, Kind),
     /// It only has an effect.
-    Effect(String),
+    Effect(TokenStream),
 }
 
 impl Body<'_> {
@@ -23,22 +25,24 @@ impl Body<'_> {
         if self.allocates(call) {
             self.needs.heap.get_or_insert(call.span);
         }
-        let code = match &call.callee {
-            Callee::Map { target, resize, kernel } => self.map(call, *target, *resize, kernel),
-            Callee::Reduce(reduction, kernel) => self.reduce(call, *reduction, kernel),
-            Callee::Results => self.results(call),
+        let code = match (&call.callee, self.formula.output.shape) {
+            (Callee::Map { target, resize, kernel }, _) => self.map(call, *target, *resize, kernel),
+            (Callee::Reduce(reduction, kernel), _) => self.reduce(call, *reduction, kernel),
+            (Callee::Results, Shape::Array { rows }) => {
+                return self.array_result(value, call, rows);
+            }
+            (Callee::Results, _) => self.results(call),
             _ => {
-                let arguments: Vec<String> =
-                    call.arguments.iter().map(|argument| self.argument(*argument)).collect();
+                let arguments = self.arguments(call);
                 self.plain_call(call, &arguments)
             }
         };
         match code {
             Code::Value(code, kind) => {
                 self.name_waiting();
-                self.name(value, Expression::value(code, kind));
+                self.name(value, self.style.value(code, kind));
             }
-            Code::Effect(code) => self.statement(&format!("{code};")),
+            Code::Effect(code) => self.statement(quote!(#code;)),
         }
     }
 
@@ -56,105 +60,138 @@ impl Body<'_> {
         allocates
     }
 
-    fn argument(&mut self, argument: Argument) -> String {
+    fn arguments(&mut self, call: &Call) -> Vec<TokenStream> {
+        call.arguments.iter().map(|argument| self.argument(*argument)).collect()
+    }
+
+    fn argument(&mut self, argument: Argument) -> TokenStream {
+        let variable = match argument {
+            Argument::Scalar(value) => return self.take(value).real(),
+            Argument::Literal(at) => return self.function.literals[at as usize].to_token_stream(),
+            Argument::Vector(place) | Argument::VectorMut(place) => self.variables.vector(place),
+            Argument::String(place) | Argument::StringMut(place) => self.variables.string(place),
+        };
         match argument {
-            Argument::Scalar(value) => self.take(value).real(),
-            Argument::Vector(place) => format!("&{}", vector_name(place)),
-            Argument::VectorMut(place) => format!("&mut {}", vector_name(place)),
-            Argument::String(place) => format!("&{}", string_name(place)),
-            Argument::StringMut(place) => format!("&mut {}", string_name(place)),
-            Argument::Literal(index) => format!("{:?}", self.function.literals[index as usize]),
+            Argument::Vector(_) | Argument::String(_) => quote!(&#variable),
+            _ => quote!(&mut #variable),
         }
     }
 
-    fn plain_call(&mut self, call: &Call, arguments: &[String]) -> Code {
-        let all = arguments.join(", ");
-        let real = |code: String| Code::Value(code, Kind::Real);
-        let factor = |symbol: u32| input_name(symbol as usize);
+    fn plain_call(&mut self, call: &Call, arguments: &[TokenStream]) -> Code {
+        let Style { support, number, .. } = self.style;
+        let real = |code: TokenStream| Code::Value(code, Kind::Real);
         match call.callee {
             Callee::Routine(routine) => real(self.routine(call, routine, arguments)),
             Callee::Resize => {
-                let len = self.checked(&format!("{SUPPORT}::size(&({}))", arguments[1]), call.span);
-                Code::Effect(format!(
-                    "{{ let {PREFIX}len = {len}; {NUMBER}.resize({}, {PREFIX}len) }}",
-                    arguments[0]
-                ))
+                let (vector, len) = (&arguments[0], &arguments[1]);
+                let len = self.checked(quote!(#support::size(&(#len))), call.span);
+                Code::Effect(quote!({ let _len = #len; #number.resize(#vector, _len) }))
             }
-            Callee::SwapVectors => Code::Effect(format!("{SUPPORT}::swap_vectors({all})")),
+            Callee::SwapVectors => Code::Effect(quote!(#support::swap_vectors(#(#arguments),*))),
             Callee::String(op) => self.string_operation(call, op, arguments),
-            Callee::Host { index, string_result: None, .. } => {
-                real(format!("{}({all})", function_name(index as usize)))
+            Callee::Host { index, string_result, .. } => {
+                let function = function_name(index as usize);
+                match string_result.map(|result| self.argument(Argument::StringMut(result))) {
+                    Some(result) => Code::Effect(quote!(#function(#(#arguments,)* #result))),
+                    None => real(quote!(#function(#(#arguments),*))),
+                }
             }
-            Callee::Host { index, string_result: Some(result), .. } => {
-                let all =
-                    [arguments, &[self.argument(Argument::StringMut(result))]].concat().join(", ");
-                Code::Effect(format!("{}({all})", function_name(index as usize)))
-            }
-            Callee::ApplyOrPass(symbol) if all.is_empty() => {
-                real(format!("{}.number()", factor(symbol)))
-            }
-            Callee::ApplyOrPass(symbol) => real(format!("{}.apply_or_pass({all})", factor(symbol))),
+            Callee::ApplyOrPass(symbol) => match (&self.formula.inputs[symbol as usize], arguments)
+            {
+                (factor, [argument]) => real(quote!(#factor.apply_or_pass(#argument))),
+                (factor, _) => real(quote!(#factor.number())),
+            },
             Callee::IsFunction(symbol) => {
-                Code::Value(format!("{}.is_function()", factor(symbol)), Kind::Truth)
+                let factor = &self.formula.inputs[symbol as usize];
+                Code::Value(quote!(#factor.is_function()), Kind::Truth)
             }
             Callee::Random => {
                 self.needs.random = true;
-                real(format!("{NUMBER}.random(&{RANDOM})"))
+                real(quote!(#number.random(_random)))
             }
-            Callee::Fail => Code::Effect(self.reported("_assertion", &all, call.span)),
+            Callee::Fail => {
+                let place = self.place_in_site(call.span);
+                Code::Effect(match self.formula.output.is_fallible {
+                    true => quote!(_site.locate_assertion(#(#arguments,)* #place)?),
+                    false => quote!(_site.expect_assertion(#(#arguments,)* #place)),
+                })
+            }
             _ => unreachable!("the macros' scope never gives rise to {:?}", call.callee),
         }
     }
 
-    fn routine(&mut self, call: &Call, routine: Routine, arguments: &[String]) -> String {
-        let mut arguments = arguments.iter().map(String::as_str);
-        let source = routine.reads().then(|| arguments.next()).flatten().unwrap_or("&[]");
-        let target = routine.writes().then(|| arguments.next()).flatten().unwrap_or("&mut []");
+    fn routine(&mut self, call: &Call, routine: Routine, arguments: &[TokenStream]) -> TokenStream {
+        let mut arguments = arguments.iter().cloned();
+        let source = routine.reads().then(|| arguments.next()).flatten().unwrap_or(quote!(&[]));
+        let target =
+            routine.writes().then(|| arguments.next()).flatten().unwrap_or(quote!(&mut []));
+        let (support, routine) = (&self.style.support, variant(routine));
+        let run = self.checked(
+            quote!(#support::Routine::#routine.run(#source, #target, &_scalars)),
+            call.span,
+        );
         // The scalars come first, because they may read the size of the target.
-        let (scalars, list) =
-            (format!("{PREFIX}scalars"), arguments.collect::<Vec<_>>().join(", "));
-        let run = format!("{SUPPORT}::Routine::{routine:?}.run({source}, {target}, &{scalars})");
-        format!("{{ let {scalars} = [{list}]; {} }}", self.checked(&run, call.span))
+        quote!({ let _scalars = [#(#arguments),*]; #run })
     }
 
-    fn string_operation(&mut self, call: &Call, op: StringOp, arguments: &[String]) -> Code {
-        let all = arguments.join(", ");
-        let mut ranged = |function: &str, StringRange { has_first, closed, .. }: StringRange| {
-            let (strings, ends) = (arguments[..2].join(", "), arguments[2..].join(", "));
-            let ends = format!("{NUMBER}.ends(&[{ends}], {has_first}, {closed})");
-            Code::Effect(
-                self.checked(&format!("{SUPPORT}::{function}({strings}, {ends})"), call.span),
-            )
+    fn string_operation(&mut self, call: &Call, op: StringOp, arguments: &[TokenStream]) -> Code {
+        let Style { support, number, .. } = self.style;
+        let all = quote!(#(#arguments),*);
+        let mut ranged = |function: TokenStream, StringRange { has_first, closed, .. }| {
+            let (strings, ends) = arguments.split_at(2);
+            let ends = quote!(#number.ends(&[#(#ends),*], #has_first, #closed));
+            Code::Effect(self.checked(quote!(#function(#(#strings,)* #ends)), call.span))
         };
         match op {
-            StringOp::Slice(range) => ranged("slice_string", range),
-            StringOp::Overwrite(range) => ranged("overwrite_string", range),
-            StringOp::Assign => Code::Effect(format!("{SUPPORT}::assign_string({all})")),
-            StringOp::Append => Code::Effect(format!("{SUPPORT}::String::push_str({all})")),
-            StringOp::Swap => Code::Effect(format!("{SUPPORT}::swap_strings({all})")),
+            StringOp::Slice(range) => ranged(quote!(#support::slice_string), range),
+            StringOp::Overwrite(range) => ranged(quote!(#support::overwrite_string), range),
+            StringOp::Assign => Code::Effect(quote!(#support::assign_string(#all))),
+            StringOp::Append => Code::Effect(quote!(#support::String::push_str(#all))),
+            StringOp::Swap => Code::Effect(quote!(#support::swap_strings(#all))),
             StringOp::Length => {
-                Code::Value(format!("{NUMBER}.count({SUPPORT}::length({all}))"), Kind::Real)
+                Code::Value(quote!(#number.count(#support::length(#all))), Kind::Real)
             }
             StringOp::Compare(test) => {
-                Code::Value(format!("{SUPPORT}::Comparison::{test:?}.holds({all})"), Kind::Truth)
+                let test = variant(test);
+                Code::Value(quote!(#support::Comparison::#test.holds(#all)), Kind::Truth)
             }
         }
     }
 
     fn results(&mut self, call: &Call) -> Code {
-        let values = call.arguments.iter().map(|argument| {
-            let code = self.argument(*argument);
-            match argument {
-                Argument::Scalar(_) => format!("{SUPPORT}::Value::Scalar({code}),"),
-                Argument::Vector(_) | Argument::VectorMut(_) => {
-                    format!("{NUMBER}.vector_result({code}),")
-                }
-                _ => format!("{NUMBER}.string_result({code}),"),
+        let Style { support, number, .. } = self.style;
+        let values = call.arguments.iter().zip(self.arguments(call)).map(|pair| match pair {
+            (Argument::Scalar(_), code) => quote!(#support::Value::Scalar(#code)),
+            (Argument::Vector(_) | Argument::VectorMut(_), code) => {
+                quote!(#number.vector_result(#code))
             }
+            (_, code) => quote!(#number.string_result(#code)),
         });
-        Code::Effect(format!(
-            "{PREFIX}results = {NUMBER}.hand_over([{}])",
-            values.collect::<String>()
-        ))
+        Code::Effect(quote!(_results = #number.hand_over([#(#values),*])))
+    }
+
+    /// Keeps the results as the array to return, which with `rows` is one of that many arrays.
+    fn array_result(&mut self, value: Value, call: &Call, rows: Option<usize>) {
+        let (number, elements) = (&self.style.number, self.arguments(call));
+        let array = match (&call.arguments[..], rows) {
+            (&[Argument::Vector(vector)], _) => {
+                let len = self.function.fixed_len(vector).map(Literal::u32_unsuffixed);
+                quote!(#number.to_array::<#len>(#(#elements)*))
+            }
+            ([], None) => quote!(#number.array::<0>()),
+            ([], Some(rows)) => quote!([(); #rows].map(|()| #number.array::<0>())),
+            (_, None) => quote!([#(#elements),*]),
+            (_, Some(rows)) => {
+                let rows = elements.chunks(elements.len() / rows).map(|row| quote!([#(#row),*]));
+                quote!([#(#rows),*])
+            }
+        };
+        let mut after = self.function.code[value.index() + 1..].iter().map(|next| next.op);
+        if let Some(Op::Return(_)) = after.find(|op| !matches!(op, Op::Nop | Op::Literal(_))) {
+            self.array = Some(array);
+        } else {
+            self.statement(quote!(let _array = #array;));
+            self.array = Some(quote!(_array));
+        }
     }
 }

@@ -1,21 +1,26 @@
 //! From the IR's markers to Rust's blocks, loops and labels.
 
 use std::collections::BTreeSet;
+use std::mem::take;
 
 use expr_core::ir::{Function, Op, Value};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::Lifetime;
 
 /// A conditional or a loop that is open.
-enum Block {
-    /// `if c { .. } else { .. }`
-    Plain,
-    /// A link of a chain of `else if`, which would nest as deep as it is long. Instead, each is
-    /// `if c { ..; break 'chain; }` in one labelled block.
-    Link {
-        chain: u32,
-        is_first: bool,
-        is_closed: bool,
-    },
-    Loop,
+struct Block {
+    /// The marker that starts it.
+    start: Value,
+    /// The statements that come before it.
+    before: TokenStream,
+    /// When a conditional's first branch runs.
+    condition: TokenStream,
+    /// What came before its `Else` or its `Next`.
+    first_part: Option<TokenStream>,
+    /// The first `If` of its chain of `else if`s, which would nest as deep as it is long. Instead,
+    /// each link is `if c { ..; break 'chain; }` in one labelled block.
+    chain: Option<Value>,
 }
 
 /// The shape of a function's control flow.
@@ -25,10 +30,8 @@ pub struct Control {
     continued: BTreeSet<Value>,
     /// Those other conditionals.
     continuing: BTreeSet<Value>,
-    /// The `Loop`s that have a `Next`.
-    with_next: BTreeSet<Value>,
     blocks: Vec<Block>,
-    loops: Vec<u32>,
+    loops: Vec<Value>,
 }
 
 impl Control {
@@ -43,7 +46,6 @@ impl Control {
             match (instruction.op, open.last_mut()) {
                 (Op::If(_) | Op::Loop(..), _) => open.push((value, false)),
                 (Op::Else, Some((_, has_else))) => *has_else = true,
-                (Op::Next, Some((start, _))) => drop(control.with_next.insert(*start)),
                 (Op::EndIf, Some(&mut (start, has_else))) => {
                     if let Some(inner) = inner.filter(|_| has_else) {
                         control.continued.insert(start);
@@ -76,64 +78,67 @@ impl Control {
         })
     }
 
-    /// A jump that rustc does not see through, so that it never warns of unreachable code.
-    pub fn jump(target: &str) -> String {
-        format!("if true {{ break {target}; }}")
-    }
-
-    /// The code for a marker or a jump, with the code of its condition if it has one.
-    pub fn marker(&mut self, value: Value, op: Op, condition: &str) -> String {
+    /// Writes a marker or a jump, with its condition if it has one. `code` is what the innermost
+    /// block has so far.
+    pub fn marker(&mut self, value: Value, op: Op, condition: TokenStream, code: &mut TokenStream) {
         let innermost = self.loops.last().copied().unwrap_or_default();
         match op {
-            Op::If(_) => self.open_conditional(value, condition),
-            Op::Else => match self.blocks.last_mut() {
-                Some(Block::Link { chain, is_closed, .. }) => {
-                    *is_closed = true;
-                    format!("break 'chain{chain}; }}")
-                }
-                _ => "} else {".into(),
-            },
-            Op::EndIf => match self.blocks.pop() {
-                Some(Block::Link { is_first: false, is_closed: true, .. }) => String::new(),
-                _ => "}".into(),
-            },
-            Op::Loop(..) => {
-                self.blocks.push(Block::Loop);
-                self.loops.push(value.0);
-                // Not `loop`, after which code can be unreachable.
-                let start = format!("'loop{}: while true {{", value.0);
-                if self.with_next.contains(&value) {
-                    format!("{start} 'round{}: {{", value.0)
-                } else {
-                    start
-                }
+            Op::If(_) | Op::Loop(..) => {
+                let chain = match self.blocks.last() {
+                    Some(outer) if self.continuing.contains(&value) => outer.chain,
+                    _ => self.continued.contains(&value).then_some(value),
+                };
+                self.loops.extend(matches!(op, Op::Loop(..)).then_some(value));
+                let before = take(code);
+                self.blocks.push(Block {
+                    start: value,
+                    before,
+                    condition,
+                    first_part: None,
+                    chain,
+                });
             }
-            Op::Next => "}".into(),
-            Op::EndLoop => {
-                self.blocks.pop();
-                self.loops.pop();
-                "}".into()
+            Op::Else | Op::Next => {
+                self.blocks.last_mut().expect("markers are paired").first_part = Some(take(code));
             }
-            Op::BreakIf(..) => format!("if {condition} {{ break 'loop{innermost}; }}"),
-            Op::Break => Self::jump(&format!("'loop{innermost}")),
-            Op::Continue => Self::jump(&format!("'round{innermost}")),
+            Op::EndIf | Op::EndLoop => {
+                let mut block = self.blocks.pop().expect("markers are paired");
+                let last_part = std::mem::replace(code, take(&mut block.before));
+                code.extend(match self.loops.pop_if(|_| op == Op::EndLoop) {
+                    Some(_) => block.into_loop(last_part),
+                    None => block.into_conditional(last_part),
+                });
+            }
+            Op::BreakIf(..) | Op::Break | Op::Continue => {
+                let label = label(if op == Op::Continue { "round" } else { "loop" }, innermost);
+                code.extend(quote!(if #condition { break #label; }));
+            }
             _ => unreachable!("{op:?} is not control flow"),
         }
     }
+}
 
-    fn open_conditional(&mut self, value: Value, condition: &str) -> String {
-        let start = format!("if {condition} {{");
-        let (block, code) = match self.blocks.last() {
-            Some(&Block::Link { chain, .. }) if self.continuing.contains(&value) => {
-                (Block::Link { chain, is_first: false, is_closed: false }, start)
+impl Block {
+    fn into_conditional(self, last_part: TokenStream) -> TokenStream {
+        let Self { start, condition, first_part, chain, .. } = self;
+        match (first_part, chain.map(|first| label("chain", first))) {
+            (None, _) => quote!(if #condition { #last_part }),
+            (Some(then), None) => quote!(if #condition { #then } else { #last_part }),
+            (Some(then), Some(label)) => {
+                let links = quote!(if #condition { #then break #label; } #last_part);
+                if chain == Some(start) { quote!(#label: { #links }) } else { links }
             }
-            _ if self.continued.contains(&value) => {
-                let block = Block::Link { chain: value.0, is_first: true, is_closed: false };
-                (block, format!("'chain{}: {{ {start}", value.0))
-            }
-            _ => (Block::Plain, start),
-        };
-        self.blocks.push(block);
-        code
+        }
     }
+
+    fn into_loop(self, last_part: TokenStream) -> TokenStream {
+        let (whole, round) = (label("loop", self.start), label("round", self.start));
+        let first_part = self.first_part.into_iter();
+        // Not `loop`, after which code can be unreachable.
+        quote!(#whole: while true { #(#round: { #first_part })* #last_part })
+    }
+}
+
+fn label(kind: &str, start: Value) -> Lifetime {
+    Lifetime::new(&format!("'{kind}{}", start.0), Span::call_site())
 }

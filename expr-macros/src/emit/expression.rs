@@ -1,8 +1,11 @@
 //! Rust expressions for the primitive operations.
 
 use expr_core::number::{Binary, Unary};
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
 
-use super::{NUMBER, SUPPORT};
+use super::ident;
+use super::style::Style;
 
 /// The Rust type of an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,7 +18,8 @@ pub enum Kind {
     Whole,
 }
 
-/// How tightly an expression binds, loosest first.
+/// How tightly an expression binds, loosest first. rustc ignores a macro's invisible brackets, and
+/// real ones around everything would make an expansion hard to read.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Precedence {
     Loose,
@@ -27,8 +31,9 @@ enum Precedence {
 
 /// Rust code without side effects.
 #[derive(Clone)]
-pub struct Expression {
-    text: String,
+pub struct Expression<'a> {
+    style: &'a Style,
+    code: TokenStream,
     /// Its type.
     pub kind: Kind,
     precedence: Precedence,
@@ -37,28 +42,37 @@ pub struct Expression {
     is_place: bool,
 }
 
-impl Expression {
-    /// Deeper expressions are cut by a `let`, because rustc recurses on them.
-    const DEEPEST: u32 = 32;
-
-    /// A call, or a variable that can be moved.
-    pub fn value(text: String, kind: Kind) -> Self {
-        Self { text, kind, precedence: Precedence::Atom, depth: 0, is_place: false }
+impl Style {
+    /// A call, a literal, or a variable that can be moved.
+    pub fn value(&self, code: TokenStream, kind: Kind) -> Expression<'_> {
+        Expression {
+            style: self,
+            code,
+            kind,
+            precedence: Precedence::Atom,
+            depth: 0,
+            is_place: false,
+        }
     }
 
     /// A variable that has to be copied.
-    pub fn place(text: String, kind: Kind) -> Self {
-        Self { is_place: true, ..Self::value(text, kind) }
+    pub fn place(&self, code: impl ToTokens, kind: Kind) -> Expression<'_> {
+        self.value(code.into_token_stream(), kind).into_place()
     }
 
     /// What a variable holds until it is first set.
-    pub fn zero(kind: Kind) -> Self {
+    pub fn zero(&self, kind: Kind) -> TokenStream {
         match kind {
-            Kind::Real => Self::value(format!("{NUMBER}.exact(0.0)"), kind),
-            Kind::Truth => Self::value("false".into(), kind),
-            Kind::Whole => Self::zero(Kind::Real).into_whole(0),
+            Kind::Real => self.exact(0.0),
+            Kind::Truth => quote!(false),
+            Kind::Whole => self.value(self.exact(0.0), Kind::Real).into_whole(0).code,
         }
     }
+}
+
+impl Expression<'_> {
+    /// Deeper expressions are cut by a `let`, because rustc recurses on them.
+    const DEEPEST: u32 = 32;
 
     /// The same variable, but never moved.
     pub fn into_place(self) -> Self {
@@ -71,152 +85,208 @@ impl Expression {
     }
 
     /// Code for a value of its own kind.
-    pub fn owned(self) -> String {
-        self.copied().text
+    pub fn owned(self) -> TokenStream {
+        self.copied().code
     }
 
     /// Code for a number.
-    pub fn real(self) -> String {
+    pub fn real(self) -> TokenStream {
         self.into_real().owned()
     }
 
     /// Code for a reference to a number.
-    pub fn borrowed(self) -> String {
-        format!("&{}", self.into_real().at_least(Precedence::Prefix))
+    pub fn borrowed(self) -> TokenStream {
+        let number = self.into_real().at_least(Precedence::Prefix);
+        quote!(&#number)
     }
 
     /// Code for a `bool`.
-    pub fn truth(self) -> String {
-        self.into_truth().text
+    pub fn truth(self) -> TokenStream {
+        self.into_truth().code
     }
 
     /// Code for the opposite `bool`.
-    pub fn falsity(self) -> String {
-        format!("!{}", self.into_truth().at_least(Precedence::Prefix))
+    pub fn falsity(self) -> TokenStream {
+        let truth = self.into_truth().at_least(Precedence::Prefix);
+        quote!(!#truth)
     }
 
     /// Code for the `Result` of using it as an index below `len`.
-    pub fn index(self, len: &str) -> String {
-        match self.kind {
-            Kind::Whole => format!("{}.index({len})", self.at_least(Precedence::Atom)),
-            _ => format!("{SUPPORT}::index({}, {len})", self.borrowed()),
+    pub fn index(self, len: TokenStream) -> TokenStream {
+        if self.kind == Kind::Whole {
+            let whole = self.at_least(Precedence::Atom);
+            return quote!(#whole.index(#len));
         }
+        let (support, index) = (&self.style.support, self.borrowed());
+        quote!(#support::index(#index, #len))
     }
 
     /// A literal that is `integer`, as a `Whole`.
     pub fn into_whole(self, integer: i64) -> Self {
-        Self::value(format!("{NUMBER}.whole({integer}, {})", self.real()), Kind::Whole)
+        let (style, number) = (self.style, &self.style.number);
+        let (integer, real) = (Literal::i64_unsuffixed(integer), self.real());
+        style.value(quote!(#number.whole(#integer, #real)), Kind::Whole)
+    }
+
+    /// An expression that is made of this one.
+    fn then(
+        self,
+        kind: Kind,
+        precedence: Precedence,
+        write: impl FnOnce(Self) -> TokenStream,
+    ) -> Self {
+        let (style, depth) = (self.style, self.depth + 1);
+        Self { style, code: write(self), kind, precedence, depth, is_place: false }
     }
 
     fn into_real(self) -> Self {
-        let depth = self.depth + 1;
-        let text = match self.kind {
-            Kind::Real => return self,
-            Kind::Truth => format!("{NUMBER}.truth({})", self.text),
-            Kind::Whole => format!("{}.real()", self.at_least(Precedence::Atom)),
-        };
-        Self { depth, ..Self::value(text, Kind::Real) }
+        let style = self.style;
+        match self.kind {
+            Kind::Real => self,
+            Kind::Truth if style.float.is_some() => {
+                let [one, zero] =
+                    [1.0, 0.0].map(|value| style.value(style.exact(value), Kind::Real));
+                self.select(one, zero)
+            }
+            Kind::Truth => self.then(Kind::Real, Precedence::Atom, |Self { code, .. }| {
+                let number = &style.number;
+                quote!(#number.truth(#code))
+            }),
+            Kind::Whole => self.then(Kind::Real, Precedence::Atom, |whole| {
+                let whole = whole.at_least(Precedence::Atom);
+                quote!(#whole.real())
+            }),
+        }
     }
 
     fn into_truth(self) -> Self {
+        let Style { support, float, .. } = self.style;
         match self.kind {
             Kind::Truth => self,
-            _ => Self::value(format!("{SUPPORT}::ops::is_true({})", self.borrowed()), Kind::Truth),
+            _ if float.is_some() => self.then(Kind::Truth, Precedence::Loose, |number| {
+                let number = number.into_real().at_least(Precedence::Sum);
+                quote!(#number != 0.0)
+            }),
+            _ => self.then(Kind::Truth, Precedence::Atom, |number| {
+                let number = number.borrowed();
+                quote!(#support::ops::is_true(#number))
+            }),
         }
     }
 
     fn copied(self) -> Self {
+        let (style, number, place) = (self.style, &self.style.number, &self.code);
         match self.kind {
-            Kind::Real if self.is_place => {
-                Self::value(format!("{NUMBER}.get(&{})", self.text), self.kind)
+            Kind::Real if self.is_place && style.float.is_none() => {
+                style.value(quote!(#number.get(&#place)), self.kind)
             }
-            Kind::Whole if self.is_place => Self::value(format!("{}.get()", self.text), self.kind),
+            Kind::Whole if self.is_place => style.value(quote!(#place.get()), self.kind),
             _ => self,
         }
     }
 
-    fn at_least(self, precedence: Precedence) -> String {
-        if self.precedence >= precedence { self.text } else { format!("({})", self.text) }
+    fn at_least(self, precedence: Precedence) -> TokenStream {
+        let code = self.code;
+        if self.precedence >= precedence { code } else { quote!((#code)) }
     }
 
-    fn compound(text: String, kind: Kind, precedence: Precedence, depth: u32) -> Self {
-        Self { text, kind, precedence, depth: depth + 1, is_place: false }
+    /// A call of the definition of a primitive.
+    fn call(self, name: &str, other: Option<TokenStream>) -> Self {
+        let (support, name) = (&self.style.support, ident(name));
+        self.then(Kind::Real, Precedence::Atom, |first| {
+            let (first, other) = (first.real(), other.into_iter());
+            quote!(#support::ops::#name(#first #(, #other)*))
+        })
     }
 
     /// `op(self)`
     pub fn unary(self, op: Unary) -> Self {
-        let depth = self.depth;
-        let text = format!("{SUPPORT}::ops::{}({})", op.name(), self.real());
-        Self::compound(text, Kind::Real, Precedence::Atom, depth)
+        match op {
+            // Rust has no `-` for a type that it has yet to infer.
+            Unary::Neg if self.style.float.is_some() => self.into_real().negated(),
+            _ => self.call(op.name(), None),
+        }
     }
 
-    /// `-self`, of a `Whole`.
-    pub fn negated_whole(self) -> Self {
-        let depth = self.depth;
-        let text = format!("-{}", self.copied().at_least(Precedence::Prefix));
-        Self::compound(text, Kind::Whole, Precedence::Prefix, depth)
+    /// `-self`, of its own kind.
+    pub fn negated(self) -> Self {
+        let kind = self.kind;
+        self.then(kind, Precedence::Prefix, |operand| {
+            let operand = operand.copied().at_least(Precedence::Prefix);
+            quote!(-#operand)
+        })
     }
 
     /// `self ^ exponent`
     pub fn power(self, exponent: i8) -> Self {
-        let depth = self.depth;
-        let text = format!("{SUPPORT}::ops::power({}, {exponent})", self.real());
-        Self::compound(text, Kind::Real, Precedence::Atom, depth)
+        if exponent == 2 && self.is_place && self.style.float.is_some() {
+            return self.clone().binary(Binary::Mul, self, Kind::Real);
+        }
+        self.call("power", Some(Literal::i8_unsuffixed(exponent).into_token_stream()))
     }
 
     /// `then` if `self` is true, else `otherwise`.
-    pub fn select(self, then: Self, otherwise: Self) -> Self {
-        let depth = self.depth.max(then.depth).max(otherwise.depth) + 1;
-        let text =
-            format!("if {} {{ {} }} else {{ {} }}", self.truth(), then.real(), otherwise.real());
-        Self::compound(text, Kind::Real, Precedence::Loose, depth)
+    pub fn select(mut self, then: Self, otherwise: Self) -> Self {
+        self.depth = self.depth.max(then.depth).max(otherwise.depth) + 1;
+        self.then(Kind::Real, Precedence::Loose, |condition| {
+            let (condition, then, otherwise) = (condition.truth(), then.real(), otherwise.real());
+            quote!(if #condition { #then } else { #otherwise })
+        })
     }
 
     /// `self op other`, on `operands` of the number type or on two `Whole`s.
-    pub fn binary(self, op: Binary, other: Self, operands: Kind) -> Self {
+    pub fn binary(mut self, op: Binary, other: Self, operands: Kind) -> Self {
         use Precedence::{Atom, Loose, Prefix, Product, Sum};
-        let depth = self.depth.max(other.depth);
-        let operand = |side: Self| if operands == Kind::Whole { side } else { side.into_real() };
-        let arithmetic = |a: Self, symbol: &str, b: Self, own: Precedence, right: Precedence| {
-            let (a, b) = (operand(a).copied().at_least(own), operand(b).copied().at_least(right));
-            Self::compound(format!("{a} {symbol} {b}"), operands, own, depth)
+        self.depth = self.depth.max(other.depth);
+        let number = |side: Self| if operands == Kind::Whole { side } else { side.into_real() };
+        let arithmetic = |a: Self, symbol: TokenStream, b: Self, own: Precedence, right| {
+            a.then(operands, own, |a| {
+                let (a, b) = (number(a).copied().at_least(own), number(b).copied().at_least(right));
+                quote!(#a #symbol #b)
+            })
         };
-        let comparison = |a: Self, symbol: &str, b: Self| {
-            let (a, b) = (operand(a).at_least(Sum), operand(b).at_least(Sum));
-            Self::compound(format!("{a} {symbol} {b}"), Kind::Truth, Loose, depth)
+        let comparison = |a: Self, symbol: TokenStream, b: Self| {
+            a.then(Kind::Truth, Loose, |a| {
+                let (a, b) = (number(a).at_least(Sum), number(b).at_least(Sum));
+                quote!(#a #symbol #b)
+            })
         };
-        let logic = |a: Self, symbol: &str, b: Self| {
-            let (a, b) = (a.into_truth().at_least(Prefix), b.into_truth().at_least(Prefix));
-            Self::compound(format!("{a} {symbol} {b}"), Kind::Truth, Loose, depth)
+        let logic = |a: Self, symbol: TokenStream, b: Self| {
+            a.then(Kind::Truth, Loose, |a| {
+                let (a, b) = (a.into_truth().at_least(Prefix), b.into_truth().at_least(Prefix));
+                quote!(#a #symbol #b)
+            })
         };
         match op {
-            Binary::Add => arithmetic(self, "+", other, Sum, Product),
-            Binary::Sub => arithmetic(self, "-", other, Sum, Product),
-            Binary::Mul => arithmetic(self, "*", other, Product, Prefix),
-            Binary::Div => arithmetic(self, "/", other, Product, Prefix),
-            Binary::Rem if operands == Kind::Whole => arithmetic(self, "%", other, Product, Prefix),
-            Binary::Lt => comparison(self, "<", other),
-            Binary::Le => comparison(self, "<=", other),
-            Binary::Eq => comparison(self, "==", other),
-            Binary::Ne => comparison(self, "!=", other),
-            Binary::And => logic(self, "&", other),
-            Binary::Or => logic(self, "|", other),
-            Binary::Xor => logic(self, "^", other),
-            _ => {
-                let owner = if operands == Kind::Whole { "Whole" } else { "ops" };
-                let (a, b) = (operand(self).owned(), operand(other).owned());
-                let text = format!("{SUPPORT}::{owner}::{}({a}, {b})", op.name());
-                Self::compound(text, operands, Atom, depth)
+            Binary::Add => arithmetic(self, quote!(+), other, Sum, Product),
+            Binary::Sub => arithmetic(self, quote!(-), other, Sum, Product),
+            Binary::Mul => arithmetic(self, quote!(*), other, Product, Prefix),
+            Binary::Div => arithmetic(self, quote!(/), other, Product, Prefix),
+            Binary::Rem if operands == Kind::Whole => {
+                arithmetic(self, quote!(%), other, Product, Prefix)
             }
+            Binary::Lt => comparison(self, quote!(<), other),
+            Binary::Le => comparison(self, quote!(<=), other),
+            Binary::Eq => comparison(self, quote!(==), other),
+            Binary::Ne => comparison(self, quote!(!=), other),
+            Binary::And => logic(self, quote!(&), other),
+            Binary::Or => logic(self, quote!(|), other),
+            Binary::Xor => logic(self, quote!(^), other),
+            _ if operands == Kind::Whole => self.then(operands, Atom, |a| {
+                let (support, name) = (&a.style.support, ident(op.name()));
+                let (a, b) = (a.owned(), other.owned());
+                quote!(#support::Whole::#name(#a, #b))
+            }),
+            _ => self.call(op.name(), Some(other.real())),
         }
     }
 
-    /// The same number, with code of the macro's for when the number type allows it.
+    /// The same number, with what the macro computed for when the number type allows it.
     pub fn or_folded(self, double: f64, single: f32) -> Self {
-        let (depth, double, single) =
-            (self.depth + 1, double.to_bits(), f64::from(single).to_bits());
-        let folded = format!("{NUMBER}.folded({double:#x}, {single:#x})");
-        let text = format!("if {NUMBER}.folds() {{ {folded} }} else {{ {} }}", self.real());
-        Self::compound(text, Kind::Real, Precedence::Loose, depth)
+        let (double, single) = (double.to_bits(), f64::from(single).to_bits());
+        self.then(Kind::Real, Precedence::Loose, |computed| {
+            let (number, computed) = (&computed.style.number, computed.real());
+            quote!(if #number.folds() { #number.folded(#double, #single) } else { #computed })
+        })
     }
 }

@@ -6,13 +6,19 @@
 use std::collections::BTreeMap;
 
 use expr_core::ir::{Function, Op, Value};
-
-use super::PREFIX;
+use proc_macro2::TokenStream;
+use quote::quote;
 
 /// Where the markers and jumps of a function lead.
 pub struct Flat {
     targets: BTreeMap<Value, Value>,
+    /// The arms that are finished.
+    arms: Vec<TokenStream>,
+    /// The number of the arm that is being written.
+    arm: u32,
 }
+
+const FIRST_ARM: u32 = u32::MAX;
 
 impl Flat {
     /// Finds the target of each jump.
@@ -42,26 +48,37 @@ impl Flat {
                 _ => {}
             }
         }
-        Self { targets }
+        Self { targets, arms: Vec::new(), arm: FIRST_ARM }
     }
 
-    /// An expression that runs `code`, which ends in the function's value.
-    pub fn around(code: &str, value: &str) -> String {
-        let first = u32::MAX;
-        format!(
-            "let mut {PREFIX}arm = {first}u32; \
-             loop {{ match {PREFIX}arm {{ {first} => {{ {code} break {value}; }} _ => {{}} }} }}"
-        )
+    /// Statements that run all the arms. The last has `code`, and ends in the function's `value`.
+    pub fn finish(self, code: TokenStream, value: TokenStream) -> TokenStream {
+        let Self { arms, arm, .. } = self;
+        quote! {
+            let mut _arm = #FIRST_ARM;
+            loop {
+                match _arm {
+                    #(#arms)*
+                    #arm => { #code break #value; }
+                    _ => {}
+                }
+            }
+        }
     }
 
-    /// The code for a marker or a jump. `condition` is when the branch runs or the loop ends.
-    pub fn marker(&self, value: Value, op: Op, condition: &str) -> String {
-        let go_on = format!("{PREFIX}arm = {};", self.targets.get(&value).unwrap_or(&value).0);
+    /// Writes a marker or a jump. `condition` is when the branch runs or the jump is made, and
+    /// `code` is what the arm has so far.
+    pub fn marker(&mut self, value: Value, op: Op, condition: TokenStream, code: &mut TokenStream) {
+        let target = self.targets.get(&value).unwrap_or(&value).0;
         match op {
-            Op::If(_) => format!("if !({condition}) {{ {go_on} continue; }}"),
-            Op::BreakIf(..) => format!("if {condition} {{ {go_on} continue; }}"),
-            Op::Break | Op::Continue => format!("if true {{ {go_on} continue; }}"),
-            _ => format!("{go_on} }} {} => {{", value.0),
+            Op::If(_) => code.extend(quote!(if !(#condition) { _arm = #target; continue; })),
+            Op::BreakIf(..) | Op::Break | Op::Continue => {
+                code.extend(quote!(if #condition { _arm = #target; continue; }));
+            }
+            _ => {
+                let (arm, code) = (std::mem::replace(&mut self.arm, value.0), std::mem::take(code));
+                self.arms.push(quote!(#arm => { #code _arm = #target; }));
+            }
         }
     }
 }

@@ -4,23 +4,25 @@ use std::collections::BTreeSet;
 
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Call, Kernel, Lane, Place};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
 
 use super::body::Body;
 use super::call::Code;
 use super::expression::{Expression, Kind};
-use super::variables::vector_name;
-use super::{NUMBER, PREFIX, SUPPORT};
+use super::style::Style;
+use super::variant;
 
 /// The parts of the call that runs a kernel.
 struct Loop {
-    /// A statement that gives `range` the positions.
-    range: String,
+    /// The positions.
+    range: TokenStream,
     /// An array of the vectors that it reads, besides the target.
-    sources: String,
+    sources: TokenStream,
     /// The closure's parameters for their elements and for the position.
-    parameters: String,
+    parameters: TokenStream,
     /// The closure's body.
-    element: String,
+    element: TokenStream,
 }
 
 impl Body<'_> {
@@ -32,84 +34,85 @@ impl Body<'_> {
         resize: bool,
         kernel: &Kernel,
     ) -> Code {
-        let Loop { mut range, sources, parameters, element } =
-            self.kernel(call, kernel, Some(target));
-        let (vector, old) = (vector_name(target), element_name(target));
-        if resize && self.function.fixed_len(target).is_none() {
-            range += &format!("{NUMBER}.resize(&mut {vector}, {PREFIX}range.end);");
-        }
-        let closure = format!("|{old}, {parameters}| {element}");
-        Code::Effect(format!(
-            "{{ {range} {NUMBER}.map(&mut {vector}, {sources}, {PREFIX}range, {closure}) }}"
-        ))
+        let Loop { range, sources, parameters, element } = self.kernel(call, kernel, Some(target));
+        let (number, vector, old) =
+            (&self.style.number, self.variables.vector(target), element_name(target));
+        let resize = (resize && self.function.fixed_len(target).is_none())
+            .then(|| quote!(#number.resize(&mut #vector, _range.end);));
+        Code::Effect(quote!({
+            let _range = #range;
+            #resize
+            #number.map(&mut #vector, #sources, _range, |#old, #parameters| { #element })
+        }))
     }
 
     /// The code of a `Callee::Reduce`.
     pub(super) fn reduce(&mut self, call: &Call, reduction: Reduction, kernel: &Kernel) -> Code {
         let Loop { range, sources, parameters, element } = self.kernel(call, kernel, None);
-        let arguments = format!("{SUPPORT}::Reduction::{reduction:?}, {sources}, {PREFIX}range");
-        Code::Value(
-            format!("{{ {range} {NUMBER}.reduce({arguments}, |{parameters}| {element}) }}"),
-            Kind::Real,
-        )
+        let (Style { support, number, .. }, reduction) = (self.style, variant(reduction));
+        let code = quote!(
+            #number.reduce(#support::Reduction::#reduction, #sources, #range, |#parameters| { #element })
+        );
+        Code::Value(code, Kind::Real)
     }
 
     fn kernel(&mut self, call: &Call, kernel: &Kernel, target: Option<Place>) -> Loop {
+        let support = &self.style.support;
         let scalars: Vec<Expression> = call.scalars().map(|value| self.take_place(value)).collect();
-        let lens: Vec<String> =
-            kernel.extent.iter().map(|vector| format!("{}.len()", vector_name(*vector))).collect();
-        let len = match &lens[..] {
-            [] => "1".into(),
-            [only] => only.clone(),
-            _ => format!("{SUPPORT}::shortest([{}])", lens.join(", ")),
+        let extent: Vec<TokenStream> =
+            kernel.extent.iter().map(|vector| self.variables.vector(*vector)).collect();
+        let len = match &extent[..] {
+            [] => quote!(1),
+            [only] => quote!(#only.len()),
+            _ => quote!(#support::shortest([#(#extent.len()),*])),
         };
         let range = match &scalars[..] {
             [.., first, last] if kernel.ranged => {
                 let (first, last) = (first.clone().borrowed(), last.clone().borrowed());
-                self.checked(&format!("{SUPPORT}::range({first}, {last}, {len})"), call.span)
+                self.checked(quote!(#support::range(#first, #last, #len)), call.span)
             }
-            _ => format!("0..{len}"),
+            _ => quote!(0..#len),
         };
         let read = kernel.lanes.iter().filter_map(|lane| match lane {
             Lane::Element(vector) if Some(*vector) != target => Some(*vector),
             _ => None,
         });
-        let (mut sources, mut elements) = (String::new(), String::new());
-        for vector in read.collect::<BTreeSet<Place>>() {
-            sources += &format!("&{},", vector_name(vector));
-            elements += &format!("{},", element_name(vector));
-        }
+        let read: BTreeSet<Place> = read.collect();
+        let sources = read.iter().map(|vector| self.variables.vector(*vector));
+        let elements = read.iter().copied().map(element_name);
         Loop {
-            range: format!("let {PREFIX}range = {range};"),
-            sources: format!("[{sources}]"),
-            parameters: format!("[{elements}], {PREFIX}position"),
-            element: element(kernel, &scalars),
+            range,
+            sources: quote!([#(&#sources),*]),
+            parameters: quote!([#(#elements),*], _position),
+            element: element(self.style, kernel, &scalars),
         }
     }
 }
 
-fn element_name(vector: Place) -> String {
-    format!("{}_element", vector_name(vector))
+fn element_name(vector: Place) -> Ident {
+    match vector {
+        Place::Input(input) => format_ident!("_input_element{input}"),
+        Place::Local(local) => format_ident!("_element{local}"),
+    }
 }
 
-/// A block that computes the last lane.
-fn element(kernel: &Kernel, scalars: &[Expression]) -> String {
+/// Statements that end in the last lane.
+fn element(style: &Style, kernel: &Kernel, scalars: &[Expression]) -> TokenStream {
     let mut uses = vec![0; kernel.lanes.len()];
     for lane in &kernel.lanes {
         lane.for_each_operand(|operand| uses[operand as usize] += 1);
     }
-    let mut statements = String::new();
+    let (number, mut statements) = (&style.number, TokenStream::new());
     let mut lanes: Vec<Expression> = Vec::with_capacity(kernel.lanes.len());
     for (at, lane) in kernel.lanes.iter().enumerate() {
         let of = |operand: u32| lanes[operand as usize].clone();
         let mut expression = match *lane {
             Lane::Element(vector) => {
-                Expression::place(format!("(*{})", element_name(vector)), Kind::Real)
+                let element = element_name(vector);
+                style.place(quote!(*#element), Kind::Real)
             }
             Lane::Scalar(number) => scalars[number as usize].clone(),
-            Lane::Index => {
-                Expression::value(format!("{NUMBER}.count({PREFIX}position)"), Kind::Real)
-            }
+            Lane::Index => style.value(quote!(#number.count(_position)), Kind::Real),
             Lane::Unary(op, a) => of(a).unary(op),
             Lane::Binary(op, a, b) => of(a).binary(op, of(b), Kind::Real),
             Lane::Power(a, exponent) => of(a).power(exponent),
@@ -117,11 +120,13 @@ fn element(kernel: &Kernel, scalars: &[Expression]) -> String {
         };
         let is_variable = matches!(lane, Lane::Element(_) | Lane::Scalar(_));
         if !is_variable && (uses[at] > 1 || expression.is_too_deep()) {
-            let (name, kind) = (format!("{PREFIX}lane{at}"), expression.kind);
-            statements += &format!("let {name} = {};", expression.owned());
-            expression = Expression::place(name, kind);
+            let (name, kind, code) =
+                (format_ident!("_lane{at}"), expression.kind, expression.owned());
+            statements.extend(quote!(let #name = #code;));
+            expression = style.place(name, kind);
         }
         lanes.push(expression);
     }
-    format!("{{ {statements} {} }}", lanes.pop().map(Expression::real).unwrap_or_default())
+    statements.extend(lanes.pop().map(Expression::real));
+    statements
 }

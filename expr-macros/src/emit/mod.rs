@@ -1,15 +1,15 @@
 //! From IR to Rust.
 //!
-//! An expansion has two parts. The `bindings` take what the formula needs from Rust, as tokens with
-//! the user's spans. The `body` refers to nothing but those bindings, so it is built as text.
+//! An expansion has two parts. The `bindings` take what the formula needs from Rust, with the
+//! user's spans, and the `body` computes with them. `expr!("m v^2 / 2", m = self.mass)` is:
 //!
 //! ```text
-//! let number = support::unknown_type();
-//! match (&(self.mass),) { (argument0,) => {
-//!     let (number, input0) = ReadNumber::read({ struct m; m }, number, &(*argument0));
-//!     let (number, input1) = ReadNumber::read({ struct v; v }, number, &v);
-//!     let number = number.or(0.0);
-//!     number.get(&input0) * (number.get(&input1) * number.get(&input1)) * number.exact(0.5)
+//! match (&(self.mass),) { (_argument0,) => {
+//!     let _number = unknown_type();
+//!     let (_number, m_) = ReadNumber::read({ struct m; m }, _number, &(*_argument0));
+//!     let (_number, v_) = ReadNumber::read({ struct v; v }, _number, &v);
+//!     let _number = _number.or(0.0);
+//!     _number.get(&m_) * ops::power(_number.get(&v_), 2) * _number.exact(0.5)
 //! } }
 //! ```
 
@@ -22,91 +22,118 @@ mod expression;
 mod flat;
 mod kernel;
 mod path;
+mod style;
 mod variables;
+
+use std::fmt::Debug;
 
 use expr_core::ir::Function;
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
 use expr_core::report::{DiagnosticKind, Finding};
-use proc_macro::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::quote;
 
 use crate::captures::{Captures, Usage};
 use crate::check::Refused;
-use crate::error::{self, Error};
+use crate::error::{Errors, Warning};
 use crate::input::Input;
-use crate::template::{block, fill, lex};
-use bindings::{Bindings, input_name};
 use body::{Body, Needs};
-
-// Hygiene hides generated variables from the user's code, but not from the user's constants, which
-// would turn a `let` of the same name into a pattern. Hence the prefix.
-
-/// What every generated name starts with.
-const PREFIX: &str = "__exprforge_";
-/// The module `exprforge::support`.
-const SUPPORT: &str = "__exprforge";
-/// The `Number` that stands for the number type.
-const NUMBER: &str = "__exprforge_number";
-/// The `Site` that reports failures.
-const SITE: &str = "__exprforge_site";
-/// The `Random` sequence.
-const RANDOM: &str = "__EXPRFORGE_RANDOM";
+use path::Path;
+use style::Style;
+use variables::Names;
 
 /// What an expansion gives.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Output {
-    /// The number. A failure panics.
-    Number,
-    /// An array with the number of each function.
-    Numbers,
-    /// A `Result` of the number.
-    TryNumber,
-    /// A `Result` of the typed results.
-    TryResults,
+#[derive(Clone, Copy)]
+pub struct Output {
+    /// Its value.
+    pub shape: Shape,
+    /// Whether that is in a `Result`. Otherwise a failure panics.
+    pub is_fallible: bool,
 }
 
 impl Output {
-    fn is_result(self) -> bool {
-        matches!(self, Self::TryNumber | Self::TryResults)
-    }
+    /// What `expr!` gives.
+    pub const NUMBER: Self = Self { shape: Shape::Number, is_fallible: false };
 }
 
-/// A formula that is ready to be emitted.
+/// The value of an expansion.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    /// The formula's number.
+    Number,
+    /// An array of its results.
+    Array {
+        /// How many arrays they are split among, if it is an array of arrays.
+        rows: Option<usize>,
+    },
+    /// An array with the number of each function.
+    Gradient,
+    /// A `Vec` of its typed results.
+    Results,
+}
+
+/// A formula that is being emitted.
 pub struct Formula<'a> {
-    /// What the user wrote.
-    pub input: &'a Input,
-    /// What it takes from Rust.
-    pub captures: &'a Captures<'a>,
+    input: &'a Input,
+    captures: &'a Captures<'a>,
     /// Its code or that of its derivatives, swept.
-    pub functions: &'a [Function],
+    functions: &'a [Function],
+    output: Output,
+    style: Style,
+    /// Where each capture is in the user's code.
+    paths: Vec<Path>,
+    /// What the body writes for each of them.
+    inputs: Vec<TokenStream>,
+    names: Names,
 }
 
-impl Formula<'_> {
-    /// A block that evaluates the formula, with `library` as the path of `exprforge`.
-    pub fn emit(&self, library: &TokenStream, output: Output, warnings: &[Error]) -> TokenStream {
-        let mut needs = Needs::default();
-        let body = self.body(output, &mut needs);
-        let evaluation = match Bindings::new(self).around(lex(&body)) {
-            Ok(evaluation) => evaluation,
-            Err(errors) => return error::report(TokenStream::new(), &errors),
-        };
-        let mut code =
-            fill(&format!("use #0::support as {SUPPORT};"), std::slice::from_ref(library));
-        code.extend(self.input.source.dependency());
-        code.extend(warnings.iter().map(Error::to_warning));
-        code.extend(evaluation);
-        let Some(span) = needs.heap else { return block(code) };
+impl<'a> Formula<'a> {
+    /// With `library` as the path of `exprforge`.
+    pub fn new(
+        library: &TokenTree,
+        captures: &'a Captures<'a>,
+        functions: &'a [Function],
+        output: Output,
+    ) -> Result<Self, Errors> {
+        let (input, mut paths, mut errors) = (captures.input, Vec::new(), Errors::new());
+        for capture in &captures.all {
+            Path::of(capture, input)
+                .map_or_else(|error| errors.push(error), |path| paths.push(path));
+        }
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        let style = Style::new(library, input.options.float());
+        let (inputs, names) = Default::default();
+        Ok(Self { input, captures, functions, output, style, paths, inputs, names })
+    }
+
+    /// A block that evaluates the formula.
+    pub fn emit(mut self, warnings: &[Warning]) -> TokenStream {
+        let (captures, mut needs) = (self.bind_captures(), Needs::default());
+        let evaluation = self.around(captures, self.body(&mut needs));
+        let preamble = self.input.preamble(warnings);
+        let code = quote!({ #(#preamble)* #evaluation });
+        let Some(span) = needs.heap else { return code };
         let finding = Finding::new(DiagnosticKind::Disabled, span, "this needs an allocator")
             .help("turn on the `alloc` or `std` feature of exprforge");
-        let error = self.input.source.error(finding).to_tokens();
-        fill("{ #0::support::require_alloc! { {#1} {#2} } }", &[library.clone(), error, code])
+        let (support, error) = (&self.style.support, self.input.source.error(finding));
+        quote!({ #support::require_alloc! { { #error } #code } })
     }
 
-    /// A block with the code of one function, and where that pays a second copy for the common
-    /// case that its sizes are small integers.
-    fn function(&self, function: &Function, output: Output, needs: &mut Needs) -> String {
-        let mut write =
-            |integers: Integers| Body::new(self, function, integers, output, needs).write();
+    /// Whether a capture can have another value later in the formula.
+    fn may_change(&self, input: u32) -> bool {
+        self.captures.all[input as usize].assigned.is_some()
+    }
+
+    /// The code of one function, and where that pays a second copy for the common case that its
+    /// sizes are small integers.
+    fn function(&self, function: &Function, needs: &mut Needs) -> TokenStream {
+        let mut write = |integers: Integers| Body::new(self, function, integers, needs).write();
+        if function.is_straight {
+            return write(Integers::default());
+        }
         let facts = Facts {
             function,
             constants: &[],
@@ -116,48 +143,60 @@ impl Formula<'_> {
             has_bit_operations: false,
         };
         let general = write(Integers::find(&facts));
-        let is_assigned = |input: u32| self.captures.all[input as usize].assigned.is_some();
-        let Some(integers) = Integers::speculate(&facts, is_assigned) else { return general };
-        let largest = facts.largest_input();
-        let test =
-            |input: &u32| format!("{NUMBER}.is_whole(&{}, {largest})", input_name(*input as usize));
-        let tests = integers.inputs.iter().map(test).collect::<Vec<String>>().join(" && ");
-        format!("if {tests} {{ {} }} else {{ {general} }}", write(integers))
+        let Some(integers) = Integers::speculate(&facts, |input| self.may_change(input)) else {
+            return general;
+        };
+        let (number, largest) = (&self.style.number, facts.largest_input());
+        let sizes = integers.inputs.iter().map(|input| &self.inputs[*input as usize]);
+        let are_whole = quote!(#(#number.is_whole(&#sizes, #largest))&&*);
+        let special = write(integers);
+        quote!(if #are_whole { #special } else { #general })
     }
 
-    fn body(&self, output: Output, needs: &mut Needs) -> String {
-        let write = |function| self.function(function, output, needs);
-        let mut code = self.functions.iter().map(write).collect::<Vec<String>>().join(", ");
-        if output == Output::Numbers {
-            code = format!("[{code}]");
-        } else if output.is_result() {
-            code = format!("{NUMBER}.attempt(|| {NUMBER}.ok({code}))");
+    fn body(&self, needs: &mut Needs) -> TokenStream {
+        let Style { support, number, .. } = &self.style;
+        let functions = self.functions.iter().map(|function| self.function(function, needs));
+        let mut code = match self.output.shape {
+            Shape::Gradient => quote!([#({ #functions }),*]),
+            _ => functions.collect(),
+        };
+        if self.output.is_fallible {
+            code = quote!(#number.attempt(|| #number.ok({ #code })));
         }
-        let source = &self.input.source;
-        if needs.site {
-            let site = match source.file_name() {
-                Some(name) => format!("file({:?}, {name:?})", source.text),
-                None => format!("inline({:?})", source.text),
-            };
-            code = format!("let {SITE} = &const {{ {SUPPORT}::Site::{site} }}; {code}");
-        }
-        if needs.random {
-            let seed = format!("::core::option::Option::{:?}", self.input.options.seed);
-            let kind = format!("{SUPPORT}::Random");
-            code = format!("static {RANDOM}: {kind} = {kind}::new({seed}); {code}");
-        }
-        code
+        let (source, text) = (&self.input.source, &self.input.source.text);
+        let site = needs.site.then(|| match source.file_name() {
+            Some(name) => quote!(let _site = &const { #support::Site::file(#text, #name) };),
+            None => quote!(let _site = &const { #support::Site::inline(#text) };),
+        });
+        let random = needs.random.then(|| {
+            let seed = self.input.options.seed.map_or(quote!(None), |seed| quote!(Some(#seed)));
+            quote!(let _random = {
+                static RANDOM: #support::Random = #support::Random::new(::core::option::Option::#seed);
+                &RANDOM
+            };)
+        });
+        quote!(#random #site #code)
     }
 }
 
 /// A block that reports the errors, and has rustc look for unknown variables at the same time.
-pub fn refusal(input: &Input, captures: &Captures, refused: &Refused) -> TokenStream {
+pub fn refusal(captures: &Captures, refused: &Refused) -> TokenStream {
     let variables = captures.all.iter().filter(|capture| {
         refused.has_sound_names
             && capture.argument.is_none()
             && matches!(capture.usage, Usage::Variable(_))
     });
-    let places = variables.filter_map(|capture| path::Path::of(capture, input).ok());
-    let lookups = places.map(|path| fill("let _ = &#0;", &[path.place]));
-    error::report(lookups.collect(), &refused.errors)
+    let paths = variables.filter_map(|capture| Path::of(capture, captures.input).ok());
+    let (places, errors) = (paths.map(|path| path.place), &refused.errors);
+    quote!({ #(let _ = &#places;)* #(#errors)* })
+}
+
+/// A name of the generated code's own.
+fn ident(name: &str) -> Ident {
+    Ident::new(name, Span::call_site())
+}
+
+/// The name of a variant without fields.
+pub fn variant(value: impl Debug) -> Ident {
+    ident(&format!("{value:?}"))
 }

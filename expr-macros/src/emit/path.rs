@@ -3,13 +3,12 @@
 use expr_core::builtins::Builtin;
 use expr_core::report::suggest::Nearest;
 use expr_core::report::{DiagnosticKind, Finding};
-use proc_macro::{Ident, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
-use super::PREFIX;
 use crate::captures::{Capture, Usage};
 use crate::error::Error;
 use crate::input::Input;
-use crate::template::{fill, fill_at, single, variable};
 
 /// The keywords that have no raw form.
 const PATH_WORDS: [&str; 5] = ["self", "Self", "super", "crate", "_"];
@@ -21,12 +20,18 @@ pub struct Path {
     /// Where rustc should report a mistake in it.
     pub span: Span,
     /// The last word of the name, in a form that can name a type.
-    pub label: String,
+    pub label: Ident,
 }
 
 /// The variable that holds the value of an argument, or a reference to it.
-pub fn argument_name(position: usize) -> String {
-    format!("{PREFIX}argument{position}")
+pub fn argument_name(position: usize) -> Ident {
+    format_ident!("_argument{position}")
+}
+
+/// A variable of the generated code, which rustc's messages show at `place`.
+pub fn shown_at(place: Span, mut variable: Ident) -> Ident {
+    variable.set_span(variable.span().located_at(place));
+    variable
 }
 
 impl Path {
@@ -45,10 +50,13 @@ impl Path {
         let given = capture.argument.map(|position| (position, &input.arguments[position]));
         let (mut place, span, mut offset) = match given {
             Some((position, argument)) if argument.value.is_some() => {
-                let holder = variable(&argument_name(position), argument.span);
-                let is_owned = capture.usage == Usage::Function && argument.is_owned_function();
-                let place =
-                    if is_owned { holder } else { fill_at(argument.span, "(*#0)", &[holder]) };
+                let holder = shown_at(argument.span, argument_name(position));
+                let is_owned = capture.usage == Usage::Function && argument.is_owned();
+                let place = if is_owned {
+                    quote!(#holder)
+                } else {
+                    quote_spanned!(argument.span=> (*#holder))
+                };
                 (place, argument.span, argument.name.len())
             }
             _ => {
@@ -58,20 +66,30 @@ impl Path {
                     given.map_or(span_at(0), |(_, argument)| argument.span.located_at(span_at(0)));
                 let ident =
                     if root == "self" { Some(Ident::new(root, span)) } else { raw(root, span) };
-                (single(ident.ok_or_else(refuse)?), span_at(0), root.len())
+                (ident.ok_or_else(refuse)?.into_token_stream(), span_at(0), root.len())
             }
         };
         for field in capture.name[offset..].split('.').skip(1) {
             let span = span_at(offset + 1);
-            place.extend(fill_at(span, ".#0", &[single(member(field, span).ok_or_else(refuse)?)]));
+            let member = member(field, span).ok_or_else(refuse)?;
+            place.extend(quote_spanned!(span=> .#member));
             offset += field.len() + 1;
         }
         let label = match capture.name.rsplit('.').find(|word| !word.starts_with(char::is_numeric))
         {
-            Some(word) if !PATH_WORDS.contains(&word) => format!("r#{word}"),
-            word => format!("{}_", word.unwrap_or_default()),
+            Some(word) if !PATH_WORDS.contains(&word) => Ident::new_raw(word, Span::call_site()),
+            word => format_ident!("{}_", word.unwrap_or_default()),
         };
         Ok(Self { place, span, label })
+    }
+
+    /// Generated code, which rustc's messages show at the capture.
+    pub fn showing(&self, code: TokenStream) -> TokenStream {
+        let moved = |mut token: TokenTree| {
+            token.set_span(token.span().located_at(self.span));
+            token
+        };
+        code.into_iter().map(moved).collect()
     }
 }
 
@@ -108,5 +126,5 @@ pub fn suggestion(capture: &Capture, input: &Input, span: Span) -> Option<TokenS
     builtins.flat_map(Builtin::names).for_each(|name| nearest.consider(name));
     let nearest = nearest.finish().filter(|nearest| *nearest != capture.name)?;
     let name = raw(&nearest, Span::call_site().located_at(span))?;
-    Some(fill("fn #0() {}", &[single(name)]))
+    Some(quote!(fn #name() {}))
 }

@@ -1,70 +1,147 @@
 //! The Rust variables that stand for a formula's variables.
+//!
+//! Hygiene hides them from the user's code, but not from the user's constants, which would turn a
+//! `let` of the same name into a pattern. So they are in lower case, and those that are named
+//! after the formula's end in `_`, while the others start with it.
+
+use std::collections::BTreeSet;
 
 use expr_core::ir::{Function, Local, Place};
 use expr_core::passes::Integers;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
 
-use super::bindings::input_name;
-use super::expression::{Expression, Kind};
-use super::{NUMBER, PREFIX, SUPPORT};
+use super::expression::Kind;
+use super::style::Style;
+use super::{Formula, ident};
 
 /// The most elements of one local vector on the stack, and of all of them.
 const STACK_ELEMENTS: (u32, u32) = (1024, 4096);
 
-/// The statements that declare the locals, and the integer forms of captures.
-pub fn declarations(function: &Function, integers: &Integers) -> String {
-    let mut code = String::new();
-    let mut room = STACK_ELEMENTS.1;
-    for &input in &integers.inputs {
-        let name = input_name(input as usize);
-        code += &format!("let {name} = {NUMBER}.whole_capture(&{name});");
+/// The names that are taken.
+#[derive(Clone, Default)]
+pub struct Names(BTreeSet<String>);
+
+impl Names {
+    /// A new name that is as near to the formula's as Rust's lints allow.
+    pub fn like(&mut self, name: &str) -> Ident {
+        let words =
+            name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+        let mut stem: String = words.map(|word| word.to_ascii_lowercase() + "_").collect();
+        if !stem.starts_with(char::is_alphabetic) {
+            stem.insert_str(0, "name_");
+        }
+        while self.0.contains(&stem) {
+            stem += &format!("{}_", self.0.len());
+        }
+        let name = ident(&stem);
+        self.0.insert(stem);
+        name
     }
-    for (place, _) in used(&function.scalars) {
-        let zero = Expression::zero(kind_of(integers, place));
-        code += &format!("let mut {} = {};", scalar_name(place), zero.owned());
-    }
-    for (place, local) in used(&function.vectors) {
-        let storage = match local.len {
-            Some(len) if len <= STACK_ELEMENTS.0.min(room) => {
-                room -= len;
-                format!("array::<{len}>")
-            }
-            Some(len) => format!("large::<{len}>"),
-            None => "empty".into(),
+}
+
+/// The variables of one function.
+pub struct Variables<'a> {
+    /// The place expression of each capture.
+    inputs: &'a [TokenStream],
+    scalars: Vec<Option<Ident>>,
+    vectors: Vec<Option<Ident>>,
+    strings: Vec<Option<Ident>>,
+}
+
+impl<'a> Variables<'a> {
+    /// Names the locals.
+    pub fn new(formula: &'a Formula, function: &Function) -> Self {
+        let mut names = formula.names.clone();
+        let mut name_all = |locals: &[Local], kind: &str| -> Vec<Option<Ident>> {
+            let name = |(number, local): (usize, &Local)| {
+                local.used.then(|| match local.name {
+                    Some(span) => names.like(&formula.input.source.text[span.range()]),
+                    None => format_ident!("_{kind}{number}"),
+                })
+            };
+            locals.iter().enumerate().map(name).collect()
         };
-        code += &format!("let mut {} = {NUMBER}.{storage}();", vector_name(place));
+        Self {
+            inputs: &formula.inputs,
+            scalars: name_all(&function.scalars, "scalar"),
+            vectors: name_all(&function.vectors, "vector"),
+            strings: name_all(&function.strings, "string"),
+        }
     }
-    for (place, _) in used(&function.strings) {
-        code += &format!("let mut {} = {SUPPORT}::String::new();", string_name(place));
+
+    /// The statements that declare the locals, and the integer forms of captures.
+    pub fn declarations(
+        &self,
+        style: &Style,
+        function: &Function,
+        integers: &Integers,
+    ) -> TokenStream {
+        let Style { support, number, .. } = style;
+        let (mut code, mut room) = (TokenStream::new(), STACK_ELEMENTS.1);
+        for &input in &integers.inputs {
+            let (whole, real) = (whole_input(input), &self.inputs[input as usize]);
+            code.extend(quote!(let #whole = #number.whole_capture(&#real);));
+        }
+        for (local, name) in used(&self.scalars) {
+            let zero = style.zero(kind_of(integers, Place::Local(local)));
+            code.extend(quote!(let mut #name = #zero;));
+        }
+        for (local, name) in used(&self.vectors) {
+            let Some(len) = function.fixed_len(Place::Local(local)) else {
+                code.extend(quote!(let mut #name = #number.empty();));
+                continue;
+            };
+            let (fits, size) = (len <= STACK_ELEMENTS.0.min(room), Literal::u32_unsuffixed(len));
+            room -= if fits { len } else { 0 };
+            code.extend(match style.float {
+                _ if !fits => quote!(let mut #name = #number.large::<#size>();),
+                None => quote!(let mut #name = #number.array::<#size>();),
+                Some(_) => {
+                    let zero = style.exact(0.0);
+                    quote!(let mut #name = [#zero; #size];)
+                }
+            });
+        }
+        for (_, name) in used(&self.strings) {
+            code.extend(quote!(let mut #name = #support::String::new();));
+        }
+        code
     }
-    code
+
+    /// The place expression of a scalar.
+    pub fn scalar(&self, place: Place) -> TokenStream {
+        self.find(&self.scalars, place)
+    }
+
+    /// That of a vector. A reference to it coerces to a slice.
+    pub fn vector(&self, place: Place) -> TokenStream {
+        self.find(&self.vectors, place)
+    }
+
+    /// That of a string. A reference to it coerces to `&str`.
+    pub fn string(&self, place: Place) -> TokenStream {
+        self.find(&self.strings, place)
+    }
+
+    fn find(&self, locals: &[Option<Ident>], place: Place) -> TokenStream {
+        match place {
+            Place::Input(input) => self.inputs[input as usize].clone(),
+            Place::Local(local) => {
+                let name = &locals[local as usize];
+                quote!(#name)
+            }
+        }
+    }
 }
 
-fn used(locals: &[Local]) -> impl Iterator<Item = (Place, &Local)> {
-    (0..).map(Place::Local).zip(locals).filter(|(_, local)| local.used)
+fn used(locals: &[Option<Ident>]) -> impl Iterator<Item = (u32, &Ident)> {
+    (0..).zip(locals).filter_map(|(local, name)| Some((local, name.as_ref()?)))
 }
 
-/// The place expression of a scalar that may be assigned.
-pub fn scalar_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => format!("(*{})", input_name(input as usize)),
-        Place::Local(local) => format!("{PREFIX}scalar{local}"),
-    }
-}
-
-/// The variable of a vector. A reference to it coerces to a slice.
-pub fn vector_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => input_name(input as usize),
-        Place::Local(local) => format!("{PREFIX}vector{local}"),
-    }
-}
-
-/// The variable of a string. A reference to it coerces to `&str`.
-pub fn string_name(place: Place) -> String {
-    match place {
-        Place::Input(input) => input_name(input as usize),
-        Place::Local(local) => format!("{PREFIX}string{local}"),
-    }
+/// The variable that holds a capture as a `Whole`.
+pub fn whole_input(input: u32) -> Ident {
+    format_ident!("_whole{input}")
 }
 
 /// The Rust type of a scalar variable.

@@ -7,11 +7,13 @@
 //! ```
 
 use expr_core::scope::Type;
-use proc_macro::{Delimiter, Span, TokenTree};
+use proc_macro2::{Ident, Literal, Span};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::{Expr, Token, parenthesized, token};
 
-use super::{Values, split_list};
+use super::list;
 use crate::error::Error;
-use crate::template::{is_punct, is_word, name_of, unwrapped};
 
 /// A name that the user declares.
 pub struct Argument {
@@ -22,9 +24,11 @@ pub struct Argument {
     /// What it is, unless that is inferred.
     pub annotation: Option<Annotation>,
     /// The Rust expression that it stands for. Without one, the name is captured.
-    pub value: Option<Vec<TokenTree>>,
+    pub value: Option<Expr>,
     /// Whether the formula may leave it out, as it may a parameter of a function.
     pub is_optional: bool,
+    /// Whether it is a parameter whose type is spelt as the number type, or as a slice of that.
+    pub has_number_type: bool,
 }
 
 /// What a name is.
@@ -36,6 +40,7 @@ pub enum Annotation {
 }
 
 /// What a function takes and gives.
+#[derive(Default)]
 pub struct Signature {
     /// The types of its parameters.
     pub parameters: Vec<Type>,
@@ -46,28 +51,58 @@ pub struct Signature {
 }
 
 impl Argument {
-    /// Reads one item of the list.
-    pub(super) fn parse(tokens: &[TokenTree]) -> Result<Self, Error> {
+    /// A name of which nothing more is known.
+    pub fn named(name: String, span: Span) -> Self {
+        Self {
+            name,
+            span,
+            annotation: None,
+            value: None,
+            is_optional: false,
+            has_number_type: false,
+        }
+    }
+
+    /// Takes one item of the list, and its comma.
+    pub(super) fn parse(tokens: ParseStream) -> Result<Self, Error> {
+        let start = tokens.fork();
         let malformed = || {
-            Error::about(tokens, "expected a named argument")
+            list::item_tokens(tokens);
+            Error::about(&list::item_tokens(&start), "expected a named argument")
                 .help("write `name = value`, or say what a name is, as in `v: vector`")
         };
-        let equals = tokens.iter().position(|token| is_punct(token, '='));
-        let (head, value) = match equals {
-            Some(equals) => (&tokens[..equals], Some(tokens[equals + 1..].to_vec())),
-            None => (tokens, None),
-        };
-        let (name, annotation) = match head.iter().position(|token| is_punct(token, ':')) {
-            Some(colon) => (&head[..colon], Some(Annotation::parse(&head[colon..])?)),
-            None => (head, None),
-        };
-        if value.as_ref().is_some_and(Vec::is_empty) {
+        let mut argument = list::attempt(tokens, Self::name).map_err(|_| malformed())?;
+        if let Ok(colon) = tokens.parse::<Token![:]>() {
+            let annotation = list::attempt(tokens, Annotation::parse);
+            argument.annotation = Some(annotation.map_err(|_| bad_annotation(tokens, colon.span))?);
+        }
+        if tokens.parse::<Token![=]>().is_err() {
+            return list::end_of_item(tokens).map(|()| argument).map_err(|_| malformed());
+        } else if tokens.is_empty() || tokens.peek(Token![,]) {
             return Err(malformed());
         }
-        let (name, span) = dotted_name(name).ok_or_else(malformed)?;
-        let is_closure = value.as_deref().is_some_and(is_closure);
-        let annotation = annotation.or(is_closure.then_some(Annotation::Function(None)));
-        Ok(Self { name, span, annotation, value, is_optional: false })
+        let value = list::rest_of_item(tokens, Expr::parse).map_err(|error| {
+            list::item_tokens(tokens);
+            Error::from(error).help("the value of an argument is Rust, not a formula")
+        })?;
+        if matches!(value, Expr::Closure(_)) {
+            argument.annotation.get_or_insert(Annotation::Function(None));
+        }
+        Ok(Self { value: Some(value), ..argument })
+    }
+
+    /// `name ("." field)*`
+    fn name(tokens: ParseStream) -> syn::Result<Self> {
+        let root = Ident::parse_any(tokens)?;
+        let mut name = root.unraw().to_string();
+        while tokens.parse::<Token![.]>().is_ok() {
+            name.push('.');
+            name += &match Ident::parse_any(tokens) {
+                Ok(field) => field.unraw().to_string(),
+                Err(_) => tokens.parse::<Literal>()?.to_string(),
+            };
+        }
+        Ok(Self::named(name, root.span()))
     }
 
     /// An error at the name.
@@ -75,87 +110,58 @@ impl Argument {
         Error::new(self.span, message)
     }
 
-    /// Whether the value is a closure or a `&mut`, which has to be owned to be called as `FnMut`.
-    pub fn is_owned_function(&self) -> bool {
-        self.value.as_deref().is_some_and(|value| {
-            is_closure(value)
-                || matches!(value, [and, word, ..] if is_punct(and, '&') && is_word(word, "mut"))
-        })
-    }
-}
-
-fn is_closure(value: &[TokenTree]) -> bool {
-    value.first().is_some_and(|first| is_punct(first, '|') || is_word(first, "move"))
-}
-
-/// `name ("." field)*`, and where it starts.
-pub fn dotted_name(tokens: &[TokenTree]) -> Option<(String, Span)> {
-    let (first, fields) = tokens.split_first()?;
-    let TokenTree::Ident(root) = unwrapped(first) else { return None };
-    let mut name = name_of(&root);
-    for pair in fields.chunks(2) {
-        name.push('.');
-        name += &match pair {
-            [dot, TokenTree::Ident(field)] if is_punct(dot, '.') => name_of(field),
-            [dot, TokenTree::Literal(position)] if is_punct(dot, '.') => position.to_string(),
-            _ => return None,
-        };
-    }
-    Some((name, root.span()))
-}
-
-impl Annotation {
-    /// Reads the tokens from the colon on.
-    fn parse(tokens: &[TokenTree]) -> Result<Self, Error> {
-        let annotation = match &tokens[1..] {
-            [word] if is_word(word, "fn") => Some(Self::Function(None)),
-            [word] => kind(word).map(Self::Variable),
-            [word, TokenTree::Group(list), result @ ..]
-                if is_word(word, "fn") && list.delimiter() == Delimiter::Parenthesis =>
-            {
-                let list: Vec<TokenTree> = list.stream().into_iter().collect();
-                Signature::parse(&list, result).map(|signature| Self::Function(Some(signature)))
-            }
-            _ => None,
-        };
-        annotation.ok_or_else(|| {
-            let shown = if tokens.len() > 1 { &tokens[1..] } else { tokens };
-            Error::about(shown, "expected `scalar`, `vector`, `string` or `fn`").help(
-                "a function may list what it takes and gives: `fn(scalar, mut vector) -> string`",
-            )
-        })
-    }
-}
-
-impl Signature {
-    fn parse(list: &[TokenTree], result: &[TokenTree]) -> Option<Self> {
-        let returns_string = match result {
-            [] => false,
-            [dash, tip, word] if is_punct(dash, '-') && is_punct(tip, '>') => {
-                kind(word).filter(|kind| *kind != Type::Vector)? == Type::String
-            }
-            _ => return None,
-        };
-        let mut signature = Self { parameters: Vec::new(), written: Vec::new(), returns_string };
-        for (position, parameter) in split_list(list, Values::Types).into_iter().enumerate() {
-            signature.parameters.push(match parameter {
-                [word] => kind(word)?,
-                [prefix, word] if is_word(prefix, "mut") => {
-                    signature.written.push(position);
-                    kind(word).filter(|kind| *kind != Type::Scalar)?
-                }
-                _ => return None,
-            });
+    /// Whether the value is a closure or a `&mut`, which has to be owned to be changed by a call.
+    pub fn is_owned(&self) -> bool {
+        match &self.value {
+            Some(Expr::Closure(_)) => true,
+            Some(Expr::Reference(reference)) => reference.mutability.is_some(),
+            _ => false,
         }
-        Some(signature)
     }
 }
 
-fn kind(word: &TokenTree) -> Option<Type> {
-    match word.to_string().as_str() {
-        "scalar" => Some(Type::Scalar),
-        "vector" => Some(Type::Vector),
-        "string" => Some(Type::String),
-        _ => None,
+fn bad_annotation(tokens: ParseStream, colon: Span) -> Error {
+    let message = "expected `scalar`, `vector`, `string` or `fn`";
+    let error = match &list::item_tokens(tokens)[..] {
+        [] => Error::new(colon, message),
+        found => Error::about(found, message),
+    };
+    error.help("a function may list what it takes and gives: `fn(scalar, mut vector) -> string`")
+}
+
+impl Parse for Annotation {
+    fn parse(tokens: ParseStream) -> syn::Result<Self> {
+        if tokens.parse::<Token![fn]>().is_err() {
+            return kind(tokens, None).map(Self::Variable);
+        }
+        tokens.peek(token::Paren).then(|| tokens.parse()).transpose().map(Self::Function)
     }
+}
+
+impl Parse for Signature {
+    fn parse(tokens: ParseStream) -> syn::Result<Self> {
+        let (mut signature, parameters) = (Self::default(), {
+            let inside;
+            parenthesized!(inside in tokens);
+            inside
+        });
+        while !parameters.is_empty() {
+            let is_written = parameters.parse::<Token![mut]>().is_ok();
+            signature.written.extend(is_written.then_some(signature.parameters.len()));
+            signature.parameters.push(kind(&parameters, is_written.then_some(Type::Scalar))?);
+            list::end_of_item(&parameters)?;
+        }
+        if tokens.parse::<Token![->]>().is_ok() {
+            signature.returns_string = kind(tokens, Some(Type::Vector))? == Type::String;
+        }
+        Ok(signature)
+    }
+}
+
+fn kind(tokens: ParseStream, refused: Option<Type>) -> syn::Result<Type> {
+    let word: Ident = tokens.parse()?;
+    [("scalar", Type::Scalar), ("vector", Type::Vector), ("string", Type::String)]
+        .into_iter()
+        .find_map(|(name, kind)| (word == name && Some(kind) != refused).then_some(kind))
+        .ok_or_else(|| tokens.error("expected a type of formulas"))
 }

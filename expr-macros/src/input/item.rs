@@ -1,135 +1,149 @@
 //! The functions of `expr_fn!`: a Rust signature, and in braces the input of `expr!`.
 
-use expr_core::scope::Type;
-use proc_macro::{Delimiter, Group, TokenTree};
+use expr_core::scope::Type as Kind;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::{
+    Attribute, FnArg, GenericArgument, Pat, PatType, PathArguments, ReturnType, Signature, Type,
+    Visibility, braced, token,
+};
 
-use super::{Annotation, Argument, Input, List, Options, Values, is_arrow, split_list};
+use super::options::precision;
+use super::{Annotation, Argument, Input, List, Options, list};
 use crate::error::{Error, Errors};
-use crate::template::{is_punct, is_word, name_of, unwrapped};
 
 const SHAPE: &str = "write `fn name(x: f64) -> f64 { \"formula\" }`";
 
 /// A function.
-pub struct Item<'a> {
+pub struct Item {
     /// Everything before the body, which passes through unchanged.
-    pub signature: &'a [TokenTree],
+    pub head: TokenStream,
     /// Whether it returns a `Result`.
     pub is_fallible: bool,
-    number: Vec<TokenTree>,
-    parameters: Vec<TokenTree>,
-    body: &'a Group,
+    /// The body, with the parameters among its arguments.
+    pub input: Result<Input, Errors>,
 }
 
-impl<'a> Item<'a> {
-    /// Splits the input of the macro after each body.
-    pub fn split(tokens: &'a [TokenTree]) -> impl Iterator<Item = Result<Self, Error>> {
-        tokens.split_inclusive(|token| group_of(token, Delimiter::Brace).is_some()).map(Self::parse)
-    }
-
-    fn parse(tokens: &'a [TokenTree]) -> Result<Self, Error> {
-        let malformed = || Error::about(tokens, "expected a function").help(SHAPE);
-        let (body, signature) = tokens.split_last().ok_or_else(malformed)?;
-        let body = group_of(body, Delimiter::Brace).ok_or_else(malformed)?;
-        let keyword = signature.iter().position(|token| is_word(token, "fn"));
-        let (parameters, rest) =
-            keyword.and_then(|at| after_generics(&signature[at..])).ok_or_else(malformed)?;
-        let end = rest.iter().position(|token| is_word(token, "where")).unwrap_or(rest.len());
-        let Some(result) = rest[..end].get(2..).map(flattened).filter(|result| !result.is_empty())
-        else {
-            let message = "the function needs a return type, which is its number type";
-            return Err(Error::new(parameters.span(), message).help(SHAPE));
-        };
-        let success = result.windows(2).position(
-            |pair| matches!(pair, [name, open] if is_word(name, "Result") && is_punct(open, '<')),
-        );
-        let number = match success {
-            Some(at) => split_list(&result[at + 2..result.len() - 1], Values::Types)
-                .first()
-                .ok_or_else(malformed)?
-                .to_vec(),
-            None => result,
-        };
-        let parameters = parameters.stream().into_iter().collect();
-        Ok(Self { signature, is_fallible: success.is_some(), number, parameters, body })
-    }
-
-    /// The body, with the parameters among its arguments.
-    pub fn input(&self) -> Result<Input, Errors> {
-        let mut options = Options::default();
-        options.set_number(&self.number);
-        let body: Vec<TokenTree> = self.body.stream().into_iter().collect();
-        if body.is_empty() {
-            return Err(Error::new(self.body.span(), "expected a formula").help(SHAPE).into());
-        }
-        let mut input = Input::parse(&body, options, List::Absent)?;
-        for parameter in split_list(&self.parameters, Values::Types) {
-            let Some(parameter) = self.parameter(parameter) else { continue };
-            if input.arguments.iter().all(|argument| argument.name != parameter.name) {
-                input.arguments.push(parameter);
-            }
-        }
-        let name = self.signature.iter().skip_while(|token| !is_word(token, "fn")).nth(1);
-        if let Some(TokenTree::Ident(name)) = name.map(unwrapped) {
-            input.function = Some(name);
-        }
-        Ok(input)
-    }
-
-    fn parameter(&self, tokens: &[TokenTree]) -> Option<Argument> {
-        let colon = tokens.iter().position(|token| is_punct(token, ':'))?;
-        let TokenTree::Ident(name) = flattened(&tokens[..colon]).pop()? else { return None };
-        Some(Argument {
-            name: name_of(&name),
-            span: name.span(),
-            annotation: self.annotation(&flattened(&tokens[colon + 1..])),
-            value: None,
-            is_optional: true,
+impl Item {
+    /// Takes the tokens up to the end of the next body.
+    pub fn parse(tokens: ParseStream) -> Result<Self, Error> {
+        list::attempt(tokens, Self::read).unwrap_or_else(|error| {
+            while !tokens.peek(token::Brace) && tokens.parse::<TokenTree>().is_ok() {}
+            drop(tokens.parse::<TokenTree>());
+            Err(Error::new(error.span(), "expected a function").help(SHAPE))
         })
     }
 
-    /// What a parameter is, where the spelling of its type tells.
-    fn annotation(&self, kind: &[TokenTree]) -> Option<Annotation> {
-        let has = |words: &[&str]| kind.iter().any(|token| words.contains(&&*token.to_string()));
-        let has_brackets = kind.iter().any(|token| group_of(token, Delimiter::Bracket).is_some());
-        let is_number = matches!((kind.last(), &self.number[..]), (Some(last), [number])
-            if last.to_string() == number.to_string());
-        if has(&["fn", "Fn", "FnMut"]) {
-            Some(Annotation::Function(None))
-        } else if has_brackets || has(&["Vec"]) {
-            Some(Annotation::Variable(Type::Vector))
-        } else if has(&["str", "String"]) {
-            Some(Annotation::Variable(Type::String))
-        } else {
-            is_number.then_some(Annotation::Variable(Type::Scalar))
-        }
+    fn read(tokens: ParseStream) -> syn::Result<Result<Self, Error>> {
+        let attributes = Attribute::parse_outer(tokens)?;
+        let (visibility, signature): (Visibility, Signature) = (tokens.parse()?, tokens.parse()?);
+        let body;
+        let braces = braced!(body in tokens);
+        let ReturnType::Type(_, result) = &signature.output else {
+            list::skip_all(&body);
+            let message = "the function needs a return type, which is its number type";
+            return Ok(Err(Error::new(signature.paren_token.span.join(), message).help(SHAPE)));
+        };
+        let success = success_type(result);
+        let number = element_type(success.unwrap_or(result));
+        let mut options = Options::default();
+        options.set_number(number.clone());
+        let input = match body.is_empty() {
+            true => Err(Error::new(braces.span.join(), "expected a formula").help(SHAPE).into()),
+            false => Input::parse(&body, options, List::Absent),
+        };
+        Ok(Ok(Self {
+            head: quote!(#(#attributes)* #visibility #signature),
+            is_fallible: success.is_some(),
+            input: input.map(|input| with_parameters(input, &signature, number)),
+        }))
     }
 }
 
-/// The first round brackets outside angle brackets, and what follows them.
-fn after_generics(tokens: &[TokenTree]) -> Option<(&Group, &[TokenTree])> {
-    let mut angles = 0;
-    for (at, token) in tokens.iter().enumerate() {
-        angles += i32::from(is_punct(token, '<'));
-        angles -= i32::from(is_punct(token, '>') && !is_arrow(&tokens[..=at]));
-        if let Some(parameters) = group_of(token, Delimiter::Parenthesis).filter(|_| angles == 0) {
-            return Some((parameters, &tokens[at + 1..]));
+fn with_parameters(mut input: Input, signature: &Signature, number: &Type) -> Input {
+    for parameter in &signature.inputs {
+        let FnArg::Typed(PatType { pat, ty, .. }) = parameter else { continue };
+        let (name, is_plain) = match &**pat {
+            Pat::Ident(name) => (&name.ident, name.by_ref.is_none()),
+            Pat::Reference(reference) => match &*reference.pat {
+                Pat::Ident(name) => (&name.ident, false),
+                _ => continue,
+            },
+            _ => continue,
+        };
+        let element = match ungrouped(ty) {
+            Type::Reference(reference) => match ungrouped(&reference.elem) {
+                Type::Slice(slice) => &slice.elem,
+                _ => ty,
+            },
+            _ => ty,
+        };
+        let parameter = Argument {
+            annotation: annotation(ty, number),
+            is_optional: true,
+            has_number_type: is_plain && input.options.float() == Some(precision(element)),
+            ..Argument::named(name.unraw().to_string(), name.span())
+        };
+        if input.arguments.iter().all(|argument| argument.name != parameter.name) {
+            input.arguments.push(parameter);
         }
     }
-    None
+    Input { function: Some(signature.ident.clone()), ..input }
 }
 
-fn group_of(token: &TokenTree, delimiter: Delimiter) -> Option<&Group> {
-    match token {
-        TokenTree::Group(group) if group.delimiter() == delimiter => Some(group),
+/// The `T` of `Result<T, E>`.
+fn success_type(result: &Type) -> Option<&Type> {
+    let Type::Path(name) = ungrouped(result) else { return None };
+    let last = name.path.segments.last().filter(|last| last.ident == "Result")?;
+    let PathArguments::AngleBracketed(generics) = &last.arguments else { return None };
+    match generics.args.first()? {
+        GenericArgument::Type(success) => Some(success),
         _ => None,
     }
 }
 
-/// The tokens without the invisible brackets around fragments of `macro_rules!`.
-fn flattened(tokens: &[TokenTree]) -> Vec<TokenTree> {
-    let open = |token: &TokenTree| match group_of(token, Delimiter::None) {
-        Some(group) => flattened(&group.stream().into_iter().collect::<Vec<_>>()),
-        None => vec![token.clone()],
+/// The `T` of `[T; N]`, or else the type itself.
+fn element_type(result: &Type) -> &Type {
+    match ungrouped(result) {
+        Type::Array(array) => &array.elem,
+        number => number,
+    }
+}
+
+/// The type inside the invisible brackets that `macro_rules!` puts around a fragment.
+fn ungrouped(kind: &Type) -> &Type {
+    match kind {
+        Type::Group(group) => ungrouped(&group.elem),
+        kind => kind,
+    }
+}
+
+/// What a parameter is, where the words of its type tell, as they do in `Box<dyn Fn(f64) -> f64>`.
+fn annotation(kind: &Type, number: &Type) -> Option<Annotation> {
+    let words = words(kind.to_token_stream());
+    let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
+    if has(&["fn", "Fn", "FnMut"]) {
+        Some(Annotation::Function(None))
+    } else if has(&["[]", "Vec"]) {
+        Some(Annotation::Variable(Kind::Vector))
+    } else if has(&["str", "String"]) {
+        Some(Annotation::Variable(Kind::String))
+    } else {
+        let is_number = words
+            .last()
+            .is_some_and(|last| matches!(number, Type::Path(name) if name.path.is_ident(last)));
+        is_number.then_some(Annotation::Variable(Kind::Scalar))
+    }
+}
+
+/// The tokens outside brackets, with `[]` for a pair of square ones.
+fn words(tokens: TokenStream) -> Vec<String> {
+    let open = |token: TokenTree| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => words(group.stream()),
+        TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => vec!["[]".into()],
+        token => vec![token.to_string()],
     };
-    tokens.iter().flat_map(open).collect()
+    tokens.into_iter().flat_map(open).collect()
 }

@@ -7,17 +7,20 @@
 
 mod argument;
 mod item;
+mod list;
 mod options;
 
-use proc_macro::{Delimiter, Ident, Spacing, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::parse::ParseStream;
+use syn::{Token, bracketed, token};
 
 pub use argument::{Annotation, Argument, Signature};
 pub use item::Item;
 pub use options::Options;
 
-use crate::error::{Error, Errors};
+use crate::error::{Error, Errors, Warning};
 use crate::source::Source;
-use crate::template::{is_punct, is_word};
 
 /// A formula with all that its macro was told about it.
 pub struct Input {
@@ -45,114 +48,92 @@ pub enum List {
 }
 
 impl Input {
-    /// Reads the tokens, starting from the options that the macro implies.
-    pub fn parse(
-        mut tokens: &[TokenTree],
+    /// Reads all the tokens, starting from the options that the macro implies.
+    pub fn parse(tokens: ParseStream, options: Options, list: List) -> Result<Self, Errors> {
+        let mut errors = Errors::new();
+        let input = Self::read(tokens, options, list, &mut errors);
+        list::skip_all(tokens);
+        match input {
+            Ok(input) if errors.is_empty() => Ok(input),
+            input => Err(input.err().into_iter().chain(errors).collect()),
+        }
+    }
+
+    /// The statements that come before a formula's code: its warnings, and what ties it to its file.
+    pub fn preamble(&self, warnings: &[Warning]) -> Vec<TokenStream> {
+        let is_allowed = |warning: &&Warning| {
+            let mut allowed = self.options.allowed.iter();
+            allowed
+                .any(|kind| kind.to_string().replace('_', "").eq_ignore_ascii_case(&warning.kind))
+        };
+        let raised = warnings.iter().filter(|warning| !is_allowed(warning));
+        raised.map(Warning::to_token_stream).chain(self.source.dependency()).collect()
+    }
+
+    /// Leaves in `errors` the mistakes after which it can go on.
+    fn read(
+        tokens: ParseStream,
         mut options: Options,
         list: List,
-    ) -> Result<Self, Errors> {
-        let mut errors = Errors::new();
-        while let [hash, TokenTree::Group(group), rest @ ..] = tokens
-            && is_punct(hash, '#')
-            && group.delimiter() == Delimiter::Bracket
-        {
-            errors.extend(options.read(group));
-            tokens = rest;
+        errors: &mut Errors,
+    ) -> Result<Self, Error> {
+        while tokens.peek(Token![#]) && tokens.peek2(token::Bracket) {
+            options.read(tokens, errors)?;
         }
-        let (formula, rest) = split_at_comma(tokens);
+        let formula = list::item_tokens(tokens);
         if formula.is_empty() {
-            return Err(Error::about(tokens, "expected a formula").into());
+            return Err(Error::new(tokens.span(), "expected a formula"));
         }
-        let source = if options.from_file {
-            Source::from_file(formula)
-        } else {
-            Ok(Source::inline(formula))
-        };
-        let mut items = split_list(rest, Values::Expressions).into_iter();
-        let expected = |what: &str, found: &[TokenTree]| {
-            Error::about(found, format!("expected {what} after the formula"))
-        };
-        let bracketed: Vec<TokenTree>;
-        let list = match list {
-            List::Absent => Vec::new(),
-            List::One(what) => vec![items.next().ok_or_else(|| expected(what, formula))?],
-            List::Many(what) => match items.next() {
-                Some([TokenTree::Group(group)]) if group.delimiter() == Delimiter::Bracket => {
-                    bracketed = group.stream().into_iter().collect();
-                    split_list(&bracketed, Values::Expressions)
-                }
-                other => return Err(expected(what, other.unwrap_or(formula)).into()),
-            },
-        };
-        let (listed, mut arguments) = (list.len(), Vec::<Argument>::new());
-        for item in list.into_iter().chain(items) {
-            match Argument::parse(item) {
-                Ok(new) if arguments.iter().any(|known| known.name == new.name) => {
-                    errors.push(new.error(format!("`{}` is given twice", new.name)));
-                }
-                Ok(new) => arguments.push(new),
-                Err(error) => errors.push(error),
-            }
+        let mut arguments = Vec::new();
+        list.read(tokens, &formula, &mut arguments, errors)?;
+        let listed = arguments.len();
+        while !tokens.is_empty() {
+            add_argument(tokens, &mut arguments, errors);
         }
-        match source {
-            Ok(source) if errors.is_empty() => {
-                Ok(Self { options, source, arguments, listed, function: None })
-            }
-            source => Err(source.err().into_iter().chain(errors).collect()),
-        }
+        let source =
+            if options.from_file { Source::from_file(&formula)? } else { Source::inline(&formula) };
+        Ok(Self { options, source, arguments, listed, function: None })
     }
 }
 
-/// The tokens before the first comma, and those after it.
-fn split_at_comma(tokens: &[TokenTree]) -> (&[TokenTree], &[TokenTree]) {
-    match tokens.iter().position(|token| is_punct(token, ',')) {
-        Some(comma) => (&tokens[..comma], &tokens[comma + 1..]),
-        None => (tokens, &[]),
-    }
-}
-
-/// What follows the `=` in the items of a list.
-#[derive(Clone, Copy, PartialEq)]
-enum Values {
-    Expressions,
-    Types,
-}
-
-/// Splits `name: Type = value` items, any part of which may be missing, at the commas that
-/// are not among generic arguments or the parameters of a closure.
-fn split_list(tokens: &[TokenTree], values: Values) -> Vec<&[TokenTree]> {
-    let mut items = Vec::new();
-    let (mut start, mut angles) = (0, 0);
-    let (mut in_type, mut in_parameters) = (true, false);
-    for (at, token) in tokens.iter().enumerate() {
-        let TokenTree::Punct(punct) = token else {
-            in_type |= is_word(token, "as");
-            continue;
-        };
-        let previous = at.checked_sub(1).map(|at| &tokens[at]);
-        let follows = |symbols: &str| matches!(previous, Some(TokenTree::Punct(punct)) if symbols.contains(punct.as_char()));
-        match punct.as_char() {
-            '|' if in_parameters => in_parameters = false,
-            _ if in_parameters => {}
-            '|' => {
-                in_parameters = follows("=&") || previous.is_some_and(|word| is_word(word, "move"))
+impl List {
+    fn read(
+        self,
+        tokens: ParseStream,
+        formula: &[TokenTree],
+        arguments: &mut Vec<Argument>,
+        errors: &mut Errors,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Absent => {}
+            Self::One(_) if !tokens.is_empty() => add_argument(tokens, arguments, errors),
+            Self::Many(_) if tokens.peek(token::Bracket) => {
+                let mut read = || {
+                    let inside;
+                    bracketed!(inside in tokens);
+                    while !inside.is_empty() {
+                        add_argument(&inside, arguments, errors);
+                    }
+                    list::end_of_item(tokens)
+                };
+                read()?;
             }
-            '<' if in_type || angles > 0 || follows(":=") => angles += 1,
-            '>' if angles > 0 && !is_arrow(&tokens[..=at]) => angles -= 1,
-            ',' if angles == 0 => {
-                items.push(&tokens[start..at]);
-                (start, in_type) = (at + 1, true);
+            Self::One(what) | Self::Many(what) => {
+                let found = list::item_tokens(tokens);
+                let shown = if found.is_empty() { formula } else { &found };
+                return Err(Error::about(shown, format!("expected {what} after the formula")));
             }
-            ':' | '&' | '\'' => {}
-            _ => in_type &= angles > 0 || values == Values::Types,
         }
+        Ok(())
     }
-    items.extend(tokens.get(start..).filter(|rest| !rest.is_empty()));
-    items
 }
 
-/// Whether the tokens end in `->`.
-fn is_arrow(tokens: &[TokenTree]) -> bool {
-    matches!(tokens, [.., TokenTree::Punct(dash), tip]
-        if dash.as_char() == '-' && dash.spacing() == Spacing::Joint && is_punct(tip, '>'))
+fn add_argument(tokens: ParseStream, arguments: &mut Vec<Argument>, errors: &mut Errors) {
+    match Argument::parse(tokens) {
+        Ok(new) if arguments.iter().any(|known| known.name == new.name) => {
+            errors.push(new.error(format!("`{}` is given twice", new.name)));
+        }
+        Ok(new) => arguments.push(new),
+        Err(error) => errors.push(error),
+    }
 }

@@ -1,16 +1,19 @@
 //! The options in `#[...]` before a formula.
 
-use expr_core::Dialect;
 use expr_core::number::Precision;
 use expr_core::settings::Settings;
-use proc_macro::{Group, TokenStream, TokenTree};
+use expr_core::{Dialect, Math};
+use proc_macro2::Ident;
+use syn::ext::IdentExt;
+use syn::parse::ParseStream;
+use syn::{LitChar, LitInt, Path, Token, Type, bracketed, parenthesized};
 
-use super::{Values, split_list};
+use super::list;
 use crate::error::{Error, Errors};
-use crate::template::{is_punct, is_word, unwrapped};
 
-const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `power_from_right`, \
-    `degrees`, `checked`, `separators = (',', ';')`, `seed = 1` and `from_file`";
+const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
+    `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
+    `builtins`, `allow(MissingSemicolon)` and `from_file`";
 
 /// How to read and evaluate a formula.
 #[derive(Default)]
@@ -18,89 +21,129 @@ pub struct Options {
     /// What the parser needs.
     pub settings: Settings,
     /// The number type, unless it is inferred.
-    pub number: Option<TokenStream>,
+    pub number: Option<Type>,
     /// The seed of `RAND`.
     pub seed: Option<u64>,
     /// The formula is the path of a file.
     pub from_file: bool,
     /// A call of a function that was added to the dialect is the built-in, and not Rust's.
     pub builtins: bool,
+    /// The kinds of warning that are silenced.
+    pub allowed: Vec<Ident>,
 }
 
 impl Options {
-    /// Takes the options between one pair of brackets.
-    pub(super) fn read(&mut self, brackets: &Group) -> Errors {
-        let tokens: Vec<TokenTree> = brackets.stream().into_iter().collect();
-        let options = split_list(&tokens, Values::Types).into_iter();
-        let mut errors: Errors = options.filter_map(|option| self.set(option).err()).collect();
-        if let Err(finding) = expr_core::parse::check_settings(&self.settings) {
-            errors.push(Error::new(brackets.span(), finding.message));
+    /// Takes one `#[...]`.
+    pub(super) fn read(&mut self, tokens: ParseStream, errors: &mut Errors) -> syn::Result<()> {
+        let options;
+        tokens.parse::<Token![#]>()?;
+        let brackets = bracketed!(options in tokens);
+        while !options.is_empty() {
+            errors.extend(self.option(&options).err());
         }
-        errors
+        if let Err(finding) = expr_core::parse::check_settings(&self.settings) {
+            errors.push(Error::new(brackets.span.join(), finding.message));
+        }
+        Ok(())
     }
 
     /// Sets the number type.
-    pub fn set_number(&mut self, number: &[TokenTree]) {
-        self.settings.precision = match number {
-            [name] if is_word(&unwrapped(name), "f64") => Precision::Double,
-            [name] if is_word(&unwrapped(name), "f32") => Precision::Single,
-            _ => Precision::Custom,
-        };
-        self.number = Some(number.iter().cloned().collect());
+    pub fn set_number(&mut self, number: Type) {
+        self.settings.precision = precision(&number);
+        self.number = Some(number);
     }
 
-    fn set(&mut self, option: &[TokenTree]) -> Result<(), Error> {
-        let (name, value) = match option {
-            [name] => (name, &[][..]),
-            [name, equals, value @ ..] if is_punct(equals, '=') => (name, value),
-            _ => return Err(Error::about(option, "expected an option").help(ALL)),
+    /// Which of Rust's floats the number type is spelt as, if it is given and is one.
+    pub fn float(&self) -> Option<Precision> {
+        let precision = self.settings.precision;
+        (self.number.is_some() && precision != Precision::Custom).then_some(precision)
+    }
+
+    fn option(&mut self, tokens: ParseStream) -> Result<(), Error> {
+        let start = tokens.fork();
+        let refuse = |message: String| {
+            list::item_tokens(tokens);
+            Error::about(&list::item_tokens(&start), message)
         };
-        let expected = |what: &str| Error::about(option, format!("`{name}` takes {what}"));
-        let flag = || if option.len() == 1 { Ok(true) } else { Err(expected("no value")) };
+        let name = Ident::parse_any(tokens);
+        let name = name.map_err(|_| refuse("expected an option".into()).help(ALL))?;
+        let Some(expected) = expected_value(&name.to_string()) else {
+            list::item_tokens(tokens);
+            return Err(Error::new(name.span(), format!("unknown option `{name}`")).help(ALL));
+        };
+        list::rest_of_item(tokens, |tokens| self.set(&name.to_string(), tokens))
+            .map_err(|_| refuse(format!("`{name}` takes {expected}")))
+    }
+
+    fn set(&mut self, name: &str, tokens: ParseStream) -> syn::Result<()> {
+        let value = || tokens.parse::<Token![=]>().map(|_| tokens);
+        let unknown = || tokens.error("unknown value");
         let settings = &mut self.settings;
-        match name.to_string().as_str() {
-            "power_from_right" => settings.power_from_right = flag()?,
-            "degrees" => settings.degrees = flag()?,
-            "checked" => settings.checked = flag()?,
-            "builtins" => self.builtins = flag()?,
-            "from_file" => self.from_file = flag()?,
+        match name {
+            "power_from_right" => settings.power_from_right = true,
+            "degrees" => settings.degrees = true,
+            "checked" => settings.checked = true,
+            "builtins" => self.builtins = true,
+            "from_file" => self.from_file = true,
             "dialect" => {
-                let dialect = value.last().and_then(|last| Dialect::from_name(&last.to_string()));
-                settings.dialect = dialect
-                    .ok_or_else(|| expected("`ExprTk`, `ExprTk2025`, `FParser` or `TinyExpr`"))?;
+                settings.dialect = Dialect::from_name(&variant(value()?)?).ok_or_else(unknown)?;
+            }
+            "math" => {
+                settings.math = match variant(value()?)?.as_str() {
+                    "Platform" => Math::Platform,
+                    "Portable" => Math::Portable,
+                    _ => return Err(unknown()),
+                };
             }
             "separators" => {
-                (settings.decimal_separator, settings.list_separator) = separators(value)
-                    .ok_or_else(|| {
-                        expected("the decimal and the list separator, as in `(',', ';')`")
-                    })?;
+                let (pair, tokens);
+                tokens = value()?;
+                parenthesized!(pair in tokens);
+                settings.decimal_separator = pair.parse::<LitChar>()?.value();
+                pair.parse::<Token![,]>()?;
+                settings.list_separator = pair.parse::<LitChar>()?.value();
             }
-            "seed" => self.seed = Some(integer(value).ok_or_else(|| expected("a `u64` literal"))?),
-            "number" if value.is_empty() => return Err(expected("a type, as in `number = f32`")),
-            "number" => self.set_number(value),
-            _ => return Err(Error::new(name.span(), format!("unknown option `{name}`")).help(ALL)),
+            "seed" => self.seed = Some(value()?.parse::<LitInt>()?.base10_parse()?),
+            "number" => self.set_number(value()?.parse()?),
+            "allow" => {
+                let kinds;
+                parenthesized!(kinds in tokens);
+                self.allowed.extend(kinds.parse_terminated(Ident::parse_any, Token![,])?);
+            }
+            _ => return Err(unknown()),
         }
         Ok(())
     }
 }
 
-fn separators(value: &[TokenTree]) -> Option<(char, char)> {
-    let [TokenTree::Group(pair)] = value else { return None };
-    let tokens: Vec<TokenTree> = pair.stream().into_iter().collect();
-    let [decimal, _, list] = &tokens[..] else { return None };
-    let character = |token: &TokenTree| {
-        let spelling = token.to_string().replace(r"\\", r"\");
-        spelling.strip_prefix('\'')?.strip_suffix('\'')?.parse().ok()
-    };
-    character(decimal).zip(character(list))
+/// What an option takes, if there is such an option.
+fn expected_value(option: &str) -> Option<String> {
+    let dialects = Dialect::ALL.map(|dialect| format!("`{dialect}`"));
+    let [others @ .., last] = &dialects;
+    Some(match option {
+        "power_from_right" | "degrees" | "checked" | "builtins" | "from_file" => "no value".into(),
+        "dialect" => format!("{} or {last}", others.join(", ")),
+        "math" => "`Platform` or `Portable`".into(),
+        "separators" => "the decimal and the list separator, as in `(',', ';')`".into(),
+        "seed" => "a `u64` literal".into(),
+        "number" => "a type, as in `number = f32`".into(),
+        "allow" => "kinds of warning, as in `allow(MissingSemicolon)`".into(),
+        _ => return None,
+    })
 }
 
-fn integer(value: &[TokenTree]) -> Option<u64> {
-    let [literal] = value else { return None };
-    let spelling = literal.to_string().replace('_', "");
-    let digits = spelling.trim_end_matches("u64");
-    match digits.strip_prefix("0x") {
-        Some(hexadecimal) => u64::from_str_radix(hexadecimal, 16).ok(),
-        None => digits.parse().ok(),
+/// The last word of a path such as `Dialect::FParser`.
+fn variant(tokens: ParseStream) -> syn::Result<String> {
+    let path: Path = tokens.parse()?;
+    Ok(path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default())
+}
+
+/// Which float a type is spelt as.
+pub(super) fn precision(number: &Type) -> Precision {
+    match number {
+        Type::Group(group) => precision(&group.elem),
+        Type::Path(name) if name.path.is_ident("f64") => Precision::Double,
+        Type::Path(name) if name.path.is_ident("f32") => Precision::Single,
+        _ => Precision::Custom,
     }
 }

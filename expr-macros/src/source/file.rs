@@ -6,10 +6,10 @@ use std::{env, fs};
 
 use expr_core::encoding;
 use expr_core::report::Printable;
-use proc_macro::{Literal, Span, TokenStream};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
 
 use crate::error::Error;
-use crate::template::{fill, single};
 
 /// A file that was read.
 pub struct File {
@@ -40,7 +40,7 @@ impl File {
 
     /// A statement that makes rustc list the file among its inputs.
     pub fn dependency(&self) -> TokenStream {
-        let path = Literal::string(&self.path.to_string_lossy());
-        fill("let _ = ::core::include_bytes!(#0);", &[single(path)])
+        let path = self.path.to_string_lossy();
+        quote!(let _ = ::core::include_bytes!(#path);)
     }
 }

@@ -1,11 +1,10 @@
 //! The text of a formula, and the way back from its bytes to the user's tokens.
 
 mod file;
-mod literal;
 mod tokens;
 
 use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable};
-use proc_macro::{Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream, TokenTree};
 
 use crate::error::{Error, Errors};
 
@@ -26,7 +25,7 @@ enum Origin {
 impl Source {
     /// A formula that is one string literal, or else any tokens.
     pub fn inline(tokens: &[TokenTree]) -> Self {
-        match literal::lone_string(tokens) {
+        match tokens::lone_string(tokens) {
             Some((text, span)) => Self { text, origin: Origin::String(span) },
             None => {
                 let (text, starts) = tokens::spell(tokens);
@@ -37,7 +36,7 @@ impl Source {
 
     /// A formula in the file that `tokens` name.
     pub fn from_file(tokens: &[TokenTree]) -> Result<Self, Error> {
-        let (name, span) = literal::lone_string(tokens).ok_or_else(|| {
+        let (name, span) = tokens::lone_string(tokens).ok_or_else(|| {
             Error::about(tokens, "expected the path of a formula file, as a string literal")
         })?;
         let (text, file) = file::File::read(name, span)?;
@@ -53,10 +52,10 @@ impl Source {
     }
 
     /// A statement that has Cargo rebuild when the file changes.
-    pub fn dependency(&self) -> TokenStream {
+    pub fn dependency(&self) -> Option<TokenStream> {
         match &self.origin {
-            Origin::File(file) => file.dependency(),
-            _ => TokenStream::new(),
+            Origin::File(file) => Some(file.dependency()),
+            _ => None,
         }
     }
 

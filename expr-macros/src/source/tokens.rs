@@ -1,10 +1,36 @@
 //! The token form: spelling tokens out again, for the one lexer that reads every formula.
 
 use expr_core::syntax::TokenKind;
-use proc_macro::{Delimiter, Spacing, Span, TokenTree};
+use proc_macro2::{Delimiter, Literal, Spacing, Span, TokenTree};
+use syn::Lit;
+use syn::ext::IdentExt;
 
-use super::literal::string_value;
-use crate::template::{name_of, unwrapped};
+/// The value and span of `tokens`, if they are one string literal.
+pub fn lone_string(tokens: &[TokenTree]) -> Option<(String, Span)> {
+    let [only] = tokens else { return None };
+    let TokenTree::Literal(literal) = unwrapped(only) else { return None };
+    Some((string_value(&literal)?, literal.span()))
+}
+
+fn string_value(literal: &Literal) -> Option<String> {
+    match Lit::new(literal.clone()) {
+        Lit::Str(string) if string.suffix().is_empty() => Some(string.value()),
+        _ => None,
+    }
+}
+
+/// The token inside the invisible brackets that `macro_rules!` puts around a fragment.
+fn unwrapped(token: &TokenTree) -> TokenTree {
+    if let TokenTree::Group(group) = token
+        && group.delimiter() == Delimiter::None
+    {
+        let mut inside = group.stream().into_iter();
+        if let (Some(only), None) = (inside.next(), inside.next()) {
+            return unwrapped(&only);
+        }
+    }
+    token.clone()
+}
 
 /// The text of the tokens, and where in it each one starts.
 pub fn spell(tokens: &[TokenTree]) -> (String, Vec<(u32, Span)>) {
@@ -47,7 +73,7 @@ impl Speller {
                 self.write(close, group.span_close(), Glue::Nothing);
             }
             TokenTree::Ident(ident) => {
-                let name = name_of(&ident);
+                let name = ident.unraw().to_string();
                 let is_name = TokenKind::of_word(&name) == TokenKind::Name;
                 self.write(&name, ident.span(), if is_name { Glue::Dot } else { Glue::Nothing });
             }
@@ -88,6 +114,11 @@ enum Gap {
 
 /// What is between two tokens in the user's file. Line breaks decide the warning of a missing `;`.
 fn gap(previous: Span, next: Span) -> Gap {
+    if !proc_macro::is_available() {
+        return Gap::Space;
+    }
+    let is_same_macro = || expansion(previous) == expansion(next);
+    let (previous, next) = (previous.unwrap(), next.unwrap());
     let end = previous.end();
     let (line, next_line) = (end.line(), next.line());
     if line == next_line {
@@ -95,7 +126,7 @@ fn gap(previous: Span, next: Span) -> Gap {
         let column = end.column();
         let touches = column == next.column() && column != previous.column();
         if touches { Gap::None } else { Gap::Space }
-    } else if line < next_line && expansion(previous) == expansion(next) {
+    } else if line < next_line && is_same_macro() {
         Gap::LineBreak
     } else {
         Gap::Space

@@ -17,6 +17,23 @@ struct Case<const INPUTS: usize> {
     single: Option<Expansion<f32, INPUTS>>,
 }
 
+/// A formula that ends in `[a, b]` gives an array in a macro, and `a` to `eval`.
+trait First<T, Kind> {
+    fn first(self) -> T;
+}
+
+impl<T: Real> First<T, ()> for T {
+    fn first(self) -> T {
+        self
+    }
+}
+
+impl<T: Real, const LEN: usize> First<T, [(); LEN]> for [T; LEN] {
+    fn first(self) -> T {
+        self[0].clone()
+    }
+}
+
 macro_rules! tables {
     ($($table:ident)*) => {$(
         mod $table {
