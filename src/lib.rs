@@ -71,6 +71,7 @@ mod manual {
     pages! {
         Readme "README.md"
         Batch "docs/batch.md"
+        Calculus "docs/calculus.md"
         Dialects "docs/dialects.md"
         Embedding "docs/embedding.md"
         Language "docs/language.md"

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use common::agree::engines_agree;
 use common::generate::{AWKWARD, Dice, program};
 use common::{NAMES, VALUES, compilers};
-use exprforge::{Compiler, Dialect, EvalErrorKind, Formula, Function, Limits};
+use exprforge::{Compiler, Dialect, EvalErrorKind, Formula, Function, Limits, Symbols};
 
 fn with_functions(compiler: Compiler) -> Compiler {
     [
@@ -145,6 +145,59 @@ fn growth_is_bounded() {
         let length = compiler.compile(source, &["x"]).unwrap().listing().len();
         assert!(length < 200_000, "{length} bytes for {source}");
     }
+}
+
+const OVER_TABLES: [&str; 9] = [
+    "u := x u + v; sum(u v)",
+    "var s := 0; for (var i := 0; i < u[]; i += 1) { s += u[i] v[i] }",
+    "var t[u[]] := u + x; t[0] += 1; v := t / sum(t); max(t)",
+    "u /= sum(u); u += u[0]; min(u, v) + avg(v)",
+    "if (x > 0) { v := square(u) }; return [sum(v), u - v]",
+    "mul(x > 0 ? u : v)",
+    "var t[3] := {1, x, 3}; t *= v; u := t; dot(u, t, 0, 1)",
+    "u[1] := x; v := 2; u[2] + sum(v)",
+    "var s := 'a'; if (sum(u) > x) s += 'b'; s[] + (u < v)",
+];
+
+#[test]
+fn a_tables_short_vectors_become_scalars_and_may_still_change_their_size() {
+    let elements =
+        |len: u8, from: f64| (0..len).map(|at| from + 0.7 * f64::from(at)).collect::<Vec<_>>();
+    let mut table = Symbols::new();
+    table.add("x", 1.5).unwrap();
+    let [u, v] = ["u", "v"].map(|name| table.add(name, elements(3, 0.0)).unwrap());
+    for (compiler, source) in
+        compilers().iter().flat_map(|it| OVER_TABLES.map(|source| (it, source)))
+    {
+        let compiler = with_functions(compiler.clone().symbols(&table));
+        let [on, off] =
+            [true, false].map(|on| compiler.clone().optimise(on).compile(source, &[]).unwrap());
+        // The result of a choice between vectors has no one size.
+        assert_eq!(on.listing().contains("[] == 3"), !source.contains('?'), "{}", on.listing());
+        for lens in [[3, 3], [3, 2], [1, 3], [0, 0], [4, 4], [20, 3]] {
+            let [got, want] = [&on, &off].map(|formula| {
+                let mut table = table.clone();
+                table.set(u, elements(lens[0], -0.3)).unwrap();
+                table.set(v, elements(lens[1], 0.1)).unwrap();
+                let outcome = formula.evaluation().symbols_mut(&mut table).results();
+                format!("{:?} {table:?}", outcome.map_err(|error| error.to_string()))
+            });
+            assert_eq!(got, want, "{source} with sizes {lens:?}");
+        }
+    }
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn calls_element_by_element_go_on_where_f32_stops_counting() {
+    const LEN: usize = (1 << 24) + 3;
+    let mut elements = vec![0.0_f32; LEN];
+    elements[LEN - 4..].copy_from_slice(&[1.0, 2.0, 3.0, 4.0]);
+    let mut table = Symbols::<f32>::new();
+    table.add("v", elements).unwrap();
+    let compiler = Compiler::new().backend(*common::backends().last().unwrap()).symbols(&table);
+    let compiler = compiler.function("g", |x: f32| x * x);
+    assert_eq!(compiler.compile("sum(g(v))", &[]).unwrap().eval_in(&mut table).unwrap(), 30.0);
 }
 
 /// Everything that a host can see of an evaluation, with every NaN alike.

@@ -35,6 +35,8 @@ pub mod mend;
 #[cfg(feature = "compiler")]
 pub mod names;
 #[cfg(feature = "compiler")]
+pub mod notation;
+#[cfg(feature = "compiler")]
 pub mod parse;
 #[cfg(feature = "compiler")]
 pub mod passes;
@@ -49,5 +51,5 @@ pub mod text;
 
 pub use dialect::Dialect;
 #[cfg(feature = "compiler")]
-pub use lower::differentiate;
+pub use lower::derivative as calculus;
 pub use number::{Math, Number, Real};

@@ -76,6 +76,8 @@ pub struct Settings {
     pub precision: Precision,
     /// The numbers are complex, with parts of that precision.
     pub complex: bool,
+    /// Only the Rust compiler will know the number type, so it may be less precise than that.
+    pub infers_type: bool,
     /// The most bytes of source.
     pub source_bytes: usize,
     /// The most levels of brackets, calls and statements.
@@ -102,6 +104,7 @@ impl Settings {
         silenced: Kinds::NONE,
         precision: Precision::Double,
         complex: false,
+        infers_type: false,
         source_bytes: 1 << 20,
         nesting: 1000,
         stack_bytes: 1536 << 10,

@@ -1,5 +1,6 @@
 //! `derivative!` and `gradient!`: the derivatives of a formula by the names in the macro's list.
 
+use expr_core::calculus::{Allowance, Calculus};
 use expr_core::ir::{Function, Place};
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::scope::Type;
@@ -36,7 +37,8 @@ pub fn differentiate(
     }
     let derivatives = input.arguments[..input.listed].iter().map(|variable| {
         let by = Place::Input(captures.require(&variable.name));
-        expr_core::differentiate(function, &source.text, &options.settings, by, &mut |_, _| None)
+        let allowance = &mut Allowance::new(options.settings.source_bytes);
+        Calculus::new(&source.text, &options.settings, &mut (), allowance).derivative(function, by)
     });
     derivatives.collect::<Result<_, _>>().map_err(|finding| source.error(finding).into())
 }

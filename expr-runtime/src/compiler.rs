@@ -4,6 +4,7 @@ use alloc::string::ToString;
 use alloc::sync::Arc;
 use core::fmt;
 
+use expr_core::eval::Value;
 use expr_core::report::{CompileError, DiagnosticKind};
 use expr_core::settings::{Feature, Settings};
 use expr_core::{Dialect, Math, Number};
@@ -164,7 +165,12 @@ impl<T: Number> Compiler<T> {
     /// Adds the names that a table has now. Names are searched in the inputs, then in the compiler's
     /// own constants and functions, then in the tables in the order that they were added.
     pub fn symbols(self, table: &Symbols<T>) -> Self {
-        self.with(|config| config.tables.push(table.declarations.clone()))
+        let len =
+            |value: &Value<T>| if let Value::Vector(elements) = value { elements.len() } else { 0 };
+        self.with(|config| {
+            config.tables.push(table.declarations.clone());
+            config.usual_lens.push(table.others.iter().map(len).collect());
+        })
     }
 
     /// Defines a constant.

@@ -32,6 +32,7 @@ mod interpreter;
 #[allow(unsafe_code)]
 mod jit;
 mod machine;
+mod numerical;
 mod program;
 #[allow(unsafe_code)]
 mod simd;
@@ -40,12 +41,12 @@ mod storage;
 mod store;
 
 pub use batch::Input;
-pub use calculus::Estimate;
 pub use compiler::{Compiler, compile};
 pub use evaluation::{Evaluation, Prepared};
 pub use formula::{Dependency, Formula};
 pub use host::{Argument, Backend, CancelToken, Function, Handle, IntoFunction, Limits};
 pub use host::{SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols};
+pub use numerical::Estimate;
 
 /// The same type under two names: for code that is compiled here, for `f64` and `f32`, instead of
 /// again in every crate that uses it.

@@ -1,9 +1,13 @@
 //! Derivatives and integrals.
 
+mod bounds;
+mod jacobians;
+mod printing;
+
 use std::f64::consts::PI;
 
 use expr_core::builtins::Builtin;
-use exprforge::{Compiler, DiagnosticKind, Dialect, Formula, Symbols};
+use exprforge::{Compiler, DiagnosticKind, Dialect, Formula, Function, Symbols};
 
 use crate::common::{close, compilers};
 
@@ -70,6 +74,100 @@ fn derivatives_pass_through_statements_vectors_and_functions() {
 }
 
 #[test]
+fn derivatives_pass_through_loops() {
+    for compiler in compilers() {
+        let body =
+            "var p := 1; for (var i := 0; i < n; i += 1) { if (p > 9) return [p]; p *= a }; p";
+        let compiler = compiler.define("raise", &["a", "n"], body).unwrap();
+        for source in [
+            "while (x < 9) { x *= 1 + y }",
+            "var r := y; repeat r := (r + x / r) / 2; until (abs(r r - x) < 1e-14); r",
+            "var a := 1; var b := 1; for (var i := 0; i < 30; i += 1) { a += b / 50; b := sin(a + x) }; a",
+            "var s := 0; for (var i := 0; i < 40; i += 1) { if (i % 3) continue; if (s > 2) break; s += x^2 / (i + 1) }; s",
+            "var v[20] := [y]; for (var i := 1; i < 20; i += 1) { v[i] := sin(x v[i - 1]) }; reverse(v); sum(v^2) + v[3]",
+            "raise(x + 2, 7) + raise(x, 3)",
+        ] {
+            let f = compiler.compile(source, &["x", "y"]).unwrap();
+            for inputs in [[0.41, 1.7], [1.3, 0.6]] {
+                check(&f, &inputs);
+                check(&f.derivative("x").unwrap(), &inputs);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_derivative_has_the_outputs_of_its_formula() {
+    for compiler in compilers() {
+        let source = "var v[2] := {x^3, 7}; if (x < 0) return [-x, 0, x y]; return [x^2, v]";
+        let slopes = compiler.compile(source, &["x", "y"]).unwrap().derivative("x").unwrap();
+        for (x, want) in [(2.0, [4.0, 12.0, 0.0]), (-2.0, [-1.0, 0.0, 5.0])] {
+            let mut out = [f64::NAN; 3];
+            slopes.eval_into(&[x, 5.0], &mut out).unwrap();
+            assert_eq!(out, want);
+        }
+    }
+}
+
+#[test]
+fn a_closure_can_bring_its_derivatives() {
+    let cosine = Function::new(f64::cos).with_derivative(0, |x: f64| -x.sin());
+    let sine = Function::new(f64::sin).with_derivative(0, cosine);
+    let scale = |unit: &str| if unit == "km" { 1000.0 } else { 1.0 };
+    let area = Function::typed(move |unit: &str, side: f64| scale(unit) * side * side)
+        .with_derivative(1, Function::typed(move |unit: &str, side: f64| scale(unit) * 2.0 * side));
+    let product = Function::new(|a: f64, b: f64| a * b)
+        .with_derivative(0, exprforge::compile("b", &["a", "b"]).unwrap());
+    for compiler in compilers() {
+        let compiler = compiler.function("sine", sine.clone()).function("area", area.clone());
+        let compiler = compiler.function("times", product.clone());
+        let compile = |source: &str| compiler.compile(source, &["x", "y"]).unwrap();
+        for source in ["area('km', x y)", "times(x^2, y)", "var v[30] := [x : y]; sum(sine(v))"] {
+            check(&compile(source), &[0.4, 1.7]);
+        }
+        let slope = compile("sine(x y)^2").derivative("x").unwrap();
+        check(&slope, &[0.4, 1.7]);
+        for refused in [compile("times(y, x)"), slope.derivative("x").unwrap()] {
+            assert_eq!(
+                refused.derivative("x").unwrap_err().kind(),
+                DiagnosticKind::NotDifferentiable
+            );
+        }
+    }
+}
+
+#[test]
+fn flat_ground_has_no_slope() {
+    for (source, x) in [
+        ("sqrt(max(x, 0))", -1.0),
+        ("1 / (1 + exp(-x))", -800.0),
+        ("x sqrt(x)", 0.0),
+        ("sqrt(x > 0 ? x : 0) + log(clamp(0, x, 1))", -1.0),
+        ("atan(exp(x)) + tanh(exp(x))", 800.0),
+        ("exp(-1 / x^2)", 0.0),
+        ("y sqrt(x) + x^y + y^(x + 2)", 0.0),
+        ("hypot(x, y) + max(x - 1, 0)^0.3 + asin(min(x + 2, 1))", 0.0),
+        ("var v[40] := [x]; sum(sqrt(v * (v > 0))) + sum(1 / (1 + exp(-v)))", -800.0),
+        ("flat(x) + steep(max(x, 0))", -1.0),
+        ("var s := x; for (var i := 0; i < 30; i += 1) { s := sqrt(max(s, 0)) }", -1.0),
+    ] {
+        for compiler in compilers() {
+            let compiler = compiler.define("flat", &["a"], "sqrt(max(a, 0))").unwrap();
+            let steep = Function::new(f64::sqrt).with_derivative(0, |a: f64| 0.5 / a.sqrt());
+            let f = compiler.function("steep", steep).compile(source, &["x", "y"]).unwrap();
+            let slope = f.derivative("x").unwrap();
+            let (xs, mut rows) = ([x; 9], [f64::NAN; 9]);
+            let columns = [exprforge::Input::Column(&xs), exprforge::Input::Column(&[0.0; 9])];
+            slope.eval_batch(&columns, &mut rows).unwrap();
+            assert_eq!((slope.eval(&[x, 0.0]).unwrap(), rows), (0.0, [0.0; 9]), "{source}");
+        }
+    }
+    assert_eq!(exprforge::derivative!("x sqrt(x) + sqrt(max(x - 1, 0))", x = 0.0), 0.0);
+    let steep = exprforge::compile("sqrt(x)", &["x"]).unwrap().derivative("x").unwrap();
+    assert!(steep.eval(&[0.0]).unwrap() == f64::INFINITY && steep.eval(&[-1.0]).unwrap().is_nan());
+}
+
+#[test]
 fn a_derivative_is_a_formula_like_any_other() {
     let f = exprforge::compile("x > 0 ? x^2 sin(y) : -x", &["x", "y"]).unwrap();
     let gradient = f.gradient().unwrap();
@@ -107,9 +205,7 @@ fn a_tables_scalar_can_be_the_variable() {
 #[test]
 fn what_has_no_derivative_is_refused() {
     let compiler = Compiler::new().function("host", f64::cbrt);
-    for source in
-        ["host(x)", "while (x < 9) { x *= 2 }", "return [x]", "var v[2] := [x]; sort(v); v[0]"]
-    {
+    for source in ["host(x)", "'text'", "var v[2] := [x]; sort(v); v[0]"] {
         assert_eq!(
             compiler.compile(source, &["x"]).unwrap().derivative("x").unwrap_err().kind(),
             DiagnosticKind::NotDifferentiable

@@ -179,7 +179,16 @@ pub enum Routine {
     AddShifted,
     /// `target[i] = source[i + shift]`. Scalars: `shift [, r0, r1]`.
     CopyShifted,
+    /// How many elements of the source are on a [`PAGE`]. Scalars: `page`.
+    PageLength,
+    /// An element of the source. Scalars: `page, index`.
+    GetOnPage,
+    /// Sets an element of the target. Scalars: `page, index, element`.
+    SetOnPage,
 }
+
+/// How far `f32` counts. A position beyond that takes two numbers: a page, and an index on it.
+pub const PAGE: u32 = 1 << 24;
 
 impl Routine {
     /// Whether it has a source.
@@ -193,17 +202,19 @@ impl Routine {
                 | Self::Interval
                 | Self::AddShifted
                 | Self::CopyShifted
+                | Self::PageLength
+                | Self::GetOnPage
         )
     }
 
     /// Whether it has a target.
     pub const fn writes(self) -> bool {
-        !matches!(self, Self::CompensatedSum | Self::Interval)
+        !matches!(self, Self::CompensatedSum | Self::Interval | Self::PageLength | Self::GetOnPage)
     }
 
     /// Whether it only finds a position, which has no derivative but zero.
     pub const fn is_search(self) -> bool {
-        matches!(self, Self::Rank | Self::Interval)
+        matches!(self, Self::Rank | Self::Interval | Self::PageLength)
     }
 
     /// What it counts against the work limit, for a vector of `len` elements.
@@ -212,6 +223,7 @@ impl Routine {
         match self {
             Self::Sort => len as u64 * halvings,
             Self::Interval => halvings,
+            Self::PageLength | Self::GetOnPage | Self::SetOnPage => 1,
             _ => len as u64,
         }
     }
@@ -292,6 +304,17 @@ impl Routine {
                     target[to].clone_from(&source[from]);
                 }
             }
+            Self::PageLength => {
+                let left = source.len() as f64 - on_page(&lead, &[]);
+                return Ok(T::from_f64(left.clamp(0.0, PAGE.into())));
+            }
+            Self::GetOnPage => {
+                return Ok(source[index(&on_page(&lead, rest), source.len())?].clone());
+            }
+            Self::SetOnPage => {
+                let position = index(&on_page(&lead, rest), target.len())?;
+                rest.last().into_iter().for_each(|element| target[position].clone_from(element));
+            }
         }
         Ok(T::from_f64(1.0))
     }
@@ -299,6 +322,11 @@ impl Routine {
 
 /// The rule that [`Fault::Argument`] states for a stride.
 pub const STRIDE_RULE: &str = "a stride must be at least 1";
+
+/// The position of the first of `indices` on a page, or else of the page.
+fn on_page<T: Number>(page: &T, indices: &[T]) -> f64 {
+    page.to_f64() * f64::from(PAGE) + indices.first().map_or(0.0, T::to_f64)
+}
 
 fn stride<T: Number>(value: &T) -> Result<usize, Fault> {
     let value = value.to_f64();

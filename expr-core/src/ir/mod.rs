@@ -205,6 +205,17 @@ impl Op {
         matches!(self, Self::Unary(..) | Self::Binary(..) | Self::Power(..) | Self::Select(..))
     }
 
+    /// Arithmetic as a lane, whose operands are the numbers of values.
+    pub(crate) fn as_lane(self) -> Option<Lane> {
+        Some(match self {
+            Self::Unary(op, a) => Lane::Unary(op, a.0),
+            Self::Binary(op, a, b) => Lane::Binary(op, a.0, b.0),
+            Self::Power(a, exponent) => Lane::Power(a.0, exponent),
+            Self::Select(a, b, c) => Lane::Select(a.0, b.0, c.0),
+            _ => return None,
+        })
+    }
+
     /// Visits the values that the instruction uses, in order, with `calls` from its function.
     #[inline(always)]
     pub fn for_each_operand(&self, calls: &[Call], mut visit: impl FnMut(Value)) {

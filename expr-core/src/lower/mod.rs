@@ -2,16 +2,16 @@
 
 mod arithmetic;
 mod branches;
-mod calculus;
 mod complex;
-mod derivative;
+pub mod derivative;
+mod elements;
 mod memo;
 mod term;
 mod vector;
 
 use alloc::vec::Vec;
 
-pub use derivative::differentiate;
+pub(crate) use elements::ElementLoop;
 pub(crate) use term::{Term, with_terms};
 pub(crate) use vector::Bounds;
 
@@ -72,6 +72,8 @@ pub(crate) struct Builder<'a> {
     settings: &'a Settings,
     grammar: &'static Grammar,
     checks: Checks,
+    /// A rule of differentiation is being followed.
+    is_in_rule: bool,
     memo: memo::Memo,
     lanes: Vec<vector::Node>,
     /// For each instruction up to the last one asked about, its `f64` value if it is constant.
@@ -97,6 +99,7 @@ impl<'a> Builder<'a> {
             settings,
             grammar,
             checks: if settings.checked { Checks::All } else { grammar.checks },
+            is_in_rule: false,
             memo: memo::Memo::for_source(source),
             lanes: Vec::new(),
             shadows: Vec::new(),

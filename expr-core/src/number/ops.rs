@@ -251,6 +251,8 @@ primitives! {
         And, Cheap, and(a, b) = from_bool(is_true(&a) & is_true(&b));
         Or, Cheap, or(a, b) = from_bool(is_true(&a) | is_true(&b));
         Xor, Cheap, xor(a, b) = from_bool(is_true(&a) ^ is_true(&b));
+        ChainMul, Cheap, chain_mul(a, b) = chain_product(a, b);
+        ChainDiv, Moderate, chain_div(a, b) = chain_quotient(a, b);
         Rem, Library, rem(a, b) = a.fmod(b);
         Pow, Library, pow(a, b) = a.powf(b);
         Atan2, Library, atan2(y, x) = y.atan2(x);
@@ -336,6 +338,22 @@ pub fn repeated_product<V: Clone>(
         }
         square = multiply(square.clone(), square);
     }
+}
+
+/// The product in a derivative, where zero times an infinity or a NaN is zero.
+#[inline]
+fn chain_product<T: Real>(a: T, b: T) -> T {
+    let has_zero = (a == zero()) | (b == zero());
+    let product = a * b;
+    if has_zero & is_nan(&product) { zero() } else { product }
+}
+
+/// [`chain_product`] of `a` and `1 / b`.
+#[inline]
+fn chain_quotient<T: Real>(a: T, b: T) -> T {
+    let has_zero = (a == zero()) | is_infinite(&b);
+    let quotient = a / b;
+    if has_zero & is_nan(&quotient) { zero() } else { quotient }
 }
 
 /// `x^0.5`, which differs from `sqrt(x)` at -0 and -inf.

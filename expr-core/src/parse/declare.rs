@@ -7,8 +7,8 @@ use super::loops::Loop;
 use super::name::{Binding, Meaning, check_name};
 use super::operand::{Kind, Text};
 use super::{Parse, Parser};
-use crate::ir::{Argument, Callee, Op, Place, StringOp, Value};
-use crate::lower::{Builder, Num, Varies};
+use crate::ir::{Argument, Callee, Op, Place, StringOp};
+use crate::lower::{Builder, ElementLoop, Num, Varies};
 use crate::number::{Binary, Precision};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::scope::Type;
@@ -22,8 +22,7 @@ struct Filling {
     start: u32,
     body: u32,
     effects: u32,
-    counter: Place,
-    index: Value,
+    open: ElementLoop,
 }
 
 impl Parser<'_> {
@@ -307,7 +306,7 @@ impl Parser<'_> {
         self.expression()?;
         self.settle_scalar();
         let has_step = self.at(TokenKind::Colon);
-        let is_looped = self.close_filling(place, filling, local, has_step);
+        let is_looped = self.close_filling(filling, local, has_step);
         if self.eat(TokenKind::Colon) {
             self.expression()?;
         }
@@ -322,18 +321,12 @@ impl Parser<'_> {
 
     fn open_filling(&mut self, place: Place, span: Span) -> Filling {
         let start = self.builder.position();
-        let (counter, index) = self.open_element_loop(place, span);
-        Filling {
-            start,
-            body: self.builder.position(),
-            effects: self.builder.effects,
-            counter,
-            index,
-        }
+        let open = self.builder.open_element_loop(place, span);
+        Filling { start, body: self.builder.position(), effects: self.builder.effects, open }
     }
 
     /// Finishes the loop if each element needs its own evaluation, and says so.
-    fn close_filling(&mut self, place: Place, filling: Filling, local: usize, once: bool) -> bool {
+    fn close_filling(&mut self, filling: Filling, local: usize, once: bool) -> bool {
         let is_uniform = self.builder.effects == filling.effects && !self.locals[local].mentioned;
         if once || is_uniform {
             self.builder.cancel_loop(filling.start..filling.body);
@@ -341,7 +334,7 @@ impl Parser<'_> {
         }
         let element = self.pop();
         let element = self.scalar(element);
-        self.close_element_loop(place, filling.counter, filling.index, element);
+        self.builder.close_element_loop(filling.open, element);
         true
     }
 

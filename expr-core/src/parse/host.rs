@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::expression::{Action, Pending, Reach};
 use super::operand::{Kind, Operand, Target, Text};
 use super::{Parse, Parser};
-use crate::ir::{Argument, Callee, Op, Place, Value};
+use crate::ir::{Argument, Callee, Place};
 use crate::lower::Num;
 use crate::number::Binary;
 use crate::report::{DiagnosticKind, Finding, Span};
@@ -224,42 +224,16 @@ impl Parser<'_> {
             }
         }
         let results = self.builder.copy(shortest?);
-        let (counter, index) = self.open_element_loop(results, span);
+        let open = self.builder.open_element_loop(results, span);
         for operand in &mut operands {
             if let Kind::Number(vector @ Num::Vector(_)) = &mut operand.kind {
-                *vector = self.builder.element_of(*vector, index);
+                let copy = self.builder.stored(*vector);
+                *vector = self.builder.current_element(open, copy);
             }
         }
         let Some(Kind::Number(result)) = call(self, &operands) else { return None };
-        self.close_element_loop(results, counter, index, result);
+        self.builder.close_element_loop(open, result);
         Some(Kind::Number(self.builder.vector(results)))
-    }
-
-    /// Starts a loop over the positions of `vector`. Gives its counter and the position.
-    pub(super) fn open_element_loop(&mut self, vector: Place, span: Span) -> (Place, Value) {
-        let (counter, zero) = (self.builder.new_scalar(Some(span)), self.builder.exact(0.0));
-        let elements = self.builder.vector(vector);
-        let len = self.builder.length(elements);
-        self.builder.store(counter, zero);
-        self.builder.control(Op::Loop(0, span));
-        let index = self.builder.load(counter);
-        let in_range = self.builder.binary(Binary::Lt, index, len);
-        let exit = Op::BreakIf(self.builder.value(in_range), false);
-        self.builder.control(exit);
-        (counter, self.builder.value(index))
-    }
-
-    pub(super) fn close_element_loop(
-        &mut self,
-        vector: Place,
-        counter: Place,
-        index: Value,
-        element: Num,
-    ) {
-        self.builder.set_element(vector, index, element);
-        let next = self.builder.against(Num::variable(index), Binary::Add, 1.0);
-        self.builder.store(counter, next);
-        self.builder.control(Op::EndLoop);
     }
 
     /// `name "(" list ("^" exponent)?`, where only the Rust compiler knows what the name is.

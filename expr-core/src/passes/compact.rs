@@ -13,14 +13,8 @@ pub(super) fn compact(function: &mut Function, order: &[Value]) {
     let mut moved = vec![Value(0); function.code.len()];
     let (mut code, mut calls) = (Vec::with_capacity(order.len()), Vec::new());
     for value in order {
-        let op = match function.op(*value).map_operands(|operand| moved[operand.index()]) {
-            Op::Load(place) => Op::Load(scalar(place)),
-            Op::Store(place, stored) => Op::Store(scalar(place), stored),
-            Op::Length(place) => Op::Length(vector(place)),
-            Op::Element(place, index, span) => Op::Element(vector(place), index, span),
-            Op::SetElement(place, index, element, span) => {
-                Op::SetElement(vector(place), index, element, span)
-            }
+        let op = function.op(*value).map_operands(|operand| moved[operand.index()]);
+        let op = match op.map_places(&scalar, &vector) {
             Op::Call(call) => {
                 let mut call = function.calls[call as usize].clone();
                 call.map_scalars(|operand| moved[operand.index()]);
@@ -52,6 +46,24 @@ fn retain_used(locals: &mut Vec<Local>, fixed: usize) -> impl Fn(Place) -> Place
 }
 
 impl Op {
+    /// The same instruction on other variables. Those of a call stay.
+    pub fn map_places(
+        self,
+        scalar: impl FnOnce(Place) -> Place,
+        vector: impl FnOnce(Place) -> Place,
+    ) -> Self {
+        match self {
+            Self::Load(place) => Self::Load(scalar(place)),
+            Self::Store(place, stored) => Self::Store(scalar(place), stored),
+            Self::Length(place) => Self::Length(vector(place)),
+            Self::Element(place, index, span) => Self::Element(vector(place), index, span),
+            Self::SetElement(place, index, element, span) => {
+                Self::SetElement(vector(place), index, element, span)
+            }
+            other => other,
+        }
+    }
+
     /// The same instruction on other operands. Those of a call are in its [`Call`], and stay.
     pub fn map_operands(self, mut map: impl FnMut(Value) -> Value) -> Self {
         match self {

@@ -2,7 +2,7 @@
 //!
 //! [`fold`] evaluates its constants in a number type, [`sweep`] removes dead code and records how
 //! values are used, [`optimise`] makes straight-line code of calls, short loops and small vectors,
-//! [`hoist`] moves out of the other loops what they do not change, and [`Integers`] finds the
+//! [`specialise`] does so for the host's vectors, [`hoist`] moves out of the other loops what they do not change, and [`Integers`] finds the
 //! values that are whole numbers.
 
 mod compact;
@@ -20,7 +20,9 @@ pub use fold::{ConstantSource, fold};
 pub use hoist::hoist;
 pub use integers::{Facts, Integers};
 pub use numbers::{Constants, Literals, Numbers};
-pub use optimise::{FIRST_INLINED_BYTE, Inlined, Options, can_inline, has_prospects, optimise};
+pub use optimise::{
+    FIRST_INLINED_BYTE, Inlined, Options, Sizes, can_inline, has_prospects, optimise, specialise,
+};
 #[cfg(feature = "complex")]
 pub use pairs::lower_to_pairs;
 pub use sweep::sweep;

@@ -7,22 +7,20 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::eval::text::Comparison;
 use expr_core::eval::vector::Reduction;
-use expr_core::ir::{
-    Argument, Call, Callee, Function, Kernel, Lane, Local, Op, Place, StringOp, Value,
-};
-use expr_core::number::{Binary, Precision, Unary};
+use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
+use expr_core::notation::spelt;
 use expr_core::scope::Type;
 
 use super::Formula;
-use crate::compiled::Compiled;
+use super::phrase::{NAN, Phrase, arithmetic, number, quoted, string_op};
+use crate::program::Program;
 
 impl<T: Number> Formula<T> {
     /// The program as it runs: folded, merged, and without dead code.
     ///
-    /// It is written in the ExprTk dialect, and for a formula of scalars without loops or functions
-    /// of its own it compiles as that. The rest is for people, and may change between releases.
+    /// It is written in the ExprTk dialect, and for a formula of scalars without functions of its own
+    /// it compiles as that. The rest is for people, and may change between releases.
     ///
     /// ```
     /// let f = exprforge::compile("x + 1; sin(x) / (2 + 3 + sin(x))", &["x"])?;
@@ -30,76 +28,39 @@ impl<T: Number> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn listing(&self) -> String {
-        let (compiled, program) = (&*self.compiled, &self.compiled.program);
-        let mut taken: Vec<&str> = compiled.program.text.inputs.iter().collect();
-        taken.extend(
-            program
-                .bindings
-                .iter()
-                .map(|binding| &*binding.name)
-                .chain(program.hosts.iter().map(|host| &*host.name)),
-        );
-        let mut prefix = String::from("t");
-        while taken.iter().any(|name| {
-            name.strip_prefix(&prefix)
-                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-        }) {
-            prefix.push('_');
-        }
-        let mut out = Lister::list(
-            compiled,
-            &program.main.function,
-            &compiled.program.text.source,
-            &prefix,
-            0,
-        );
-        for callable in &program.functions {
-            let function = &callable.unit.function;
-            let parameters: Vec<String> =
-                (1..=function.parameters).map(|number| format!("{prefix}{number}")).collect();
-            let body = Lister::list(compiled, function, &callable.source, &prefix, 1);
-            out += &format!(
-                "\n\nfunction {}({}) {{\n{body}\n}}",
-                callable.name,
-                parameters.join(", ")
-            );
-        }
-        out
+        list(&self.compiled.program)
     }
 }
 
-/// How tightly an expression holds together.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
-    Choice,
-    Logic,
-    Comparison,
-    Sum,
-    Product,
-    Sign,
-    Power,
-    Atom,
-}
-
-#[derive(Clone)]
-struct Phrase {
-    text: String,
-    binding: Binding,
-}
-
-impl Phrase {
-    fn atom(text: String) -> Self {
-        Self { text, binding: Binding::Atom }
+pub(super) fn list<T: Number>(program: &Program<T>) -> String {
+    let mut taken: Vec<&str> = program.text.inputs.iter().collect();
+    taken.extend(
+        program
+            .bindings
+            .iter()
+            .map(|binding| &*binding.name)
+            .chain(program.hosts.iter().map(|host| &*host.name)),
+    );
+    let mut prefix = String::from("t");
+    while taken.iter().any(|name| {
+        name.strip_prefix(&prefix)
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    }) {
+        prefix.push('_');
     }
-
-    /// The text, in brackets unless it binds more tightly than `outer`.
-    fn above(&self, outer: Binding) -> String {
-        if self.binding > outer { self.text.clone() } else { format!("({})", self.text) }
+    let mut out = Lister::list(program, &program.main.function, &program.text.source, &prefix, 0);
+    for callable in &program.functions {
+        let function = &callable.unit.function;
+        let parameters: Vec<String> =
+            (1..=function.parameters).map(|number| format!("{prefix}{number}")).collect();
+        let body = Lister::list(program, function, &callable.source, &prefix, 1);
+        out += &format!("\n\nfunction {}({}) {{\n{body}\n}}", callable.name, parameters.join(", "));
     }
+    out
 }
 
 struct Lister<'a, T> {
-    compiled: &'a Compiled<T>,
+    program: &'a Program<T>,
     function: &'a Function,
     prefix: &'a str,
     /// The names of locals, by type.
@@ -110,6 +71,10 @@ struct Lister<'a, T> {
     names_made: usize,
     lines: Vec<String>,
     depth: usize,
+    /// For each open loop, its first line, and the first of those that `continue` goes to.
+    loops: Vec<(usize, Option<usize>)>,
+    /// The items for the next `Return`.
+    results: Option<Vec<String>>,
 }
 
 impl<'a, T: Number> Lister<'a, T> {
@@ -117,7 +82,7 @@ impl<'a, T: Number> Lister<'a, T> {
     const LONGEST_PHRASE: usize = 120;
 
     fn list(
-        compiled: &'a Compiled<T>,
+        program: &'a Program<T>,
         function: &'a Function,
         source: &str,
         prefix: &'a str,
@@ -125,7 +90,7 @@ impl<'a, T: Number> Lister<'a, T> {
     ) -> String {
         let (named, waiting) = Default::default();
         let mut lister = Self {
-            compiled,
+            program,
             function,
             prefix,
             locals: Default::default(),
@@ -134,6 +99,8 @@ impl<'a, T: Number> Lister<'a, T> {
             names_made: 0,
             lines: Vec::new(),
             depth,
+            loops: Vec::new(),
+            results: None,
         };
         for (kind, locals) in [
             (Type::Scalar, &function.scalars),
@@ -146,7 +113,12 @@ impl<'a, T: Number> Lister<'a, T> {
                 lister.locals[kind as usize].push(name);
             }
         }
-        function.live().for_each(|(value, instruction)| lister.instruction(value, instruction.op));
+        for (value, instruction) in function.live() {
+            lister.instruction(value, instruction.op);
+            if matches!(instruction.op, Op::Return(_)) && lister.depth == depth {
+                break;
+            }
+        }
         lister.lines.join("\n")
     }
 
@@ -196,14 +168,14 @@ impl<'a, T: Number> Lister<'a, T> {
     }
 
     fn variable(&self, kind: Type, place: Place) -> String {
-        let bindings = &self.compiled.program.bindings;
+        let bindings = &self.program.bindings;
         match place {
             Place::Local(local) => self.locals[kind as usize][local as usize].clone(),
             Place::Input(input) => {
                 match bindings.iter().find(|binding| binding.kind == kind && binding.input == input)
                 {
-                    Some(binding) => binding.name.clone(),
-                    None => self.compiled.program.text.inputs.get(input as usize).into(),
+                    Some(binding) => spelt(&binding.name),
+                    None => spelt(self.program.text.inputs.get(input as usize)),
                 }
             }
         }
@@ -219,7 +191,7 @@ impl<'a, T: Number> Lister<'a, T> {
         let instruction = self.function.code[value.index()];
         let first = operands.first().map(|operand| operand.text.as_str()).unwrap_or_default();
         let (phrase, is_leaf) = match op {
-            Op::Constant(index) => (number(&self.compiled.program.constants[index as usize]), true),
+            Op::Constant(index) => (number(&self.program.constants[index as usize]), true),
             Op::Load(place) => {
                 (Phrase::atom(self.variable(Type::Scalar, place)), instruction.stable)
             }
@@ -230,6 +202,10 @@ impl<'a, T: Number> Lister<'a, T> {
             Op::Select(..) => (arithmetic(Lane::Select(0, 1, 2), &operands), false),
             Op::Element(vector, ..) => {
                 (Phrase::atom(format!("{}[{first}]", self.variable(Type::Vector, vector))), false)
+            }
+            Op::Call(call) if self.function.calls[call as usize].callee == Callee::Results => {
+                self.results = Some(self.arguments(&self.function.calls[call as usize], &operands));
+                return;
             }
             Op::Call(call) => {
                 let text = self.call(&self.function.calls[call as usize], &operands);
@@ -270,16 +246,49 @@ impl<'a, T: Number> Lister<'a, T> {
             Op::BreakIf(_, false) => format!("if (not({first})) break;"),
             Op::Break => "break;".into(),
             Op::Continue => "continue;".into(),
-            Op::Return(_) if value.index() + 1 == self.function.code.len() => first.into(),
-            Op::Return(_) => format!("stop with {first};"),
-            _ => "# `continue` goes on here".into(),
+            Op::Return(_) => self.exit(first, value.index() + 1 == self.function.code.len()),
+            _ => {
+                self.loops.last_mut().into_iter().for_each(|open| open.1 = Some(self.lines.len()));
+                return;
+            }
         };
+        if op == Op::EndLoop
+            && let Some((start, Some(next))) = self.loops.pop()
+        {
+            self.move_to_next_round(start, next);
+        }
         self.depth -= usize::from(matches!(op, Op::Else | Op::EndIf | Op::EndLoop));
         self.statement(line);
         self.depth += usize::from(matches!(op, Op::If(_) | Op::Else | Op::Loop(..)));
+        if let Op::Loop(..) = op {
+            self.loops.push((self.lines.len() - 1, None));
+        }
     }
 
-    fn call(&mut self, call: &Call, scalars: &[Phrase]) -> String {
+    fn exit(&mut self, number: &str, is_last: bool) -> String {
+        match self.results.take() {
+            None if is_last => number.into(),
+            None => format!("return [{number}];"),
+            Some(items) if !is_last || number == NAN => format!("return [{}];", items.join(", ")),
+            Some(mut items) if items.len() == 1 => items.remove(0),
+            Some(items) => format!("[{}]", items.join(", ")),
+        }
+    }
+
+    /// Moves the end of a loop to its start, which is where `continue` goes in a `while`.
+    fn move_to_next_round(&mut self, start: usize, next: usize) {
+        let (name, end) = (self.fresh_name(), self.lines.split_off(next));
+        let body = self.lines.split_off(start + 1);
+        let indent = self.lines[start].replace("while (true) {", "");
+        self.lines.insert(start, format!("{indent}var {name} := 0;"));
+        self.line(format!("if ({name}) {{"));
+        self.lines.extend(end.iter().map(|line| format!("    {line}")));
+        self.line("};".into());
+        self.line(format!("{name} := 1;"));
+        self.lines.extend(body);
+    }
+
+    fn arguments(&self, call: &Call, scalars: &[Phrase]) -> Vec<String> {
         let mut remaining = scalars.iter();
         let describe = |argument: &Argument| match *argument {
             Argument::Scalar(_) => {
@@ -293,8 +302,11 @@ impl<'a, T: Number> Lister<'a, T> {
             }
             Argument::Literal(index) => quoted(&self.function.literals[index as usize]),
         };
-        let arguments: Vec<String> = call.arguments.iter().map(describe).collect();
-        let program = &self.compiled.program;
+        call.arguments.iter().map(describe).collect()
+    }
+
+    fn call(&mut self, call: &Call, scalars: &[Phrase]) -> String {
+        let (arguments, program) = (self.arguments(call, scalars), self.program);
         let name = match &call.callee {
             Callee::Map { target, kernel, .. } => {
                 let (elements, range) = self.kernel(kernel, scalars);
@@ -340,6 +352,11 @@ impl<'a, T: Number> Lister<'a, T> {
                 Lane::Element(vector) => Phrase::atom(self.variable(Type::Vector, vector)),
                 Lane::Scalar(number) => scalars[number as usize].clone(),
                 Lane::Index => Phrase::atom("position".into()),
+                // `?:` would look at the first element only.
+                Lane::Select(a, b, c) => {
+                    let [a, b, c] = [a, b, c].map(|operand| &lanes[operand as usize].text);
+                    Phrase::atom(format!("$f92({a}, 1, {b}, {c})"))
+                }
                 step => arithmetic(step, &lanes),
             };
             if uses > 0 && phrase.text.len() > Self::LONGEST_PHRASE / uses {
@@ -355,120 +372,4 @@ impl<'a, T: Number> Lister<'a, T> {
             .map(|[first, last]: &[Phrase; 2]| format!("[{} : {}]", first.text, last.text));
         (lanes.pop().map(|last| last.text).unwrap_or_default(), range.unwrap_or_default())
     }
-}
-
-fn number<T: Number>(value: &T) -> Phrase {
-    let (real, imaginary) = (real_number(value.real_part()), real_number(&value.imaginary_part()));
-    let text = match (imaginary.text.strip_prefix('-'), imaginary.text.as_str()) {
-        (_, "0" | "-0") => return real,
-        (Some(size), _) => format!("{} - {size} * i", real.text),
-        (None, size) => format!("{} + {size} * i", real.text),
-    };
-    Phrase { text, binding: Binding::Sum }
-}
-
-fn real_number<T: Number>(value: &T) -> Phrase {
-    let value = value.to_f64();
-    let text = match T::PRECISION {
-        _ if value.is_nan() => "(0 / 0)".into(),
-        Precision::Single => format!("{:?}", value as f32),
-        _ => format!("{value:?}"),
-    };
-    let binding = if text.starts_with('-') { Binding::Sign } else { Binding::Atom };
-    Phrase { text: text.strip_suffix(".0").unwrap_or(&text).into(), binding }
-}
-
-/// A step whose operands are numbered in `operands`.
-fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
-    let of = |operand: u32| &operands[operand as usize];
-    let (text, binding) = match step {
-        Lane::Unary(Unary::Neg, a) => (format!("-{}", of(a).above(Binding::Sign)), Binding::Sign),
-        Lane::Unary(Unary::PowHalf, a) => {
-            (format!("{}^0.5", of(a).above(Binding::Power)), Binding::Power)
-        }
-        Lane::Unary(Unary::Exp2 | Unary::PortableExp2, a) => {
-            (format!("2^{}", of(a).above(Binding::Power)), Binding::Power)
-        }
-        Lane::Unary(Unary::Re, a) => (format!("real({})", of(a).text), Binding::Atom),
-        Lane::Unary(Unary::Im, a) => (format!("imag({})", of(a).text), Binding::Atom),
-        Lane::Unary(Unary::TimesI, a) => {
-            (format!("i * {}", of(a).above(Binding::Product)), Binding::Product)
-        }
-        Lane::Unary(op, a) => (format!("{}({})", op.platform().name(), of(a).text), Binding::Atom),
-        Lane::Power(a, exponent) => {
-            (format!("{}^{exponent}", of(a).above(Binding::Power)), Binding::Power)
-        }
-        Lane::Binary(op, a, b) => match symbol(op) {
-            Some((symbol, binding)) => {
-                let chains = of(a).binding == binding && binding >= Binding::Sum;
-                let left = if chains { of(a).text.clone() } else { of(a).above(binding) };
-                (format!("{left} {symbol} {}", of(b).above(binding)), binding)
-            }
-            None => {
-                (format!("{}({}, {})", op.platform().name(), of(a).text, of(b).text), Binding::Atom)
-            }
-        },
-        Lane::Select(a, b, c) => {
-            let [a, b, c] = [a, b, c].map(|operand| of(operand).above(Binding::Choice));
-            (format!("{a} ? {b} : {c}"), Binding::Choice)
-        }
-        Lane::Element(_) | Lane::Scalar(_) | Lane::Index => {
-            unreachable!("{step:?} has no operands")
-        }
-    };
-    Phrase { text, binding }
-}
-
-fn symbol(op: Binary) -> Option<(&'static str, Binding)> {
-    Some(match op {
-        Binary::Add => ("+", Binding::Sum),
-        Binary::Sub => ("-", Binding::Sum),
-        Binary::Mul | Binary::Scale => ("*", Binding::Product),
-        Binary::Div | Binary::Unscale => ("/", Binding::Product),
-        Binary::Rem => ("%", Binding::Product),
-        Binary::Lt => ("<", Binding::Comparison),
-        Binary::Le => ("<=", Binding::Comparison),
-        Binary::Eq => ("==", Binding::Comparison),
-        Binary::Ne => ("!=", Binding::Comparison),
-        Binary::And | Binary::Or | Binary::Xor => (op.name(), Binding::Logic),
-        _ => return None,
-    })
-}
-
-fn string_op(op: StringOp, arguments: &[String]) -> String {
-    let (first, second) = (&arguments[0], arguments.get(1).map_or("", String::as_str));
-    let range = |has_first: bool, has_last: bool| {
-        let (start, end) =
-            (arguments.get(2).filter(|_| has_first), arguments.last().filter(|_| has_last));
-        format!("[{}:{}]", start.map_or("", String::as_str), end.map_or("", String::as_str))
-    };
-    let symbol = match op {
-        StringOp::Length => return format!("{first}[]"),
-        StringOp::Slice(form) => {
-            return format!("{first} := {second}{}", range(form.has_first, form.has_last));
-        }
-        StringOp::Overwrite(form) => {
-            return format!("{first}{} := {second}", range(form.has_first, form.has_last));
-        }
-        StringOp::Assign => ":=",
-        StringOp::Append => "+=",
-        StringOp::Swap => "<=>",
-        StringOp::Compare(Comparison::Lt) => "<",
-        StringOp::Compare(Comparison::Le) => "<=",
-        StringOp::Compare(Comparison::Eq) => "==",
-        StringOp::Compare(Comparison::Ne) => "!=",
-        StringOp::Compare(Comparison::In) => "in",
-        StringOp::Compare(Comparison::Like) => "like",
-        StringOp::Compare(Comparison::ILike) => "ilike",
-    };
-    format!("{first} {symbol} {second}")
-}
-
-fn quoted(text: &str) -> String {
-    let escape = |c: char| match c {
-        '\'' | '\\' => format!("\\{c}"),
-        c if c.is_control() => format!("\\0x{:02X}", u32::from(c)),
-        c => c.into(),
-    };
-    format!("'{}'", text.chars().map(escape).collect::<String>())
 }

@@ -2,6 +2,8 @@
 
 mod inspect;
 mod listing;
+mod notation;
+mod phrase;
 mod print;
 
 use alloc::sync::Arc;

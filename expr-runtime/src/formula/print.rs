@@ -11,14 +11,14 @@ use super::Formula;
 use crate::program::link;
 
 /// The source in one layout, with every product spelt out and without comments. The compiler that
-/// made the formula reads it as the same program. A derivative displays as its
-/// [`listing`](Formula::listing).
+/// made the formula reads it as the same program. A derivative displays as a simplified formula
+/// with the same value, up to rounding.
 impl<T: Number> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&if self.compiled.program.text.derivatives.is_empty() {
-            self.print(false)
+        f.pad(&if self.compiled.program.text.is_derivative() {
+            self.written_out()
         } else {
-            self.listing()
+            self.print(false)
         })
     }
 }

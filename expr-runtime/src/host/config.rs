@@ -9,7 +9,7 @@ use expr_core::number::Precision;
 use expr_core::report::{CompileError, DiagnosticKind, Finding};
 use expr_core::settings::Settings;
 
-use super::{Declarations, Limits, SymbolKind};
+use super::{Declarations, Handle, Limits, SymbolKind};
 
 /// The engine that evaluates one set of inputs at a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -37,6 +37,9 @@ pub(crate) struct Config<T> {
     /// The compiler's own constants and functions.
     pub(crate) own: Declarations<T>,
     pub(crate) tables: Vec<Arc<Declarations<T>>>,
+    /// For each table, the sizes that its vectors had when it was added, by slot. A formula is made
+    /// faster for these, and stays right for any others.
+    pub(crate) usual_lens: Vec<Vec<usize>>,
     /// The first name that could not be defined.
     pub(crate) problem: Option<String>,
 }
@@ -56,6 +59,7 @@ impl<T: Number> Default for Config<T> {
             seed: None,
             own: Declarations::default(),
             tables: Vec::new(),
+            usual_lens: Vec::new(),
             problem: None,
         }
     }
@@ -66,6 +70,11 @@ impl<T> Config<T> {
     #[inline]
     pub(crate) fn layers(&self) -> impl Iterator<Item = &Declarations<T>> {
         core::iter::once(&self.own).chain(self.tables.iter().map(|table| &**table))
+    }
+
+    pub(crate) fn usual_len(&self, vector: Handle) -> Option<usize> {
+        let (_, lens) = self.tables.iter().zip(&self.usual_lens).find(|(it, _)| it.has(vector))?;
+        lens.get(vector.slot as usize).copied()
     }
 
     /// Whether a table has a scalar variable of this name.

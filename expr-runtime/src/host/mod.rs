@@ -21,4 +21,4 @@ pub(crate) use function::{Body, Caller, Form, ScalarBody, State, host_failure};
 pub use key::{Handle, SymbolKey};
 pub use limits::{CancelToken, Limits};
 pub use symbols::Symbols;
-pub(crate) use text::{Definition, Text};
+pub(crate) use text::{Definition, Jacobian, Text};

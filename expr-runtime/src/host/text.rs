@@ -21,9 +21,24 @@ pub(crate) struct Text {
     pub(crate) lists_names: bool,
     /// The variables that it is differentiated by, in order.
     pub(crate) derivatives: Vec<String>,
+    pub(crate) jacobians: Vec<Jacobian>,
+}
+
+/// A step from the outputs of a formula to their derivatives.
+#[derive(Clone)]
+pub(crate) struct Jacobian {
+    /// How many of the text's single derivatives come before it.
+    pub(crate) after: usize,
+    pub(crate) by: Vec<String>,
+    pub(crate) with_values: bool,
 }
 
 impl Text {
+    #[inline]
+    pub(crate) fn is_derivative(&self) -> bool {
+        !self.derivatives.is_empty() || !self.jacobians.is_empty()
+    }
+
     #[inline]
     pub(crate) fn new(
         source: &str,
@@ -49,6 +64,7 @@ impl Text {
             inputs: names,
             lists_names: true,
             derivatives: Vec::new(),
+            jacobians: Vec::new(),
         })
     }
 }

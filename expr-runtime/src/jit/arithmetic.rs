@@ -219,6 +219,7 @@ impl Translator<'_> {
             (Binary::Sub, _) => self.builder.ins().fsub(a, b),
             (Binary::Mul, _) => self.builder.ins().fmul(a, b),
             (Binary::Div, _) => self.builder.ins().fdiv(a, b),
+            (Binary::ChainMul | Binary::ChainDiv, _) => self.chained(op == Binary::ChainDiv, a, b),
             (Binary::Min | Binary::Max, _) => {
                 let (lower, upper) = if op == Binary::Min { (b, a) } else { (a, b) };
                 let (b_wins, b_is_nan) = (
@@ -230,6 +231,27 @@ impl Translator<'_> {
             }
             _ => self.call_rust((self.plan.binary)(op), &[a, b], Some(self.plan.number))[0],
         })
+    }
+
+    /// A product or a quotient in a derivative. Only a NaN needs a second look.
+    fn chained(&mut self, divides: bool, a: clif::Value, b: clif::Value) -> clif::Value {
+        let ins = self.builder.ins();
+        let plain = if divides { ins.fdiv(a, b) } else { ins.fmul(a, b) };
+        let (mend, rest) = (self.builder.create_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(rest, self.plan.number);
+        let is_nan = self.builder.ins().fcmp(FloatCC::Unordered, plain, plain);
+        self.builder.ins().brif(is_nan, mend, &[], rest, &[plain.into()]);
+        self.builder.set_cold_block(mend);
+        self.enter(mend);
+        let (zero, size) = (self.float_constant(0.0), self.builder.ins().fabs(b));
+        let vanishing = if divides { self.float_constant(f64::INFINITY) } else { zero };
+        let [first, second] = [(a, zero), (size, vanishing)]
+            .map(|(x, y)| self.builder.ins().fcmp(FloatCC::Equal, x, y));
+        let has_zero = self.builder.ins().bor(first, second);
+        let mended = self.builder.ins().select(has_zero, zero, plain);
+        self.builder.ins().jump(rest, &[mended.into()]);
+        self.enter(rest);
+        result
     }
 
     pub(super) fn power(&mut self, base: Held, exponent: i8) -> Held {

@@ -57,6 +57,16 @@ pub(super) struct Stored {
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Extras {
     pub(super) math: StoredMath,
+    pub(super) jacobians: Vec<StoredJacobian>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Jacobian", deny_unknown_fields)]
+pub(super) struct StoredJacobian {
+    /// How many of the single derivatives come before it.
+    pub(super) after: u32,
+    pub(super) by: Vec<String>,
+    pub(super) with_values: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

@@ -17,8 +17,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::compiler::Compiler;
 use crate::formula::Formula;
-use crate::host::{Backend, Limits, Text};
-use format::{Extras, LATEST, Stored, StoredLimits, StoredMath, Switch};
+use crate::host::{Backend, Jacobian, Limits, Text};
+use format::{Extras, LATEST, Stored, StoredJacobian, StoredLimits, StoredMath, Switch};
 use versioned::Versioned;
 use whole::{Limit, Whole};
 
@@ -53,6 +53,18 @@ fn number_name<T: Number>() -> &'static str {
         Precision::Single => "f32",
         Precision::Double => "f64",
         Precision::Custom => "custom",
+    }
+}
+
+impl From<Jacobian> for StoredJacobian {
+    fn from(Jacobian { after, by, with_values }: Jacobian) -> Self {
+        Self { after: after as u32, by, with_values }
+    }
+}
+
+impl From<StoredJacobian> for Jacobian {
+    fn from(StoredJacobian { after, by, with_values }: StoredJacobian) -> Self {
+        Self { after: after as usize, by, with_values }
     }
 }
 
@@ -115,6 +127,7 @@ impl<T: Number> Serialize for Formula<T> {
                     Math::Portable => StoredMath::Portable,
                     _ => StoredMath::Platform,
                 },
+                jacobians: text.jacobians.iter().cloned().map(StoredJacobian::from).collect(),
             }),
         };
         stored.in_first_format().serialize(serializer)
@@ -223,6 +236,7 @@ impl Stored {
                     Text {
                         lists_names: !self.inputs_discovered,
                         derivatives: self.derivatives.clone(),
+                        jacobians: extras.jacobians.into_iter().map(Jacobian::from).collect(),
                         ..text
                     },
                     config,

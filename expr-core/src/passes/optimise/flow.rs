@@ -10,11 +10,10 @@ use super::output::{Bookmark, Operand};
 use super::walk::{Frame, Walk};
 use crate::ir::{Op, Place};
 
-const MOST_ROUNDS: u32 = 16;
 /// A loop that may end early wastes its later rounds in a batch, and nests deeper with each.
-const MOST_GUARDED_ROUNDS: u32 = 8;
-/// The most instructions that the rounds of one loop may add.
-const MOST_UNROLLED: usize = 2048;
+const MOST_GUARDED_ROUNDS: usize = 8;
+/// The most instructions that one loop may add, for each pair of rounds that two nested ones may have.
+const MOST_UNROLLED: usize = 8;
 
 /// A point that is jumped to, by the variable that is true on the way there.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,7 +44,7 @@ struct Unrolled {
     start: usize,
     end: Label,
     next: Label,
-    rounds: u32,
+    rounds: usize,
     /// What to go back to if it fails.
     bookmark: Bookmark,
     room: usize,
@@ -274,12 +273,13 @@ impl Walk<'_, '_> {
         }
         unrolled.rounds += 1;
         frame.next = unrolled.start + 1;
-        let most_rounds = if scope.guards > 0 { MOST_GUARDED_ROUNDS } else { MOST_ROUNDS };
+        let most_rounds = if scope.guards > 0 { MOST_GUARDED_ROUNDS } else { self.longest };
         let is_counted = self.out.decisions > unrolled.decisions;
         if is_counted
             && unrolled.rounds <= most_rounds
             && self.reserve(end - unrolled.start).is_some()
-            && unrolled.room - self.room <= MOST_UNROLLED
+            && unrolled.room - self.room
+                <= self.longest.saturating_pow(2).saturating_mul(MOST_UNROLLED)
         {
             (unrolled.decisions, unrolled.guards) = (self.out.decisions, scope.guards);
             frame.scopes.push(Scope { kind: Kind::Unrolled(unrolled), ..scope });

@@ -6,6 +6,7 @@
 
 mod flow;
 mod output;
+mod sizes;
 mod stores;
 mod vectors;
 mod walk;
@@ -16,6 +17,7 @@ use super::compact::compact;
 use super::{Numbers, sweep};
 use crate::ir::{Call, Callee, Function, Lane, Op, Place, Value};
 use output::Output;
+pub use sizes::{Sizes, specialise};
 use walk::Walk;
 
 /// No source is this long, so a span from here on is in the source of an [`Inlined`] function.
@@ -37,11 +39,16 @@ pub struct Options<'a> {
     pub inline: &'a dyn Fn(u32) -> Option<Inlined<'a>>,
     /// The most instructions that inlining, unrolling and vector expressions may add.
     pub room: usize,
+    /// The most rounds of a loop that is unrolled, and elements of a vector that becomes scalars.
+    pub longest: usize,
     /// As for [`sweep`].
     pub keep_results: bool,
 }
 
 impl Options<'_> {
+    /// Up to this length, straight-line code beats a loop in every engine.
+    pub const SHORT: usize = 16;
+
     /// The room that keeps compiling linear, for a program of this many instructions.
     pub const fn room_for(instructions: usize) -> usize {
         instructions.saturating_mul(4).saturating_add(8192)
@@ -49,7 +56,8 @@ impl Options<'_> {
 
     /// For a function by itself.
     pub fn new(function: &Function, keep_results: bool) -> Self {
-        Self { inline: &|_| None, room: Self::room_for(function.code.len()), keep_results }
+        let room = Self::room_for(function.code.len());
+        Self { inline: &|_| None, room, longest: Self::SHORT, keep_results }
     }
 }
 
@@ -58,20 +66,29 @@ pub fn optimise(function: &mut Function, numbers: &mut dyn Numbers, options: Opt
     if !has_prospects(function) {
         return 0;
     }
-    let mut walk = Walk::new(Output::new(function, numbers), options, function.code.len());
-    if walk.function(function).is_none() {
-        return 0;
-    }
-    let taken = options.room.saturating_sub(walk.room);
-    *function = walk.out.function;
-    sweep(function, options.keep_results);
-    vectors::split(function, numbers);
-    stores::remove_overwritten(function);
-    sweep(function, options.keep_results);
-    let live: Vec<Value> = function.live().map(|(value, _)| value).collect();
-    compact(function, &live);
-    sweep(function, options.keep_results);
+    let output = Output::new(function, numbers);
+    let Some((optimised, taken)) = rewrite(function, output, options) else { return 0 };
+    *function = optimised;
     taken
+}
+
+/// The optimised function and the room that it took, unless that takes too long.
+fn rewrite(
+    model: &Function,
+    output: Output<'_>,
+    options: Options<'_>,
+) -> Option<(Function, usize)> {
+    let mut walk = Walk::new(output, options, model.code.len());
+    walk.function(model)?;
+    let Output { mut function, numbers, .. } = walk.out;
+    sweep(&mut function, options.keep_results);
+    vectors::split(&mut function, numbers, options.longest);
+    stores::remove_overwritten(&mut function);
+    sweep(&mut function, options.keep_results);
+    let live: Vec<Value> = function.live().map(|(value, _)| value).collect();
+    compact(&mut function, &live);
+    sweep(&mut function, options.keep_results);
+    Some((function, options.room.saturating_sub(walk.room)))
 }
 
 /// Whether a swept function has a loop, calls a function, or reads a vector of its own. In any other,

@@ -4,6 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::sizes::{Sizes, sized_once};
 use crate::ir::{Argument, Call, Callee, Failure, Function, Literal, Local, Op, Place, Value};
 use crate::number::Binary;
 use crate::passes::Numbers;
@@ -74,6 +75,9 @@ pub(super) struct Output<'a> {
     clock: u32,
     inputs_written: u32,
     vectors_written: BTreeMap<Place, Written>,
+    assumed: Sizes,
+    /// The local vectors whose size is fixed as soon as it is known.
+    can_be_fixed: Vec<bool>,
 }
 
 impl<'a> Output<'a> {
@@ -99,7 +103,31 @@ impl<'a> Output<'a> {
             clock: 0,
             inputs_written: 0,
             vectors_written: BTreeMap::new(),
+            assumed: Sizes::new(),
+            can_be_fixed: Vec::new(),
         }
+    }
+
+    /// For when the host's vectors have these sizes, from which those of `model` may follow.
+    pub(super) fn assuming(self, assumed: Sizes, model: &Function) -> Self {
+        Self { assumed, can_be_fixed: sized_once(model), ..self }
+    }
+
+    pub(super) fn known_len(&self, vector: Place) -> Option<u32> {
+        match vector {
+            Place::Input(input) => self.assumed.get(&input).copied(),
+            Place::Local(_) => self.function.fixed_len(vector),
+        }
+    }
+
+    /// Gives a local vector this size for good, if it has no other. Says whether it has it now.
+    pub(super) fn fix_len(&mut self, vector: Place, len: u32) -> bool {
+        if let Place::Local(local) = vector
+            && self.can_be_fixed.get(local as usize) == Some(&true)
+        {
+            self.function.vectors[local as usize].len.get_or_insert(len);
+        }
+        self.function.fixed_len(vector) == Some(len)
     }
 
     pub(super) fn emit(&mut self, op: Op) -> Value {
@@ -287,6 +315,10 @@ impl<'a> Output<'a> {
                 match (op, self.known(a), self.known(b)) {
                     (Binary::Mul | Binary::Div, _, Some(1.0)) => Some(a),
                     (Binary::Mul, Some(1.0), _) => Some(b),
+                    (Binary::ChainMul | Binary::ChainDiv, x, y) if x.or(y)? != 0.0 => {
+                        let plain = if op == Binary::ChainMul { Binary::Mul } else { Binary::Div };
+                        Some(self.binary(plain, a, b))
+                    }
                     (Binary::Div, _, Some(by @ 2.0..=65536.0)) if by.to_bits() << 12 == 0 => {
                         let reciprocal = self.exact(1.0 / by);
                         Some(self.binary(Binary::Mul, a, reciprocal))
@@ -327,7 +359,10 @@ impl<'a> Output<'a> {
     }
 
     pub(super) fn length(&mut self, vector: Place) -> Operand {
-        self.merge(Key::Length(vector), Op::Length(vector))
+        match self.known_len(vector) {
+            Some(len) => self.exact(len.into()),
+            None => self.merge(Key::Length(vector), Op::Length(vector)),
+        }
     }
 
     fn element_key(&mut self, vector: Place, index: Operand) -> Key {

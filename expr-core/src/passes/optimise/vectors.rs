@@ -11,9 +11,6 @@ use crate::number::Binary;
 use crate::passes::Numbers;
 use crate::report::Span;
 
-/// The most elements of a vector that is small.
-const MOST_ELEMENTS: usize = 16;
-
 impl Walk<'_, '_> {
     /// Emits a `Map` or a `Reduce` element by element, if it has few and cannot fail.
     pub(super) fn write_out(
@@ -24,16 +21,15 @@ impl Walk<'_, '_> {
         span: Span,
     ) -> Option<Operand> {
         let mut positions = self.positions(kernel, scalars)?;
-        match *callee {
-            Callee::Map { target, resize: true, .. }
-                if self.out.function.fixed_len(target) != Some(positions.len() as u32) =>
-            {
-                return None;
-            }
-            Callee::Reduce(Reduction::First, _) => positions.end = positions.start + 1,
-            _ => {}
+        if let Callee::Reduce(Reduction::First, _) = callee {
+            positions.end = positions.start + 1;
         }
-        if positions.len() > MOST_ELEMENTS {
+        if positions.len() > self.longest {
+            return None;
+        }
+        if let Callee::Map { target, resize: true, .. } = *callee
+            && !self.out.fix_len(target, positions.len() as u32)
+        {
             return None;
         }
         let size = positions.len() * (kernel.lanes.len() + 1);
@@ -54,10 +50,17 @@ impl Walk<'_, '_> {
         })
     }
 
+    /// Takes the place of a `Resize`, if the size is known and small.
+    pub(super) fn resize(&mut self, vector: Place, size: Operand) -> Option<Operand> {
+        let size = self.out.known(size)?;
+        let len = vector::size(&size).ok().filter(|len| (1..=self.longest).contains(len))?;
+        self.out.fix_len(vector, len as u32).then(|| self.out.exact(0.0))
+    }
+
     /// A copy of a small vector, so that handing it over does not keep the original in memory.
     pub(super) fn gather(&mut self, vector: Place, span: Span) -> Option<Place> {
         let len =
-            self.out.function.fixed_len(vector).filter(|len| *len as usize <= MOST_ELEMENTS)?;
+            self.out.function.fixed_len(vector).filter(|len| *len as usize <= self.longest)?;
         self.reserve(2 * len as usize)?;
         let indices: Vec<Operand> = (0..len).map(|at| self.out.exact(at.into())).collect();
         let elements: Vec<Operand> =
@@ -72,7 +75,7 @@ impl Walk<'_, '_> {
 
     /// The positions that a kernel covers, if they are known and there are any.
     fn positions(&self, kernel: &Kernel, scalars: &[Operand]) -> Option<Range<usize>> {
-        let lens = kernel.extent.iter().map(|vector| self.out.function.fixed_len(*vector));
+        let lens = kernel.extent.iter().map(|vector| self.out.known_len(*vector));
         // An unknown length is the least.
         let len = lens.min()?? as usize;
         let positions = match *scalars {
@@ -135,8 +138,8 @@ impl Walk<'_, '_> {
 }
 
 /// Replaces by scalars each small vector that is only ever indexed by constants within its size.
-pub(super) fn split(function: &mut Function, numbers: &dyn Numbers) {
-    let is_small = |vector: &Local| vector.len.is_some_and(|len| len as usize <= MOST_ELEMENTS);
+pub(super) fn split(function: &mut Function, numbers: &dyn Numbers, longest: usize) {
+    let is_small = |vector: &Local| vector.len.is_some_and(|len| len as usize <= longest);
     let mut can_split: Vec<bool> = function.vectors.iter().map(is_small).collect();
     let mut accesses = Vec::new();
     for (value, instruction) in function.live() {

@@ -14,6 +14,8 @@ pub(super) struct Walk<'a, 'o> {
     inline: &'o dyn Fn(u32) -> Option<Inlined<'o>>,
     /// How many more instructions may be walked than the function has.
     pub(super) room: usize,
+    /// See [`Options::longest`].
+    pub(super) longest: usize,
     /// The work that is left, of which what is taken back is a part. Without any, the walk gives up.
     pub(super) fuel: usize,
 }
@@ -91,7 +93,7 @@ impl<'a, 'o> Walk<'a, 'o> {
         /// Enough for a few attempts that fail, and for a look ahead at each of a few nested loops.
         const EFFORT: usize = 16;
         let fuel = instructions.saturating_add(options.room).saturating_mul(EFFORT);
-        Self { out, inline: options.inline, room: options.room, fuel }
+        Self { out, inline: options.inline, room: options.room, longest: options.longest, fuel }
     }
 
     /// Writes the outermost function, unless that takes too long.
@@ -199,6 +201,13 @@ impl<'a, 'o> Walk<'a, 'o> {
             Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) => {
                 self.burn(kernel.lanes.len())?;
                 if let Some(result) = self.write_out(&call.callee, kernel, &scalars, span) {
+                    return Some(result);
+                }
+            }
+            Callee::Resize => {
+                if let [Argument::VectorMut(vector), _] = call.arguments[..]
+                    && let Some(result) = self.resize(vector, scalars[0])
+                {
                     return Some(result);
                 }
             }

@@ -65,6 +65,8 @@ pub(crate) struct Form<T> {
     /// What a number among its arguments counts against the work limit.
     pub(crate) weigh: Option<fn(&T) -> usize>,
     pub(crate) body: Body<T>,
+    /// By the position of an argument.
+    pub(crate) derivatives: Vec<(usize, Function<T>)>,
 }
 
 #[derive(Clone)]
@@ -212,7 +214,37 @@ impl<T: Number> Function<T> {
     /// no effect. A call may then be made while compiling, once for several, or not at all. A form
     /// that takes a state is never pure.
     pub fn pure(mut self) -> Self {
-        self.forms.iter_mut().for_each(|form| form.pure = !form.takes_state);
+        for form in &mut self.forms {
+            form.pure = !form.takes_state;
+            form.derivatives = form.derivatives.drain(..).map(|(by, it)| (by, it.pure())).collect();
+        }
+        self
+    }
+
+    /// Gives the function, in all its overloads so far, its derivative by the argument at `position`,
+    /// counted from 0. That takes the same arguments, and may have derivatives of its own. It is
+    /// [`pure`](Self::pure) if the function is.
+    ///
+    /// ```
+    /// use exprforge::{Compiler, Function};
+    ///
+    /// let drag = Function::new(|k: f64, v: f64| k * v * v.abs())
+    ///     .with_derivative(0, |_: f64, v: f64| v * v.abs())
+    ///     .with_derivative(1, |k: f64, v: f64| 2.0 * k * v.abs());
+    /// let f = Compiler::new().function("drag", drag).compile("drag(0.5, 3 t)", &["t"])?;
+    /// assert_eq!(f.derivative("t")?.eval(&[2.0])?, 18.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_derivative<M>(
+        mut self,
+        position: usize,
+        derivative: impl IntoFunction<T, M>,
+    ) -> Self {
+        let derivative = derivative.into_function();
+        for form in &mut self.forms {
+            let own = if form.pure { derivative.clone().pure() } else { derivative.clone() };
+            form.derivatives.push((position, own));
+        }
         self
     }
 
@@ -231,6 +263,7 @@ impl<T: Number> Function<T> {
                 takes_state: false,
                 weigh: None,
                 body,
+                derivatives: Vec::new(),
             }],
         }
     }

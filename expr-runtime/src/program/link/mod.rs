@@ -1,9 +1,9 @@
 //! Joining a formula to the host's names, and to the functions that it calls, in one [`Program`].
 
+mod calculus;
 mod optimise;
 mod scope;
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -12,11 +12,12 @@ use expr_core::ir::{self, Place};
 use expr_core::number::Precision;
 use expr_core::parse::{self, Parsed, Role, Trace};
 use expr_core::passes::{self, ConstantSource};
-use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::report::{CompileError, Finding};
+use expr_core::scope::Type;
 use expr_core::settings::Settings;
 
 use super::{Callable, Program, Unit};
-use crate::host::{Argument, Body, Config, Function, SymbolKind, Text};
+use crate::host::{Argument, Body, Config, Form, Function, SymbolKind, Text};
 use scope::{Survey, UnitScope};
 
 /// A text, and how to read it.
@@ -24,14 +25,14 @@ struct Reading<'a, T> {
     text: &'a Text,
     settings: &'a Settings,
     config: &'a Config<T>,
-    /// The text's derivatives, or none for the formula that fparser's `eval` calls.
-    derivatives: &'a [String],
+    /// Whether the text has derivatives that apply. They do not to the formula that fparser's `eval` calls.
+    is_derived: bool,
 }
 
 impl<'a, T> Reading<'a, T> {
     #[inline]
     fn of(text: &'a Text, config: &'a Config<T>) -> Self {
-        Self { text, settings: &config.settings, config, derivatives: &text.derivatives }
+        Self { text, settings: &config.settings, config, is_derived: text.is_derivative() }
     }
 }
 
@@ -46,7 +47,7 @@ impl<T> Copy for Reading<'_, T> {}
 /// A function to compile.
 struct Job<'a, T> {
     reading: Reading<'a, T>,
-    name: &'a str,
+    name: String,
     /// What it is differentiated by, besides what its text says.
     partials: Vec<Place>,
 }
@@ -56,6 +57,8 @@ enum Callee<'a, T> {
     Host(&'a str, &'a Function<T>, &'a Config<T>),
     /// fparser's `eval`.
     Itself(Reading<'a, T>),
+    /// The derivative of an earlier one by the argument at a position.
+    Partial(u32, usize),
 }
 
 /// What the units of a program have asked for so far.
@@ -65,10 +68,13 @@ struct Linker<'a, T> {
     bound: alloc::collections::BTreeMap<usize, u32>,
     host_constants: Vec<&'a T>,
     callees: Vec<Callee<'a, T>>,
-    /// The addresses of the forms in the program's hosts.
-    host_addresses: Vec<usize>,
+    /// The forms of the program's hosts, and where their names were found.
+    host_forms: Vec<(&'a Form<T>, &'a Config<T>)>,
     jobs: Vec<Job<'a, T>>,
     survey: Option<Survey>,
+    /// The formula's limit, which also bounds its derivatives.
+    source_bytes: usize,
+    derivatives: Option<calculus::Derivatives>,
 }
 
 /// Compiles a formula into a new program, and gives its warnings.
@@ -79,12 +85,16 @@ pub(crate) fn link<T: Number>(
     program: &mut Program<T>,
 ) -> Result<Vec<Finding>, CompileError> {
     let (mut linker, reading) = (Linker::new(program, None), Reading::of(text, config));
+    linker.source_bytes = config.settings.source_bytes;
     let mut parsed = linker.parse(reading, Role::Formula, None)?;
     linker.optimise(&mut parsed.function, reading, Role::Formula, &[])?;
     linker.program.main = Unit::new(parsed.function);
     linker.compile_jobs()?;
-    if config.settings.optimise && passes::has_prospects(&linker.program.main.function) {
-        linker.optimise_program(&config.limits);
+    let has_vectors = linker.program.input_counts[Type::Vector as usize] > 0;
+    if config.settings.optimise
+        && (has_vectors || passes::has_prospects(&linker.program.main.function))
+    {
+        linker.optimise_program(config);
     }
     Ok(parsed.warnings)
 }
@@ -162,9 +172,11 @@ impl<'a, T: Number> Linker<'a, T> {
             bound: Default::default(),
             host_constants: Vec::new(),
             callees: Vec::new(),
-            host_addresses: Vec::new(),
+            host_forms: Vec::new(),
             jobs: Vec::new(),
             survey,
+            source_bytes: 0,
+            derivatives: None,
         }
     }
 
@@ -190,7 +202,7 @@ impl<'a, T: Number> Linker<'a, T> {
         partials: &[Place],
     ) -> Result<(), CompileError> {
         let source = &reading.text.source;
-        if !reading.derivatives.is_empty() || !partials.is_empty() {
+        if reading.is_derived || !partials.is_empty() {
             self.differentiate(function, reading, role, partials)
                 .map_err(|finding| CompileError::single(source, finding))?;
         }
@@ -206,68 +218,14 @@ impl<'a, T: Number> Linker<'a, T> {
         Ok(())
     }
 
-    /// Differentiates a unit as its text says, and then by `partials`.
-    #[cold]
-    fn differentiate(
-        &mut self,
-        function: &mut ir::Function,
-        reading: Reading<'a, T>,
-        role: Role,
-        partials: &[Place],
-    ) -> Result<(), Finding> {
-        let mut places = Vec::new();
-        for name in reading.derivatives {
-            let place = UnitScope { linker: self, reading, role }.scalar_variable(name);
-            places.push(place.ok_or_else(|| {
-                Finding::general(
-                    DiagnosticKind::UnknownName,
-                    format!("the formula has no scalar variable `{name}`"),
-                )
-            })?);
-        }
-        let assigns_input = |instruction: &ir::Instruction| {
-            matches!(instruction.op, ir::Op::Store(Place::Input(_), _))
-        };
-        if !partials.is_empty() && function.code.iter().any(assigns_input) {
-            return Err(Finding::general(
-                DiagnosticKind::NotDifferentiable,
-                "a function that assigns to a table's variable has no symbolic derivative",
-            ));
-        }
-        for by in places.iter().chain(partials) {
-            let mut partial = |callee: u32, by: Place| {
-                // A function cannot see the inputs that are passed by position.
-                let is_visible =
-                    !matches!(by, Place::Input(input) if (input as usize) < self.program.arity);
-                let Job { reading, name, ref partials } = self.jobs[callee as usize];
-                let partials = partials.iter().copied().chain([by]).collect();
-                is_visible.then(|| self.request(Job { reading, name, partials }))
-            };
-            *function = expr_core::differentiate(
-                function,
-                &reading.text.source,
-                reading.settings,
-                *by,
-                &mut partial,
-            )?;
-        }
-        Ok(())
-    }
-
     #[inline]
     fn compile_jobs(&mut self) -> Result<(), CompileError> {
         while let Some(job) = self.jobs.get(self.program.functions.len()) {
-            let (reading, name, partials) = (job.reading, job.name, job.partials.clone());
+            let (reading, name, partials) = (job.reading, job.name.clone(), job.partials.clone());
             let role = Role::Function(reading.text.inputs.len() as u32);
             let mut function = self.parse(reading, role, None)?.function;
             self.optimise(&mut function, reading, role, &partials)?;
             let unit = Unit::new(function);
-            let name = partials.iter().fold(String::from(name), |name, by| match by {
-                Place::Local(parameter) => {
-                    format!("{name}_d{}", reading.text.inputs.get(*parameter as usize))
-                }
-                Place::Input(_) => name + "_d",
-            });
             self.program.functions.push(Callable {
                 name,
                 source: reading.text.source.clone(),
@@ -282,8 +240,8 @@ impl<'a, T: Number> Linker<'a, T> {
         let is_same = |known: &Job<'a, T>| {
             core::ptr::eq(known.reading.text, job.reading.text)
                 && core::ptr::eq(known.reading.config, job.reading.config)
-                && (known.reading.derivatives, &known.partials)
-                    == (job.reading.derivatives, &job.partials)
+                && (known.reading.is_derived, &known.partials)
+                    == (job.reading.is_derived, &job.partials)
         };
         self.jobs.iter().position(is_same).unwrap_or_else(|| {
             self.jobs.push(job);

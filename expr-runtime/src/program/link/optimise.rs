@@ -7,15 +7,16 @@ use expr_core::Number;
 use expr_core::ir::{Callee, Function};
 use expr_core::number::Precision;
 use expr_core::passes::{self, Constants, FIRST_INLINED_BYTE, Inlined, Numbers, Options};
+use expr_core::scope::Type;
 
 use super::Linker;
-use crate::host::Limits;
+use crate::host::{Config, Limits};
 use crate::program::{Callable, Unit};
 
 impl<T: Number> Linker<'_, T> {
     /// Optimises the folded and swept units together, and drops the functions that nothing calls.
     #[inline(never)]
-    pub(super) fn optimise_program(&mut self, limits: &Limits) {
+    pub(super) fn optimise_program(&mut self, config: &Config<T>) {
         let mut functions = core::mem::take(&mut self.program.functions);
         let first_bytes = first_bytes(&functions);
         let own = functions.iter_mut().map(|function| &mut function.unit);
@@ -25,7 +26,14 @@ impl<T: Number> Linker<'_, T> {
             .collect();
 
         let mut constants = core::mem::take(&mut self.program.constants);
-        optimise_units(&mut units, &first_bytes, &mut Constants::new(&mut constants, self), limits);
+        let numbers = &mut Constants::new(&mut constants, self);
+        let room = optimise_units(&mut units, &first_bytes, numbers, &config.limits);
+        let vectors = self.program.bindings.iter().filter(|binding| binding.kind == Type::Vector);
+        let usual = vectors.filter_map(|vector| {
+            Some((vector.input, u32::try_from(config.usual_len(vector.handle)?).ok()?))
+        });
+        let options = Options { room, ..Options::new(&units[0], true) };
+        passes::specialise(&mut units[0], numbers, options, usual.collect());
         self.program.constants = constants;
         if Precision::of_parts::<T>() != Precision::Custom {
             units.iter_mut().for_each(|function| passes::hoist(function, true));
@@ -43,13 +51,14 @@ impl<T: Number> Linker<'_, T> {
     }
 }
 
-/// The units are the formula, and then the functions in the order of their numbers.
+/// The units are the formula, and then the functions in the order of their numbers. Gives the room
+/// that is left.
 fn optimise_units(
     units: &mut [Function],
     first_bytes: &[Option<u32>],
     numbers: &mut dyn Numbers,
     limits: &Limits,
-) {
+) -> usize {
     let calls = CallGraph::of(units);
     let mut room = room(units, limits);
     let mut can_inline = vec![false; units.len()];
@@ -65,11 +74,12 @@ fn optimise_units(
         };
         // The functions leave the formula half.
         let share = if unit == 0 { room } else { room / 2 };
-        let options = Options { inline: &inline, room: share, keep_results: true };
+        let options = Options { inline: &inline, room: share, ..Options::new(&function, true) };
         room -= passes::optimise(&mut function, numbers, options);
         can_inline[unit] = passes::can_inline(&function);
         units[unit] = function;
     }
+    room
 }
 
 /// Straight-line code counts against neither the work limit nor the memory limit, so only a small

@@ -12,7 +12,7 @@ use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
 
 use super::{Callee, Job, Linker, Reading};
-use crate::host::{Body, Declarations, Form, Meaning, SymbolKind};
+use crate::host::{Body, Config, Declarations, Form, Function, Meaning, SymbolKind};
 use crate::program::{Binding, Host};
 
 /// Names that are collected, for a parse whose code is not kept.
@@ -144,8 +144,48 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
         self.linker.callees.len() as u32 - 1
     }
 
-    fn formula_overload(&mut self, reading: Reading<'a, T>, name: &'a str) -> Overload {
-        let index = self.linker.request(Job { reading, name, partials: Vec::new() });
+    /// A name such as `f_d2`, as a derivative prints that of `f` by its second argument.
+    #[cold]
+    fn partial(&mut self, name: &str) -> Option<Symbol> {
+        /// Each takes a level of the stack.
+        const HIGHEST_ORDER: usize = 16;
+        let (stem, number) = name.rsplit_once("_d")?;
+        let position = number.parse::<usize>().ok()?.checked_sub(1)?;
+        let mut similar = Vec::new();
+        self.similar(name, &mut similar);
+        if !similar.is_empty() || stem.matches("_d").count() >= HIGHEST_ORDER {
+            return None;
+        }
+        match self.exact(stem, Span::default(), true)? {
+            Symbol::Function(function) => {
+                Some(Symbol::Function(self.callee(Callee::Partial(function, position))))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<'a, T: Number> Linker<'a, T> {
+    /// The first form of a function that takes these arguments.
+    pub(super) fn overload(
+        &mut self,
+        name: &str,
+        function: &'a Function<T>,
+        config: &'a Config<T>,
+        arguments: &[Type],
+    ) -> Option<Overload> {
+        let (form, written) =
+            function.forms.iter().find_map(|form| Some((form, form.signature.fit(arguments)?)))?;
+        let Body::Formula(definition) = &form.body else {
+            return Some(self.host_overload(form, config, name, written));
+        };
+        let reading = Reading::of(&definition.text, definition.config.as_deref().unwrap_or(config));
+        let reading = Reading { settings: &definition.settings, ..reading };
+        Some(self.formula_overload(Job { reading, name: name.into(), partials: Vec::new() }))
+    }
+
+    pub(super) fn formula_overload(&mut self, job: Job<'a, T>) -> Overload {
+        let index = self.request(job);
         Overload {
             index,
             is_formula: true,
@@ -155,15 +195,20 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
         }
     }
 
-    fn host_overload(&mut self, form: &'a Form<T>, name: &str, written: Vec<usize>) -> Overload {
-        let (addresses, hosts) = (&mut self.linker.host_addresses, &mut self.linker.program.hosts);
-        let address = core::ptr::from_ref(form).addr();
-        let known = addresses
+    fn host_overload(
+        &mut self,
+        form: &'a Form<T>,
+        config: &'a Config<T>,
+        name: &str,
+        written: Vec<usize>,
+    ) -> Overload {
+        let (forms, hosts) = (&mut self.host_forms, &mut self.program.hosts);
+        let known = forms
             .iter()
             .zip(&*hosts)
-            .position(|(known, host)| *known == address && host.written == written);
+            .position(|((known, _), host)| core::ptr::eq(*known, form) && host.written == written);
         let index = known.unwrap_or_else(|| {
-            addresses.push(address);
+            forms.push((form, config));
             hosts.push(Host { name: name.into(), form: form.clone(), written: written.clone() });
             hosts.len() - 1
         });
@@ -178,18 +223,23 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
 }
 
 impl<T: Number> Scope for UnitScope<'_, '_, T> {
-    fn exact(&mut self, name: &str, _: Span, _: bool) -> Option<Symbol> {
+    fn exact(&mut self, name: &str, _: Span, called: bool) -> Option<Symbol> {
         if self.lists_names()
             && let Some(symbol) = self.positional(name)
         {
             return Some(symbol);
         }
-        let (layer, index) = self
-            .reading
-            .config
-            .layers()
-            .find_map(|layer| Some((layer, layer.names.find(name)?)))?;
-        Some(self.declared(layer, index))
+        match self.reading.config.layers().find_map(|layer| Some((layer, layer.names.find(name)?)))
+        {
+            Some((layer, index)) => Some(self.declared(layer, index)),
+            None if called
+                && name.ends_with(|c: char| c.is_ascii_digit())
+                && self.lists_names() =>
+            {
+                self.partial(name)
+            }
+            None => None,
+        }
     }
 
     fn similar(&self, name: &str, found: &mut Vec<String>) {
@@ -227,24 +277,21 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
     fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {
         match self.linker.callees.get(function as usize) {
             Some(&Callee::Host(name, function, config)) => {
-                let (form, written) = function
-                    .forms
-                    .iter()
-                    .find_map(|form| Some((form, form.signature.fit(arguments)?)))?;
-                let Body::Formula(definition) = &form.body else {
-                    return Some(self.host_overload(form, name, written));
-                };
-                let config = definition.config.as_deref().unwrap_or(config);
-                Some(self.formula_overload(
-                    Reading {
-                        settings: &definition.settings,
-                        ..Reading::of(&definition.text, config)
-                    },
-                    name,
-                ))
+                self.linker.overload(name, function, config, arguments)
             }
-            Some(&Callee::Itself(reading)) => (arguments.len() == reading.text.inputs.len())
-                .then(|| self.formula_overload(reading, "eval")),
+            Some(&Callee::Itself(reading)) => {
+                (arguments.len() == reading.text.inputs.len()).then(|| {
+                    self.linker.formula_overload(Job {
+                        reading,
+                        name: "eval".into(),
+                        partials: Vec::new(),
+                    })
+                })
+            }
+            Some(&Callee::Partial(function, position)) => {
+                let function = self.overload(function, arguments)?;
+                self.linker.partial_of(&function, position, arguments)
+            }
             // A function that is yet to be resolved takes anything.
             None => Some(Overload {
                 index: function,
@@ -264,6 +311,11 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
                 .map(|form| form.signature.describe())
                 .collect::<Vec<_>>()
                 .join(" or "),
+            Callee::Partial(function, position) => alloc::format!(
+                "{}, and needs a derivative by argument {}",
+                self.describe(*function),
+                position + 1
+            ),
             Callee::Itself(reading) => {
                 alloc::format!("one number for each of the {} inputs", reading.text.inputs.len())
             }
@@ -272,7 +324,7 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
 
     fn itself(&mut self) -> Option<u32> {
         self.lists_names()
-            .then(|| self.callee(Callee::Itself(Reading { derivatives: &[], ..self.reading })))
+            .then(|| self.callee(Callee::Itself(Reading { is_derived: false, ..self.reading })))
     }
 
     fn assigned(&mut self, kind: Type, input: u32, _: Span) {

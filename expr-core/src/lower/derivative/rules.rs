@@ -1,8 +1,9 @@
-//! The derivative of each primitive.
+//! The derivative of each primitive. A rule is linear in `d`, and in its products and quotients
+//! zero times anything is zero.
 
-use super::Term;
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
+use crate::lower::Term;
 use crate::number::{Binary, Unary, portable_binary, portable_unary};
 
 use Binary::{Eq, Shl};
@@ -68,16 +69,18 @@ pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
         portable_binary!() => binary(op.platform()),
         Binary::Add => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| d)),
         Binary::Sub => both(rule!(|_, _, _, d| d), rule!(|_, _, _, d| -d)),
-        Binary::Mul | Binary::Scale => both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d)),
-        Binary::Div | Binary::Unscale => {
+        Binary::Mul | Binary::ChainMul | Binary::Scale => {
+            both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d))
+        }
+        Binary::Div | Binary::ChainDiv | Binary::Unscale => {
             both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -y * d / b))
         }
         Binary::Rem => {
             both(rule!(|_, _, _, d| d), rule!(|a, b, y, d| -((a - y) / b).apply(Unary::Round) * d))
         }
         Binary::Pow => both(
-            rule!(|a, b, _, d| b.select(b * a.pow(b - 1.0), b) * d),
-            rule!(|a, _, y, d| y.select(y * a.apply(Log), y) * d),
+            rule!(|a, b, _, d| b * a.pow(b - 1.0) * d),
+            rule!(|a, _, y, d| y * a.apply(Log) * d),
         ),
         Binary::Atan2 => both(
             rule!(|a, b, _, d| b * d / (a * a + b * b)),
@@ -85,7 +88,7 @@ pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
         ),
         Binary::Hypot => both(rule!(|a, _, y, d| a / y * d), rule!(|_, b, y, d| b / y * d)),
         Binary::Root => both(
-            rule!(|x, n, y, d| y / (n * x) * d),
+            rule!(|x, n, y, d| y.unchecked(Binary::Div, n * x) * d),
             rule!(|x, n, y, d| -y * x.apply(Abs).apply(Log) / (n * n) * d),
         ),
         Shl => [Some(rule!(|_, n, _, d| d.with(Shl, n))), None],
