@@ -76,6 +76,7 @@ mod manual {
         Embedding "docs/embedding.md"
         Language "docs/language.md"
         Macros "docs/macros.md"
+        Mistakes "docs/mistakes.md"
         Safety "docs/safety.md"
     }
 }

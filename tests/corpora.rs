@@ -42,3 +42,22 @@ fn exprtk_2023_extended() {
 fn exprtk_2025() {
     every_line_gives_one("exprtk-2025/exprtk_functional_test.txt", Dialect::ExprTk2025, 10_575);
 }
+
+/// The few warnings are for what the lines test on purpose, such as `1 < 2 < 3` and `6/2(1+2)`.
+#[test]
+#[ignore = "needs the corpora"]
+fn warnings_are_rare() {
+    for (file, dialect, most) in [
+        ("exprtk-2023/exprtk_functional_test.txt", Dialect::ExprTk, 5),
+        ("exprtk-2023/exprtk_functional_ext_test.txt", Dialect::ExprTk, 0),
+        ("exprtk-2025/exprtk_functional_test.txt", Dialect::ExprTk2025, 19),
+    ] {
+        let compiler = compilers().remove(0).dialect(dialect);
+        let warns = |line: &&str| {
+            compiler.compile(line, &NAMES).is_ok_and(|formula| !formula.warnings().is_empty())
+        };
+        let text = corpus(file);
+        let warned: Vec<_> = text.lines().filter(warns).collect();
+        assert!(warned.len() <= most, "{warned:#?}");
+    }
+}

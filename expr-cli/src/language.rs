@@ -42,6 +42,7 @@ impl Language {
         if options.ignore_assert {
             compiler = compiler.disable(Feature::Assertions);
         }
+        compiler = options.allow.iter().copied().fold(compiler, Compiler::allow);
         let notation = Notation { decimal_separator, list_separator };
         let tokenizer = Tokenizer::new(dialect).separators(decimal_separator, list_separator);
         Ok(Self { compiler, dialect, notation, seed, tokenizer, allowed: options.allow.clone() })

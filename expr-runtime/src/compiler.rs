@@ -156,6 +156,19 @@ impl<T: Number> Compiler<T> {
         self.with(|config| config.settings.switches.push((feature.into(), true)))
     }
 
+    /// Gives no warnings of this kind. Errors cannot be allowed.
+    ///
+    /// ```
+    /// use exprforge::{Compiler, DiagnosticKind};
+    ///
+    /// let compiler = Compiler::<f64>::new().allow(DiagnosticKind::AmbiguousProduct);
+    /// assert!(compiler.compile("1/2x", &["x"])?.warnings().is_empty());
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn allow(self, kind: DiagnosticKind) -> Self {
+        self.with(|config| config.settings.silenced.insert(kind))
+    }
+
     /// Off, nothing is folded or merged: for the tests that the optimiser changes no result.
     #[doc(hidden)]
     pub fn optimise(self, on: bool) -> Self {

@@ -20,3 +20,4 @@ mod size;
 #[cfg(feature = "serde")]
 mod storage;
 mod symbols;
+mod typed;

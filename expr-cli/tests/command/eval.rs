@@ -156,6 +156,19 @@ fn json_has_every_failure() {
 }
 
 #[test]
+fn a_fix_shows_the_corrected_text() {
+    assert_eq!(json_of(&["1 +\n|x|", "x=1"]).1["errors"][0]["fix"], "1 +\nabs(x)");
+    assert_eq!(json_of(&["x//2", "x=1"]).1["warnings"][0]["fix"], "floor(x/2)");
+    assert_eq!(json_of(&["x & 4; q", "x=1"]).1["warnings"][0]["kind"], "NumberAsTruth");
+    pipe(&[], "n := 3\n2 n!").reports(COMPILE, &["fix: 2 fact(n)"]);
+}
+
+#[test]
+fn a_value_can_have_a_name_in_backticks() {
+    run(&["eval", "2 `flow rate`", "`flow rate`=4"]).prints(&["8"]);
+}
+
+#[test]
 fn users_text_cannot_steer_the_terminal() {
     let text = "\x1B[2J\x07\u{9B}\u{202E}";
     let literal = format!("'{text}'");

@@ -22,6 +22,7 @@ macro_rules! formula {
 
 mod added;
 mod complex;
+pub(crate) mod foreign;
 mod fparser;
 mod scalar;
 mod special;
@@ -59,8 +60,24 @@ pub struct Builtin {
     pub(crate) orders_strings: bool,
     /// A wrong number of arguments that other tools take, and advice for it.
     pub(crate) arity_advice: Option<(usize, &'static str)>,
+    pub(crate) pitfall: Pitfall,
     /// What to write for it in the dialects that lack it.
     elsewhere: Option<&'static str>,
+}
+
+/// How a call can be valid, and yet mean something else to one who knows other tools.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pitfall {
+    None,
+    /// The value goes between its bounds, and not before them.
+    ValueInMiddle,
+    /// It gives one number, where the function of this name works element by element.
+    Reduces {
+        elementwise: &'static str,
+    },
+    /// ExprTk 2023 takes the step first.
+    StartThenStep,
+    DecimalInSpreadsheets,
 }
 
 /// How firmly a built-in holds its name against the user's.
@@ -108,6 +125,13 @@ pub(crate) enum Shape {
     /// `3` (vector of three), `E` (scalar, or each element in turn), `rr` (range) and `o` (sort
     /// order). `T*` is one or more scalars and vectors, and `N*` one or more scalars.
     Forms(&'static [&'static str]),
+}
+
+impl Shape {
+    /// Whether it sums up a vector, or as many numbers as it is given.
+    pub(crate) fn summarises(self) -> bool {
+        matches!(self, Self::Aggregate | Self::Forms([_, "N*"]))
+    }
 }
 
 /// Emits a result from the arguments.
@@ -170,6 +194,7 @@ impl Builtin {
             starts_statement: false,
             orders_strings: false,
             arity_advice: None,
+            pitfall: Pitfall::None,
             elsewhere: None,
         }
     }
@@ -212,6 +237,10 @@ impl Builtin {
 
     const fn if_given(self, count: usize, advice: &'static str) -> Self {
         Self { arity_advice: Some((count, advice)), ..self }
+    }
+
+    const fn pitfall(self, pitfall: Pitfall) -> Self {
+        Self { pitfall, ..self }
     }
 
     const fn elsewhere(self, advice: &'static str) -> Self {

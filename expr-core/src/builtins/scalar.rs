@@ -2,7 +2,7 @@
 
 use super::{
     ALL, Angle, Builtin, CONTROL, Claim, Definition, EXPRTK, FPARSER, FPARSER_2, FPARSER_4,
-    Intrinsic, LOGIC, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING,
+    Intrinsic, LOGIC, Pitfall, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING,
 };
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
@@ -42,16 +42,16 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["roundn"], "x, places", EXPRTK, Two(Roundn), "Rounds to decimal places, which may be negative").reserved(),
     Builtin::new(&["round"], "x [, places]", TINYEXPR, Formula(round), "Rounds to decimal places, which may be negative").shape(Shape::Numbers(1, 2)),
     Builtin::new(&["mod"], "x, y", EXPRTK, Two(Rem), "The remainder, with the sign of x").reserved(),
-    Builtin::new(&["clamp"], "low, x, high", EXPRTK, formula!(|low, x, high| clamp(low, x, high)), "x, kept between the bounds").reserved(),
+    Builtin::new(&["clamp"], "low, x, high", EXPRTK, formula!(|low, x, high| clamp(low, x, high)), "x, kept between the bounds").reserved().pitfall(Pitfall::ValueInMiddle),
     Builtin::new(&["clamp"], "x, from, to", TINYEXPR, formula!(|x, from, to| clamp(from.with(Min, to), x, from.with(Max, to))), "x, kept between the bounds"),
-    Builtin::new(&["iclamp"], "low, x, high", EXPRTK, formula!(|low, x, high| inverse_clamp(low, x, high)), "x, or the nearer bound if x lies between them").reserved(),
-    Builtin::new(&["inrange"], "low, x, high", EXPRTK, formula!(|low, x, high| low.at_most(x).with(And, x.at_most(high))), "Whether low <= x <= high, for numbers or strings").reserved().orders_strings(),
+    Builtin::new(&["iclamp"], "low, x, high", EXPRTK, formula!(|low, x, high| inverse_clamp(low, x, high)), "x, or the nearer bound if x lies between them").reserved().pitfall(Pitfall::ValueInMiddle),
+    Builtin::new(&["inrange"], "low, x, high", EXPRTK, formula!(|low, x, high| low.at_most(x).with(And, x.at_most(high))), "Whether low <= x <= high, for numbers or strings").reserved().orders_strings().pitfall(Pitfall::ValueInMiddle),
     Builtin::new(&["equal"], "x, y", EXPRTK, formula!(|x, y| nearly_equal(x, y)), "Whether abs(x - y) <= max(1, abs(x), abs(y)) * epsilon").reserved(),
     Builtin::new(&["not_equal", "nequal"], "x, y", EXPRTK, formula!(|x, y| nearly_equal(x, y).not()), "The opposite of `equal`").reserved(),
     Builtin::new(&["isnan"], "x", SHARED, formula!(|x| x.with(Ne, x)), "Whether x is NaN"),
 
-    Builtin::new(&["min"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Min, Min)), "The smallest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
-    Builtin::new(&["max"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved(),
+    Builtin::new(&["min"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Min, Min)), "The smallest, or NaN if any is NaN").shape(Shape::Aggregate).reserved().pitfall(Pitfall::Reduces { elementwise: "minimum" }),
+    Builtin::new(&["max"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved().pitfall(Pitfall::Reduces { elementwise: "maximum" }),
     Builtin::new(&["min"], "x, y", FPARSER_2, Two(Min), "The smaller, or NaN if either is NaN"),
     Builtin::new(&["max"], "x, y", FPARSER_2, Two(Max), "The larger, or NaN if either is NaN"),
     Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum").shape(Shape::Aggregate).reserved(),
@@ -65,7 +65,7 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["hypot"], "x, y", EXPRTK | FPARSER_4, Two(Hypot), "sqrt(x^2 + y^2), without overflow on the way").reserved(),
     Builtin::new(&["exp"], "x", ALL, One(Exp), "e^x").reserved(),
     Builtin::new(&["expm1"], "x", EXPRTK, One(Expm1), "e^x - 1, accurate for small x").reserved(),
-    Builtin::new(&["log"], "x", BOTH, One(Log), "The natural logarithm").reserved().elsewhere("write `LN` for the natural logarithm, or `LOG10`"),
+    Builtin::new(&["log"], "x", BOTH, One(Log), "The natural logarithm").reserved().elsewhere("write `LN` for the natural logarithm, or `LOG10`").pitfall(Pitfall::DecimalInSpreadsheets),
     Builtin::new(&["ln"], "x", SHARED, One(Log), "The natural logarithm").elsewhere("write `log` for the natural logarithm"),
     Builtin::new(&["log1p"], "x", EXPRTK, One(Log1p), "log(1 + x), accurate for small x").reserved(),
     Builtin::new(&["log2"], "x", EXPRTK | FPARSER_4, One(Log2), "The logarithm to base 2").reserved(),

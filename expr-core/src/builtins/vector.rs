@@ -1,7 +1,7 @@
 //! ExprTk's vector package. A range is taken out of the arguments before a definition sees them.
 
 use super::scalar::combine;
-use super::{Builtin, Definition, EXPRTK, Shape, WRITING, occurrences};
+use super::{Builtin, Definition, EXPRTK, Pitfall, Shape, WRITING, occurrences};
 use crate::eval::vector::{Reduction, Routine};
 use crate::lower::Term;
 use crate::number::Binary;
@@ -47,7 +47,7 @@ pub(super) const TABLE: &[Builtin] = &[
     entry(&["nth_element"], MOVED, MOVES, formula!(|v, n| v.run(Routine::NthElement, None, &[n])), "Puts at r0 + n what sorting would, with nothing larger before it and nothing smaller after"),
     entry(&["sort"], "v [, order] [, r0, r1]", &["W", "Wo", "Wrr", "Worr"], Formula(sort), "Sorts in 'ascending' (the default) or 'descending' order, with NaN last"),
     entry(&["assign"], "v, value [, r0, r1 [, stride]]", &["WT", "WTrr", "WTrrT"], Formula(assign), "Sets the elements to a value"),
-    entry(&["iota"], "v [, r0, r1], start [, step]", &["WT", "WTT", "WrrT", "WrrTT"], Formula(iota), "Sets the elements to start, start + step and so on; the step defaults to 1"),
+    entry(&["iota"], "v [, r0, r1], start [, step]", &["WT", "WTT", "WrrT", "WrrTT"], Formula(iota), "Sets the elements to start, start + step and so on; the step defaults to 1").pitfall(Pitfall::StartThenStep),
     entry(&["axpy"], "a, x, y [, r0, r1]", &["TVW", "TVWrr"], formula!(|a, x, y| y.store(a * x + y)), "y := a x + y"),
     entry(&["axpby"], "a, x, b, y [, r0, r1]", &["TVTW", "TVTWrr"], formula!(|a, x, b, y| y.store(a * x + b * y)), "y := a x + b y"),
     entry(&["axpyz"], "a, x, y, z [, r0, r1]", &["TVVW", "TVVWrr"], formula!(|a, x, y, z| z.store(a * x + y)), "z := a x + y"),

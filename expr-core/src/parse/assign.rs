@@ -27,6 +27,7 @@ impl Parser<'_> {
             }
             _ if right.kind_of() == Type::String && self.infer(left, Type::String) => Kind::Invalid,
             (Target::Whole(Type::Vector, place), op) => {
+                self.check_choice_for_elements(&right);
                 let (elements, mut value) = (self.builder.vector(place), self.number(right));
                 if let Some(op) = op {
                     value = self.builder.binary(op, elements, value);

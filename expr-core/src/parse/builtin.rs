@@ -102,6 +102,7 @@ impl Parser<'_> {
 
     /// Replaces the operands from `first` on by the result of a built-in.
     pub(super) fn call_builtin(&mut self, builtin: &Builtin, first: usize, name: Span, span: Span) {
+        self.check_call(builtin, first, name, span);
         let count = self.operands.len() - first;
         let kind = match builtin.definition_for(self.settings) {
             Definition::Unary(op)

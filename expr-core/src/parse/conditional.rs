@@ -1,12 +1,14 @@
 //! The grammar of everything that chooses: `if`, `?:`, `switch`, `[*]` and lazy logic.
 
 use super::expression::Reach;
+use super::lints::Fate;
 use super::operand::{Kind, Operand};
 use super::{Parse, Parser, Stop};
 use crate::builtins::Builtin;
 use crate::ir::Op;
 use crate::lower::Num;
 use crate::report::{DiagnosticKind, Span};
+use crate::scope::Type;
 use crate::settings::Feature;
 use crate::syntax::{Bracket, Keyword, Level, Operator, TokenKind};
 
@@ -15,7 +17,8 @@ const IF_ARITY: &str = "the function `if` takes 3 arguments: a condition and two
 impl Parser<'_> {
     /// `condition "?" expression ":" expression`, with the condition on the stack.
     pub(super) fn ternary(&mut self) -> Parse {
-        let start = self.top().span;
+        let (start, is_of_vector) = (self.top().span, self.top().kind_of() == Type::Vector);
+        let (first_mark, mut marks) = (self.token.span, [self.token.span; 2]);
         self.open_conditional();
         while self.at(TokenKind::Question) {
             let question = self.advance();
@@ -25,12 +28,15 @@ impl Parser<'_> {
             self.expression_to(Reach::Branch)?;
             self.note_top_group();
             self.close_branch();
-            self.expect(TokenKind::Colon, "`:` and the other branch")?;
+            marks = [question, self.expect(TokenKind::Colon, "`:` and the other branch")?];
             self.expression_to(Reach::Alternative)?;
         }
         self.note_top_group();
         self.close_conditional(true, start);
         self.top().level = Level::Conditional;
+        if is_of_vector {
+            self.check_choice(start, if marks[0] == first_mark { &marks } else { &[] });
+        }
         Ok(())
     }
 
@@ -95,12 +101,14 @@ impl Parser<'_> {
     pub(super) fn if_statement(&mut self) -> Parse {
         let start = self.token.span;
         self.open_conditional();
-        let mut is_first = true;
+        let (mut is_first, mut vector) = (true, None);
         let has_else = loop {
             let keyword = self.advance();
             let opener = self.expect(TokenKind::Open(Bracket::Round), "`(` and a condition")?;
             self.expression()?;
             if self.at(TokenKind::Separator) {
+                vector = Some(self.top().span)
+                    .filter(|_| is_first && self.top().kind_of() == Type::Vector);
                 self.function_branches(keyword, opener)?;
                 break true;
             }
@@ -117,6 +125,9 @@ impl Parser<'_> {
             }
         };
         self.close_conditional(has_else, start);
+        if let Some(condition) = vector {
+            self.check_choice(condition, &[start]);
+        }
         if !is_first {
             self.continue_after_semicolon();
         }
@@ -141,7 +152,7 @@ impl Parser<'_> {
         if self.at(TokenKind::Open(Bracket::Curly)) {
             self.statement_block()
         } else {
-            self.expression()
+            self.expression().map(|()| self.check_statement(Fate::Nested))
         }
     }
 

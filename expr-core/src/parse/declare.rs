@@ -273,6 +273,7 @@ impl Parser<'_> {
     /// Copies the vector on top of the stack. Says whether it is known to cover all elements.
     fn set_from_vector(&mut self, place: Place) -> bool {
         let source = self.pop();
+        self.check_choice_for_elements(&source);
         let Kind::Number(vector @ Num::Vector(_)) = source.kind else {
             if !source.is_invalid() && !self.infer(source, Type::Vector) {
                 let message = format!(

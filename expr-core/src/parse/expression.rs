@@ -119,6 +119,9 @@ impl Parser<'_> {
             self.ready_operands(base, reach);
         }
         let span = self.token.span;
+        if span.start > self.previous.end + 2 {
+            self.check_comment();
+        }
         match self.token.kind {
             TokenKind::Operator(operator)
                 if reach != Reach::Exponent || operator == Operator::Pow =>
@@ -132,7 +135,7 @@ impl Parser<'_> {
                 false
             }
             _ => {
-                let is_product = reach != Reach::Exponent && self.is_implicit_product();
+                let is_product = reach != Reach::Exponent && self.is_implicit_product(base);
                 if is_product {
                     self.infix(base, Operator::Mul, span);
                 }
@@ -207,7 +210,7 @@ impl Parser<'_> {
     }
 
     /// Whether the next token starts a factor that has no `*` before it.
-    fn is_implicit_product(&mut self) -> bool {
+    fn is_implicit_product(&mut self, base: usize) -> bool {
         let follows_statement = self.previous.end == self.statement_end;
         let starts_factor = match self.token.kind {
             TokenKind::Name => !self.at_const() && !self.at_statement_function(follows_statement),
@@ -241,6 +244,8 @@ impl Parser<'_> {
             self.report(finding.help("put an operator between them"));
         } else if follows_statement || self.on_new_line() {
             self.warn_of_semicolon("it multiplies what comes before it");
+        } else {
+            self.check_product(base);
         }
         if let Some(trace) = &mut self.trace {
             trace.products.push(self.token.span.start);

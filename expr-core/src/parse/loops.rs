@@ -2,6 +2,7 @@
 
 use alloc::format;
 
+use super::lints::Fate;
 use super::operand::Kind;
 use super::{Parse, Parser};
 use crate::ir::{Op, Place};
@@ -78,6 +79,7 @@ impl Parser<'_> {
     fn discarded_before(&mut self, end: TokenKind) -> Parse {
         if !self.at(end) {
             self.expression()?;
+            self.check_statement(Fate::Dropped);
             self.operands.pop();
         }
         Ok(())

@@ -16,6 +16,7 @@ mod definition;
 mod errors;
 mod expression;
 mod host;
+mod lints;
 mod loops;
 mod name;
 mod number;
@@ -28,6 +29,7 @@ mod successor;
 mod validate;
 mod vector;
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::vec::Vec;
@@ -209,6 +211,12 @@ struct Parser<'a> {
     plain_semicolon: u32,
     /// The latest token that a `;` may be missing before.
     latest_gap: Option<Span>,
+    /// The latest `|` that closes an absolute value.
+    latest_bar: u32,
+    /// The latest comment that was looked at.
+    latest_comment: u32,
+    /// The warning about the latest vector that chose between numbers, in case elements are wanted.
+    latest_choice: Option<Box<Finding>>,
 
     depth: usize,
     stack: StackGauge,
@@ -256,6 +264,9 @@ impl<'a> Parser<'a> {
             declaration_end: u32::MAX,
             plain_semicolon: u32::MAX,
             latest_gap: None,
+            latest_bar: u32::MAX,
+            latest_comment: u32::MAX,
+            latest_choice: None,
             depth: 0,
             stack: StackGauge::start(),
             errors: Vec::new(),

@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 use super::operand::{Kind, Operand, Target, Text};
 use super::{Parse, Parser, Purpose};
 use crate::Dialect;
-use crate::builtins::{self, Builtin};
+use crate::builtins::{self, Builtin, foreign};
 use crate::ir::{Literal, Place};
 use crate::lower::Num;
-use crate::report::suggest::Nearest;
-use crate::report::{DiagnosticKind, Finding, Span, is_line_break};
+use crate::report::suggest::{Nearest, is_slip};
+use crate::report::{DiagnosticKind, Finding, Fix, Position, Span, is_line_break};
 use crate::scope::{Symbol, Type};
 use crate::settings::{Feature, Settings};
 use crate::syntax::{Bracket, Grammar, Keyword, Lexer, Token, TokenKind, narrow, unquoted};
@@ -280,10 +280,38 @@ impl Parser<'_> {
         self.operands.push(Operand::new(value, span).with_target(target));
     }
 
+    /// Where `name` is declared in brackets that close before `mention`.
+    fn ended_declaration(&self, name: &str, mention: Span) -> Option<Span> {
+        let (mut depth, mut declaration) = (0_i32, None);
+        for token in self.lexer.tokens().take_while(|token| token.span.start < mention.start) {
+            match (token.kind, declaration) {
+                (TokenKind::Open(_), _) => depth += 1,
+                (TokenKind::Close(_), Some((span, level))) if depth == level => return Some(span),
+                (TokenKind::Close(_), _) => depth -= 1,
+                (TokenKind::Keyword(Keyword::Var), None)
+                    if unquoted(self.text(self.lexer.token_at(token.span.end).span)) == name =>
+                {
+                    declaration = Some((token.span, depth));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
     #[cold]
     fn unknown(&mut self, name: &str, span: Span, called: bool) {
         if self.abandoned || self.purpose == Purpose::Trial {
             self.error(DiagnosticKind::UnknownName, span, "");
+            return;
+        }
+        if let Some(declaration) = self.ended_declaration(name, span) {
+            let Position { line, column } = Position::of(self.source, declaration.start as usize);
+            let message = format!("{} is out of scope here", self.quoted(span));
+            let help = format!(
+                "its `var` at line {line}, column {column} lasts only to the end of its block; declare it before the block"
+            );
+            self.report(Finding::new(DiagnosticKind::UnknownName, span, message).help(help));
             return;
         }
         let dialect = self.settings.dialect;
@@ -302,7 +330,10 @@ impl Parser<'_> {
         if self.grammar.statements {
             Keyword::ALL.iter().for_each(|keyword| nearest.consider(keyword.spelling()));
         }
-        let nearest = nearest.finish();
+        // What another tool calls a function is no misspelling.
+        let is_foreign = called && foreign::translations(name, false).next().is_some();
+        let nearest =
+            nearest.finish().filter(|nearest| !is_foreign || nearest.eq_ignore_ascii_case(name));
 
         let shown = self.quoted(span);
         let differs_in_case =
@@ -321,7 +352,10 @@ impl Parser<'_> {
                 Finding::new(DiagnosticKind::UnknownName, span, format!("unknown {what} {shown}"))
             }
         };
-        finding.help = match Builtin::substitute(name, dialect) {
+        let slip =
+            nearest.as_deref().filter(|nearest| is_slip(name, nearest) && self.text(span) == name);
+        finding = finding.propose(slip.map(|meant| Fix::NOTHING.replace(span, meant)));
+        finding.help = match Builtin::substitute(name, dialect).or_else(|| foreign::advice(name)) {
             Some(advice) => Some(advice.into()),
             _ if finding.kind == DiagnosticKind::OtherDialect => None,
             _ => nearest.map(|nearest| format!("did you mean `{nearest}`?")),

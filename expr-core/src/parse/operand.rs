@@ -17,6 +17,8 @@ pub(super) struct Operand {
     pub(super) span: Span,
     /// The level of its outermost operator.
     pub(super) level: Level,
+    /// Where that operator starts.
+    pub(super) symbol: u32,
     /// Whether it is the keyword `true` or `false`.
     pub(super) is_truth_word: bool,
     /// See [`Parser::hold`].
@@ -95,6 +97,7 @@ impl Operand {
             target: Target::None,
             span,
             level: Level::Operand,
+            symbol: 0,
             is_truth_word: false,
             held: None,
         }

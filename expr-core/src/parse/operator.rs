@@ -32,6 +32,7 @@ impl Parser<'_> {
             Action::Infix(operator) | Action::Lazy(operator) => {
                 let left = self.pop();
                 self.note_group(&left, level);
+                self.check_operation(operator, &left, &right, symbol);
                 span = left.span.to(span);
                 self.builder.site = span;
                 match action {
@@ -58,7 +59,7 @@ impl Parser<'_> {
             }
         };
         let mut result = Operand::new(kind, span);
-        result.level = level;
+        (result.level, result.symbol) = (level, symbol.start);
         self.operands.push(result);
     }
 

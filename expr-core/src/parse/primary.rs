@@ -198,7 +198,11 @@ impl Parser<'_> {
         {
             self.advance();
         }
-        self.eat(TokenKind::Separator)
+        let found = self.eat(TokenKind::Separator);
+        if found && self.at(TokenKind::Number) && self.is_decimal_comma(self.previous) {
+            self.check_digit_group();
+        }
+        found
     }
 
     /// Takes the operands from `first` on off the stack.

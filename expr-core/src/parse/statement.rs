@@ -4,6 +4,7 @@ use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::lints::Fate;
 use super::operand::{Kind, Operand, Target};
 use super::{Parse, Parser, Role, Stop};
 use crate::ir::{Argument, Callee, Op};
@@ -29,6 +30,12 @@ impl Parser<'_> {
                 let mistake = self.token.span.start;
                 self.go_to(start);
                 self.recover(mistake, if is_declaration { self.locals.len() } else { visible });
+            } else {
+                self.check_statement(if self.at(TokenKind::End) {
+                    Fate::Result
+                } else {
+                    Fate::Dropped
+                });
             }
             if self.at(TokenKind::End) || self.abandoned {
                 return if self.at(TokenKind::End) { outcome } else { Err(Stop) };
@@ -89,6 +96,11 @@ impl Parser<'_> {
             self.operands.pop();
             self.expression()?;
             self.end_of_statement(false)?;
+            self.check_statement(match self.at_end_of_statements() {
+                false => Fate::Dropped,
+                true if self.loops.is_empty() && self.conditionals.is_empty() => Fate::Result,
+                true => Fate::Nested,
+            });
         }
         Ok(())
     }
@@ -185,11 +197,15 @@ impl Parser<'_> {
         } else {
             let opener = self.expect(TokenKind::Open(Bracket::Round), "`(` or `{`")?;
             self.expression()?;
+            let is_alone = !self.at(TokenKind::Separator) && !self.at(TokenKind::Semicolon);
             while self.next_item() {
                 self.operands.pop();
                 self.expression()?;
             }
             self.close(Bracket::Round, opener)?;
+            if is_alone {
+                self.check_sequence(start);
+            }
         }
         self.leave_block(start, visible);
         Ok(())

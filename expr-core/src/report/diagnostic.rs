@@ -63,8 +63,8 @@ impl Finding {
 
 /// One error or warning.
 ///
-/// It displays as its message, the formula's line with a caret, and where they are known, advice
-/// and the corrected line.
+/// It displays as its message, the formula's line with a caret, and advice where there is any.
+/// With `{:#}`, the corrected line follows.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Diagnostic {
     finding: Finding,
@@ -132,7 +132,9 @@ impl Diagnostic {
             write!(f, "\n{}", file.map_or(excerpt, |file| excerpt.in_file(file)))?;
         }
         self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {}", Printable(help)))?;
-        self.fix().map_or(Ok(()), |fix| write!(f, "\nfix: {}", fix.preview(&self.source)))
+        self.fix()
+            .filter(|_| f.alternate())
+            .map_or(Ok(()), |fix| write!(f, "\nfix: {}", fix.preview(&self.source)))
     }
 }
 

@@ -29,6 +29,11 @@ impl Fix {
         self.replace(Span::new(offset, offset), text)
     }
 
+    /// Puts text on both sides of `span`.
+    pub(crate) fn wrap(self, span: Span, before: impl Into<String>, after: &str) -> Self {
+        self.insert(span.start, before).insert(span.end, after)
+    }
+
     /// Each range of bytes in the source, with the text that replaces it. The ranges are in order
     /// and do not overlap. An empty one is an insertion.
     pub fn edits(&self) -> impl ExactSizeIterator<Item = (Range<usize>, &str)> {

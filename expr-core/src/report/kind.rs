@@ -95,6 +95,11 @@ impl DiagnosticKind {
         Self::Encoding,
     ];
 
+    /// Whether it is one of the [`WARNINGS`](Self::WARNINGS).
+    pub fn is_warning(self) -> bool {
+        Self::WARNINGS.contains(&self)
+    }
+
     /// The kind of warning with this name, which may also be written as `chained_comparison` or
     /// `chained-comparison`.
     pub fn warning_named(name: &str) -> Option<Self> {

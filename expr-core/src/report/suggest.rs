@@ -69,3 +69,21 @@ fn edit_distance(a: &[char], b: &[char]) -> usize {
     }
     previous[b.len()]
 }
+
+/// Whether `typed` is surely a slip of the fingers for `meant`, which is near it: the same letters,
+/// or all but an inner one. `sind` is no slip for `sin`, nor `vel_x` for `vel_y`.
+pub fn is_slip(typed: &str, meant: &str) -> bool {
+    let (typed, meant) = (folded(typed), folded(meant));
+    let digits = |name: &[char]| name.iter().filter(|c| c.is_numeric()).collect::<String>();
+    let is_among = |some: &[char], all: &[char]| some.iter().all(|letter| all.contains(letter));
+    let lacks_inner =
+        typed.len() < meant.len() && (typed.first(), typed.last()) == (meant.first(), meant.last());
+    let is_near = typed.len() > 2
+        && typed.len().max(meant.len()) <= Nearest::LONGEST
+        && edit_distance(&typed, &meant) == 1;
+    typed == meant
+        || is_near
+            && digits(&typed) == digits(&meant)
+            && is_among(&typed, &meant)
+            && (lacks_inner || is_among(&meant, &typed))
+}

@@ -52,15 +52,15 @@ impl<T: Number> Formula<T> {
 
         let mut printer = Printer {
             source: &text.source,
+            lexer: Lexer::new(&text.source, &config.settings),
             out: String::new(),
             previous: None,
             is_tight: true,
             depth: 0,
         };
-        for token in Lexer::new(&text.source, &config.settings).tokens() {
+        for token in printer.lexer.tokens() {
             printer.gap(token, count(&trace.products, token.span.start) > 0);
-            printer.out.extend(core::iter::repeat_n('(', count(&starts, token.span.start)));
-            printer.token(token);
+            printer.token(token, count(&starts, token.span.start));
             printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
         }
         printer.out
@@ -69,6 +69,7 @@ impl<T: Number> Formula<T> {
 
 struct Printer<'a> {
     source: &'a str,
+    lexer: Lexer<'a>,
     out: String,
     previous: Option<Token>,
     /// No blank follows the previous token.
@@ -118,21 +119,31 @@ impl Printer<'_> {
         });
     }
 
-    fn token(&mut self, token: Token) {
+    /// Writes a token that so many groups start with.
+    fn token(&mut self, token: Token, groups: usize) {
         use TokenKind::*;
         let text = &self.source[token.span.range()];
         let follows_operand = self.previous.is_some_and(|previous| match previous.kind {
             Keyword(keyword) => matches!(keyword.spelling(), "true" | "false" | "null"),
             kind => matches!(kind, Number | Name | String | Superscript | Close(_)),
         });
+        let is_exponent = token.kind == Superscript && superscript(text).is_finite();
+        self.out.extend(is_exponent.then_some('^'));
+        self.out.extend(core::iter::repeat_n('(', groups));
         match token.kind {
             Operator(operator) if !operator.spellings().contains(&text) => {
                 self.out.push_str(operator.spellings()[0])
             }
             Keyword(keyword) => self.out.push_str(keyword.spelling()),
             MultiSwitch => self.out.push_str("[*]"),
-            Superscript if superscript(text).is_finite() => {
-                self.out += &alloc::format!("^{}", superscript(text));
+            Superscript if is_exponent => {
+                // A raised sign belongs to its digits, also where they are raised in turn.
+                let (value, next) = (superscript(text), self.lexer.token_at(token.span.end).kind);
+                let is_base = matches!(next, Superscript | Operator(self::Operator::Pow));
+                self.out += &match is_base && value.is_sign_negative() {
+                    true => alloc::format!("({value})"),
+                    false => alloc::format!("{value}"),
+                };
             }
             _ => self.out.push_str(text),
         }
@@ -142,6 +153,7 @@ impl Printer<'_> {
                 kind,
                 Open(Bracket::Round | Bracket::Square)
                     | Operator(self::Operator::Pow)
+                    | Root
                     | Tilde
                     | Bang
             ),

@@ -2,6 +2,7 @@
 
 mod calculus;
 mod optimise;
+mod review;
 mod scope;
 
 use alloc::string::String;
@@ -189,8 +190,14 @@ impl<'a, T: Number> Linker<'a, T> {
     ) -> Result<Parsed, CompileError> {
         let source = &reading.text.source;
         let mut scope = UnitScope { linker: self, reading, role };
-        parse::parse(source, role, reading.settings, &mut scope, trace)
-            .map_err(|errors| CompileError::new(source, errors))
+        match parse::parse(source, role, reading.settings, &mut scope, trace) {
+            Ok(parsed) if parsed.warnings.is_empty() || role != Role::Formula => Ok(parsed),
+            // Nobody reads the findings of a survey.
+            outcome if self.survey.is_some() => {
+                outcome.map_err(|errors| CompileError::new(source, errors))
+            }
+            outcome => review::with_fixes(outcome, reading, role),
+        }
     }
 
     /// Differentiates, folds and sweeps one unit.

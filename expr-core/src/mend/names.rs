@@ -1,0 +1,254 @@
+//! Names that other tools have, and names that are several.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::rules::Guess;
+use super::template::{Piece, arity};
+use super::tokens::{Index, OPEN, Tokens};
+use crate::builtins::{Builtin, Shape, foreign};
+use crate::report::{Fix, Span};
+use crate::syntax::{Level, TokenKind};
+
+/// A name as another language writes it.
+struct Mention<'a> {
+    name: &'a str,
+    /// From the start of its namespace or receiver to the end of the name.
+    head: Piece,
+    is_qualified: bool,
+    receiver: Option<Receiver<'a>>,
+}
+
+/// What a method is called on.
+enum Receiver<'a> {
+    /// The lexer takes `x.sqrt` for one name.
+    Variable(&'a str),
+    Operand(Piece),
+}
+
+impl<'a> Mention<'a> {
+    fn at(tokens: &Tokens<'a>, first: Index) -> Option<Self> {
+        if tokens.is(first, ".") && tokens.kind(first + 1) == TokenKind::Name {
+            let start = tokens.operand_to(first - 1, Level::Operand)?;
+            let receiver = Some(Receiver::Operand(tokens.bare((start, first - 1))));
+            return Some(Self {
+                name: tokens.text(first + 1),
+                head: (start, first + 1),
+                is_qualified: true,
+                receiver,
+            });
+        }
+        let mut last = first;
+        while foreign::is_namespace(tokens.text(last))
+            && tokens.is(last + 1, ":")
+            && tokens.is(last + 2, ":")
+        {
+            last += 3;
+        }
+        let written = tokens.text(last);
+        let is_word = tokens.kind(last) == TokenKind::Name
+            || tokens.is(last, "and or xor var")
+                && tokens.kind(last + 1) == OPEN
+                && !tokens.ends_operand(last - 1);
+        if !is_word || tokens.is_defined(written) || tokens.is(first - 1, ".") {
+            return None;
+        }
+        let method = written.rsplit_once('.').filter(|(variable, _)| tokens.is_defined(variable));
+        let name = method.map_or_else(|| foreign::unqualified(written), |(_, name)| name);
+        let receiver = method.map(|(variable, _)| Receiver::Variable(variable));
+        Some(Self {
+            name,
+            head: (first, last),
+            is_qualified: last > first || name != written,
+            receiver,
+        })
+    }
+}
+
+/// `arctan2(y, x)`, `np.sin(x)`, `math::sin(x)`, `M_PI`, `PI()`, `x.sqrt()`, `log(x, 2)`
+pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    let Mention { name, head, is_qualified, receiver } = Mention::at(tokens, at)?;
+    let (dialect, opener) = (tokens.settings.dialect, head.1 + 1);
+    let is_called = tokens.kind(opener) == OPEN;
+    let mut arguments = if is_called { tokens.items(opener)? } else { Vec::new() };
+    let count = arguments.len() + usize::from(receiver.is_some());
+    let own = Builtin::find(name, dialect).filter(|builtin| {
+        is_qualified || builtin.parameters().is_none() && is_called && count == 0
+    });
+    // C has each function again for `float` and `long double`.
+    let narrow = name.strip_suffix(['f', 'l']).filter(|_| is_called).and_then(|name| {
+        Builtin::find(name, dialect)
+            .map(usual_name)
+            .or_else(|| foreign::translations(name, false).next())
+    });
+    let is_function = |text: &str| {
+        Builtin::find(text, dialect).is_some_and(|builtin| builtin.parameters().is_some())
+    };
+    let fits = |text: &&str| match arity(text) {
+        0 if is_function(text) => is_called,
+        0 => receiver.is_none() && !(is_called && count > 0 && !is_qualified),
+        // Under the degrees setting, the conversion would be made twice.
+        wanted => wanted == count && !(tokens.settings.degrees && text.contains("deg")),
+    };
+    let text = foreign::translations(name, is_qualified)
+        .chain(own.map(usual_name))
+        .chain(narrow)
+        .find(fits)?;
+
+    let mut template = String::from(text);
+    if is_function(text) && receiver.is_some() {
+        let holes: Vec<String> = (1..=count.min(9)).map(|number| format!("${number}")).collect();
+        template = format!("{text}({})", holes.join(", "));
+    }
+    let help = format!("write `{}`", with_letters(&template));
+    let takes_list = is_called && (arity(&template) > 0 || !is_function(text) && count == 0);
+    let whole = (head.0, if takes_list { tokens.partner(opener)? } else { head.1 });
+    if arity(&template) > 0 && arity(&template) != count {
+        return None;
+    }
+    match receiver {
+        Some(Receiver::Operand(piece)) => arguments.insert(0, piece),
+        Some(Receiver::Variable(variable)) => {
+            template = template.replace("$1", variable).replace("#1", variable);
+            arguments.insert(0, head);
+        }
+        None => {}
+    }
+    tokens.rewrite(Fix::NOTHING, whole, &template, &arguments).because(help)
+}
+
+fn usual_name(builtin: &Builtin) -> &'static str {
+    builtin.names()[0]
+}
+
+fn with_letters(template: &str) -> String {
+    let letters = if arity(template) == 1 { "x" } else { "abcdefghi" };
+    letters.chars().zip(1..).fold(
+        template.replace('#', "$"),
+        |text, (letter, number): (char, u8)| {
+            text.replace(&format!("${number}"), letter.encode_utf8(&mut [0; 4]))
+        },
+    )
+}
+
+/// `xy`, `2pix`, `sinx`, `sin2x`, `xsin(x)`, `1.5x10^3`
+pub(super) fn run_together(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    const LONGEST: usize = 16;
+    const MOST_PARTS: usize = 4;
+    let word = tokens.text(at);
+    let is_known =
+        tokens.is_defined(word) || Builtin::find(word, tokens.settings.dialect).is_some();
+    if tokens.kind(at) != TokenKind::Name || word.len() > LONGEST || is_known {
+        return None;
+    }
+    let follows_number = tokens.kind(at - 1) == TokenKind::Number;
+    if let Some(digits) =
+        word.strip_prefix(['x', 'X']).filter(|rest| follows_number && is_digits(rest))
+    {
+        return Fix::NOTHING
+            .replace(tokens.span(at), format!("*{digits}"))
+            .because("write `*` for a product");
+    }
+    let is_function = |name: &str| {
+        tokens.function(name).is_some_and(|builtin| matches!(builtin.shape, Shape::Numbers(1, 1)))
+    };
+    let is_variable =
+        |name: &str| tokens.names.find(name).is_some() || matches!(name, "pi" | "π" | "e");
+    let parts =
+        (2..=MOST_PARTS).find_map(|count| split(word, count, false, &is_variable, &is_function))?;
+    let is_called = tokens.kind(at + 1) == OPEN && tokens.touches(at + 1);
+    // `sinn(x)` is a misspelling, whatever `n` is.
+    if is_called && parts[..parts.len() - 1].iter().any(|part| is_function(part)) {
+        return None;
+    }
+    let (mut text, mut closers) = (String::new(), String::new());
+    for (position, part) in parts.iter().enumerate() {
+        let is_last = position + 1 == parts.len();
+        if is_function(part) {
+            text += &core::mem::take(&mut closers);
+        }
+        text += if position == 0 || text.ends_with('(') { "" } else { "*" };
+        text += part;
+        if is_function(part) && !(is_last && is_called) {
+            text.push('(');
+            closers.push(')');
+        }
+    }
+    let last = tokens.operand_from(at, Level::Power).filter(|_| !text.ends_with('('))?;
+    let mut fix = Fix::NOTHING;
+    // A divisor or an exponent that is written as one word stays one.
+    let first = at - Index::from(follows_number && tokens.touches(at));
+    let sign = first - Index::from(tokens.is(first - 1, "- −"));
+    let is_exponent = tokens.is(sign - 1, "^ **") && (first == at || tokens.is(sign - 2, "e"));
+    if is_exponent || tokens.is(first - 1, "/ ÷") && (first == at || tokens.touches(first)) {
+        fix = fix.insert(tokens.span(first).start, "(");
+        closers.push(')');
+    }
+    let help = format!("for a product, write `{}`", parts.join(" "));
+    let help = if text.contains('(') {
+        "a function needs brackets around its argument".into()
+    } else {
+        help
+    };
+    fix.replace(tokens.span(at), text).insert(tokens.span(last).end, closers).because(help)
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `word` as `count` variables and functions, with digits only where an argument starts.
+fn split<'a>(
+    word: &'a str,
+    count: usize,
+    starts_argument: bool,
+    is_variable: &dyn Fn(&str) -> bool,
+    is_function: &dyn Fn(&str) -> bool,
+) -> Option<Vec<&'a str>> {
+    if count == 0 {
+        return word.is_empty().then(Vec::new);
+    }
+    (1..=word.len()).rev().filter_map(|len| word.split_at_checked(len)).find_map(|(part, rest)| {
+        let fits = is_variable(part) || is_function(part) || starts_argument && is_digits(part);
+        let mut parts = split(
+            Some(rest).filter(|_| fits)?,
+            count - 1,
+            is_function(part),
+            is_variable,
+            is_function,
+        )?;
+        parts.insert(0, part);
+        Some(parts)
+    })
+}
+
+/// `x_1`, `x_{1}` and `x₁`, for the variable `x1` or `x_1`.
+pub(super) fn subscript(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    let word = Some(tokens.text(at)).filter(|_| tokens.kind(at) == TokenKind::Name)?;
+    let (stem, index, span) = lowered(tokens, at).or_else(|| {
+        word.rsplit_once('_').map(|(stem, index)| (stem, index.into(), tokens.span(at)))
+    })?;
+    let name = [format!("{stem}{index}"), format!("{stem}_{index}")]
+        .into_iter()
+        .find(|name| tokens.is_defined(name))?;
+    let help = format!("did you mean `{name}`?");
+    Fix::NOTHING.replace(span, name).because(help)
+}
+
+/// The stem, the index and the span of a name such as `log_{2}` or `log₂`.
+pub(super) fn lowered<'a>(tokens: &Tokens<'a>, at: Index) -> Option<(&'a str, String, Span)> {
+    let (word, span) = (tokens.text(at), tokens.span(at));
+    if let Some(stem) = word.strip_suffix('_').filter(|_| tokens.is(at + 1, "{")) {
+        let closer = tokens.partner(at + 1)?;
+        let index =
+            &tokens.source[tokens.span(at + 1).end as usize..tokens.span(closer).start as usize];
+        return Some((stem, index.into(), tokens.spanning(at, closer)));
+    }
+    let digits = tokens.source[span.end as usize..]
+        .chars()
+        .map_while(|c| char::from_digit(u32::from(c).checked_sub('₀'.into())?, 10));
+    let index: String = digits.collect();
+    let end = span.end + (index.len() * '₀'.len_utf8()) as u32;
+    (!index.is_empty()).then_some((word, index, Span::new(span.start, end)))
+}

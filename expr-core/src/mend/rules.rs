@@ -1,0 +1,74 @@
+//! Which guesses are made for a finding.
+
+use alloc::string::String;
+
+use super::tokens::{Index, Tokens};
+use super::{calls, latex, names, numbers, operators, statements};
+use crate::report::{DiagnosticKind, Fix};
+
+/// What the text may have meant.
+pub(super) struct Guess {
+    pub(super) fix: Fix,
+    /// Advice in the place of the parser's.
+    pub(super) help: Option<String>,
+}
+
+impl Fix {
+    pub(super) fn guess(self) -> Option<Guess> {
+        Some(Guess { fix: self, help: None })
+    }
+
+    pub(super) fn because(self, help: impl Into<String>) -> Option<Guess> {
+        Some(Guess { fix: self, help: Some(help.into()) })
+    }
+}
+
+/// Recognises one habit, by a token that it has.
+pub(super) type Rule = fn(&Tokens<'_>, Index) -> Option<Guess>;
+
+/// The rules that know better than the parser's own proposal, and then the others.
+///
+/// The parser notices a habit at its token or at a neighbour, so an error tries each rule around it.
+pub(super) fn rules_for(kind: DiagnosticKind) -> (&'static [Rule], &'static [Rule]) {
+    use DiagnosticKind::*;
+    match kind {
+        Lexical | Number | Bracket | Syntax | UnknownName | Arity | OtherDialect | Type => (
+            &[
+                latex::commands,
+                statements::function_header,
+                statements::typed_declaration,
+                statements::conditional,
+                operators::spelling,
+                operators::infix,
+                operators::negation,
+                operators::postfix,
+                operators::percentage,
+                operators::bars,
+                numbers::suffix,
+                calls::logarithm,
+                calls::cast,
+                names::foreign,
+                calls::without_brackets,
+            ],
+            &[
+                statements::declaration,
+                names::run_together,
+                names::subscript,
+                numbers::digit_groups,
+                numbers::decimal_comma,
+                numbers::neighbours,
+                calls::lists,
+                statements::increment,
+                statements::leftovers,
+                statements::quotes,
+                statements::brackets,
+            ],
+        ),
+        AbsoluteBars => (&[operators::bars], &[]),
+        AmbiguousProduct => (&[], &[operators::tight_product]),
+        FloorDivision => (&[operators::floor_division], &[]),
+        Percentage => (&[operators::percentage], &[]),
+        SplitNumber => (&[], &[numbers::digit_groups]),
+        _ => (&[], &[]),
+    }
+}
