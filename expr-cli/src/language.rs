@@ -6,6 +6,7 @@ use exprforge::{Compiler, DiagnosticKind, Dialect, Feature};
 use crate::arguments::{LanguageOptions, Limit};
 use crate::failure::Failure;
 use crate::notation::Notation;
+use crate::printing::Stream;
 
 /// The native stack that a formula may use.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -17,12 +18,13 @@ pub struct Language {
     pub notation: Notation,
     pub seed: Option<u64>,
     pub tokenizer: Tokenizer,
+    pub printed: Stream,
     /// The warnings that are not given.
     pub allowed: Vec<DiagnosticKind>,
 }
 
 impl Language {
-    pub fn new(options: &LanguageOptions) -> Result<Self, Failure> {
+    pub fn new(options: &LanguageOptions, printed: Stream) -> Result<Self, Failure> {
         let &LanguageOptions { dialect, decimal_separator, list_separator, seed, .. } = options;
         let compiler =
             Compiler::new().dialect(dialect).separators(decimal_separator, list_separator);
@@ -45,7 +47,15 @@ impl Language {
         compiler = options.allow.iter().copied().fold(compiler, Compiler::allow);
         let notation = Notation { decimal_separator, list_separator };
         let tokenizer = Tokenizer::new(dialect).separators(decimal_separator, list_separator);
-        Ok(Self { compiler, dialect, notation, seed, tokenizer, allowed: options.allow.clone() })
+        Ok(Self {
+            compiler,
+            dialect,
+            notation,
+            seed,
+            tokenizer,
+            printed,
+            allowed: options.allow.clone(),
+        })
     }
 
     /// Whether the dialect has `;`, `:=` and keywords.

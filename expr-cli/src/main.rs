@@ -11,6 +11,7 @@ mod json;
 mod language;
 mod names;
 mod notation;
+mod printing;
 mod program;
 mod source;
 mod values;
@@ -24,6 +25,7 @@ use clap::{CommandFactory, Parser};
 use arguments::{Arguments, Command};
 use failure::Failure;
 use language::Language;
+use printing::Stream;
 
 fn main() -> ExitCode {
     // The main thread's stack differs between systems, and can be less than deep formulas need.
@@ -50,7 +52,12 @@ fn dispatch(words: Vec<OsString>) -> Result<(), Failure> {
         Err(error) if error.use_stderr() => return Err(error.into()),
         Err(help) => return help.print().map_err(Failure::of_output),
     };
-    let language = Language::new(&arguments.language)?;
+    let stream = match &arguments.command {
+        Some(Command::Eval(options)) if options.json => Stream::Error,
+        Some(Command::Plot(_)) => Stream::Error,
+        _ => Stream::Output,
+    };
+    let language = Language::new(&arguments.language, stream)?;
     match arguments.command {
         None => commands::repl::run(language),
         Some(Command::Eval(options)) => commands::eval::run(&language, &options),

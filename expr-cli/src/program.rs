@@ -6,6 +6,7 @@ use crate::console;
 use crate::failure::{Failure, Problem, Status};
 use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
+use crate::printing;
 use crate::source::Snippet;
 use crate::variables::{Variable, Variables};
 
@@ -57,7 +58,12 @@ impl<'a> Program<'a> {
             .filter_map(|variable| Some((variable.name.as_str(), input(variable)?)))
             .unzip();
         let table = variables.table(language.dialect, |variable| input(variable).is_none());
-        let compiler = language.compiler.clone().symbols(&table);
+        let mut compiler = language.compiler.clone().symbols(&table);
+        let is_taken = variables.iter().any(|variable| printing::is_print(&variable.name));
+        if !is_taken && printing::is_wanted(snippet.text(), &language.tokens(snippet.text())) {
+            let stream = language.printed;
+            compiler = compiler.print_to(move |text| stream.write(text));
+        }
         Ok(Self { formula: compiler.compile(snippet.text(), &names)?, snippet, inputs, table })
     }
 
@@ -75,7 +81,9 @@ impl<'a> Program<'a> {
         if let Some(token) = cancel {
             evaluation = evaluation.cancel_on(token);
         }
-        evaluation.results().map_err(|error| {
+        let results = evaluation.results();
+        printing::finish_line();
+        results.map_err(|error| {
             Failure::new(Status::Evaluation, Problem::of_evaluation(&error, self.snippet))
         })
     }

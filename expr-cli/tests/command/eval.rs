@@ -169,6 +169,25 @@ fn a_value_can_have_a_name_in_backticks() {
 }
 
 #[test]
+fn formulas_print_text_that_stays_text() {
+    run(&["eval", r"println('a\tb', x); print('\0x1B[2J\r'); 2", "x=1"]).prints(&[
+        "a\tb   1.00000",
+        "\u{FFFD}[2J ",
+        "2",
+    ]);
+    pipe(&[], "print('a'); 1\n2").prints(&["a", "1", "2"]);
+    let json = run(&["eval", "--json", "println('a'); 1"]);
+    assert_eq!((json.err.as_str(), json.out.starts_with('{')), ("a\n", true));
+    pipe(&["check", "-", "--names", "print,x"], "print('a', x)").prints(&[]);
+}
+
+#[test]
+fn print_is_still_free_as_a_name() {
+    run(&["eval", "print(2)", "print=3"]).prints(&["6"]);
+    run(&["eval", "var println := 3; println(2)"]).prints(&["6"]);
+}
+
+#[test]
 fn users_text_cannot_steer_the_terminal() {
     let text = "\x1B[2J\x07\u{9B}\u{202E}";
     let literal = format!("'{text}'");

@@ -13,7 +13,7 @@ use crate::names::{self, Unknown};
 use crate::program::Program;
 use crate::source::Source;
 use crate::variables::{Variable, Variables};
-use crate::{console, input};
+use crate::{console, input, printing};
 
 /// Each fix is followed by a compilation, and this ends them for a file with no end of mistakes.
 const MOST_FIXES: usize = 1000;
@@ -94,6 +94,7 @@ fn host(
                 let similar = || used.iter().find(|used| used.name.eq_ignore_ascii_case(name));
                 match exact.or_else(similar).map(Unknown::placeholder) {
                     Some(Some(value)) => variables.set(&language, Variable::new(name, value))?,
+                    Some(None) if printing::is_print(name) => variables.remove(name),
                     Some(None) => {
                         variables.remove(name);
                         language.compiler = language.compiler.function(name, any_function());
