@@ -138,6 +138,7 @@ impl Parser<'_> {
         if only.kind_of() == Type::Scalar
             && matches!(only.kind, Kind::Number(_))
             && !only.is_constant()
+            && !self.has_stated_type(only)
             && !self.check_choice_for_elements(only)
             && !self.warnings.last().is_some_and(is_cause)
         {

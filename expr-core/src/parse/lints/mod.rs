@@ -79,6 +79,12 @@ impl<'a> Parser<'a> {
             == Token { kind: TokenKind::Name, span: operand.span }
     }
 
+    /// Whether the operand's type was stated where it would otherwise be inferred, as `x: scalar`
+    /// does in a macro. Whoever writes that knows what it is.
+    fn has_stated_type(&self, operand: &Operand) -> bool {
+        !self.scope.lists_names() && self.scope.declares(self.text(operand.span))
+    }
+
     /// What goes between two arguments.
     fn comma(&self) -> String {
         alloc::format!("{} ", self.settings.list_separator)

@@ -145,6 +145,7 @@ impl Parser<'_> {
         if !matches!(subject.kind, Kind::Number(_))
             || is_square == (subject.kind_of() == Type::Vector)
             || self.lexer.token_at(subject.span.start).kind != TokenKind::Name
+            || is_square && self.has_stated_type(&subject)
             || !is_square && subject.target == Target::None
         {
             return;
