@@ -15,8 +15,8 @@ use expr_core::report::CompileError;
 use crate::compiled::Compiled;
 use crate::evaluation::Evaluation;
 use crate::host::{Backend, Config, Definition, Function, IntoFunction, Symbols, Text};
-use crate::machine::{Extras, Frame, Machine, Results, Scalars};
-use crate::program::{Home, Program};
+use crate::machine::{Extras, Frame, Machine, Results, Scalars, unpacked};
+use crate::program::Program;
 use crate::storage::{Cells, Lent};
 pub use inspect::Dependency;
 
@@ -108,23 +108,29 @@ impl<T: Number> Formula<T> {
     #[inline]
     pub fn eval_in(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
         let Compiled { program, engine, frame_len, .. } = &*self.compiled;
-        match program.home {
-            Home::With(last) if symbols.declarations.has(last) => {}
-            Home::Any => {}
-            _ => return self.eval_lending(symbols),
+        if symbols.version == program.home_version || program.home.is(&symbols.declarations) {
+            let table = InPlace(&mut symbols.scalars, program);
+            if let Some(frame) =
+                table.0.frame(program.scalar_count()).filter(|it| it.len() >= *frame_len)
+            {
+                let (lent, scratch) =
+                    (Lent::Table(&mut symbols.others), Some(&mut *symbols.scratch));
+                let machine = Machine::new(program, lent, scratch, Extras::default());
+                return engine.run(Frame { scalars: Scalars::Unique(frame), machine });
+            }
         }
-        let table = InPlace(&mut symbols.scalars, program);
-        let scalars = Scalars::Unique(table.0.frame(program.scalar_count(), *frame_len));
-        let (lent, scratch) = (Lent::Table(&mut symbols.others), Some(&mut *symbols.scratch));
-        engine.run(Frame {
-            scalars,
-            machine: Machine::new(program, lent, scratch, Extras::default()),
-        })
+        unpacked(self.eval_in_unready(symbols))
     }
 
+    /// For a table that lacks the room to be the frame, or is not the formula's home at all.
     #[cold]
-    fn eval_lending(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
-        self.evaluation().symbols_mut(symbols).eval()
+    fn eval_in_unready(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
+        let Compiled { program, frame_len, .. } = &*self.compiled;
+        if !program.home.is(&symbols.declarations) {
+            return self.evaluation().symbols_mut(symbols).eval();
+        }
+        symbols.scalars.make_room(program.scalar_count(), *frame_len);
+        self.eval_in(symbols)
     }
 
     /// Prepares an evaluation with more than scalar inputs: symbol tables, borrowed vectors and

@@ -100,7 +100,7 @@ impl<T> Declarations<T> {
         dialect: Dialect,
         replaces: bool,
     ) -> Result<Handle, SymbolError> {
-        static SERIALS: AtomicUsize = AtomicUsize::new(0);
+        static SERIALS: AtomicUsize = AtomicUsize::new(1);
 
         if let Err(Finding { message, help, .. }) = check_name(name, dialect, replaces) {
             let is_reserved =

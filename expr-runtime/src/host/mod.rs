@@ -14,7 +14,6 @@ pub(crate) use config::Config;
 pub use declarations::SymbolKind;
 pub(crate) use declarations::{Declarations, Entry, Meaning};
 pub use error::{SymbolError, SymbolErrorKind};
-#[cfg(feature = "jit")]
 pub(crate) use function::Stop;
 pub use function::{Argument, Function, IntoFunction};
 pub(crate) use function::{Body, Caller, Form, ScalarBody, State, host_failure};

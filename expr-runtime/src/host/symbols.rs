@@ -40,6 +40,8 @@ pub struct Symbols<T = f64> {
     pub(crate) others: Vec<Value<T>>,
     /// For the formulas that are evaluated in it, which so need none that threads share.
     pub(crate) scratch: Box<Scratch<T>>,
+    /// The serial number of its latest symbol, or 0. Tables of one version have the same symbols.
+    pub(crate) version: usize,
     dialect: Dialect,
 }
 
@@ -50,6 +52,7 @@ impl<T: Clone> Clone for Symbols<T> {
             scalars: self.scalars.clone(),
             others: self.others.clone(),
             scratch: Box::default(),
+            version: self.version,
             dialect: self.dialect,
         }
     }
@@ -64,7 +67,7 @@ impl<T: Number> Symbols<T> {
     /// An empty table, which refuses the names that this dialect reserves.
     pub fn for_dialect(dialect: Dialect) -> Self {
         let (declarations, scalars, others, scratch) = Default::default();
-        Self { declarations, scalars, others, scratch, dialect }
+        Self { declarations, scalars, others, scratch, version: 0, dialect }
     }
 
     /// Adds a variable that formulas may assign: a number, a `Vec` or array, or a string.
@@ -126,6 +129,7 @@ impl<T: Number> Symbols<T> {
         let slot = if is_scalar { self.scalars.len() } else { self.others.len() };
         let declarations = Arc::make_mut(&mut self.declarations);
         let handle = declarations.declare(name, meaning, slot, self.dialect, false)?;
+        self.version = handle.serial;
         match value {
             Some(Value::Scalar(number)) if is_scalar => self.scalars.push(handle.serial, number),
             other => self.others.extend(other),

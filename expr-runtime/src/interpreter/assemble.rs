@@ -1,22 +1,27 @@
-//! From the IR's variables, control flow and calls to instructions.
+//! From the IR's variables, control flow and calls to nodes and exits.
 
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::eval::text::Comparison;
-use expr_core::ir::{Argument, Call, Callee, Local, Op, Place, StringOp, Value};
-use expr_core::number::Binary;
+use expr_core::ir::{Call, Callee, Local, Op, Place, Value};
 use expr_core::report::Span;
 
-use super::expression::Assembler;
-use super::instruction::{Arguments, Instruction, Routine, Test};
-use super::node::{Leaf, NO_SLOT};
+use super::action::{Effect, Head, Index, Link};
+use super::expression::{Assembler, Test};
+use super::node::{Detail, Leaf, NO_SLOT};
+use super::routine::{Arguments, Draft, Reason};
 use crate::host::Body;
-use crate::program::Program;
+use crate::program::{Program, short_text_test};
 
-/// The code of a unit. A formula that is one expression gets nodes but no instructions.
+pub(super) struct Assembled<T> {
+    pub(super) draft: Draft<T>,
+    pub(super) frame_len: usize,
+    /// Whether it only reads its frame.
+    pub(super) is_expression: bool,
+}
+
 #[inline]
-pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> {
+pub(super) fn unit<T: Number>(program: &Program<T>, unit: u32) -> Assembled<T> {
     let function = &program.unit(unit).function;
     let mut next_slot = if unit == 0 { program.scalar_count() as u32 } else { 0 };
     let number = |(index, local): (usize, &Local)| {
@@ -24,17 +29,18 @@ pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> 
         next_slot.wrapping_sub(1)
     };
     let locals = function.scalars.iter().enumerate().map(number).collect();
-    let assembler = Assembler::new(function, &program.constants, next_slot);
     let mut flow = Flow {
         program,
-        assembler,
+        assembler: Assembler::new(function, &program.constants, next_slot),
         unit,
         locals,
         conditionals: Vec::new(),
         loops: Vec::new(),
         label: 0,
         room: 0..0,
+        lacks_locals: unit == 0 && program.main.has_locals,
     };
+    let mut is_expression = false;
     for (value, instruction) in function.live() {
         match instruction.op {
             Op::Constant(_) => {}
@@ -44,13 +50,16 @@ pub(super) fn routine<T: Number>(program: &Program<T>, unit: u32) -> Routine<T> 
             Op::Return(result)
                 if unit == 0
                     && function.is_straight
-                    && flow.assembler.finish_as_expression(result) => {}
+                    && flow.assembler.finish_as_expression(result) =>
+            {
+                is_expression = true
+            }
             op if op.is_arithmetic() => flow.assembler.arithmetic(value, op),
             op => flow.instruction(value, op),
         }
     }
-    let Assembler { code, nodes, next_slot, .. } = flow.assembler;
-    Routine { code, nodes, frame_len: next_slot as usize }
+    let Assembler { draft, next_slot, .. } = flow.assembler;
+    Assembled { draft, frame_len: next_slot as usize, is_expression }
 }
 
 /// Assembles what is not arithmetic.
@@ -63,10 +72,12 @@ struct Flow<'p, T> {
     /// For each open conditional, the jump to its next branch or its end.
     conditionals: Vec<usize>,
     loops: Vec<OpenLoop>,
-    /// The latest instruction that a jump lands on.
+    /// The latest node that a jump lands on.
     label: usize,
     /// The slots in which arguments are lined up.
     room: core::ops::Range<u32>,
+    /// The formula's own vectors and strings exist only once it has taken an exit.
+    lacks_locals: bool,
 }
 
 struct OpenLoop {
@@ -93,81 +104,83 @@ impl<T: Number> Flow<'_, T> {
             Op::Load(place) => match self.slot(place) {
                 Ok(slot) if is_stable => self.assembler.slots[value.index()] = slot,
                 Ok(slot) => {
-                    self.assembler.settle();
-                    self.assembler.copy(value, Leaf::slot(slot));
+                    self.assembler.arrange(value, &[]);
+                    self.assembler.add(value, 0, Head::Leaf, Leaf::slot(slot));
                 }
                 Err(input) => {
-                    self.open(value, |_| Instruction::LoadInput { input, target: NO_SLOT })
+                    self.leave(Some(value), Span::default(), |_| Reason::LoadInput(input))
                 }
             },
             Op::Store(place, stored) => match self.slot(place) {
                 Ok(slot) if is_stable && self.assembler.is_open(stored) => {
                     self.assembler.settle_into(Some(slot))
                 }
-                Ok(target) => self
-                    .emit(|assembler| Instruction::Copy { from: assembler.leaf(stored), target }),
-                Err(input) => self.emit(|assembler| Instruction::StoreInput {
-                    input,
-                    value: assembler.leaf(stored),
+                Ok(slot) => {
+                    self.assembler.settle();
+                    self.assembler.add(value, 0, Head::Leaf, self.assembler.leaf(stored));
+                    self.assembler.settle_into(Some(slot));
+                }
+                Err(input) => self.leave(None, Span::default(), |flow| {
+                    Reason::StoreInput(input, flow.assembler.leaf(stored))
                 }),
             },
             Op::Length(vector) => {
-                self.open(value, |_| Instruction::Length { vector, target: NO_SLOT })
-            }
-            Op::Element(vector, index, span) if let Some(position) = self.position(index) => self
-                .open(value, |_| Instruction::FixedElement {
-                    vector,
-                    position,
-                    target: NO_SLOT,
-                    span,
-                }),
-            Op::SetElement(vector, index, element, span)
-                if let Some(position) = self.position(index) =>
-            {
-                self.emit(|assembler| Instruction::SetFixedElement {
-                    vector,
-                    position,
-                    value: assembler.leaf(element),
-                    span,
-                })
+                let (is_local, number) = self.reach(vector);
+                self.assembler.arrange(value, &[]);
+                let head = Head::Effect(Effect::Length { is_local });
+                self.assembler.add(value, 0, head, Leaf::slot(NO_SLOT)).slots[3] = number;
             }
             Op::Element(vector, index, span) => {
-                let is_sum =
-                    matches!(self.assembler.function.op(index), Op::Binary(Binary::Add, ..));
-                let sum = is_sum.then(|| self.assembler.absorb(index, value)).flatten();
-                self.open(value, |assembler| match sum {
-                    Some((_, index, offset)) => {
-                        Instruction::OffsetElement { vector, index, offset, target: NO_SLOT, span }
-                    }
-                    None => Instruction::Element {
-                        vector,
-                        index: assembler.leaf(index),
-                        target: NO_SLOT,
-                        span,
-                    },
-                });
+                self.element(value, vector, index);
+                self.assembler.set_exit(Reason::Outside(vector), span);
             }
             Op::SetElement(vector, index, element, span) => {
-                self.emit(|assembler| Instruction::SetElement {
-                    vector,
-                    index: assembler.leaf(index),
-                    value: assembler.leaf(element),
-                    span,
-                });
+                let ((is_local, number), position) = (self.reach(vector), self.position(index));
+                let assembler = &mut self.assembler;
+                assembler.settle();
+                let leaves = [
+                    position.map_or_else(|| assembler.leaf(index), Leaf::slot),
+                    assembler.leaf(element),
+                ];
+                assembler
+                    .push(Effect::SetElement { is_local, is_fixed: position.is_some() }, leaves)
+                    .slots[3] = number;
+                assembler.set_exit(Reason::Outside(vector), span);
             }
             Op::Check(failed, failure, span) => {
-                let test = self.test(failed, value);
-                self.emit(|_| Instruction::Check { test, failure, span });
+                self.test_and_jump(failed, true);
+                self.assembler.set_exit(Reason::Fail(failure), span);
             }
-            Op::Call(call) => {
-                self.assembler.settle();
-                let instruction = self.call(call);
-                self.open(value, |_| instruction)
-            }
+            Op::Call(call) => self.call(value, call),
             Op::Return(result) => {
-                self.emit(|assembler| Instruction::Return(assembler.leaf(result)))
+                let (assembler, is_joined) =
+                    (&self.assembler, self.label < self.assembler.draft.nodes.len());
+                let is_last = value.index() + 1 == assembler.function.code.len();
+                if !(is_last && is_joined && assembler.ends_in(result)) {
+                    self.assembler.settle();
+                    self.assembler.push(Effect::Return, [self.assembler.leaf(result)]);
+                }
             }
-            _ => self.control(value, op),
+            _ => self.control(op),
+        }
+    }
+
+    /// Whether a vector or string is local, and its number. Nodes can reach it from here on.
+    fn reach(&mut self, place: Place) -> (bool, u32) {
+        match place {
+            Place::Input(input) => (false, input),
+            Place::Local(local) => {
+                self.get_locals();
+                (true, local)
+            }
+        }
+    }
+
+    /// No jump can pass a cut without taking an exit.
+    fn get_locals(&mut self) {
+        if core::mem::take(&mut self.lacks_locals) {
+            self.assembler.settle();
+            self.assembler.cut();
         }
     }
 
@@ -178,54 +191,94 @@ impl<T: Number> Flow<'_, T> {
         (f64::from(index as u32) == index).then_some(index as u32)
     }
 
-    /// The instruction for a call whose arguments have their slots.
-    fn call(&mut self, index: u32) -> Instruction<T> {
+    fn element(&mut self, value: Value, vector: Place, index: Value) {
+        let (is_local, number) = self.reach(vector);
+        let position = self.position(index).filter(|_| !is_local);
+        let assembler = &mut self.assembler;
+        let head = |index: Index| Head::Effect(Effect::Element { is_local, index });
+        let node = if let Some([index, offset]) = assembler.absorb_sum(index, value) {
+            let node = assembler.add(value, 0, head(Index::SumOfLeaves), index);
+            node.set_leaf(1, offset);
+            node
+        } else {
+            let stacked = assembler.arrange(value, &[index]);
+            let (head, first) = match position {
+                Some(position) => (Head::Effect(Effect::Fixed(Link::None)), Leaf::slot(position)),
+                None => (
+                    head(if stacked == 0 { Index::Leaf } else { Index::Top }),
+                    assembler.leaf(index),
+                ),
+            };
+            assembler.add(value, stacked, head, first)
+        };
+        node.slots[3] = number;
+    }
+
+    fn call(&mut self, value: Value, index: u32) {
         let function = self.assembler.function;
         let call @ &Call { span, .. } = &function.calls[index as usize];
-        let leaves = call.scalars().map(|argument| self.assembler.leaf(argument)).collect();
-        let (room, next_slot, target) = (&mut self.room, &mut self.assembler.next_slot, NO_SLOT);
-        let reserve = |count: u32| {
-            if count as usize > room.len() {
-                *room = *next_slot..*next_slot + count;
-                *next_slot = room.end;
-            }
-            room.start
+        let leaves = |flow: &Self| {
+            call.scalars().map(|it| flow.assembler.leaf(it)).collect::<alloc::boxed::Box<[_]>>()
         };
-        match (&call.callee, &call.arguments[..]) {
-            (Callee::Function(callee), _) => {
-                Instruction::Invoke { unit: callee + 1, arguments: leaves, target, span }
+        if let Some((string, text, wanted)) = short_text_test(function, call) {
+            let (is_local, number) = self.reach(string);
+            self.assembler.arrange(value, &[]);
+            let head = Head::Effect(Effect::HasText { is_local, jumps: false });
+            self.assembler.add(value, 0, head, Leaf::slot(number)).slots[1] = wanted.into();
+            return self.assembler.draft.details.push(Detail::Text(text.into()));
+        }
+        match call.callee {
+            Callee::Function(callee) => {
+                self.leave(Some(value), span, |flow| Reason::Invoke(callee + 1, leaves(flow)))
             }
-            (Callee::Host { index, .. }, _)
-                if let Body::Scalars(body) = &self.program.hosts[*index as usize].form.body =>
+            Callee::Host { index, .. }
+                if let Body::Scalars(body) = &self.program.hosts[index as usize].form.body
+                    && call.arguments.len() <= 4 =>
             {
-                let arguments = Arguments::new(leaves, reserve);
-                Instruction::Host { body: body.clone(), arguments, target, span }
+                self.assembler.settle();
+                let (head, leaves) =
+                    (Head::Effect(Effect::Host(call.arguments.len() as u8)), leaves(self));
+                let node = self.assembler.add(value, 0, head, Leaf::slot(NO_SLOT));
+                leaves.into_iter().enumerate().for_each(|(at, leaf)| node.set_leaf(at, leaf));
+                self.assembler.set_exit(Reason::Stopped, span);
+                self.assembler.draft.details.push(Detail::Host(body.clone()));
             }
-            (
-                Callee::String(StringOp::Compare(test @ (Comparison::Eq | Comparison::Ne))),
-                &[Argument::String(string), Argument::Literal(text)]
-                | &[Argument::Literal(text), Argument::String(string)],
-            ) => {
-                let text = function.literals[text as usize].as_str().into();
-                Instruction::HasText { string, text, wanted: *test == Comparison::Eq, target, span }
-            }
-            _ => Instruction::Call {
-                call: index,
-                arguments: Arguments::new(leaves, reserve),
-                target,
-            },
+            _ => self.leave(Some(value), span, |flow| {
+                Reason::Call(index, Arguments::new(leaves(flow), |count| flow.reserve(count)))
+            }),
         }
     }
 
-    fn control(&mut self, value: Value, op: Op) {
+    /// The first of so many slots for lining up arguments.
+    fn reserve(&mut self, count: u32) -> u32 {
+        if count as usize > self.room.len() {
+            self.room = self.assembler.next_slot..self.assembler.next_slot + count;
+            self.assembler.next_slot = self.room.end;
+        }
+        self.room.start
+    }
+
+    /// Emits an exit that is always taken, and that may have a result.
+    fn leave(
+        &mut self,
+        result: Option<Value>,
+        span: Span,
+        reason: impl FnOnce(&mut Self) -> Reason<T>,
+    ) {
+        self.jump();
+        let reason = reason(self);
+        self.assembler.set_exit(reason, span);
+        self.assembler.untargeted = result;
+    }
+
+    fn control(&mut self, op: Op) {
         match op {
             Op::If(condition) => {
-                let test = self.test(condition, value).negated();
-                let skip = self.jump(Some(test));
+                let skip = self.branch(condition, false);
                 self.conditionals.push(skip);
             }
             Op::Else => {
-                let (skip, to_else) = (self.jump(None), self.conditionals.pop());
+                let (skip, to_else) = (self.jump(), self.conditionals.pop());
                 self.land(to_else);
                 self.conditionals.push(skip);
             }
@@ -234,26 +287,22 @@ impl<T: Number> Flow<'_, T> {
                 self.land(to_end);
             }
             Op::Loop(steps, span) => {
-                self.assembler.settle();
-                self.loops.push(OpenLoop {
-                    start: self.assembler.code.len(),
-                    steps,
-                    span,
-                    breaks: Vec::new(),
-                    continues: Vec::new(),
-                });
+                // Inside the loop, the cut would cost an exit in every round.
+                self.get_locals();
+                self.land(None);
+                let (start, breaks, continues) = (self.label, Vec::new(), Vec::new());
+                self.loops.push(OpenLoop { start, steps, span, breaks, continues });
             }
             Op::BreakIf(condition, when) => {
-                let test = self.test(condition, value);
-                let exit = self.jump(Some(if when { test } else { test.negated() }));
+                let exit = self.branch(condition, when);
                 self.innermost().breaks.push(exit);
             }
             Op::Break => {
-                let exit = self.jump(None);
+                let exit = self.jump();
                 self.innermost().breaks.push(exit);
             }
             Op::Continue => {
-                let skip = self.jump(None);
+                let skip = self.jump();
                 self.innermost().continues.push(skip);
             }
             Op::Next => {
@@ -269,76 +318,84 @@ impl<T: Number> Flow<'_, T> {
     }
 
     /// A loop that starts with its test repeats the test at its end, which saves a jump, and does the
-    /// addition before it, which saves an instruction.
+    /// addition before it, which saves a node.
     fn end_loop(&mut self) {
         let Some(OpenLoop { start, steps, span, breaks, .. }) = self.loops.pop() else { return };
         self.assembler.settle();
-        let code = &mut self.assembler.code;
-        let (test, to) = match code.get(start) {
-            Some(Instruction::Branch { test, .. }) if breaks.first() == Some(&start) => {
-                (test.clone().negated(), start + 1)
-            }
-            _ => (Test::always(), start),
-        };
-        let (to, is_joined) = (to as u32, self.label < code.len() && to < code.len());
-        let repeat = match code.last() {
-            Some(Instruction::Add { a, b, target })
-                if is_joined && a.slot == *target && test.a.slot == *target =>
+        let nodes = &mut self.assembler.draft.nodes;
+        let mut to = start;
+        match nodes.get(start).filter(|_| breaks.first() == Some(&start)) {
+            Some(test)
+                if let Head::Effect(Effect::Branch(relation, leaves_if)) = test.action.head =>
             {
-                let by = b.clone();
-                code.pop();
-                Instruction::Count { by, test, to, steps, span }
+                let [counter, bound] = [test.leaf(0), test.leaf(1)];
+                to += 1;
+                let is_joined = self.label < nodes.len() && to < nodes.len();
+                let step = nodes.pop_if(|last| {
+                    let adds = last.action.head == Head::Leaf
+                        && last.action.links[..2] == [Link::Add, Link::None];
+                    is_joined
+                        && adds
+                        && counter.slot != NO_SLOT
+                        && [last.slots[0], last.target] == [counter.slot; 2]
+                });
+                match step {
+                    Some(step) => self
+                        .assembler
+                        .push(Effect::Count(relation, !leaves_if), [counter, bound, step.leaf(1)]),
+                    None => {
+                        self.assembler.push(Effect::Branch(relation, !leaves_if), [counter, bound])
+                    }
+                }
             }
-            _ => Instruction::Repeat { test, to, steps, span },
+            _ => self.assembler.push(Effect::Jump, []),
         };
-        code.push(repeat);
+        self.assembler.set_exit(Reason::Repeat(steps), span);
+        self.assembler.draft.exits.last_mut().into_iter().for_each(|exit| exit.to = to..to);
         self.land(breaks);
     }
 
-    /// The test that `condition` is true. A comparison that only `user` needs becomes the test.
-    fn test(&mut self, condition: Value, user: Value) -> Test<T> {
+    /// Emits a jump for when the truth of `condition` is `when`. It is yet to land.
+    fn branch(&mut self, condition: Value, when: bool) -> usize {
         let assembler = &mut self.assembler;
-        if matches!(
-            assembler.function.op(condition),
-            Op::Binary(Binary::Lt | Binary::Le | Binary::Eq | Binary::Ne, ..)
-        ) && let Some((op, a, b)) = assembler.absorb(condition, user)
-        {
-            return Test::new(op, a, b);
+        let is_only_use =
+            assembler.is_open(condition) && assembler.function.code[condition.index()].uses == 1;
+        let text_test = assembler.draft.nodes.len().checked_sub(1).filter(|at| {
+            let head = assembler.draft.nodes[*at].action.head;
+            is_only_use && matches!(head, Head::Effect(Effect::HasText { .. }))
+        });
+        if let Some(at) = text_test {
+            assembler.settle();
+            let node = &mut assembler.draft.nodes[at];
+            if let Head::Effect(Effect::HasText { jumps, .. }) = &mut node.action.head {
+                (*jumps, node.slots[1]) = (true, node.slots[1] ^ u32::from(!when));
+            }
+            return at;
         }
+        self.test_and_jump(condition, when)
+    }
+
+    /// The same, always by a new last node.
+    fn test_and_jump(&mut self, condition: Value, when: bool) -> usize {
+        let assembler = &mut self.assembler;
+        let Test(relation, wanted, leaves) = assembler.test(condition);
         assembler.settle();
-        Test::is_true(assembler.leaf(condition))
+        assembler.push(Effect::Branch(relation, wanted == when), leaves);
+        assembler.draft.nodes.len() - 1
     }
 
     /// Emits a jump that is yet to land, and gives its index.
-    fn jump(&mut self, test: Option<Test<T>>) -> usize {
-        self.emit(|_| {
-            test.map_or(Instruction::Jump { to: 0 }, |test| Instruction::Branch { test, to: 0 })
-        });
-        self.assembler.code.len() - 1
+    fn jump(&mut self) -> usize {
+        self.assembler.settle();
+        self.assembler.push(Effect::Jump, []);
+        self.assembler.draft.nodes.len() - 1
     }
 
-    /// Makes jumps go to the next instruction.
+    /// Makes jumps go to the next node.
     fn land(&mut self, jumps: impl IntoIterator<Item = usize>) {
         self.assembler.settle();
-        self.label = self.assembler.code.len();
-        let here = self.label as u32;
-        for jump in jumps {
-            if let Instruction::Jump { to } | Instruction::Branch { to, .. } =
-                &mut self.assembler.code[jump]
-            {
-                *to = here;
-            }
-        }
-    }
-
-    fn emit(&mut self, make: impl FnOnce(&Assembler<'_, T>) -> Instruction<T>) {
-        self.assembler.settle();
-        let instruction = make(&self.assembler);
-        self.assembler.code.push(instruction);
-    }
-
-    fn open(&mut self, value: Value, make: impl FnOnce(&Assembler<'_, T>) -> Instruction<T>) {
-        self.emit(make);
-        self.assembler.untargeted = Some(value);
+        let nodes = &mut self.assembler.draft.nodes;
+        self.label = nodes.len();
+        jumps.into_iter().for_each(|jump| nodes[jump].slots[3] = self.label as u32);
     }
 }

@@ -1,23 +1,28 @@
 //! From the IR's arithmetic to nodes.
 //!
-//! Results stay pending, as they would lie on the nodes' stack, so that the next operation can
-//! extend them. When something else comes between, or a result is needed twice, each pending one
-//! becomes an instruction that puts it in a slot.
+//! Results stay pending, as they lie on the nodes' stack, so that the next operation can extend
+//! them. When something else comes between, or a result is needed twice, the last node of each
+//! pending one is told to put it in a slot.
 
 use alloc::collections::BinaryHeap;
-use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use expr_core::Number;
 use expr_core::ir::{Function, Op, Value};
 use expr_core::number::{Binary, Precision, Unary};
+use expr_core::report::Span;
 use smallvec::SmallVec;
 
-use super::instruction::Instruction;
-use super::node::{self, HEIGHT, Head, Leaf, Link, NO_SLOT, Node, Operands};
+use super::action::{Action, Effect, Head, Link, Operands, Relation};
+use super::node::{HEIGHT, Leaf, NO_SLOT, Node};
+use super::routine::{Draft, Exit, Reason};
 
-/// A debug build nests a call for each node of an expression.
+/// A debug build nests a call for each node of a segment.
 const MOST_NODES: usize = 200;
+/// A segment of this many nodes ends as soon as nothing is pending.
+const ENOUGH_NODES: usize = 128;
+/// In the place of a slot: a comparison that its user makes itself.
+const DEFERRED: u32 = NO_SLOT - 1;
 
 /// A result that has no slot yet.
 #[derive(Clone, Copy)]
@@ -27,23 +32,26 @@ struct Pending {
     first_node: usize,
     /// How much of the stack they need.
     height: u8,
-    /// What its last node does, which can still change.
-    head: Head,
-    links: [Link; 3],
 }
+
+/// A comparison of two leaves, and the outcome for which the test holds.
+pub(super) struct Test<T>(pub(super) Relation, pub(super) bool, pub(super) [Leaf<T>; 2]);
 
 pub(super) struct Assembler<'p, T> {
     pub(super) function: &'p Function,
     constants: &'p [T],
-    pub(super) nodes: Vec<Node<T>>,
-    pub(super) code: Vec<Instruction<T>>,
+    pub(super) draft: Draft<T>,
     pending: SmallVec<[Pending; 8]>,
-    /// The result of the last instruction, which has no target yet. Nothing is pending then.
+    /// The result of the last exit, which has no target yet. Nothing is pending then.
     pub(super) untargeted: Option<Value>,
+    /// The value that the nodes leave on top, while there are this many of them.
+    pub(super) on_top: Option<(Value, usize)>,
     /// Where each value is.
     pub(super) slots: SmallVec<[u32; 64]>,
     /// The temporaries, by the last instruction that needs what they hold.
     temporaries: BinaryHeap<Reverse<(u32, u32)>>,
+    /// No result before this instruction takes a used temporary, since a comparison may still read it.
+    reuse_from: u32,
     pub(super) next_slot: u32,
 }
 
@@ -53,12 +61,13 @@ impl<'p, T: Number> Assembler<'p, T> {
         Self {
             function,
             constants,
-            nodes: Vec::with_capacity((function.code.len() / 3).min(MOST_NODES) + 1),
-            code: Vec::new(),
+            draft: Draft::with_capacity((function.code.len() / 3).min(MOST_NODES) + 1),
             pending: SmallVec::new(),
             untargeted: None,
+            on_top: None,
             slots: SmallVec::from_elem(NO_SLOT, function.code.len()),
             temporaries: BinaryHeap::new(),
+            reuse_from: 0,
             next_slot,
         }
     }
@@ -95,38 +104,79 @@ impl<'p, T: Number> Assembler<'p, T> {
         found && self.function.code[value.index()].last_use == user.0
     }
 
-    /// Takes back `value` if it is one operation on two leaves that only `user` needs, so that
-    /// `user` can do it itself.
-    pub(super) fn absorb(
-        &mut self,
-        value: Value,
-        user: Value,
-    ) -> Option<(Binary, Leaf<T>, Leaf<T>)> {
-        let Op::Binary(op, a, b) = self.function.op(value) else { return None };
-        if !(self.lies_at(0, value, user)
-            && self.function.code[value.index()].uses == 1
-            && self.is_leaf(a)
-            && self.is_leaf(b))
-        {
+    /// Takes back `value` if it is a sum of two leaves that only `user` needs, and gives those.
+    pub(super) fn absorb_sum(&mut self, value: Value, user: Value) -> Option<[Leaf<T>; 2]> {
+        let Op::Binary(Binary::Add, a, b) = self.function.op(value) else { return None };
+        let is_only_use =
+            self.lies_at(0, value, user) && self.function.code[value.index()].uses == 1;
+        if !(is_only_use && self.is_leaf(a) && self.is_leaf(b)) {
             return None;
         }
-        self.nodes.truncate(self.pending.pop()?.first_node);
-        // The results below must not take the slots of its operands.
-        self.settle();
-        Some((op, self.leaf(a), self.leaf(b)))
+        self.draft.nodes.truncate(self.pending.pop()?.first_node);
+        Some([self.leaf(a), self.leaf(b)])
+    }
+
+    /// Leaves a comparison to its only user, if that is a test or a choice and nothing is assigned
+    /// in between.
+    #[inline]
+    fn defer(&mut self, value: Value, a: Value, b: Value) -> bool {
+        const MOST_BETWEEN: usize = 16;
+        let (code, definition) = (&self.function.code, &self.function.code[value.index()]);
+        let user = definition.last_use as usize;
+        if definition.uses != 1 || user - value.index() > MOST_BETWEEN {
+            return false;
+        }
+        let is_test = matches!(
+            code[user].op,
+            Op::Select(it, ..) | Op::If(it) | Op::BreakIf(it, _) | Op::Check(it, ..) if it == value
+        );
+        let is_quiet =
+            |op: Op| op.is_arithmetic() || matches!(op, Op::Nop | Op::Constant(_) | Op::Load(_));
+        let are_leaves = self.is_leaf(a) && self.is_leaf(b);
+        // A straight formula had better stay one expression.
+        if !is_test
+            || !are_leaves && self.function.is_straight
+            || !code[value.index()..user].iter().all(|it| is_quiet(it.op))
+        {
+            return false;
+        }
+        if !are_leaves {
+            self.settle();
+        }
+        (self.slots[value.index()], self.reuse_from) = (DEFERRED, self.reuse_from.max(user as u32));
+        true
+    }
+
+    /// The test that `condition` is true.
+    pub(super) fn test(&mut self, condition: Value) -> Test<T> {
+        if let (DEFERRED, Op::Binary(op, a, b)) =
+            (self.slots[condition.index()], self.function.op(condition))
+            && let Some((relation, wanted)) = Relation::of(op)
+        {
+            return Test(relation, wanted, [self.leaf(a), self.leaf(b)]);
+        }
+        if !self.is_leaf(condition) {
+            self.settle();
+        }
+        Test(Relation::Equal, false, [self.leaf(condition), Leaf::constant(T::from_f64(0.0))])
     }
 
     /// Ends the whole formula as one expression, if it is that.
     #[inline]
     pub(super) fn finish_as_expression(&mut self, result: Value) -> bool {
-        if !self.code.is_empty() || self.pending.len() != usize::from(!self.is_leaf(result)) {
+        if self.on_top.is_some() || self.pending.len() != usize::from(!self.is_leaf(result)) {
             return false;
         }
         if self.pending.is_empty() {
-            self.copy(result, self.leaf(result));
+            self.add(result, 0, Head::Leaf, self.leaf(result));
         }
-        self.seal();
         true
+    }
+
+    /// Whether the last node leaves `value` on top.
+    pub(super) fn ends_in(&self, value: Value) -> bool {
+        self.pending.last().is_some_and(|top| top.value == value)
+            || self.on_top == Some((value, self.draft.nodes.len()))
     }
 
     /// Gives every open result a temporary.
@@ -138,30 +188,49 @@ impl<'p, T: Number> Assembler<'p, T> {
     pub(super) fn settle_into(&mut self, target: Option<u32>) {
         if let Some(value) = self.untargeted.take() {
             let slot = self.place(value, target);
-            self.code.last_mut().into_iter().for_each(|instruction| instruction.set_target(slot));
+            self.draft.exits.last_mut().into_iter().for_each(|exit| exit.target = slot);
         }
-        self.seal();
         let pending = core::mem::take(&mut self.pending);
         for (at, result) in pending.iter().enumerate() {
             let next = pending.get(at + 1);
-            let nodes = result.first_node..next.map_or(self.nodes.len(), |next| next.first_node);
-            let target = self.place(result.value, target.filter(|_| next.is_none()));
-            let [a, b, ..] = self.nodes[nodes.start].leaves.clone();
-            self.code.push(match (nodes.len(), result.head, result.links) {
-                (1, Head::Leaf, [link, Link::None, _]) => match link {
-                    Link::Add => Instruction::Add { a, b, target },
-                    Link::Sub => Instruction::Sub { a, b, target },
-                    Link::SubFrom => Instruction::Sub { a: b, b: a, target },
-                    Link::Mul => Instruction::Mul { a, b, target },
-                    Link::Div => Instruction::Div { a, b, target },
-                    Link::DivInto => Instruction::Div { a: b, b: a, target },
-                    Link::None => Instruction::Copy { from: a, target },
-                },
-                _ => {
-                    Instruction::Expression { nodes: nodes.start as u32..nodes.end as u32, target }
-                }
-            });
+            let end = next.map_or(self.draft.nodes.len(), |next| next.first_node);
+            self.draft.nodes[end - 1].target =
+                self.place(result.value, target.filter(|_| next.is_none()));
+            self.on_top = Some((result.value, end));
         }
+        if self.segment_len() >= ENOUGH_NODES {
+            self.cut();
+        }
+    }
+
+    #[inline]
+    fn segment_len(&self) -> usize {
+        self.draft.nodes.len() - self.draft.cuts.last().unwrap_or(&0)
+    }
+
+    /// Ends the segment, where nothing is pending.
+    pub(super) fn cut(&mut self) {
+        self.push(Effect::Jump, []);
+        self.set_exit(Reason::Jump, Span::default());
+        self.draft.cuts.push(self.draft.nodes.len());
+    }
+
+    /// Adds a node that leaves nothing on the stack, where nothing is pending.
+    pub(super) fn push(
+        &mut self,
+        effect: Effect,
+        leaves: impl IntoIterator<Item = Leaf<T>>,
+    ) -> &mut Node<T, Action> {
+        self.draft.nodes.push(Node::new(Head::Effect(effect).into(), Leaf::slot(NO_SLOT)));
+        let node = self.last();
+        leaves.into_iter().enumerate().for_each(|(at, leaf)| node.set_leaf(at, leaf));
+        node
+    }
+
+    /// Gives the last node an exit, after which the next node runs.
+    pub(super) fn set_exit(&mut self, reason: Reason<T>, span: Span) {
+        self.draft.exits.push(Exit::new(reason, self.draft.nodes.len(), span));
+        self.last().exit = self.draft.exits.len() as u32;
     }
 
     /// The slot for a result: `target`, or else a temporary if anything needs it.
@@ -169,8 +238,11 @@ impl<'p, T: Number> Assembler<'p, T> {
         let definition = &self.function.code[value.index()];
         let slot = target.or((definition.uses == 0).then_some(NO_SLOT)).unwrap_or_else(|| {
             // The instruction reads its operands before it writes, so it may take the place of one.
-            let is_free =
-                self.temporaries.peek().is_some_and(|Reverse((last_use, _))| *last_use <= value.0);
+            let is_free = value.0 >= self.reuse_from
+                && self
+                    .temporaries
+                    .peek()
+                    .is_some_and(|Reverse((last_use, _))| *last_use <= value.0);
             let reused =
                 is_free.then(|| self.temporaries.pop()).flatten().map(|Reverse((_, slot))| slot);
             self.next_slot += u32::from(reused.is_none());
@@ -182,29 +254,23 @@ impl<'p, T: Number> Assembler<'p, T> {
         slot
     }
 
-    /// Picks the function of the last node.
-    #[inline]
-    fn seal(&mut self) {
-        if let (Some(top), Some(last)) = (self.pending.last(), self.nodes.last_mut()) {
-            last.run = node::pick(top.head, top.links);
-        }
-    }
-
     /// Adds a node that takes `operands` results off the stack and leaves `value`.
     #[inline]
-    fn add(&mut self, value: Value, operands: usize, head: Head, first: Leaf<T>) {
-        self.seal();
+    pub(super) fn add(
+        &mut self,
+        value: Value,
+        operands: usize,
+        head: Head,
+        first: Leaf<T>,
+    ) -> &mut Node<T, Action> {
         let below = self.pending.len() - operands;
         let first_node =
-            self.pending.get(below).map_or(self.nodes.len(), |lowest| lowest.first_node);
+            self.pending.get(below).map_or(self.draft.nodes.len(), |lowest| lowest.first_node);
         let height = self.height_of(operands);
         self.pending.truncate(below);
-        self.pending.push(Pending { value, first_node, height, head, links: [Link::None; 3] });
-        let unused = || Leaf::slot(NO_SLOT);
-        self.nodes.push(Node {
-            run: |_, _, _, top, _, _, _| top,
-            leaves: [first, unused(), unused(), unused()],
-        });
+        self.pending.push(Pending { value, first_node, height });
+        self.draft.nodes.push(Node::new(head.into(), first));
+        self.last()
     }
 
     /// The stack that the top `operands` results need when they are evaluated one after the other.
@@ -215,18 +281,18 @@ impl<'p, T: Number> Assembler<'p, T> {
     }
 
     #[inline]
-    fn last_leaves(&mut self) -> &mut [Leaf<T>; 4] {
-        &mut self.nodes.last_mut().expect("a pending result has a node").leaves
+    fn last(&mut self) -> &mut Node<T, Action> {
+        self.draft.nodes.last_mut().expect("a node has been added")
     }
 
-    pub(super) fn copy(&mut self, value: Value, from: Leaf<T>) {
+    fn copy(&mut self, value: Value, from: Leaf<T>) {
         self.add(value, 0, Head::Leaf, from);
     }
 
     /// Makes sure that the operands which are no leaves are the top results, in this order unless
     /// there are two, and that a node can take them. Gives how many there are.
     #[inline]
-    fn arrange(&mut self, user: Value, operands: &[Value]) -> usize {
+    pub(super) fn arrange(&mut self, user: Value, operands: &[Value]) -> usize {
         let mut stacked = operands.iter().copied().filter(|operand| !self.is_leaf(*operand));
         let count = match (stacked.next(), stacked.next(), stacked.next()) {
             (None, ..) => Some(0),
@@ -247,13 +313,9 @@ impl<'p, T: Number> Assembler<'p, T> {
             }
         };
         let fits = |count: &usize| {
-            let first_node = self
-                .pending
-                .get(self.pending.len() - count)
-                .map_or(self.nodes.len(), |lowest| lowest.first_node);
             self.untargeted.is_none()
                 && self.height_of(*count) <= HEIGHT
-                && self.nodes.len() - first_node < MOST_NODES
+                && self.segment_len() < MOST_NODES
         };
         count.filter(fits).unwrap_or_else(|| {
             self.settle();
@@ -264,6 +326,7 @@ impl<'p, T: Number> Assembler<'p, T> {
     #[inline]
     pub(super) fn arithmetic(&mut self, value: Value, op: Op) {
         match op {
+            Op::Binary(op, a, b) if Relation::of(op).is_some() && self.defer(value, a, b) => {}
             Op::Binary(op, a, b) => self.binary(value, op, a, b),
             // The same bits, and it can be a link.
             Op::Unary(Unary::Neg, a) if T::PRECISION != Precision::Custom => {
@@ -280,6 +343,11 @@ impl<'p, T: Number> Assembler<'p, T> {
                 self.link(value, Link::Mul, self.leaf(a));
             }
             Op::Power(a, exponent) => self.power(value, a, exponent),
+            Op::Select(condition, then, otherwise)
+                if self.is_leaf(condition) || !self.function.is_straight =>
+            {
+                self.choose(value, condition, then, otherwise)
+            }
             Op::Select(condition, then, otherwise) => {
                 self.select(value, [condition, then, otherwise])
             }
@@ -296,8 +364,24 @@ impl<'p, T: Number> Assembler<'p, T> {
 
     fn power(&mut self, value: Value, base: Value, exponent: i8) {
         let stacked = self.arrange(value, &[base]);
-        self.add(value, stacked, Head::Power { of_leaf: stacked == 0, exponent }, self.leaf(base));
-        self.last_leaves()[3].slot = i32::from(exponent) as u32;
+        let head = Head::Power { of_leaf: stacked == 0, exponent };
+        self.add(value, stacked, head, self.leaf(base)).slots[3] = i32::from(exponent) as u32;
+    }
+
+    fn choose(&mut self, value: Value, condition: Value, then: Value, otherwise: Value) {
+        let Test(relation, wanted, [a, b]) = self.test(condition);
+        let (then, otherwise) = if wanted { (then, otherwise) } else { (otherwise, then) };
+        let stacked = self.arrange(value, &[then, otherwise]);
+        let operands = match (stacked, self.is_open(then)) {
+            (0, _) => Operands::Leaves,
+            (1, true) => Operands::TopLeaf,
+            (1, false) => Operands::LeafTop,
+            (_, true) => Operands::SwappedPair,
+            (_, false) => Operands::Pair,
+        };
+        let others = [b, self.leaf(then), self.leaf(otherwise)];
+        let node = self.add(value, stacked, Head::Choose(operands, relation), a);
+        others.into_iter().zip(1..).for_each(|(leaf, at)| node.set_leaf(at, leaf));
     }
 
     /// The node wants all three on the stack, so leaves may come only after the results.
@@ -330,55 +414,55 @@ impl<'p, T: Number> Assembler<'p, T> {
                 self.join(value, if top == b { link } else { reversed })
             }
             (0, ..) => {
-                self.add(value, 0, Head::Binary(Operands::Leaves, op), self.leaf(a));
-                self.last_leaves()[1] = self.leaf(b);
+                let second = self.leaf(b);
+                self.add(value, 0, Head::Binary(Operands::Leaves, op), self.leaf(a))
+                    .set_leaf(1, second);
             }
-            (1, ..) => self.add(
-                value,
-                1,
-                Head::Binary(if top == a { Operands::TopLeaf } else { Operands::LeafTop }, op),
-                self.leaf(other),
-            ),
-            _ => self.add(
-                value,
-                2,
-                Head::Binary(if top == b { Operands::Pair } else { Operands::SwappedPair }, op),
-                Leaf::slot(NO_SLOT),
-            ),
+            (1, ..) => {
+                let operands = if top == a { Operands::TopLeaf } else { Operands::LeafTop };
+                self.add(value, 1, Head::Binary(operands, op), self.leaf(other));
+            }
+            _ => {
+                let operands = if top == b { Operands::Pair } else { Operands::SwappedPair };
+                self.add(value, 2, Head::Binary(operands, op), Leaf::slot(NO_SLOT));
+            }
         }
     }
 
     /// Applies a link to the top result, in its last node if there is room.
     #[inline]
     fn link(&mut self, value: Value, link: Link, operand: Leaf<T>) {
-        let room = |top: &Pending| {
-            top.links[..top.head.most_links::<T>()].iter().position(|link| *link == Link::None)
-        };
-        let free = self.pending.last().and_then(room).unwrap_or_else(|| {
+        let Action { head, links } = self.last().action;
+        let free = links[..head.most_links::<T>()].iter().position(|link| *link == Link::None);
+        let free = free.unwrap_or_else(|| {
             self.add(value, 1, Head::Top, Leaf::slot(NO_SLOT));
             0
         });
         if let Some(top) = self.pending.last_mut() {
-            (top.value, top.links[free]) = (value, link);
+            top.value = value;
         }
-        self.last_leaves()[free + 1] = operand;
+        let node = self.last();
+        node.action.links[free] = link;
+        node.set_leaf(free + 1, operand);
     }
 
-    /// Joins the top result to the one below it.
+    /// Joins the top result to the one below it, in the same node if that is all that the top one has.
     fn join(&mut self, value: Value, link: Link) {
         let [.., lower, upper] = self.pending[..] else { return };
-        let is_short_chain = upper.first_node + 1 == self.nodes.len()
-            && upper.head == Head::Leaf
-            && upper.links[2] == Link::None;
-        if !is_short_chain || T::PRECISION == Precision::Custom {
-            return self.add(value, 2, Head::Pair(link), Leaf::slot(NO_SLOT));
-        }
+        let is_one_node = upper.first_node + 1 == self.draft.nodes.len();
+        let Action { head, links } = self.last().action;
+        let joining = match head {
+            Head::Leaf if links[2] == Link::None => Some(Head::IntoTop(link)),
+            Head::Effect(Effect::Fixed(Link::None)) => Some(Head::Effect(Effect::Fixed(link))),
+            _ => None,
+        };
+        let Some(head) = joining.filter(|_| is_one_node && T::PRECISION != Precision::Custom)
+        else {
+            self.add(value, 2, Head::Pair(link), Leaf::slot(NO_SLOT));
+            return;
+        };
+        self.last().action.head = head;
         self.pending.truncate(self.pending.len() - 2);
-        self.pending.push(Pending {
-            value,
-            head: Head::IntoTop(link),
-            links: upper.links,
-            ..lower
-        });
+        self.pending.push(Pending { value, ..lower });
     }
 }

@@ -1,14 +1,16 @@
 //! The interpreter, in safe Rust.
 //!
-//! An arithmetic expression is a thread of [`node`]s, each of which does several operations and
-//! jumps to the next. A formula that is one such expression reads the caller's inputs in place. Any
-//! other is assembled into instructions over a frame of scalars, which [`run`] executes without
-//! recursion.
+//! A program is a thread of [`node`]s, each of which does several operations and jumps to the next.
+//! A formula that is one expression reads the caller's inputs in place. Any other works on a frame
+//! of scalars, and [`run`] serves it where it loops, fails or calls, without recursion.
 
+mod action;
+mod arithmetic;
 mod assemble;
+mod effects;
 mod expression;
-mod instruction;
 mod node;
+mod routine;
 mod run;
 
 use alloc::vec::Vec;
@@ -16,52 +18,92 @@ use alloc::vec::Vec;
 use expr_core::Number;
 use expr_core::eval::EvalError;
 
-use crate::machine::Frame;
+use crate::machine::{Frame, Machine, Scalars, unpacked};
 use crate::program::Program;
-use instruction::Routine;
-use node::Node;
+use assemble::Assembled;
+use node::{Node, Reading};
+use routine::Routine;
 
 /// A program in the interpreter's form. The default is for a formula that only the JIT runs.
 pub(crate) struct Interpreter<T> {
     /// The whole formula, if it is one expression.
-    expression: Vec<Node<T>>,
-    /// Otherwise, one routine for each unit.
-    routines: Vec<Routine<T>>,
+    expression: Vec<Node<T, Reading<T>>>,
+    main: Routine<T>,
+    functions: Vec<Routine<T>>,
 }
 
 impl<T> Default for Interpreter<T> {
+    #[inline]
     fn default() -> Self {
-        Self { expression: Vec::new(), routines: Vec::new() }
+        Self { expression: Vec::new(), main: Routine::default(), functions: Vec::new() }
     }
 }
 
 impl<T: Number> Interpreter<T> {
     #[inline]
     pub(crate) fn new(program: &Program<T>) -> Self {
-        let main = assemble::routine(program, 0);
-        if main.code.is_empty() {
-            return Self { expression: main.nodes, routines: Vec::new() };
+        let Assembled { draft, frame_len, is_expression } = assemble::unit(program, 0);
+        if is_expression {
+            return Self { expression: draft.into_expression(), ..Self::default() };
         }
-        let functions =
-            (1..=program.functions.len() as u32).map(|unit| assemble::routine(program, unit));
-        Self { expression: Vec::new(), routines: core::iter::once(main).chain(functions).collect() }
+        let function = |unit: u32| {
+            let Assembled { draft, frame_len, .. } = assemble::unit(program, unit);
+            draft.into_routine(frame_len)
+        };
+        let functions = (1..=program.functions.len() as u32).map(function).collect();
+        Self { expression: Vec::new(), main: draft.into_routine(frame_len), functions }
     }
 
     /// The slots of the formula's frame: its scalar inputs, its locals and its temporaries.
     #[inline]
     pub(crate) fn frame_len(&self) -> usize {
-        self.routines.first().map_or(0, |main| main.frame_len)
+        self.main.frame_len
     }
 
-    /// Evaluates the program that it was made from, and adds the steps of loops and calls to `spent`.
+    /// Evaluates the program that it was made from, and gives the steps of loops and calls in `spent`.
     #[inline(always)]
     pub(crate) fn run(&self, frame: Frame<'_, '_, T>, spent: &mut u64) -> Result<T, EvalError> {
         if !self.expression.is_empty() {
-            return Ok(node::evaluate(&self.expression, frame.scalars.get()));
+            return Ok(node::evaluate(&self.expression, frame.scalars.get(), None));
         }
-        let mut frame = frame;
-        let outcome = run::program(&self.routines, &mut frame);
-        *spent = frame.machine.budget.spent();
-        outcome
+        match frame.scalars {
+            Scalars::Unique(scalars) if scalars.len() >= self.main.frame_len => {
+                if self.main.is_bare {
+                    return Ok(node::evaluate(&self.main.nodes, scalars, None));
+                }
+                self.start(&mut { frame.machine }, scalars, spent)
+            }
+            scalars => unpacked(self.start_on_copy(&mut { frame.machine }, scalars, spent)),
+        }
+    }
+
+    #[inline(never)]
+    fn start_on_copy(
+        &self,
+        machine: &mut Machine<'_, '_, T>,
+        mut scalars: Scalars<'_, T>,
+        spent: &mut u64,
+    ) -> Result<T, EvalError> {
+        let program = machine.program;
+        scalars
+            .with_room(program, self.main.frame_len, |scalars| self.start(machine, scalars, spent))
+    }
+
+    /// The first segment needs none of the machine's buffers.
+    #[inline(always)]
+    fn start(
+        &self,
+        machine: &mut Machine<'_, '_, T>,
+        scalars: &mut [T],
+        spent: &mut u64,
+    ) -> Result<T, EvalError> {
+        let first = &self.main.nodes[..self.main.first_len];
+        let value = node::evaluate(first, &mut *scalars, Some(&mut *machine));
+        if machine.exit == 0 {
+            return Ok(value);
+        }
+        let value = run::from_exit(&self.main, &self.functions, machine, scalars, value);
+        *spent = machine.budget.spent();
+        unpacked(value)
     }
 }

@@ -1,60 +1,56 @@
-//! Executing instructions.
+//! Serving the exits of routines: loops, failures and calls.
 
 use alloc::vec::Vec;
+use core::mem;
 
 use expr_core::Number;
-use expr_core::eval::text::Comparison;
-use expr_core::eval::{EvalError, Fault, vector};
-use expr_core::number::ops;
+use expr_core::eval::{EvalError, Fault};
 use smallvec::SmallVec;
 
-use super::instruction::{Instruction, Routine};
-use super::node;
-use crate::host::host_failure;
-use crate::machine::{Frame, Machine, Scalars, out_of_memory};
+use super::node::{self, Leaf, Mode, Node, Writing};
+use super::routine::{Exit, Reason, Routine};
+use crate::host::Stop;
+use crate::machine::{Machine, out_of_memory};
 use crate::program::Site;
 
+/// The top of the stack where nodes stopped, and the exit that they took, or 0 at the routine's end.
+type Halt<T> = (T, u32);
+
+/// Why a routine does not go on.
+enum Pause<'r, T> {
+    Returned(T),
+    Invoking(&'r Exit<T>, u32, &'r [Leaf<T>]),
+}
+
 /// Where a caller goes on.
-#[derive(Clone, Copy)]
-struct Resume {
+struct Resume<'r, T> {
     unit: u32,
-    next: u32,
     base: usize,
-    target: u32,
+    exit: &'r Exit<T>,
 }
 
-/// Runs a formula whose frame is at hand and that needs no buffers, or else prepares those.
+/// Finishes an evaluation whose first segment has taken an exit, with `value` on top.
 #[inline(never)]
-pub(super) fn program<T: Number>(
-    routines: &[Routine<T>],
-    frame: &mut Frame<'_, '_, T>,
+pub(super) fn from_exit<T: Number>(
+    main: &Routine<T>,
+    functions: &[Routine<T>],
+    machine: &mut Machine<'_, '_, T>,
+    scalars: &mut [T],
+    value: T,
 ) -> Result<T, EvalError> {
-    match (routines, &mut frame.scalars) {
-        ([main], Scalars::Unique(scalars))
-            if scalars.len() >= main.frame_len && !frame.machine.program.needs_memory =>
-        {
-            alone(main, &mut frame.machine, scalars)
-        }
-        _ => with_buffers(routines, frame),
+    let halt = (value, mem::take(&mut machine.exit));
+    // An error of the host is in this machine, and not in one that is made to have buffers.
+    if functions.is_empty() && !machine.program.needs_memory || machine.caller.stop.is_some() {
+        return alone(main, halt, machine, scalars);
     }
-}
-
-#[inline(never)]
-fn with_buffers<T: Number>(
-    routines: &[Routine<T>],
-    frame: &mut Frame<'_, '_, T>,
-) -> Result<T, EvalError> {
-    let Frame { scalars, machine } = frame;
-    let program = machine.program;
-    scalars.with_room(program, routines[0].frame_len, |scalars| match routines {
-        [main] if !program.needs_memory => alone(main, machine, scalars),
-        [main] => machine.with_memory(|machine| alone(main, machine, scalars)),
-        _ => machine.with_memory(|machine| {
-            let mut frames = core::mem::take(&mut machine.memory.scratch().frames);
-            let outcome = execute(routines, machine, scalars, &mut frames);
-            machine.memory.scratch().frames = frames;
-            outcome
-        }),
+    machine.with_memory(|machine| {
+        if functions.is_empty() {
+            return alone(main, halt, machine, scalars);
+        }
+        let mut frames = mem::take(&mut machine.memory.scratch().frames);
+        let outcome = with_functions(main, functions, halt, machine, scalars, &mut frames);
+        machine.memory.scratch().frames = frames;
+        outcome
     })
 }
 
@@ -62,35 +58,41 @@ fn with_buffers<T: Number>(
 #[inline(never)]
 fn alone<T: Number>(
     routine: &Routine<T>,
+    halt: Halt<T>,
     machine: &mut Machine<'_, '_, T>,
     frame: &mut [T],
 ) -> Result<T, EvalError> {
-    match advance(routine, &mut 0, frame, &mut [], machine, 0)? {
-        Instruction::Return(result) => Ok(result.read(frame)),
-        _ => unreachable!("there is no routine to call"),
+    match advance(routine, halt, frame, &mut [], machine, 0)? {
+        Pause::Returned(result) => Ok(result),
+        Pause::Invoking(..) => unreachable!("there is no routine to call"),
     }
 }
 
 /// Runs the routines, and makes the calls between them. `frames` is for those of the functions.
 #[inline(never)]
-fn execute<T: Number>(
-    routines: &[Routine<T>],
+fn with_functions<T: Number>(
+    main: &Routine<T>,
+    functions: &[Routine<T>],
+    mut halt: Halt<T>,
     machine: &mut Machine<'_, '_, T>,
-    main: &mut [T],
+    scalars: &mut [T],
     frames: &mut Vec<T>,
 ) -> Result<T, EvalError> {
     let program = machine.program;
-    let mut callers: SmallVec<[Resume; 32]> = SmallVec::new();
-    let (mut unit, mut next, mut base) = (0, 0, 0);
+    let mut callers: SmallVec<[Resume<'_, T>; 32]> = SmallVec::new();
+    let routine_of = |unit: u32| functions.get((unit as usize).wrapping_sub(1)).unwrap_or(main);
     let frame_bytes =
-        |routine: &Routine<T>| routine.frame_len * size_of::<T>() + size_of::<Resume>();
+        |routine: &Routine<T>| routine.frame_len * size_of::<T>() + size_of::<Resume<'_, T>>();
+    let (mut unit, mut base, mut routine) = (0, 0, main);
     loop {
-        let routine = &routines[unit as usize];
-        let (frame, outer) =
-            if unit == 0 { (&mut *main, &mut [][..]) } else { (&mut frames[base..], &mut *main) };
-        match advance(routine, &mut next, frame, outer, machine, unit)? {
-            Instruction::Invoke { unit: callee, arguments, target, span } => {
-                let (called, inner) = (program.unit(*callee), &routines[*callee as usize]);
+        let (frame, outer) = if unit == 0 {
+            (&mut *scalars, &mut [][..])
+        } else {
+            (&mut frames[base..], &mut *scalars)
+        };
+        halt = match advance(routine, halt, frame, outer, machine, unit)? {
+            Pause::Invoking(exit, callee, arguments) => {
+                let (called, inner) = (program.unit(callee), routine_of(callee));
                 let top = if unit == 0 { 0 } else { base + routine.frame_len };
                 let mut prepare = || {
                     if callers.len() >= program.limits.recursion {
@@ -104,163 +106,94 @@ fn execute<T: Number>(
                     }
                     if called.has_locals { machine.enter(&called.function) } else { Ok(()) }
                 };
-                prepare().map_err(|error| program.locate(error, Site { unit, span: *span }))?;
-                let (frame, parameters) = frames[base..].split_at_mut(top - base);
-                let frame = if unit == 0 { &*main } else { frame };
-                parameters
-                    .iter_mut()
-                    .zip(arguments)
-                    .for_each(|(parameter, argument)| *parameter = argument.read(frame));
-                callers.push(Resume { unit, next: next as u32, base, target: *target });
-                (unit, next, base) = (*callee, 0, top);
+                prepare().map_err(|error| program.locate(error, Site { unit, span: exit.span }))?;
+                let (frame, inner_frame) = frames[base..].split_at_mut(top - base);
+                let frame = if unit == 0 { &*scalars } else { frame };
+                for (parameter, argument) in inner_frame.iter_mut().zip(arguments) {
+                    *parameter = argument.read(frame);
+                }
+                callers.push(Resume { unit, base, exit });
+                (unit, base, routine) = (callee, top, inner);
+                thread(&inner.nodes[..inner.first_len], inner_frame, machine)
             }
-            Instruction::Return(result) => {
-                let result = result.read(frame);
+            Pause::Returned(result) => {
                 let Some(caller) = callers.pop() else { return Ok(result) };
                 if program.unit(unit).has_locals {
                     machine.memory.leave(&program.unit(unit).function);
                 }
                 machine.memory.account(frame_bytes(routine), 0)?;
-                (unit, next, base) = (caller.unit, caller.next as usize, caller.base);
-                set(if unit == 0 { main } else { &mut frames[base..] }, caller.target, result);
+                (unit, base, routine) = (caller.unit, caller.base, routine_of(caller.unit));
+                let mut frame = if unit == 0 { &mut *scalars } else { &mut frames[base..] };
+                Writing::store(&mut frame, caller.exit.target, &result);
+                thread(&routine.nodes[caller.exit.to.clone()], frame, machine)
             }
-            _ => unreachable!("a routine stops only to call or to return"),
-        }
+        };
     }
 }
 
 #[inline(always)]
-fn set<T>(frame: &mut [T], target: u32, value: T) {
-    if let Some(slot) = frame.get_mut(target as usize) {
-        *slot = value;
-    }
-}
-
-/// Runs one routine from `resume` until it calls another or returns, and gives that instruction.
-/// `outer` has the frames of its callers.
-#[inline(always)]
-fn advance<'c, T: Number>(
-    routine: &'c Routine<T>,
-    resume: &mut usize,
+fn thread<T: Number>(
+    nodes: &[Node<T, Writing<T>>],
     frame: &mut [T],
+    machine: &mut Machine<'_, '_, T>,
+) -> Halt<T> {
+    let value = node::evaluate(nodes, frame, Some(&mut *machine));
+    (value, mem::take(&mut machine.exit))
+}
+
+/// Serves one routine until it calls another or returns. `outer` is the formula's frame.
+#[inline(always)]
+fn advance<'r, T: Number>(
+    routine: &'r Routine<T>,
+    (mut value, mut number): Halt<T>,
+    mut frame: &mut [T],
     outer: &mut [T],
     machine: &mut Machine<'_, '_, T>,
     unit: u32,
-) -> Result<&'c Instruction<T>, EvalError> {
-    let code = &routine.code[..];
-    let mut rest = code[*resume..].iter();
-    macro_rules! checked {
-        ($outcome:expr, $span:expr) => {
-            $outcome.map_err(|error| machine.program.locate(error, Site { unit, span: *$span }))?
-        };
-    }
-    macro_rules! element {
-        ($vector:expr, $index:expr, $span:expr) => {{
-            let elements = machine.memory.vector(*$vector);
-            elements
-                [checked!(vector::index(&$index, elements.len()).map_err(EvalError::new), $span)]
-            .clone()
-        }};
-    }
-    while let Some(instruction) = rest.next() {
-        match instruction {
-            Instruction::Expression { nodes, target } => {
-                set(
-                    frame,
-                    *target,
-                    node::evaluate(&routine.nodes[nodes.start as usize..nodes.end as usize], frame),
-                );
-            }
-            Instruction::Copy { from, target } => set(frame, *target, from.read(frame)),
-            Instruction::Add { a, b, target } => set(frame, *target, a.read(frame) + b.read(frame)),
-            Instruction::Sub { a, b, target } => set(frame, *target, a.read(frame) - b.read(frame)),
-            Instruction::Mul { a, b, target } => set(frame, *target, a.read(frame) * b.read(frame)),
-            Instruction::Div { a, b, target } => {
-                set(frame, *target, ops::div(a.read(frame), b.read(frame)))
-            }
-            Instruction::Jump { to } => rest = code[*to as usize..].iter(),
-            Instruction::Branch { test, to } => {
-                if test.holds(frame) {
-                    rest = code[*to as usize..].iter();
+) -> Result<Pause<'r, T>, EvalError> {
+    while let Some(exit) = routine.exits.get((number as usize).wrapping_sub(1)) {
+        let program = machine.program;
+        let locate = |error: EvalError| program.locate(error, Site { unit, span: exit.span });
+        match &exit.reason {
+            Reason::Jump => {}
+            &Reason::Repeat(steps) => {
+                let (body, own) = (&routine.nodes[exit.to.clone()], number);
+                while number == own {
+                    machine.budget.charge(steps.into()).map_err(locate)?;
+                    (value, number) = thread(body, frame, machine);
                 }
+                continue;
             }
-            Instruction::Repeat { test, to, steps, span } => {
-                checked!(machine.budget.charge((*steps).into()), span);
-                if test.holds(frame) {
-                    rest = code[*to as usize..].iter();
-                }
-            }
-            Instruction::Count { by, test, to, steps, span } => {
-                let counter = test.a.read(frame) + by.read(frame);
-                set(frame, test.a.slot, counter.clone());
-                checked!(machine.budget.charge((*steps).into()), span);
-                if test.holds_for(&counter, frame) {
-                    rest = code[*to as usize..].iter();
-                }
-            }
-            Instruction::Check { test, failure, span } => {
-                if test.holds(frame) {
-                    return Err(machine
-                        .program
-                        .locate(EvalError::new(failure.fault()), Site { unit, span: *span }));
-                }
-            }
-            Instruction::Length { vector, target } => {
-                set(frame, *target, T::from_f64(machine.memory.vector(*vector).len() as f64))
-            }
-            Instruction::Element { vector, index, target, span } => {
-                set(frame, *target, element!(vector, index.read(frame), span))
-            }
-            Instruction::FixedElement { vector, position, target, span } => {
-                let elements = machine.memory.vector(*vector);
-                let element = elements.get(*position as usize);
-                let element =
-                    checked!(element.ok_or_else(|| outside(*position, elements.len())), span);
-                set(frame, *target, element.clone());
-            }
-            Instruction::SetFixedElement { vector, position, value, span } => {
-                let elements = machine.memory.vector_mut(*vector);
-                let len = elements.len();
-                let element = elements.get_mut(*position as usize);
-                *checked!(element.ok_or_else(|| outside(*position, len)), span) = value.read(frame);
-            }
-            Instruction::OffsetElement { vector, index, offset, target, span } => {
-                set(frame, *target, element!(vector, index.read(frame) + offset.read(frame), span));
-            }
-            Instruction::SetElement { vector, index, value, span } => {
-                let elements = machine.memory.vector_mut(*vector);
-                let outcome = vector::index(&index.read(frame), elements.len())
-                    .map(|index| elements[index] = value.read(frame));
-                checked!(outcome.map_err(EvalError::new), span);
-            }
-            Instruction::LoadInput { input, target } => {
-                set(frame, *target, outer[*input as usize].clone())
-            }
-            Instruction::StoreInput { input, value } => set(outer, *input, value.read(frame)),
-            Instruction::Call { call, arguments, target } => {
+            Reason::Call(call, arguments) => {
                 let result = arguments.pass(frame, |scalars| machine.call(unit, *call, scalars))?;
-                set(frame, *target, result);
+                Writing::store(&mut frame, exit.target, &result);
             }
-            Instruction::Host { body, arguments, target, span } => {
-                let outcome = arguments.pass(frame, |it| body.call(machine.caller.state(), it));
-                set(frame, *target, checked!(outcome.map_err(host_failure), span));
+            Reason::Invoke(callee, arguments) => {
+                return Ok(Pause::Invoking(exit, *callee, arguments));
             }
-            Instruction::HasText { string, text, wanted, target, span } => {
-                let found = machine.memory.string(*string);
-                let (steps, is_equal) = (Comparison::Eq.steps(found, text), *found == **text);
-                checked!(machine.budget.charge(steps), span);
-                set(frame, *target, ops::from_bool(is_equal == *wanted));
+            Reason::LoadInput(input) => {
+                Writing::store(&mut frame, exit.target, &outer[*input as usize])
             }
-            Instruction::Invoke { .. } | Instruction::Return(_) => {
-                *resume = code.len() - rest.len();
-                return Ok(instruction);
-            }
+            Reason::StoreInput(input, stored) => outer[*input as usize] = stored.read(frame),
+            failure => return Err(locate(explain(failure, &value, machine))),
         }
+        (value, number) = thread(&routine.nodes[exit.to.clone()], frame, machine);
     }
-    unreachable!("a routine ends in a return")
+    Ok(Pause::Returned(value))
 }
 
 #[cold]
-fn outside(position: u32, len: usize) -> EvalError {
-    EvalError::new(Fault::Index(position.into(), len))
+fn explain<T: Number>(
+    failure: &Reason<T>,
+    value: &T,
+    machine: &mut Machine<'_, '_, T>,
+) -> EvalError {
+    match (failure, machine.caller.stop.take().map(|stop| *stop)) {
+        (_, Some(Stop::Error(error))) => error,
+        (Reason::Fail(failure), _) => EvalError::new(failure.fault()),
+        (Reason::Outside(place), _) => {
+            EvalError::new(Fault::Index(value.to_f64(), machine.memory.vector(*place).len()))
+        }
+        _ => unreachable!("only a failure has an explanation"),
+    }
 }

@@ -72,7 +72,7 @@ fn guard<'f, 'a, T, R>(
     machine: &mut Machine<'f, 'a, T>,
     action: impl FnOnce(&mut Machine<'f, 'a, T>) -> Result<R, EvalError>,
 ) -> Option<R> {
-    Stop::catch(|| action(machine)).map_err(|stop| machine.caller.stop = Some(stop)).ok()
+    Stop::catch(|| action(machine)).map_err(|stop| *machine.caller.stop = Some(stop)).ok()
 }
 
 extern "C" fn refuel<T: Number>(machine: &mut Machine<'_, '_, T>) {
@@ -102,7 +102,7 @@ extern "C" fn fail<T: Number>(machine: &mut Machine<'_, '_, T>, site: u64, index
     let op = function.code[site as u32 as usize].op;
     let error = match (machine.caller.stop.take().map(|stop| *stop), op) {
         (Some(Stop::Error(error)), _) => error,
-        (Some(panic), _) => return machine.caller.stop = Some(Box::new(panic)),
+        (Some(panic), _) => return *machine.caller.stop = Some(Box::new(panic)),
         (None, Op::Check(_, failure, _)) => EvalError::new(failure.fault()),
         (None, Op::Call(_)) => program.too_deep(),
         (None, _) => EvalError::new(Fault::Index(index, len)),
@@ -115,7 +115,7 @@ extern "C" fn fail<T: Number>(machine: &mut Machine<'_, '_, T>, site: u64, index
         | Op::Loop(_, span) => span,
         _ => Default::default(),
     };
-    machine.caller.stop = Some(Box::new(Stop::Error(program.locate(error, Site { unit, span }))));
+    *machine.caller.stop = Some(Box::new(Stop::Error(program.locate(error, Site { unit, span }))));
 }
 
 /// A vector that the program writes is never lent shared, so its pointer is writable.

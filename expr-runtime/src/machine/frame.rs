@@ -1,6 +1,7 @@
 //! All that an engine is given to evaluate a program once.
 
 use expr_core::Number;
+use expr_core::eval::EvalError;
 use expr_core::number::Precision;
 
 use super::Machine;
@@ -8,6 +9,8 @@ use crate::program::Program;
 
 /// A private copy of this many scalars goes on the stack.
 const ON_STACK: usize = 32;
+/// So many take no time to clear.
+const FEW: usize = 8;
 
 /// Making one costs nothing: it is plain references, of which an engine's code reads what it needs.
 pub(crate) struct Frame<'f, 'a, T> {
@@ -39,11 +42,14 @@ impl<T: Number> Scalars<'_, T> {
         len: usize,
         action: impl FnOnce(&mut [T]) -> R,
     ) -> R {
-        let (mut on_stack, mut borrowed): ([T; ON_STACK], _);
+        let (mut few, mut on_stack, mut borrowed): ([T; FEW], [T; ON_STACK], _);
         let (room, home) = match self {
             Self::Unique(scalars) if scalars.len() >= len => (&mut **scalars, None),
             _ => {
-                let room = if is_on_stack::<T>(len) {
+                let room = if is_on_stack::<T>(len) && len <= FEW {
+                    few = core::array::from_fn(|_| T::from_f64(0.0));
+                    &mut few[..]
+                } else if is_on_stack::<T>(len) {
                     on_stack = core::array::from_fn(|_| T::from_f64(0.0));
                     &mut on_stack[..]
                 } else {
@@ -76,4 +82,12 @@ impl<T: Number> Scalars<'_, T> {
 #[inline(always)]
 fn is_on_stack<T: Number>(len: usize) -> bool {
     len <= ON_STACK && Precision::of_parts::<T>() != Precision::Custom
+}
+
+/// The same outcome. One that comes from a call is in memory, and copying it whole from there would
+/// stall the processor, also on the paths that make no call.
+#[inline(always)]
+#[allow(clippy::needless_question_mark, reason = "it takes the outcome apart")]
+pub(crate) fn unpacked<T>(outcome: Result<T, EvalError>) -> Result<T, EvalError> {
+    Ok(outcome?)
 }

@@ -18,7 +18,7 @@ use crate::host::{Caller, State};
 use crate::program::{Program, Site};
 use crate::storage::{Lent, Scratch};
 pub(crate) use budget::{Budget, Interrupt};
-pub(crate) use frame::{Frame, Scalars};
+pub(crate) use frame::{Frame, Scalars, unpacked};
 pub(crate) use memory::{Memory, out_of_memory};
 pub(crate) use results::Results;
 
@@ -31,6 +31,8 @@ pub(crate) struct Machine<'f, 'a, T> {
     pub(crate) caller: Caller<'f>,
     /// Takes the place of the program's random numbers.
     pub(crate) random: Option<&'f Random>,
+    /// Where the interpreter's nodes have stopped, or 0.
+    pub(crate) exit: u32,
 }
 
 /// What the caller adds to the variables.
@@ -63,6 +65,7 @@ impl<'f, 'a, T: Number> Machine<'f, 'a, T> {
             results: extras.results,
             caller: Caller::new(extras.state),
             random: None,
+            exit: 0,
         }
     }
 
@@ -83,6 +86,7 @@ impl<'f, 'a, T: Number> Machine<'f, 'a, T> {
             results: self.results.reborrow(),
             caller: Caller::new(self.caller.state()),
             random: self.random,
+            exit: 0,
         };
         let outcome = machine.with_locals(action);
         self.budget.catch_up(&machine.budget);

@@ -8,7 +8,10 @@ use expr_core::ir::{Argument, Callee, Function, Lane, Op, Place};
 use expr_core::scope::Type;
 
 use super::{Binding, Program};
-use crate::host::{Config, Handle};
+use crate::host::{Config, Declarations, Handle};
+
+/// No table is of this version.
+pub(super) const NO_VERSION: usize = usize::MAX;
 
 /// The tables that can serve as the formula's frame, as they are.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +23,17 @@ pub(crate) enum Home {
     /// It has inputs by position, or variables of several tables.
     #[default]
     None,
+}
+
+impl Home {
+    #[inline]
+    pub(crate) fn is<T>(self, table: &Declarations<T>) -> bool {
+        match self {
+            Self::Any => true,
+            Self::With(symbol) => table.has(symbol),
+            Self::None => false,
+        }
+    }
 }
 
 /// Finds a variable's input by its handle, without a search.
@@ -67,8 +81,10 @@ impl<T> Program<T> {
     fn place_bindings(&mut self, config: &Config<T>) {
         self.bindings.sort_by_key(|binding| binding.handle.index);
         let handles = || self.bindings.iter().map(|binding| binding.handle);
-        let is_in_place =
-            self.arity == 0 && config.layers().any(|layer| handles().all(|it| layer.has(it)));
+        let home = config.layers().find(|layer| handles().all(|it| layer.has(it)));
+        let home = home.filter(|_| self.arity == 0).and_then(|layer| layer.entries.last());
+        let is_in_place = home.is_some();
+        self.home_version = home.map_or(NO_VERSION, |latest| latest.handle.serial);
         let last = handles().next_back().filter(|_| is_in_place);
         let scalars = self.bindings.iter().filter(|binding| binding.kind == Type::Scalar);
         let width = scalars.map(|binding| binding.handle.slot + 1).max().unwrap_or(0);

@@ -10,15 +10,15 @@ use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::eval::Random;
-use expr_core::ir::{self, Argument, Callee, StringOp};
+use expr_core::eval::text::Comparison;
+use expr_core::ir::{self, Argument, Callee, Place, StringOp};
 use expr_core::report::{CompileError, Finding, Span};
 use expr_core::scope::Type;
 
 use crate::host::{Body, Config, Form, Handle, Limits, SymbolKey, Text};
 use crate::storage::Pool;
 pub(crate) use kernel::{KernelPlan, Source, Step};
-use layout::Directory;
-pub(crate) use layout::Home;
+use layout::{Directory, Home};
 pub(crate) use locate::Site;
 
 pub(crate) struct Program<T> {
@@ -44,6 +44,8 @@ pub(crate) struct Program<T> {
     /// How many places the frame has for the host's vectors and strings.
     pub(crate) store_count: usize,
     pub(crate) home: Home,
+    /// The version that its home had when it was compiled.
+    pub(crate) home_version: usize,
     pub(crate) directory: Directory,
     /// Whether it runs inside `Machine::with_memory`, in every engine.
     pub(crate) needs_memory: bool,
@@ -119,6 +121,7 @@ impl<T> Program<T> {
             text: Text::default(),
             store_count: 0,
             home: Home::default(),
+            home_version: layout::NO_VERSION,
             directory: Directory::default(),
             needs_memory: false,
             limits: Limits::default(),
@@ -192,4 +195,24 @@ impl<T> Program<T> {
     pub(crate) fn units(&self) -> impl Iterator<Item = &Unit> {
         core::iter::once(&self.main).chain(self.functions.iter().map(|function| &function.unit))
     }
+}
+
+/// If a call tests a string variable for equality with a short literal: the two, and whether it is
+/// true when they are equal. Engines make such a test themselves, and count no steps for its bytes.
+pub(crate) fn short_text_test<'f>(
+    function: &'f ir::Function,
+    call: &ir::Call,
+) -> Option<(Place, &'f str, bool)> {
+    const MOST_BYTES: usize = 64;
+    let Callee::String(StringOp::Compare(test @ (Comparison::Eq | Comparison::Ne))) = call.callee
+    else {
+        return None;
+    };
+    let ([Argument::String(place), Argument::Literal(literal)]
+    | [Argument::Literal(literal), Argument::String(place)]) = call.arguments[..]
+    else {
+        return None;
+    };
+    let text = &function.literals[literal as usize];
+    (text.len() <= MOST_BYTES).then_some((place, text, test == Comparison::Eq))
 }

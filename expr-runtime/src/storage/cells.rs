@@ -75,19 +75,15 @@ impl<T: Number> Cells<T> {
         }
     }
 
-    /// The first `width` slots, followed by room up to at least `len` values in all.
+    /// The first `width` slots, followed by the room.
     #[inline]
-    pub(crate) fn frame(&mut self, width: usize, len: usize) -> &mut [T] {
-        let start = self.origin - width;
-        if self.values.len() - start < len {
-            self.grow(start + len);
-        }
-        &mut self.values[start..]
+    pub(crate) fn frame(&mut self, width: usize) -> Option<&mut [T]> {
+        self.values.get_mut(self.origin.wrapping_sub(width)..)
     }
 
-    #[cold]
-    fn grow(&mut self, len: usize) {
-        self.values.resize(len, T::from_f64(0.0));
+    /// Makes that frame at least `len` long.
+    pub(crate) fn make_room(&mut self, width: usize, len: usize) {
+        self.values.resize(self.values.len().max(self.origin - width + len), T::from_f64(0.0));
     }
 
     pub(crate) fn show(&self, slot: usize) -> &Value<T> {

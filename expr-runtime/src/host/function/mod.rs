@@ -21,7 +21,6 @@ use expr_core::scope::Type;
 
 use super::{Definition, SymbolError};
 use closure::{ClosureWithState, NumberOutcome, Outcome, ScalarClosure, TypedClosure};
-#[cfg(feature = "jit")]
 pub(crate) use scalars::Stop;
 use scalars::{Arity, Scalars, SliceClosure, Variadic};
 pub(crate) use scalars::{Caller, ScalarBody};

@@ -1,6 +1,8 @@
 //! Functions from numbers to a number, and the shims by which machine code calls them directly.
 
+use alloc::boxed::Box;
 use core::marker::PhantomData;
+use core::mem::ManuallyDrop;
 
 use expr_core::Number;
 
@@ -9,25 +11,26 @@ use super::{Argument, HostError, State};
 /// The evaluation, as the host's functions see it.
 pub struct Caller<'f> {
     pub(crate) state: Option<&'f mut dyn State>,
-    /// Set once machine code must return. Nothing unwinds through it.
-    #[cfg(feature = "jit")]
-    pub(crate) stop: Option<alloc::boxed::Box<Stop>>,
+    /// Set once an engine's code must return. The engine always takes it, so it needs no drop.
+    pub(crate) stop: ManuallyDrop<Option<Box<Stop>>>,
 }
 
-#[cfg(feature = "jit")]
 pub(crate) enum Stop {
     Error(expr_core::eval::EvalError),
-    Panic(alloc::boxed::Box<dyn core::any::Any + Send>),
+    /// Nothing unwinds through machine code.
+    #[cfg(feature = "jit")]
+    Panic(Box<dyn core::any::Any + Send>),
 }
 
 impl<'f> Caller<'f> {
     #[inline(always)]
     pub(crate) fn new(state: Option<&'f mut dyn State>) -> Self {
-        Self {
-            state,
-            #[cfg(feature = "jit")]
-            stop: None,
-        }
+        Self { state, stop: ManuallyDrop::new(None) }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: HostError) {
+        *self.stop = Some(Box::new(Stop::Error(super::host_failure(error))));
     }
 
     #[inline(always)]
@@ -42,7 +45,7 @@ impl Stop {
     #[inline(always)]
     pub(crate) fn catch<R>(
         action: impl FnOnce() -> Result<R, expr_core::eval::EvalError>,
-    ) -> Result<R, alloc::boxed::Box<Self>> {
+    ) -> Result<R, Box<Self>> {
         match std::panic::catch_unwind(core::panic::AssertUnwindSafe(action)) {
             Ok(Ok(result)) => Ok(result),
             Ok(Err(error)) => Err(Self::Error(error).into()),
@@ -52,6 +55,10 @@ impl Stop {
 }
 
 pub(crate) trait ScalarBody<T>: Send + Sync {
+    /// As [`call`](Self::call) on the first `count` of four numbers, which stay in registers. An error
+    /// is left in `caller`.
+    fn call_with_few(&self, caller: &mut Caller<'_>, count: usize, a: T, b: T, c: T, d: T) -> T;
+
     fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError>;
 
     /// If it has a fixed number of parameters, the address of an
@@ -74,6 +81,15 @@ impl<T, F> SliceClosure<T> for F where
 }
 
 impl<T: Number, F: SliceClosure<T>, A: Arity> ScalarBody<T> for Scalars<F, A> {
+    fn call_with_few(&self, caller: &mut Caller<'_>, count: usize, a: T, b: T, c: T, d: T) -> T {
+        // Only a variadic function has a `COUNT` of 0 and arguments.
+        let (arguments, count) = ([a, b, c, d], if A::COUNT == 0 { count } else { A::COUNT });
+        self.0(caller.state(), &arguments[..count.min(4)]).unwrap_or_else(|error| {
+            caller.fail(error);
+            T::from_f64(0.0)
+        })
+    }
+
     fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError> {
         self.0(state, arguments)
     }
@@ -122,7 +138,7 @@ macro_rules! arity {
                 ) -> T {
                     let (state, arguments) = (caller.state(), [$($argument),*]);
                     Stop::catch(|| body.0(state, &arguments).map_err(super::host_failure)).unwrap_or_else(|stop| {
-                        caller.stop = Some(stop);
+                        *caller.stop = Some(stop);
                         T::from_f64(0.0)
                     })
                 }
