@@ -123,3 +123,21 @@ fn a_cancel_token_makes_no_engine_compile() {
         assert_eq!(allocations_of(|| assert_eq!(watched(), 9.0)), 0);
     }
 }
+
+#[test]
+fn only_the_first_batch_allocates() {
+    let (x, mut a, mut b) = (vec![2.0; 2000], vec![0.0; 2000], vec![0.0; 2000]);
+    for compiler in compilers() {
+        let compiler = compiler.function("half", |x: f64| x / 2.0);
+        for source in
+            ["return [sin(x) + 1, x]", "while (x < 50) { x *= x }; [x, 1]", "[half(x), x]"]
+        {
+            let f = compiler.compile(source, &["x"]).unwrap();
+            let mut run = || {
+                f.eval_batch_into(&[exprforge::Input::Column(&x)], &mut [&mut a, &mut b]).unwrap()
+            };
+            run();
+            assert_eq!(allocations_of(run), 0, "{source}");
+        }
+    }
+}

@@ -41,6 +41,14 @@ fn check(case: &Json, backend: Backend) -> Result<Option<f64>, String> {
         ],
         &mut rows,
     );
+    // A formula that only returns has no number for a column.
+    let batch = match batch {
+        Err(error) if error.kind() == exprforge::EvalErrorKind::OutputCount => {
+            rows.fill(f64::NAN);
+            formula.eval(&VALUES).map(drop)
+        }
+        batch => batch,
+    };
     let value = match (formula.eval_mut(&mut inputs), batch, error) {
         (Err(single), Err(batch), Some("eval")) if single.kind() == batch.kind() => {
             return Ok(None);

@@ -78,11 +78,15 @@ pub fn engines_agree<T: Real + Copy>(
 
     let columns: [Vec<T>; 4] =
         std::array::from_fn(|input| rows.iter().map(|row| row[input]).collect());
-    let mut out = vec![T::from_f64(0.0); rows.len()];
-    let failure = reference
-        .eval_batch(&columns.each_ref().map(|column| Input::Column(column)), &mut out)
-        .err();
-    let first_failure = expected.iter().position(|(outcome, _)| outcome.is_err());
+    let inputs = columns.each_ref().map(|column| Input::Column(column));
+    outputs_agree(&reference, &inputs, &rows);
+    let mut out = vec![T::from_f64(f64::NAN); rows.len()];
+    let failure = reference.eval_batch(&inputs, &mut out).err();
+    let mut first_failure = expected.iter().position(|(outcome, _)| outcome.is_err());
+    if failure.as_ref().is_some_and(|error| error.kind() == EvalErrorKind::OutputCount) {
+        // It only returns, so its number must be the NaN that `out` still has.
+        out.truncate(first_failure.take().unwrap_or(rows.len()));
+    }
     assert_eq!(failure.as_ref().and_then(|error| error.row()), first_failure, "{source}");
     for (row, (got, (want, _))) in
         out.iter().zip(&expected).enumerate().take(first_failure.unwrap_or(rows.len()))
@@ -90,4 +94,24 @@ pub fn engines_agree<T: Real + Copy>(
         assert_eq!(Ok(bits(got)), *want, "row {row} of a batch:\n{source}");
     }
     expected.iter().filter(|(outcome, _)| outcome.is_ok()).count()
+}
+
+/// Checks a batch with as many outputs as the first row has against single evaluations.
+fn outputs_agree<T: Real + Copy>(formula: &Formula<T>, inputs: &[Input<'_, T>], rows: &[[T; 4]]) {
+    let fits = |count: &usize| formula.eval_into(&rows[0], &mut vec![rows[0][0]; *count]).is_ok();
+    let Some(count) = (1..=4).find(fits) else { return };
+    let mut columns = vec![vec![T::from_f64(0.0); rows.len()]; count];
+    let mut outputs: Vec<&mut [T]> = columns.iter_mut().map(Vec::as_mut_slice).collect();
+    let failed_row =
+        formula.eval_batch_into(inputs, &mut outputs).err().and_then(|error| error.row());
+    for (at, row) in rows.iter().enumerate() {
+        let mut wanted = vec![T::from_f64(0.0); count];
+        let fails = formula.eval_into(row, &mut wanted).is_err();
+        assert_eq!(failed_row == Some(at), fails, "row {at} of {formula:?}");
+        if fails {
+            return;
+        }
+        let got = columns.iter().map(|column| bits(&column[at]));
+        assert!(got.eq(wanted.iter().map(bits)), "row {at} of {formula:?}");
+    }
 }

@@ -22,7 +22,8 @@ pub fn run(language: &Language, input: &FormulaInput) -> Result<(), Failure> {
         if dependencies.is_empty() { "nothing".into() } else { dependencies.join("\n") };
     section("Grouped", &formula.grouped())?;
     section("Depends on", &dependencies)?;
-    section("Optimised", &formula.listing())
+    section("Optimised", &formula.listing())?;
+    section("In a batch", formula.batch_obstacle().as_deref().unwrap_or("it runs on vectors"))
 }
 
 fn describe(dependency: &Dependency) -> String {

@@ -24,3 +24,13 @@ fn follows_the_dialect_and_the_values() {
     assert!(run(&["explain", "e", "e=[1]"]).out.contains("e: vector"));
     run(&["explain", "(x"]).reports(COMPILE, &["never closed"]);
 }
+
+#[test]
+fn says_what_keeps_a_batch_off_the_vectors() {
+    let last =
+        |source| run(&["explain", source]).out.split_once("In a batch:\n").unwrap().1.to_owned();
+    assert_eq!(last("while (x < 9) { x += tanh(t[x]) }"), "  it runs on vectors\n");
+    assert!(
+        last("var v[2] := {x, 1}; sort(v); v[0]").contains("since `sort(v)` needs a vector `v`")
+    );
+}

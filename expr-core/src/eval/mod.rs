@@ -11,6 +11,6 @@ pub mod vector;
 
 pub use error::{EvalError, EvalErrorKind, Fault};
 #[cfg(target_has_atomic = "32")]
-pub use random::Random;
+pub use random::{Draws, Random};
 #[cfg(feature = "alloc")]
 pub use value::Value;

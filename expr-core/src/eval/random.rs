@@ -17,17 +17,57 @@ impl Random {
         Self { seed, drawn: AtomicU32::new(0) }
     }
 
+    /// Whether the sequence is the same in every run.
+    pub const fn is_seeded(&self) -> bool {
+        self.seed.is_some()
+    }
+
     /// The next number, at least 0 and below 1.
     pub fn next<T: Number>(&self) -> T {
-        let position = u64::from(self.drawn.fetch_add(1, Ordering::Relaxed)) + 1;
-        let seed = self.seed.unwrap_or_else(entropy);
-        let mut bits = seed.wrapping_add(position.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        bits ^= bits >> 31;
+        self.take(1).at(0)
+    }
+
+    /// The next `count` numbers.
+    pub fn take(&self, count: u32) -> Draws {
+        let first = self.drawn.fetch_add(count, Ordering::Relaxed);
+        Draws { seed: self.seed.unwrap_or_else(entropy), first }
+    }
+
+    /// Undoes a [`take`](Self::take), unless another came after it.
+    pub fn give_back(&self, draws: Draws, count: u32) {
+        let end = draws.first.wrapping_add(count);
+        _ = self.drawn.compare_exchange(end, draws.first, Ordering::Relaxed, Ordering::Relaxed);
+    }
+
+    /// A whole new sequence, which the next number seeds.
+    pub fn fork(&self) -> Draws {
+        Draws { seed: self.take(1).bits(0), first: 0 }
+    }
+}
+
+/// A stretch of a [`Random`] sequence, whose numbers can be had in any order.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Draws {
+    seed: u64,
+    first: u32,
+}
+
+impl Draws {
+    /// The number after `offset` others, at least 0 and below 1.
+    #[inline(always)]
+    pub fn at<T: Number>(self, offset: u32) -> T {
         // More digits than the type holds could round up to 1.
         let digits = if Precision::of_parts::<T>() == Precision::Single { 24 } else { 53 };
-        T::from_f64((bits >> (64 - digits)) as f64 / (1u64 << digits) as f64)
+        T::from_f64((self.bits(offset) >> (64 - digits)) as f64 / (1u64 << digits) as f64)
+    }
+
+    #[inline(always)]
+    fn bits(self, offset: u32) -> u64 {
+        let position = u64::from(self.first.wrapping_add(offset)) + 1;
+        let mut bits = self.seed.wrapping_add(position.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        bits ^ (bits >> 31)
     }
 }
 

@@ -4,7 +4,7 @@ use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::Fault;
-use crate::number::{Number, ops};
+use crate::number::{Binary, Number, ops};
 
 /// `index` truncated, if that is below `len`.
 #[inline]
@@ -139,6 +139,34 @@ impl Reduction {
         let mut partials = self.start(|| element(0));
         self.accumulate(&mut partials, count, element);
         self.finish(partials)
+    }
+
+    /// The operations of [`over`](Self::over) on one or more `elements` of any kind, such as code. Of
+    /// the values that the partial results start from, only the first `zero` of a sum can change the
+    /// result: it turns -0 into 0.
+    pub fn written_out<V: Copy>(
+        self,
+        elements: &[V],
+        zero: V,
+        mut binary: impl FnMut(Binary, V, V) -> V,
+    ) -> V {
+        let op = match self {
+            Self::Sum => Binary::Add,
+            Self::Product => Binary::Mul,
+            Self::Min => Binary::Min,
+            Self::Max => Binary::Max,
+            Self::First => return elements[0],
+        };
+        let mut partials: [V; PARTIALS] =
+            core::array::from_fn(|at| elements.get(at).copied().unwrap_or(zero));
+        if self == Self::Sum {
+            partials[0] = binary(op, zero, partials[0]);
+        }
+        for (at, element) in elements.iter().enumerate().skip(PARTIALS) {
+            partials[at % PARTIALS] = binary(op, partials[at % PARTIALS], *element);
+        }
+        let used = &partials[1..elements.len().min(PARTIALS)];
+        used.iter().fold(partials[0], |all, partial| binary(op, all, *partial))
     }
 }
 

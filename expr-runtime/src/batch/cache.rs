@@ -4,55 +4,132 @@ use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use expr_core::Number;
+use expr_core::ir::{Argument, Callee, Place};
 use once_cell::race::OnceBox;
 
-use super::Input;
-use super::graph::Graph;
+use super::graph::{MOST_ELEMENTS, Source, Wanted};
+use super::obstacle::{Obstacle, Reason};
 use super::plan::Plan;
+use super::returns::only_returns;
+use super::run::runner;
 use crate::program::Program;
 
-/// How many choices of columns and scalars are remembered. Further ones are planned each time.
-const KEPT: usize = 8;
+/// How many shapes are remembered. Further ones are planned each time.
+const KEPT: usize = 16;
+
+/// What a plan depends on, besides the program.
+#[derive(Clone, Copy)]
+pub struct Shape<'a> {
+    /// Whether an input is a column.
+    pub is_column: &'a dyn Fn(usize) -> bool,
+    /// The size of one of the host's vectors.
+    pub vector_len: &'a dyn Fn(u32) -> usize,
+    pub wanted: Wanted,
+}
 
 /// The plans of one formula. It is empty until the first batch.
 #[derive(Default)]
-pub struct Plans(OnceBox<Option<Vectorised>>);
+pub struct Plans(OnceBox<Kept>);
 
-struct Vectorised {
-    graph: Graph,
-    /// Which inputs are columns, and the plan for that.
-    kept: [OnceBox<(Vec<bool>, Plan)>; KEPT],
+struct Kept {
+    only_returns: bool,
+    /// The host's vectors whose sizes matter, in order.
+    measured: Vec<u32>,
+    entries: [OnceBox<Entry>; KEPT],
+}
+
+struct Entry {
+    is_column: Vec<bool>,
+    lens: Vec<Option<usize>>,
+    wanted: Wanted,
+    plan: Result<Plan, Obstacle>,
 }
 
 impl Plans {
-    /// The plan for inputs of these kinds, unless the program has to run row by row.
-    pub(super) fn get<T>(
+    fn kept<T>(&self, program: &Program<T>) -> &Kept {
+        self.0.get_or_init(|| {
+            let (only_returns, measured) = (only_returns(program), measured(program));
+            Box::new(Kept { only_returns, measured, entries: Default::default() })
+        })
+    }
+
+    /// Whether the program does nothing but `return [...]`.
+    pub fn only_returns<T>(&self, program: &Program<T>) -> bool {
+        !program.main.function.is_straight && self.kept(program).only_returns
+    }
+
+    /// The plan for a shape, unless the program has to run row by row.
+    pub fn get<T: Number>(
         &self,
         program: &Program<T>,
-        inputs: &[Input<'_, T>],
-    ) -> Option<Cow<'_, Plan>> {
-        let vectorised = self.0.get_or_init(|| Box::new(vectorise(program))).as_ref()?;
-        let kinds = || inputs.iter().map(|input| matches!(input, Input::Column(_)));
+        shape: Shape<'_>,
+    ) -> Result<Cow<'_, Plan>, Obstacle> {
+        if runner::<T>().is_none() {
+            return Err(Obstacle { reason: Reason::NumberType, at: 0 });
+        }
+        let Kept { measured, entries, .. } = self.kept(program);
+        let is_column = || (0..program.scalar_count()).map(shape.is_column);
+        let short =
+            |&vector: &u32| Some((shape.vector_len)(vector)).filter(|len| *len <= MOST_ELEMENTS);
         let make = || {
-            let is_column: Vec<bool> = kinds().collect();
-            let plan = Plan::new(&vectorised.graph, &is_column);
-            (is_column, plan)
+            Entry::new(
+                program,
+                is_column().collect(),
+                measured,
+                measured.iter().map(short).collect(),
+                shape.wanted,
+            )
         };
-        for entry in &vectorised.kept {
-            let (is_column, plan) = entry.get_or_init(|| Box::new(make()));
-            if kinds().eq(is_column.iter().copied()) {
-                return Some(Cow::Borrowed(plan));
+        for entry in entries {
+            let entry = entry.get_or_init(|| Box::new(make()));
+            if entry.wanted == shape.wanted
+                && is_column().eq(entry.is_column.iter().copied())
+                && measured.iter().map(short).eq(entry.lens.iter().copied())
+            {
+                return entry.plan.as_ref().map(Cow::Borrowed).map_err(|obstacle| *obstacle);
             }
         }
-        Some(Cow::Owned(make().1))
+        make().plan.map(Cow::Owned)
     }
 }
 
-fn vectorise<T>(program: &Program<T>) -> Option<Vectorised> {
-    // What a row assigns to a variable of a table is seen by the next row.
-    if program.assigned.last().is_some_and(|&input| input as usize >= program.arity) {
-        return None;
+impl Entry {
+    fn new<T: Number>(
+        program: &Program<T>,
+        is_column: Vec<bool>,
+        measured: &[u32],
+        lens: Vec<Option<usize>>,
+        wanted: Wanted,
+    ) -> Self {
+        let source = Source {
+            function: &program.main.function,
+            constant: &|index| program.constants[index as usize].to_f64(),
+            input_len: &|vector| lens[measured.binary_search(&vector).ok()?],
+            inputs: is_column.len(),
+            wanted,
+        };
+        let plan = match program.bindings.iter().any(|binding| binding.assigned) {
+            true => Err(Obstacle { reason: Reason::Assignment, at: 0 }),
+            false => Plan::new(source, &is_column, program.random.is_seeded()),
+        };
+        Self { is_column, lens, wanted, plan }
     }
-    let graph = Graph::new(&program.main.function, program.scalar_count())?;
-    Some(Vectorised { graph, kept: Default::default() })
+}
+
+/// The host's vectors that may be written out element by element.
+fn measured<T>(program: &Program<T>) -> Vec<u32> {
+    let mut vectors = Vec::new();
+    for call in program.main.function.live_calls() {
+        if matches!(call.callee, Callee::Map { .. } | Callee::Reduce(..) | Callee::Results) {
+            call.for_each_reference(|argument| {
+                if let Argument::Vector(Place::Input(vector)) = argument {
+                    vectors.push(vector);
+                }
+            });
+        }
+    }
+    vectors.sort_unstable();
+    vectors.dedup();
+    vectors
 }

@@ -1,31 +1,28 @@
-//! Evaluating a formula over columns.
+//! The engine that evaluates a program over columns, on the processor's vectors.
 //!
 //! ```text
-//! IR ─ graph (no branches) ─ plan (steps, slots) ─ block ─┬─ chain     fused + - * /
-//!                                                         └─ kernels   the rest, from `simd`
+//! IR ─ graph (no branches) ─ plan (steps, slots) ─ run ─┬─ chain     cheap operations, fused
+//!                                                       ├─ passes    `simd` kernels, gathers, calls
+//!                                                       └─ loops     on the rows that are still in them
 //! ```
 //!
-//! A formula that has no graph, or a number type that has no vectors, runs row by row on the scalar
-//! engine. So does a row that fails, to get its exact error.
+//! It makes no errors. It gives up a block in which a row may fail, and a scalar engine then finds
+//! the first such row and its exact error.
 
-mod block;
 mod cache;
 mod chain;
 mod graph;
+mod obstacle;
 mod plan;
-#[cfg(test)]
-mod tests;
+mod returns;
+mod run;
 
-use expr_core::Number;
-use expr_core::eval::EvalError;
-
-use crate::program::Program;
+pub(crate) use cache::{Plans, Shape};
+pub(crate) use graph::Wanted;
+pub(crate) use plan::Plan;
 #[cfg(test)]
-use crate::simd::testing;
-use crate::simd::{isa, kernels, lanes};
-use block::Blocks;
-pub(crate) use cache::Plans;
-use kernels::Kernels;
+pub(crate) use plan::{Step, Work};
+pub(crate) use run::runner;
 
 /// The values of one input of a batch.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,33 +34,12 @@ pub enum Input<'a, T = f64> {
     Column(&'a [T]),
 }
 
-type Finish<'f, T> = dyn FnMut(usize, &mut [T], &[T]) -> Result<(), EvalError> + 'f;
-
-impl Plans {
-    /// Whether the program runs on vectors for inputs of these kinds.
-    pub(crate) fn is_vectorised<T: Number>(
-        &self,
-        program: &Program<T>,
-        inputs: &[Input<'_, T>],
-    ) -> bool {
-        block::runner::<T>().is_some() && self.get(program, inputs).is_some()
-    }
-
-    /// Fills `out` with the rows from `first_row` on, of a program that is vectorised. After each
-    /// block, `finish` gets its first row, its results, and which of them failed.
-    pub(crate) fn run<T: Number>(
-        &self,
-        program: &Program<T>,
-        kernels: Kernels,
-        (inputs, tables): (&[Input<'_, T>], &[T]),
-        first_row: usize,
-        out: &mut [T],
-        finish: &mut Finish<'_, T>,
-    ) -> Result<(), EvalError> {
-        let Some((run, plan)) = block::runner::<T>().zip(self.get(program, inputs)) else {
-            return Ok(());
-        };
-        let blocks = Blocks { plan: &plan, kernels, constants: &program.constants, inputs, tables };
-        run(&blocks, first_row, out, finish)
-    }
+/// Some rows of a batch.
+pub(crate) struct Columns<'a, 'o, T> {
+    /// Those of the whole batch.
+    pub(crate) inputs: &'a [Input<'a, T>],
+    /// Those of these rows alone.
+    pub(crate) outputs: &'a mut [&'o mut [T]],
+    pub(crate) first_row: usize,
+    pub(crate) rows: usize,
 }

@@ -2,19 +2,18 @@
 
 #[cfg(feature = "rayon")]
 mod parallel;
+mod rows;
+#[cfg(test)]
+mod tests;
 
-use alloc::format;
+use alloc::string::String;
 
 use expr_core::Number;
-use expr_core::eval::{EvalError, EvalErrorKind};
-use expr_core::number::ops;
-use smallvec::SmallVec;
+use expr_core::eval::EvalError;
 
-use crate::batch::Input;
+use crate::batch::{Input, Shape, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
-use crate::machine::Results;
-use crate::program::Program;
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
 
@@ -22,10 +21,10 @@ impl<T: Number> Formula<T> {
     /// Evaluates the formula once for each element of `out`. What it assigns to its inputs is
     /// private to the row.
     ///
-    /// For `f64` and `f32`, a formula of scalars and conditionals runs on the processor's vector
-    /// instructions. Arithmetic gives the same bits as [`eval`](Self::eval), and each of `sin`, `cos`,
-    /// `tan`, `exp`, `log` and `^` is within 2 ULP of it, or the same with
-    /// [`Compiler::exact_batch`](crate::Compiler::exact_batch).
+    /// For `f64` and `f32` it runs on the processor's vector instructions, unless
+    /// [`batch_obstacle`](Self::batch_obstacle) says otherwise. Arithmetic gives the same bits as
+    /// [`eval`](Self::eval). Each maths function is within 2 ULP of the true value, or the same as
+    /// in `eval` with [`Compiler::exact_batch`](crate::Compiler::exact_batch).
     ///
     /// ```
     /// use exprforge::Input;
@@ -38,10 +37,62 @@ impl<T: Number> Formula<T> {
     /// ```
     ///
     /// # Errors
-    /// If a column is not as long as `out`, and as for [`eval`](Self::eval). The error has the first
-    /// row that failed, and `out` has the results of the rows before it. The rest of `out` is unspecified.
+    /// If a column is not as long as `out`, if the formula does nothing but `return [...]`, and as for
+    /// [`eval`](Self::eval). The error has the first row that failed, and `out` has the results of
+    /// the rows before it. The rest of `out` is unspecified.
     pub fn eval_batch(&self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
         self.evaluation().eval_batch(inputs, out)
+    }
+
+    /// As [`eval_batch`](Self::eval_batch), with a column for each of the outputs that
+    /// [`eval_into`](Self::eval_into) gives. Only the first batch of a shape allocates.
+    ///
+    /// ```
+    /// use exprforge::Input;
+    ///
+    /// let f = exprforge::compile("return [x + y, x - y]", &["x", "y"])?;
+    /// let (mut sums, mut differences) = ([0.0; 2], [0.0; 2]);
+    /// let inputs = [Input::Column(&[5.0, 7.0]), Input::Scalar(1.0)];
+    /// f.eval_batch_into(&inputs, &mut [&mut sums[..], &mut differences[..]])?;
+    /// assert_eq!((sums, differences), ([6.0, 8.0], [4.0, 6.0]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the columns differ in length, if a row gives a string or another number of outputs, and as
+    /// for [`eval`](Self::eval). The columns have the results of the rows before the one that failed.
+    pub fn eval_batch_into(
+        &self,
+        inputs: &[Input<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) -> Result<(), EvalError> {
+        self.evaluation().eval_batch_into(inputs, outputs)
+    }
+
+    /// Says, for a person, which part of the formula keeps a batch off the vectors, wholly or in
+    /// part. It is `None` if nothing does.
+    ///
+    /// The answer is for columns in all inputs, and for short vectors in the symbol tables.
+    ///
+    /// ```
+    /// use exprforge::{Compiler, Function};
+    ///
+    /// let compile = |f| Compiler::new().function("cube", f).compile("1 + cube(x)", &["x"]);
+    /// let cube = Function::new(|x: f64| x * x * x);
+    /// assert!(compile(cube.clone())?.batch_obstacle().is_some_and(|it| it.contains("`cube(x)`")));
+    /// assert_eq!(compile(cube.pure())?.batch_obstacle(), None);
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn batch_obstacle(&self) -> Option<String> {
+        let (program, plans) = (&self.compiled.program, &self.compiled.plans);
+        // How many outputs are asked for decides only whether rows fail.
+        let wanted = if plans.only_returns(program) { Wanted::Results(1) } else { Wanted::Number };
+        let shape = Shape { is_column: &|input| input < program.arity, vector_len: &|_| 2, wanted };
+        let kernels = Kernels { isa: Isa::best(), exact: self.compiled.config.exact_batch };
+        match plans.get(program, shape) {
+            Ok(plan) => plan.describe_slow_function(kernels),
+            Err(obstacle) => Some(obstacle.describe(program)),
+        }
     }
 }
 
@@ -51,79 +102,19 @@ impl<T: Number> Evaluation<'_, T> {
     ///
     /// # Errors
     /// As for [`Formula::eval_batch`] and [`Evaluation::eval`].
-    pub fn eval_batch(mut self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
-        self.compiled.program.check_columns(inputs, out.len())?;
-        self.eval_rows(Isa::best(), inputs, 0, out)
+    pub fn eval_batch(self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
+        self.eval_columns(Isa::best(), inputs, &mut [out], Wanted::Number)
     }
 
-    /// Fills `out` with the rows from `first_row` on, of inputs that have been checked.
-    pub(crate) fn eval_rows(
-        &mut self,
-        isa: Isa,
+    /// As [`Formula::eval_batch_into`], with the variables that were lent.
+    ///
+    /// # Errors
+    /// As for [`Formula::eval_batch_into`] and [`Evaluation::eval`].
+    pub fn eval_batch_into(
+        self,
         inputs: &[Input<'_, T>],
-        first_row: usize,
-        out: &mut [T],
+        outputs: &mut [&mut [T]],
     ) -> Result<(), EvalError> {
-        self.check_variables()?;
-        self.interrupt.check()?;
-        let compiled = self.compiled;
-        let program = &compiled.program;
-        if !compiled.plans.is_vectorised(program, inputs) {
-            let outcome = (first_row..).zip(out).try_for_each(|(row, result)| {
-                self.eval_row(inputs, row).map(|number| *result = number)
-            });
-            self.write_back(false);
-            return outcome;
-        }
-        let tables: SmallVec<[T; 8]> = self.scalars()[inputs.len()..].iter().cloned().collect();
-        let kernels = Kernels { isa, exact: compiled.config.exact_batch };
-        let end = first_row + out.len();
-        compiled.plans.run(
-            program,
-            kernels,
-            (inputs, &tables),
-            first_row,
-            out,
-            &mut |start, results, failed| {
-                for (at, _) in failed.iter().enumerate().filter(|(_, failed)| ops::is_true(*failed))
-                {
-                    results[at] = self.eval_row(inputs, start + at)?;
-                }
-                match start + results.len() {
-                    next if next < end => {
-                        self.interrupt.check().map_err(|error| error.in_row(next))
-                    }
-                    _ => Ok(()),
-                }
-            },
-        )
-    }
-
-    /// Evaluates one row on the scalar engine.
-    fn eval_row(&mut self, inputs: &[Input<'_, T>], row: usize) -> Result<T, EvalError> {
-        for (scalar, input) in self.scalars().iter_mut().zip(inputs) {
-            scalar.clone_from(match input {
-                Input::Scalar(number) => number,
-                Input::Column(column) => &column[row],
-            });
-        }
-        self.run(Results::Ignored).map_err(|error| error.in_row(row))
-    }
-}
-
-impl<T: Number> Program<T> {
-    fn check_columns(&self, inputs: &[Input<'_, T>], rows: usize) -> Result<(), EvalError> {
-        self.check_arity(inputs.len())?;
-        for (input, name) in inputs.iter().zip(self.text.inputs.iter()) {
-            if let Input::Column(column) = input
-                && column.len() != rows
-            {
-                let given = column.len();
-                let message =
-                    format!("the column `{name}` has {given} rows, but the output has {rows}");
-                return Err(EvalError::described(EvalErrorKind::ColumnLength, message));
-            }
-        }
-        Ok(())
+        self.eval_columns(Isa::best(), inputs, outputs, Wanted::Results(outputs.len()))
     }
 }

@@ -1,25 +1,28 @@
 //! Shares the rows of a batch among threads.
 
+use alloc::vec::Vec;
+use core::cell::Cell;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use expr_core::Number;
 use expr_core::eval::EvalError;
 
-use crate::batch::Input;
+use crate::batch::{Columns, Input, Wanted};
+use crate::evaluation::Evaluation;
 use crate::formula::Formula;
 use crate::simd::isa::Isa;
 
-/// The fewest vectorised rows that are worth handing to a thread.
-const VECTOR_SHARE: usize = 2048;
+/// The fewest quick rows that are worth handing to a thread: a whole number of blocks.
+const VECTOR_SHARE: usize = 3072;
 /// Shares for each thread, so that one that starts late or runs slowly takes fewer.
 const SHARES_PER_THREAD: usize = 16;
 
 impl<T: Number + Send + Sync> Formula<T> {
-    /// As [`eval_batch`](Self::eval_batch), on as many threads as the current `rayon` pool has. The
-    /// calling thread is one of them.
+    /// As [`eval_batch`](Self::eval_batch), on as many threads as the current `rayon` pool has.
     ///
     /// The results are the same, except that rows call the host's functions and draw random numbers
-    /// in no fixed order.
+    /// in no fixed order. Those functions may use `rayon` too. A formula that calls a
+    /// [`stateful`](crate::Function::stateful) one runs on the calling thread alone.
     ///
     /// ```
     /// use exprforge::Input;
@@ -35,41 +38,123 @@ impl<T: Number + Send + Sync> Formula<T> {
     /// # Errors
     /// As for [`eval_batch`](Self::eval_batch). Rows after the first that fails may have run too.
     pub fn par_eval_batch(&self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
-        let compiled = &*self.compiled;
-        compiled.program.check_columns(inputs, out.len())?;
-        let is_vectorised = compiled.plans.is_vectorised(&compiled.program, inputs);
+        self.evaluation().par_eval_batch(inputs, out)
+    }
+
+    /// As [`eval_batch_into`](Self::eval_batch_into), on threads as
+    /// [`par_eval_batch`](Self::par_eval_batch) is.
+    ///
+    /// # Errors
+    /// As for those two.
+    pub fn par_eval_batch_into(
+        &self,
+        inputs: &[Input<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) -> Result<(), EvalError> {
+        self.evaluation().par_eval_batch_into(inputs, outputs)
+    }
+}
+
+impl<T: Number + Send + Sync> Evaluation<'_, T> {
+    /// As [`Formula::par_eval_batch`], with the variables that were lent. If the formula assigns one of
+    /// them, or a state was lent, the rows run in order on the calling thread.
+    ///
+    /// # Errors
+    /// As for [`Formula::par_eval_batch`] and [`Evaluation::eval`].
+    pub fn par_eval_batch(self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
+        self.par_eval_columns(inputs, &mut [out], Wanted::Number)
+    }
+
+    /// As [`Formula::par_eval_batch_into`], with the variables that were lent.
+    ///
+    /// # Errors
+    /// As for [`Formula::par_eval_batch_into`] and [`Evaluation::eval`].
+    pub fn par_eval_batch_into(
+        self,
+        inputs: &[Input<'_, T>],
+        outputs: &mut [&mut [T]],
+    ) -> Result<(), EvalError> {
+        self.par_eval_columns(inputs, outputs, Wanted::Results(outputs.len()))
+    }
+
+    fn par_eval_columns(
+        mut self,
+        inputs: &[Input<'_, T>],
+        outputs: &mut [&mut [T]],
+        wanted: Wanted,
+    ) -> Result<(), EvalError> {
+        let rows = self.check_batch(inputs, outputs, wanted)?;
+        let (route, hosts) =
+            (self.route(Isa::best(), inputs, wanted), &self.compiled.program.hosts);
         let threads = rayon::current_num_threads();
-        let share = (out.len() / (threads * SHARES_PER_THREAD))
-            .max(1)
-            .next_multiple_of(if is_vectorised { VECTOR_SHARE } else { 1 });
-        let threads = threads.min(out.len() / share);
-        if threads < 2 {
-            return self.eval_batch(inputs, out);
+        let least =
+            if route.plan.as_ref().is_some_and(|plan| plan.is_quick()) { VECTOR_SHARE } else { 1 };
+        let share = (rows / (threads * SHARES_PER_THREAD)).max(1).next_multiple_of(least);
+        let threads = threads.min(rows / share);
+        // Threads that wait for a lock are lost to the pool, which its holder may need.
+        if threads < 2 || !self.can_share() || hosts.iter().any(|host| host.form.is_locked) {
+            return self.eval_rows(&route, Columns { inputs, outputs, first_row: 0, rows });
         }
 
         // Shares are taken in order and always finished, so every row before a failure is done.
-        let shares = Mutex::new(out.chunks_mut(share).enumerate());
+        let chunks: Vec<_> = outputs.iter_mut().map(|output| output.chunks_mut(share)).collect();
+        let shares = Mutex::new(((0..rows).step_by(share), chunks));
         let first_failure = Mutex::new(None::<(usize, EvalError)>);
         let work = || {
+            let (mut evaluation, mut outputs) = (self.share(), Vec::new());
             while lock(&first_failure).is_none() {
-                let Some((index, out)) = lock(&shares).next() else { break };
-                let outcome = self.evaluation().eval_rows(Isa::best(), inputs, index * share, out);
-                if let Err(error) = outcome {
+                let first_row = {
+                    let (starts, chunks) = &mut *lock(&shares);
+                    outputs.clear();
+                    outputs.extend(chunks.iter_mut().filter_map(Iterator::next));
+                    let Some(start) = starts.next() else { break };
+                    start
+                };
+                let columns = Columns {
+                    inputs,
+                    outputs: &mut outputs,
+                    first_row,
+                    rows: share.min(rows - first_row),
+                };
+                if let Err(error) = evaluation.eval_rows(&route, columns) {
                     let mut first = lock(&first_failure);
-                    if first.as_ref().is_none_or(|(other, _)| index < *other) {
-                        *first = Some((index, error));
+                    if first.as_ref().is_none_or(|(other, _)| first_row < *other) {
+                        *first = Some((first_row, error));
                     }
                 }
             }
         };
-        rayon::in_place_scope(|scope| {
-            for _ in 1..threads {
-                scope.spawn(|_| work());
-            }
-            work();
-        });
+        on_threads(threads, !hosts.is_empty(), &work);
         lock(&first_failure).take().map_or(Ok(()), |(_, error)| Err(error))
     }
+}
+
+/// Runs `work` at least once, and on up to so many threads.
+///
+/// A function of the host may hold a lock of its own while it uses the pool. Its thread must then be
+/// one of the pool's, to do that work itself while the others wait for the lock, and must not take up
+/// more rows meanwhile.
+fn on_threads<'w>(threads: usize, calls_host: bool, work: &'w (dyn Fn() + Sync)) {
+    std::thread_local!(static IS_WORKING: Cell<bool> = const { Cell::new(false) });
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_WORKING.set(self.0);
+        }
+    }
+    let help = move |is_needed: bool| {
+        let was_working = Restore(IS_WORKING.replace(true));
+        if is_needed || !was_working.0 {
+            work();
+        }
+    };
+    let start = |scope: &rayon::Scope<'w>| {
+        for _ in 1..threads {
+            scope.spawn(move |_| help(false));
+        }
+        help(true);
+    };
+    if calls_host { rayon::scope(start) } else { rayon::in_place_scope(start) }
 }
 
 /// Nothing that can panic runs under these locks.

@@ -1,6 +1,8 @@
 //! Supplying everything that one evaluation needs.
 
 mod prepared;
+#[cfg(feature = "rayon")]
+mod share;
 
 use alloc::format;
 use alloc::string::String;
@@ -16,7 +18,9 @@ use crate::compiled::Compiled;
 use crate::host::{CancelToken, Declarations, Handle, State, SymbolKey, Symbols};
 use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars};
 use crate::program::Binding;
-use crate::storage::{Borrowed, Cells, Exclusive, Lender, Lent, Store, Workspace, recycle};
+use crate::storage::{
+    Borrowed, Cells, Exclusive, Lender, Lent, Scratch, Store, Workspace, recycle,
+};
 pub use prepared::Prepared;
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).
@@ -277,6 +281,10 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// The program's scalar inputs, as the next run will see them.
     pub(crate) fn scalars(&mut self) -> &mut [T] {
         &mut self.space.scalars[..self.compiled.program.scalar_count()]
+    }
+
+    pub(crate) fn scratch(&mut self) -> &mut Scratch<T> {
+        &mut self.space.scratch
     }
 
     /// Calls `action` on a frame over all that was lent.

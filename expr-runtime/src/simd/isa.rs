@@ -1,7 +1,5 @@
 //! The choice of instruction set.
 
-use super::lanes::{Element, Lanes};
-
 /// An instruction set that this processor has: holding one is the proof.
 #[derive(Clone, Copy, Debug)]
 pub struct Isa(Kind);
@@ -17,15 +15,6 @@ pub enum Kind {
     #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
     Neon,
     Portable,
-}
-
-/// Work that is written for any vector type.
-pub trait LaneTask<T> {
-    /// Does the work, with `REGISTERS` vectors that it may keep in registers.
-    ///
-    /// # Safety
-    /// The processor has the instructions of `V`, and the task's own conditions hold.
-    unsafe fn run<V: Lanes<T>, const REGISTERS: usize>(self);
 }
 
 impl Isa {
@@ -87,32 +76,6 @@ impl Isa {
             Kind::Portable => {
                 drop(body);
                 None
-            }
-        }
-    }
-
-    /// Runs `task` on this instruction set's vectors, giving it half of the registers.
-    ///
-    /// # Safety
-    /// The task's own conditions hold.
-    #[inline(always)]
-    pub unsafe fn run<T: Element>(self, task: impl LaneTask<T>) {
-        // SAFETY: `available` found the features, and the caller vouches for the rest.
-        unsafe {
-            match self.kind() {
-                #[cfg(target_arch = "x86_64")]
-                Kind::Avx512 => with_avx512(
-                    #[inline(always)]
-                    || task.run::<T::Avx512, 16>(),
-                ),
-                #[cfg(target_arch = "x86_64")]
-                Kind::Avx2 => with_avx2(
-                    #[inline(always)]
-                    || task.run::<T::Avx2, 8>(),
-                ),
-                #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-                Kind::Neon => with_baseline(|| task.run::<T::Neon, 16>()),
-                Kind::Portable => with_baseline(|| task.run::<T, 8>()),
             }
         }
     }

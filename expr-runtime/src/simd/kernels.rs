@@ -88,24 +88,4 @@ impl Kernels {
             self.unary(Unary::Cos, x, cos);
         }
     }
-
-    pub fn select<T: Element>(self, [condition, then, otherwise]: [&[T]; 3], out: &mut [T]) {
-        self.isa.vectorise(
-            #[inline(always)]
-            || {
-                let operands = condition.iter().zip(then).zip(otherwise);
-                for (out, ((&condition, &then), &otherwise)) in out.iter_mut().zip(operands) {
-                    *out = ops::select(condition, then, otherwise);
-                }
-            },
-        );
-    }
-
-    /// Whether any of `conditions` is true.
-    pub fn any<T: Element>(self, conditions: &[T]) -> bool {
-        self.isa.vectorise(
-            #[inline(always)]
-            || conditions.iter().fold(false, |any, condition| any | ops::is_true(condition)),
-        )
-    }
 }

@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::sync::atomic::AtomicPtr;
 
 pub(crate) struct Scratch<T> {
     /// The locals of the open calls, outermost first, and spare buffers after them.
@@ -20,6 +21,21 @@ pub(crate) struct Scratch<T> {
     pub(crate) written: Vec<T>,
     /// The frames of the functions that the interpreter has open.
     pub(crate) frames: Vec<T>,
+    pub(crate) block: BlockBuffers<T>,
+}
+
+/// What a batch needs for a block of rows.
+pub(crate) struct BlockBuffers<T> {
+    pub(crate) numbers: Vec<T>,
+    /// Plain pointers, of a type that threads can share. They are set anew for each batch.
+    pub(crate) columns: Vec<AtomicPtr<T>>,
+    pub(crate) rows: Vec<u32>,
+}
+
+impl<T> Default for BlockBuffers<T> {
+    fn default() -> Self {
+        Self { numbers: Vec::new(), columns: Vec::new(), rows: Vec::new() }
+    }
 }
 
 impl<T> Default for Scratch<T> {
@@ -34,6 +50,7 @@ impl<T> Default for Scratch<T> {
             blocks: Vec::new(),
             written: Vec::new(),
             frames: Vec::new(),
+            block: BlockBuffers::default(),
         }
     }
 }

@@ -5,9 +5,8 @@ use core::ops::Range;
 
 use super::output::{Operand, position};
 use super::walk::Walk;
-use crate::eval::vector::{self, PARTIALS, Reduction};
+use crate::eval::vector::{self, Reduction};
 use crate::ir::{Argument, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
-use crate::number::Binary;
 use crate::passes::Numbers;
 use crate::report::Span;
 
@@ -45,7 +44,10 @@ impl Walk<'_, '_> {
             elements.push(element);
         }
         Some(match *callee {
-            Callee::Reduce(reduction, _) => self.reduce(reduction, &elements),
+            Callee::Reduce(reduction, _) => {
+                let zero = self.out.exact(0.0);
+                reduction.written_out(&elements, zero, |op, a, b| self.out.binary(op, a, b))
+            }
             _ => self.out.exact(0.0),
         })
     }
@@ -113,27 +115,6 @@ impl Walk<'_, '_> {
             });
         }
         lanes[lanes.len() - 1]
-    }
-
-    /// In the order of [`Reduction`]. Of the values that its partial results start from, only the
-    /// first zero of a sum can change the result: it turns -0 into 0.
-    fn reduce(&mut self, reduction: Reduction, elements: &[Operand]) -> Operand {
-        let op = match reduction {
-            Reduction::Sum => Binary::Add,
-            Reduction::Product => Binary::Mul,
-            Reduction::Min => Binary::Min,
-            Reduction::Max => Binary::Max,
-            Reduction::First => return elements[0],
-        };
-        let mut partials = elements[..elements.len().min(PARTIALS)].to_vec();
-        if reduction == Reduction::Sum {
-            let zero = self.out.exact(0.0);
-            partials[0] = self.out.binary(op, zero, partials[0]);
-        }
-        for (at, element) in elements.iter().enumerate().skip(PARTIALS) {
-            partials[at % PARTIALS] = self.out.binary(op, partials[at % PARTIALS], *element);
-        }
-        partials[1..].iter().fold(partials[0], |all, partial| self.out.binary(op, all, *partial))
     }
 }
 

@@ -4,6 +4,7 @@ mod closure;
 mod print;
 mod scalars;
 mod signature;
+mod slices;
 mod state;
 
 use alloc::boxed::Box;
@@ -63,6 +64,9 @@ pub(crate) struct Form<T> {
     takes_state: bool,
     /// What a number among its arguments counts against the work limit.
     pub(crate) weigh: Option<fn(&T) -> usize>,
+    /// Whether calls take turns on a lock.
+    #[cfg_attr(not(feature = "rayon"), allow(dead_code, reason = "only threads ask"))]
+    pub(crate) is_locked: bool,
     pub(crate) body: Body<T>,
     /// By the position of an argument.
     pub(crate) derivatives: Vec<(usize, Function<T>)>,
@@ -109,9 +113,11 @@ impl<T: Number> Function<T> {
     #[cfg(feature = "std")]
     pub fn stateful<M, F: closure::StatefulClosure<T, M> + Send + 'static>(closure: F) -> Self {
         let closure = std::sync::Mutex::new(closure);
-        Self::of_scalars::<F::Arity>(move |_, arguments| {
+        let mut function = Self::of_scalars::<F::Arity>(move |_, arguments| {
             closure.lock().unwrap_or_else(std::sync::PoisonError::into_inner).call(arguments)
-        })
+        });
+        function.forms[0].is_locked = true;
+        function
     }
 
     /// A closure of any number of numbers, none included.
@@ -261,6 +267,7 @@ impl<T: Number> Function<T> {
                 returns_string,
                 takes_state: false,
                 weigh: None,
+                is_locked: false,
                 body,
                 derivatives: Vec::new(),
             }],

@@ -61,6 +61,9 @@ pub(crate) trait ScalarBody<T>: Send + Sync {
 
     fn call(&self, state: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError>;
 
+    /// Makes a call without a state for each element of `out`, with a column for each argument.
+    fn call_columns(&self, columns: &[&[T]], out: &mut [T]) -> Result<(), HostError>;
+
     /// If it has a fixed number of parameters, the address of an
     /// `extern "C" fn(&Self, &mut Caller, T, …) -> T` that has the closure inlined.
     #[cfg(feature = "jit")]
@@ -94,6 +97,10 @@ impl<T: Number, F: SliceClosure<T>, A: Arity> ScalarBody<T> for Scalars<F, A> {
         self.0(state, arguments)
     }
 
+    fn call_columns(&self, columns: &[&[T]], out: &mut [T]) -> Result<(), HostError> {
+        A::each_row(columns, out, |arguments| self.0(None, arguments))
+    }
+
     #[cfg(feature = "jit")]
     fn shim(&self) -> Option<usize> {
         A::shim::<T, F>()
@@ -107,6 +114,21 @@ pub trait Arity: Sized + 'static {
     #[cfg(feature = "jit")]
     fn shim<T: Number, F: SliceClosure<T>>() -> Option<usize> {
         None
+    }
+
+    /// Sets each element of `out` to the result for its row of `columns`.
+    fn each_row<T: Number>(
+        columns: &[&[T]],
+        out: &mut [T],
+        call: impl Fn(&[T]) -> Result<T, HostError>,
+    ) -> Result<(), HostError> {
+        let mut arguments = smallvec::SmallVec::<[T; 32]>::new();
+        for (row, out) in out.iter_mut().enumerate() {
+            arguments.clear();
+            arguments.extend(columns.iter().map(|column| column[row].clone()));
+            *out = call(&arguments)?;
+        }
+        Ok(())
     }
 
     /// The numbers as the arguments of a typed closure.
@@ -143,6 +165,19 @@ macro_rules! arity {
                     })
                 }
                 Some((shim::<T, F, Self> as *const ()).expose_provenance())
+            }
+
+            #[inline]
+            fn each_row<T: Number>(
+                columns: &[&[T]],
+                out: &mut [T],
+                call: impl Fn(&[T]) -> Result<T, HostError>,
+            ) -> Result<(), HostError> {
+                let [$($argument),*] = core::array::from_fn(|at| &columns[at][..out.len()]);
+                for row in 0..out.len() {
+                    out[row] = call(&[$($argument[row].clone()),*])?;
+                }
+                Ok(())
             }
 
             #[inline]

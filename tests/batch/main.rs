@@ -2,7 +2,13 @@
 
 #![cfg(feature = "runtime")]
 
+#[path = "../common/mod.rs"]
 mod common;
+mod hosts;
+mod loops;
+mod outputs;
+#[cfg(feature = "rayon")]
+mod threads;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -1,0 +1,92 @@
+//! Finds out how often each node has to be computed.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::batch::graph::{Effect, Entry, Graph, Id, Node};
+use crate::batch::obstacle::{Obstacle, Reason};
+
+/// Each pass follows variables through one more round. After so many, all that loops assign varies.
+const MOST_PASSES: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// Once for the batch.
+    Fixed,
+    /// Once for each round of a loop, as a counter is: the rows that are still in it agree.
+    Round,
+    /// For each row.
+    Varying,
+}
+
+pub struct Levels(Vec<Level>);
+
+impl Levels {
+    pub fn new(graph: &Graph, is_column: &[bool]) -> Self {
+        let mut levels = Self(vec![Level::Fixed; graph.entries.len()]);
+        for pass in 0.. {
+            let least_carried = if pass < MOST_PASSES { Level::Round } else { Level::Varying };
+            let mut changed = false;
+            for id in 0..graph.entries.len() {
+                let level = levels.infer(graph, id as Id, is_column, least_carried);
+                changed |= core::mem::replace(&mut levels.0[id], level) != level;
+            }
+            if !changed || graph.loops.is_empty() {
+                break;
+            }
+        }
+        levels
+    }
+
+    pub fn of(&self, id: Id) -> Level {
+        self.0[id as usize]
+    }
+
+    fn infer(&self, graph: &Graph, id: Id, is_column: &[bool], least_carried: Level) -> Level {
+        let Entry { node, reach, depth } = graph.entries[id as usize];
+        let mut level = Level::Fixed;
+        graph.for_each_operand(id, |operand| level = level.max(self.of(operand)));
+        let reach = reach.map_or(Level::Fixed, |rows| self.of(rows.condition));
+        let in_place = if depth == 0 { Level::Fixed } else { Level::Round };
+        match node {
+            Node::Input(input) if is_column[input as usize] => Level::Varying,
+            Node::Row | Node::Left(_) => Level::Varying,
+            Node::Carried { .. } => level.max(least_carried),
+            Node::Check(_) | Node::Exit(..) => level.max(in_place),
+            // What only the engine sees may be done ahead, whichever rows reach it.
+            Node::Element(..)
+            | Node::Call(_, _, Effect::None | Effect::Writes { is_private: true })
+            | Node::SetElement(.., Effect::Writes { is_private: true })
+                if level == Level::Fixed =>
+            {
+                level
+            }
+            Node::Element(..) | Node::Call(..) | Node::SetElement(..) => {
+                level.max(reach).max(in_place)
+            }
+            _ => level,
+        }
+    }
+
+    /// The writes to local vectors and strings that rows cannot share. What they share is written only
+    /// in the prologue, and not after a read that comes later than that.
+    pub fn unshared_writes(&self, graph: &Graph) -> Vec<Obstacle> {
+        let locals = graph.accesses.iter().map(|access| access.local + 1).max();
+        let mut is_read_late = vec![false; locals.unwrap_or(0)];
+        let unshared = graph.accesses.iter().filter(|access| {
+            is_read_late[access.local] |= self.of(access.by) != Level::Fixed;
+            access.writes && is_read_late[access.local]
+        });
+        unshared
+            .map(|access| Obstacle { reason: Reason::Local(access.local), at: access.at })
+            .collect()
+    }
+
+    /// The count of a row's random numbers, if it is the same for all rows.
+    pub fn stride(&self, (count, at): (Id, u32)) -> Result<Id, Obstacle> {
+        match self.of(count) {
+            Level::Fixed => Ok(count),
+            _ => Err(Obstacle { reason: Reason::Seed, at }),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Tells a program that has outputs from one that has a number.
+
+use alloc::vec::Vec;
+
+use expr_core::ir::{Argument, Call, Callee, Op};
+
+use crate::program::Program;
+
+/// Whether the program does nothing but `return [...]`, so that its number is always NaN.
+pub fn only_returns<T>(program: &Program<T>) -> bool {
+    let function = &program.main.function;
+    let mut calls = program.units().flat_map(|unit| unit.function.live_calls());
+    if program.bindings.iter().any(|binding| binding.assigned)
+        || calls.any(|call| matches!(call.callee, Callee::Host { pure: false, .. }))
+    {
+        return false;
+    }
+    // Whether any row gets here without a `return`, and to where each open statement goes on.
+    let (mut is_reached, mut open) = (true, Vec::new());
+    for (_, instruction) in function.live() {
+        match instruction.op {
+            Op::Call(call) if is_return(program, &function.calls[call as usize]) => {
+                is_reached = false
+            }
+            Op::Return(_) if is_reached => return false,
+            Op::If(_) | Op::Loop(..) => open.push(is_reached),
+            Op::Else => open
+                .last_mut()
+                .into_iter()
+                .for_each(|other| core::mem::swap(other, &mut is_reached)),
+            Op::EndIf | Op::EndLoop => is_reached |= open.pop().unwrap_or(true),
+            Op::Next => is_reached |= open.last().copied().unwrap_or(true),
+            _ => {}
+        }
+    }
+    true
+}
+
+/// Whether a call hands over the items of a `return`, and not a final vector or string.
+fn is_return<T>(program: &Program<T>, call: &Call) -> bool {
+    let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.');
+    let first_word =
+        || program.text.source.get(call.span.range())?.split(|c| !is_in_word(c)).next();
+    call.callee == Callee::Results
+        && (!matches!(
+            call.arguments[..],
+            [Argument::Vector(_) | Argument::String(_) | Argument::Literal(_)]
+        ) || first_word().is_some_and(|word| word.eq_ignore_ascii_case("return")))
+}

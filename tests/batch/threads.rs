@@ -1,0 +1,69 @@
+//! Batches on threads.
+
+#![cfg(not(target_family = "wasm"))]
+
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+
+use exprforge::Input::Column;
+use exprforge::{Compiler, Function, Symbols};
+use rayon::prelude::*;
+
+use super::ramp;
+
+#[test]
+fn a_function_that_holds_a_lock_may_use_the_pool() {
+    fn on_the_pool(x: f64) -> f64 {
+        (0..64).into_par_iter().map(|_| x).sum::<f64>() / 64.0
+    }
+    fn run_all() {
+        let (mut calls, lock) = (0, Mutex::new(()));
+        let stateful = Function::stateful(move |x: f64| {
+            calls += 1;
+            on_the_pool(x) + f64::from(calls < 0)
+        });
+        let own_lock =
+            Function::new(move |x: f64| lock.lock().map_or(f64::NAN, |_held| on_the_pool(x)));
+        for function in [stateful, own_lock.clone(), own_lock.pure()] {
+            let formula = Compiler::new().function("f", function).compile("f(x)", &["x"]).unwrap();
+            let (x, mut out) = (ramp(500), vec![0.0; 500]);
+            formula.par_eval_batch(&[Column(&x)], &mut out).unwrap();
+            assert_eq!(out, x);
+        }
+    }
+    let (done, finished) = mpsc::channel();
+    std::thread::spawn(move || {
+        run_all();
+        rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(run_all);
+        done.send(()).unwrap();
+    });
+    finished.recv_timeout(Duration::from_secs(120)).expect("the batch hangs or fails");
+}
+
+#[test]
+fn threads_fill_several_outputs_from_tables() {
+    let mut table = Symbols::new();
+    table.add("gain", 2.0).unwrap();
+    table.add("t", vec![10.0, 20.0]).unwrap();
+    table.add("mode", String::from("on")).unwrap();
+    let compiler = Compiler::new().symbols(&table);
+    let (x, mut a, mut b) = (ramp(20_001), vec![0.0; 20_001], vec![0.0; 20_001]);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    pool.install(|| {
+        let formula =
+            compiler.compile("return [gain x, mode == 'on' ? t[x % 2] : 0]", &["x"]).unwrap();
+        let evaluation = formula.evaluation().symbols(&table);
+        evaluation.par_eval_batch_into(&[Column(&x)], &mut [&mut a, &mut b]).unwrap();
+        assert!(
+            x.iter()
+                .zip(&a)
+                .zip(&b)
+                .all(|((x, a), b)| *a == 2.0 * x && *b == 10.0 + 10.0 * (x % 2.0))
+        );
+
+        let running = compiler.compile("gain += 1", &["x"]).unwrap();
+        running.evaluation().symbols_mut(&mut table).par_eval_batch(&[Column(&x)], &mut a).unwrap();
+        assert!(x.iter().zip(&a).all(|(x, a)| *a == x + 3.0));
+    });
+    assert_eq!(table.scalar("gain"), Some(20_003.0));
+}
