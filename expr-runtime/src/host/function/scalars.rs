@@ -29,7 +29,7 @@ impl<'f> Caller<'f> {
     }
 
     #[cold]
-    fn fail(&mut self, error: HostError) {
+    pub(super) fn fail(&mut self, error: HostError) {
         *self.stop = Some(Box::new(Stop::Error(super::host_failure(error))));
     }
 

@@ -5,7 +5,7 @@ use core::{array, slice};
 
 use expr_core::Number;
 
-use super::{Body, Function, HostError, ScalarBody, Signature, State};
+use super::{Body, Caller, Function, HostError, ScalarBody, Signature, State};
 
 /// What a closure over slices returns: nothing, or that in a `Result`.
 pub trait Completion {
@@ -60,6 +60,13 @@ impl<T: Number, F, const N: usize> ScalarBody<T> for Slices<F, N>
 where
     F: Fn([&[T]; N], &mut [T]) -> Result<(), HostError> + Send + Sync,
 {
+    fn call_with_few(&self, caller: &mut Caller<'_>, _: usize, a: T, b: T, c: T, d: T) -> T {
+        self.call(None, &[a, b, c, d]).unwrap_or_else(|error| {
+            caller.fail(error);
+            T::from_f64(0.0)
+        })
+    }
+
     fn call(&self, _: Option<&mut dyn State>, arguments: &[T]) -> Result<T, HostError> {
         let mut result = T::from_f64(0.0);
         self.0(array::from_fn(|at| &arguments[at..=at]), slice::from_mut(&mut result))?;
