@@ -10,6 +10,7 @@ use crate::arguments::FormulaInput;
 use crate::console;
 use crate::failure::{Failure, Problem};
 use crate::language::Language;
+use crate::notation::Scalar;
 use crate::source::Source;
 
 pub const STANDARD_INPUT: &str = "<stdin>";
@@ -18,7 +19,10 @@ pub const STANDARD_INPUT: &str = "<stdin>";
 const MOST_BYTES: u64 = 256 << 20;
 
 /// Reads a file, or for `-` standard input, and warns if its encoding is a guess.
-pub fn read(language: &Language, path: &Path) -> Result<(Source, FormulaFile), Failure> {
+pub fn read<T: Scalar>(
+    language: &Language<T>,
+    path: &Path,
+) -> Result<(Source, FormulaFile), Failure> {
     if path == "-" {
         return decode(language, STANDARD_INPUT, io::stdin());
     }
@@ -26,8 +30,8 @@ pub fn read(language: &Language, path: &Path) -> Result<(Source, FormulaFile), F
     decode(language, &name, File::open(path).map_err(|error| Failure::of_input(&name, error))?)
 }
 
-pub fn decode(
-    language: &Language,
+pub fn decode<T: Scalar>(
+    language: &Language<T>,
     name: &str,
     reader: impl Read,
 ) -> Result<(Source, FormulaFile), Failure> {
@@ -48,8 +52,8 @@ pub fn decode(
 }
 
 /// The formula that the arguments give, and the words that are left for its values.
-pub fn formula<'a>(
-    language: &Language,
+pub fn formula<'a, T: Scalar>(
+    language: &Language<T>,
     input: &'a FormulaInput,
 ) -> Result<(Source, &'a [String]), Failure> {
     let (path, values) = match (&input.file, &input.words[..]) {

@@ -4,9 +4,9 @@ use exprforge::Value;
 use serde_json::{Value as Json, json};
 
 use crate::failure::{Failure, Problem, Status};
-use crate::notation::Notation;
+use crate::notation::{Notation, Scalar};
 
-pub fn success(results: &[Value], warnings: &[Problem]) -> String {
+pub fn success<T: Scalar>(results: &[Value<T>], warnings: &[Problem]) -> String {
     let results: Json = results.iter().map(value).collect();
     ascii(&json!({ "results": results, "warnings": problems(warnings) }))
 }
@@ -25,14 +25,21 @@ pub fn failure(failure: &Failure) -> String {
     ascii(&object)
 }
 
-fn value(value: &Value) -> Json {
+fn value<T: Scalar>(value: &Value<T>) -> Json {
     let (kind, value) = match value {
-        Value::Scalar(scalar) => ("scalar", number(*scalar)),
-        Value::Vector(elements) => ("vector", elements.iter().copied().map(number).collect()),
+        Value::Scalar(number) => ("scalar", scalar(*number)),
+        Value::Vector(elements) => ("vector", elements.iter().copied().map(scalar).collect()),
         Value::String(text) => ("string", text.as_str().into()),
         other => ("other", format!("{other:?}").into()),
     };
     json!({ "type": kind, "value": value })
+}
+
+fn scalar(scalar: impl Scalar) -> Json {
+    match scalar.parts() {
+        (real, None) => number(real),
+        (real, Some(imaginary)) => json!({ "re": number(real), "im": number(imaginary) }),
+    }
 }
 
 /// JSON has no number for NaN or infinity, so they are strings.

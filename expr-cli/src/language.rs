@@ -5,15 +5,15 @@ use exprforge::{Compiler, DiagnosticKind, Dialect, Feature};
 
 use crate::arguments::{LanguageOptions, Limit};
 use crate::failure::Failure;
-use crate::notation::Notation;
+use crate::notation::{Notation, Scalar};
 use crate::printing::Stream;
 
 /// The native stack that a formula may use.
 pub const STACK_BYTES: usize = 64 << 20;
 
 #[derive(Clone)]
-pub struct Language {
-    pub compiler: Compiler,
+pub struct Language<T = f64> {
+    pub compiler: Compiler<T>,
     pub dialect: Dialect,
     pub notation: Notation,
     pub seed: Option<u64>,
@@ -23,7 +23,7 @@ pub struct Language {
     pub allowed: Vec<DiagnosticKind>,
 }
 
-impl Language {
+impl<T: Scalar> Language<T> {
     pub fn new(options: &LanguageOptions, printed: Stream) -> Result<Self, Failure> {
         let &LanguageOptions { dialect, decimal_separator, list_separator, seed, .. } = options;
         let compiler =

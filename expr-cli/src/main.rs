@@ -25,6 +25,7 @@ use clap::{CommandFactory, Parser};
 use arguments::{Arguments, Command};
 use failure::Failure;
 use language::Language;
+use num_complex::Complex64;
 use printing::Stream;
 
 fn main() -> ExitCode {
@@ -60,6 +61,9 @@ fn dispatch(words: Vec<OsString>) -> Result<(), Failure> {
     let language = Language::new(&arguments.language, stream)?;
     match arguments.command {
         None => commands::repl::run(language),
+        Some(Command::Eval(options)) if options.complex => {
+            commands::eval::run(&Language::<Complex64>::new(&arguments.language, stream)?, &options)
+        }
         Some(Command::Eval(options)) => commands::eval::run(&language, &options),
         Some(Command::Check(options)) => commands::check::run(&language, &options),
         Some(Command::Explain(input)) => commands::explain::run(&language, &input),

@@ -4,6 +4,7 @@ use exprforge::text::Builtin;
 use exprforge::{Backend, SymbolKind, Symbols, Value};
 
 use crate::language::{Language, unquoted};
+use crate::notation::Scalar;
 use crate::variables::{Variable, Variables};
 
 /// A name that nothing defines.
@@ -43,7 +44,11 @@ impl Unknown {
 }
 
 /// The names in `text` that are not among `variables`, in the order that they appear.
-pub fn unknown(language: &Language, text: &str, variables: &Variables) -> Vec<Unknown> {
+pub fn unknown<T: Scalar>(
+    language: &Language<T>,
+    text: &str,
+    variables: &Variables<T>,
+) -> Vec<Unknown> {
     let tokens = language.tokens(text);
     let assigned: Vec<&str> = tokens
         .windows(2)
@@ -51,7 +56,7 @@ pub fn unknown(language: &Language, text: &str, variables: &Variables) -> Vec<Un
         .map(|pair| unquoted(&text[pair[0].range()]))
         .collect();
     let mut found = Vec::new();
-    let note = |name: &str, kind: SymbolKind, _: &mut Symbols| {
+    let note = |name: &str, kind: SymbolKind, _: &mut Symbols<T>| {
         // As in `Compiler::discover`, `a(x + 1)` is a product but `sinn(x)` is a call.
         let is_factor = kind == SymbolKind::Function && name.chars().count() == 1;
         let kind = if is_factor { SymbolKind::Scalar } else { kind };

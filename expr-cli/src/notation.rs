@@ -1,7 +1,26 @@
 //! Values as text that the command reads back.
 
-use exprforge::Value;
 use exprforge::text::Printable;
+use exprforge::{Number, Value};
+use num_complex::Complex64;
+
+/// A number type of the command.
+pub trait Scalar: Number + Copy + From<f64> + std::fmt::Debug {
+    /// The real part, and the imaginary one if the type has it.
+    fn parts(self) -> (f64, Option<f64>);
+}
+
+impl Scalar for f64 {
+    fn parts(self) -> (f64, Option<f64>) {
+        (self, None)
+    }
+}
+
+impl Scalar for Complex64 {
+    fn parts(self) -> (f64, Option<f64>) {
+        (self.re, Some(self.im))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Notation {
@@ -12,15 +31,31 @@ pub struct Notation {
 impl Notation {
     pub const PLAIN: Self = Self { decimal_separator: '.', list_separator: ',' };
 
-    pub fn value(self, value: &Value) -> String {
+    pub fn value<T: Scalar>(self, value: &Value<T>) -> String {
         match value {
-            Value::Scalar(number) => self.number(*number),
+            Value::Scalar(number) => self.scalar(*number),
             Value::Vector(elements) => {
-                let elements: Vec<String> = elements.iter().map(|x| self.number(*x)).collect();
+                let elements: Vec<String> = elements.iter().map(|x| self.scalar(*x)).collect();
                 format!("[{}]", elements.join(&format!("{} ", self.list_separator)))
             }
             Value::String(text) => quoted(text),
             other => format!("{other:?}"),
+        }
+    }
+
+    /// As `3`, `4i` or `3 - 4i`. A zero is left out, whatever its sign.
+    fn scalar(self, number: impl Scalar) -> String {
+        let (real, imaginary) = number.parts();
+        let Some(imaginary) = imaginary.filter(|part| *part != 0.0) else {
+            return self.number(real);
+        };
+        let unit = if imaginary.is_finite() { "i" } else { " i" };
+        let size = self.number(imaginary.abs());
+        match (real == 0.0, imaginary < 0.0) {
+            (true, false) => format!("{size}{unit}"),
+            (true, true) => format!("-{size}{unit}"),
+            (false, false) => format!("{} + {size}{unit}", self.number(real)),
+            (false, true) => format!("{} - {size}{unit}", self.number(real)),
         }
     }
 

@@ -6,37 +6,38 @@ use crate::console;
 use crate::failure::{Failure, Problem, Status};
 use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
+use crate::notation::Scalar;
 use crate::printing;
 use crate::source::Snippet;
 use crate::variables::{Variable, Variables};
 
 /// Says how to define a name, in the terms of one command.
-pub type Advice = fn(&Language, &Unknown) -> Option<String>;
+pub type Advice<T = f64> = fn(&Language<T>, &Unknown) -> Option<String>;
 
 /// The advice of the commands that take `name=value`.
-pub fn give_a_value(language: &Language, unknown: &Unknown) -> Option<String> {
+pub fn give_a_value<T>(language: &Language<T>, unknown: &Unknown) -> Option<String> {
     let name = &unknown.name;
     let example = language.notation.value(&unknown.example()?);
     let quote = if unknown.kind == SymbolKind::Scalar { "" } else { "\"" };
     Some(format!("give `{name}` a value after the formula, as in {quote}{name}={example}{quote}"))
 }
 
-pub struct Program<'a> {
-    pub formula: Formula,
+pub struct Program<'a, T = f64> {
+    pub formula: Formula<T>,
     pub snippet: Snippet<'a>,
     /// The scalar variables. They are inputs, since FParser's `eval` takes one argument for each.
-    pub inputs: Vec<f64>,
+    pub inputs: Vec<T>,
     /// The vectors, strings and constants.
-    pub table: Symbols,
+    pub table: Symbols<T>,
 }
 
-impl<'a> Program<'a> {
+impl<'a, T: Scalar> Program<'a, T> {
     /// Compiles a formula, and prints its warnings.
     pub fn compile(
-        language: &Language,
+        language: &Language<T>,
         snippet: Snippet<'a>,
-        variables: &Variables,
-        advice: Option<Advice>,
+        variables: &Variables<T>,
+        advice: Option<Advice<T>>,
     ) -> Result<Self, Failure> {
         let program = Self::compile_quietly(language, snippet, variables)
             .map_err(|error| failure(language, &error, snippet, variables, advice))?;
@@ -45,15 +46,15 @@ impl<'a> Program<'a> {
     }
 
     pub fn compile_quietly(
-        language: &Language,
+        language: &Language<T>,
         snippet: Snippet<'a>,
-        variables: &Variables,
+        variables: &Variables<T>,
     ) -> Result<Self, CompileError> {
-        let input = |variable: &Variable| match variable.value {
+        let input = |variable: &Variable<T>| match variable.value {
             Value::Scalar(number) if !variable.is_constant => Some(number),
             _ => None,
         };
-        let (names, inputs): (Vec<&str>, Vec<f64>) = variables
+        let (names, inputs): (Vec<&str>, Vec<T>) = variables
             .iter()
             .filter_map(|variable| Some((variable.name.as_str(), input(variable)?)))
             .unzip();
@@ -75,7 +76,7 @@ impl<'a> Program<'a> {
         warnings
     }
 
-    pub fn run(&mut self, cancel: Option<&CancelToken>) -> Result<Vec<Value>, Failure> {
+    pub fn run(&mut self, cancel: Option<&CancelToken>) -> Result<Vec<Value<T>>, Failure> {
         let mut evaluation =
             self.formula.evaluation().inputs_mut(&mut self.inputs).symbols_mut(&mut self.table);
         if let Some(token) = cancel {
@@ -89,7 +90,7 @@ impl<'a> Program<'a> {
     }
 
     /// Copies what the formula assigned to the variables that it was compiled with.
-    pub fn write_back(&self, variables: &mut Variables) {
+    pub fn write_back(&self, variables: &mut Variables<T>) {
         let mut inputs = self.inputs.iter().map(|number| Value::Scalar(*number));
         for (name, value) in variables.values_mut() {
             if let Some(assigned) = self.table.get(name).cloned().or_else(|| inputs.next()) {
@@ -103,12 +104,12 @@ fn problems(diagnostics: &[Diagnostic], snippet: Snippet<'_>) -> Vec<Problem> {
     diagnostics.iter().map(|diagnostic| Problem::of_diagnostic(diagnostic, snippet)).collect()
 }
 
-fn failure(
-    language: &Language,
+fn failure<T: Scalar>(
+    language: &Language<T>,
     error: &CompileError,
     snippet: Snippet<'_>,
-    variables: &Variables,
-    advice: Option<Advice>,
+    variables: &Variables<T>,
+    advice: Option<Advice<T>>,
 ) -> Failure {
     let mut unknown = names::unknown(language, snippet.text(), variables);
     let warnings = problems(error.warnings(), snippet);

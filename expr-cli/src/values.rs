@@ -7,13 +7,13 @@ use exprforge::{Dialect, Value};
 
 use crate::failure::{Failure, Problem, Status};
 use crate::language::{Language, unquoted};
-use crate::notation::Notation;
+use crate::notation::{Notation, Scalar};
 use crate::program::Program;
 use crate::source::{Snippet, Source};
 use crate::variables::{Variable, Variables};
 
 /// Reads arguments of the form `name=value`.
-pub fn parse(language: &Language, words: &[String]) -> Result<Variables, Failure> {
+pub fn parse<T: Scalar>(language: &Language<T>, words: &[String]) -> Result<Variables<T>, Failure> {
     let mut variables = Variables::default();
     for word in words {
         let Some((name, value)) = split_assignment(word) else {
@@ -28,7 +28,7 @@ pub fn parse(language: &Language, words: &[String]) -> Result<Variables, Failure
         let value = argument_value(language, snippet).map_err(|failure| {
                 Failure { status: Status::Usage, ..failure }.help(format!(
                     "a value is a number, a vector as in \"{name}={}\", or a string as in \"{name}='text'\"",
-                    language.notation.value(&[1.0, 2.0].into())
+                    language.notation.value(&Value::from([1.0, 2.0]))
                 ))
             })?;
         variables.set(language, Variable::new(name, value))?;
@@ -45,7 +45,10 @@ pub fn split_assignment(word: &str) -> Option<(&str, &str)> {
     (is_name && !value.starts_with('=')).then_some((unquoted(name.trim()), value))
 }
 
-fn argument_value(language: &Language, snippet: Snippet<'_>) -> Result<Value, Failure> {
+fn argument_value<T: Scalar>(
+    language: &Language<T>,
+    snippet: Snippet<'_>,
+) -> Result<Value<T>, Failure> {
     if let Some(text) = snippet.text().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
         return Ok(text.into());
     }
@@ -57,7 +60,10 @@ fn argument_value(language: &Language, snippet: Snippet<'_>) -> Result<Value, Fa
 }
 
 /// The items of `[1, 2]` or `{1, 2}`, if that is the whole of the snippet.
-pub fn vector_elements<'a>(language: &Language, snippet: Snippet<'a>) -> Option<Vec<Snippet<'a>>> {
+pub fn vector_elements<'a, T: Scalar>(
+    language: &Language<T>,
+    snippet: Snippet<'a>,
+) -> Option<Vec<Snippet<'a>>> {
     let tokens = language.tokens(snippet.text());
     let [first, inner @ .., last] = &tokens[..] else { return None };
     if !matches!((first.symbol(), last.symbol()), ("[", "]") | ("{", "}")) {
@@ -84,9 +90,9 @@ pub fn vector_elements<'a>(language: &Language, snippet: Snippet<'a>) -> Option<
 }
 
 /// The value of a formula without variables.
-fn constant(language: &Language, snippet: Snippet<'_>) -> Result<Value, Failure> {
+fn constant<T: Scalar>(language: &Language<T>, snippet: Snippet<'_>) -> Result<Value<T>, Failure> {
     if let Some(number) = Notation::non_finite(snippet.text()) {
-        return Ok(number.into());
+        return Ok(Value::Scalar(number.into()));
     }
     if let Some(token) = start_of_second_value(language, snippet.text()) {
         let problem = Problem::new("this looks like several values, where one is expected");
@@ -97,7 +103,7 @@ fn constant(language: &Language, snippet: Snippet<'_>) -> Result<Value, Failure>
 }
 
 /// As formulas, `1; 2` and `1 -2` have one value, but they were surely pasted as lists.
-fn start_of_second_value(language: &Language, text: &str) -> Option<Token> {
+fn start_of_second_value<T: Scalar>(language: &Language<T>, text: &str) -> Option<Token> {
     let (mut depth, mut previous_number_end) = (0, None);
     language.tokens(text).into_iter().find(|token| {
         let Range { start, end } = token.range();
@@ -116,16 +122,19 @@ fn start_of_second_value(language: &Language, text: &str) -> Option<Token> {
     })
 }
 
-pub fn constant_number(language: &Language, snippet: Snippet<'_>) -> Result<f64, Failure> {
+pub fn constant_number<T: Scalar>(
+    language: &Language<T>,
+    snippet: Snippet<'_>,
+) -> Result<T, Failure> {
     number(constant(language, snippet)?, snippet)
 }
 
-pub fn single(results: Vec<Value>, snippet: Snippet<'_>) -> Result<Value, Failure> {
+pub fn single<T>(results: Vec<Value<T>>, snippet: Snippet<'_>) -> Result<Value<T>, Failure> {
     let [value] = results.try_into().map_err(|_| expected("one value", snippet))?;
     Ok(value)
 }
 
-pub fn number(value: Value, snippet: Snippet<'_>) -> Result<f64, Failure> {
+pub fn number<T>(value: Value<T>, snippet: Snippet<'_>) -> Result<T, Failure> {
     if let Value::Scalar(number) = value { Ok(number) } else { Err(expected("a number", snippet)) }
 }
 

@@ -3,13 +3,13 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use expr_core::Real;
+use expr_core::Number;
 use expr_core::report::CompileError;
 
 use crate::formula::Formula;
 use crate::host::Jacobian;
 
-impl<T: Real> Formula<T> {
+impl<T: Number> Formula<T> {
     /// The exact derivative by an input or a scalar of a table, as a formula with the same inputs.
     /// If this one has several outputs, it has the derivative of each.
     ///

@@ -4,6 +4,8 @@
 mod common;
 
 mod calculus;
+#[cfg(feature = "complex")]
+mod complex;
 mod diagnostics;
 mod dialects;
 mod engines;

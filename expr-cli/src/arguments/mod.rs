@@ -94,6 +94,9 @@ pub struct FormulaInput {
 pub struct EvalOptions {
     #[command(flatten)]
     pub input: FormulaInput,
+    /// Compute with complex numbers, such as z=3+4i
+    #[arg(long)]
+    pub complex: bool,
     /// Print the results, or the errors, as one JSON object
     #[arg(long)]
     pub json: bool,

@@ -5,10 +5,11 @@ use std::path::Path;
 use crate::arguments::EvalOptions;
 use crate::failure::Failure;
 use crate::language::Language;
+use crate::notation::Scalar;
 use crate::program::{Program, give_a_value};
 use crate::{console, input, json, values};
 
-pub fn run(language: &Language, options: &EvalOptions) -> Result<(), Failure> {
+pub fn run<T: Scalar>(language: &Language<T>, options: &EvalOptions) -> Result<(), Failure> {
     let (source, words) = input::formula(language, &options.input)?;
     let variables = values::parse(language, words)?;
     let mut program = Program::compile(language, source.whole(), &variables, Some(give_a_value))

@@ -220,3 +220,15 @@ fn a_closed_pipe_ends_the_command_quietly() {
     drop(reader);
     assert_eq!(command(&["eval", "y"]).stderr(writer).status().unwrap().code(), Some(COMPILE));
 }
+
+#[test]
+fn complex_numbers_print_as_they_are_typed() {
+    let complex = |words: &[&str]| run(&[&["eval", "--complex"], words].concat());
+    complex(&["return [sqrt(-4), z, conj(z), -i, abs(z), i v]", "z=3+4i", "v=[1, 0.5i]"])
+        .prints(&["2i", "3 + 4i", "3 - 4i", "-1i", "5", "[1i, -0.5]"]);
+    complex(&["z", "z=-1e-7 - inf i"]).prints(&["-1e-7 - inf i"]);
+    complex(&["--json", "1 - 2i"])
+        .prints(&[r#"{"results":[{"type":"scalar","value":{"im":-2.0,"re":1.0}}],"warnings":[]}"#]);
+    complex(&["i < 1"]).reports(EVALUATION, &["takes real numbers", "i < 1"]);
+    complex(&["i z"]).reports(COMPILE, &["give `z` a value"]);
+}

@@ -22,7 +22,7 @@ pub enum Backend {
     /// The interpreter, always.
     Interpreter,
     /// Machine code, from the start. Compiling fails without the `jit` feature, for types other than
-    /// `f64` and `f32`, and where the system refuses executable memory.
+    /// `f64`, `f32` and their complex numbers, and where the system refuses executable memory.
     Jit,
 }
 

@@ -80,6 +80,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn truth(&mut self, value: Value) -> clif::Value {
+        #[cfg(feature = "complex")]
+        if self.plan.parts > 1 {
+            return self.complex_truth(value);
+        }
         self.truth_of(self.values[value.index()])
     }
 
@@ -97,7 +101,7 @@ impl Translator<'_> {
         }
     }
 
-    fn truth_of(&mut self, held: Held) -> clif::Value {
+    pub(super) fn truth_of(&mut self, held: Held) -> clif::Value {
         match held {
             Held::Truth(truth) => truth,
             Held::Integer(integer) => self.builder.ins().icmp_imm_s(IntCC::NotEqual, integer, 0),

@@ -3,11 +3,13 @@
 //! A failure never unwinds through machine code. It is left in the machine, and every frame returns.
 
 use alloc::boxed::Box;
+use core::marker::PhantomData;
 use core::mem::offset_of;
 
 use expr_core::Number;
 use expr_core::eval::{EvalError, Fault};
 use expr_core::ir::{Op, Place};
+use expr_core::number::{Binary, Specialise, Unary};
 
 use crate::host::Stop;
 use crate::machine::Machine;
@@ -54,7 +56,7 @@ impl Callbacks {
         }
         Self {
             refuel: address(refuel::<T> as _),
-            call: address(call::<T> as _),
+            call: address(if T::IS_COMPLEX { call_in_place::<T> as _ } else { call::<T> as _ }),
             fail: address(fail::<T> as _),
             view: [views!(false), views!(true)],
             enter: address(enter::<T> as _),
@@ -92,6 +94,62 @@ unsafe extern "C" fn call<T: Number>(
     let scalars = unsafe { core::slice::from_raw_parts(scalars, count) };
     guard(machine, |machine| machine.call(unit as u32, index as u32, scalars))
         .unwrap_or_else(|| T::from_f64(0.0))
+}
+
+/// As [`call`], for a number that no register holds: it takes the place of the first scalar.
+///
+/// # Safety
+/// As for `call`, and there is room for one number even if `count` is zero.
+unsafe extern "C" fn call_in_place<T: Number>(
+    machine: &mut Machine<'_, '_, T>,
+    unit: usize,
+    index: usize,
+    scalars: *mut T,
+    count: usize,
+) {
+    // SAFETY: the caller's promise.
+    unsafe { scalars.write(call(machine, unit, index, scalars, count)) }
+}
+
+/// The address of a primitive's definition. A complex one takes an array of its operands, and leaves
+/// its result in the first.
+pub(super) fn unary<T: Number>(op: Unary) -> usize {
+    struct InPlace<T>(PhantomData<T>);
+    impl<T: Number> Specialise for InPlace<T> {
+        type Output = *const ();
+        fn visit<const OP: usize>(self) -> *const () {
+            extern "C" fn define<T: Number, const OP: usize>(z: &mut T) {
+                *z = (const { Unary::ALL[OP].function::<T>() })(z.clone());
+            }
+            define::<T, OP> as _
+        }
+    }
+    let definition = if const { T::IS_COMPLEX } {
+        op.specialise(InPlace::<T>(PhantomData))
+    } else {
+        op.c_function::<T>() as _
+    };
+    definition.expose_provenance()
+}
+
+/// As [`unary`].
+pub(super) fn binary<T: Number>(op: Binary) -> usize {
+    struct InPlace<T>(PhantomData<T>);
+    impl<T: Number> Specialise for InPlace<T> {
+        type Output = *const ();
+        fn visit<const OP: usize>(self) -> *const () {
+            extern "C" fn define<T: Number, const OP: usize>([z, w]: &mut [T; 2]) {
+                *z = (const { Binary::ALL[OP].function::<T>() })(z.clone(), w.clone());
+            }
+            define::<T, OP> as _
+        }
+    }
+    let definition = if const { T::IS_COMPLEX } {
+        op.specialise(InPlace::<T>(PhantomData))
+    } else {
+        op.c_function::<T>() as _
+    };
+    definition.expose_provenance()
 }
 
 /// Gives a stop its position, or makes the one that the instruction stands for. `site` has the unit

@@ -1,6 +1,7 @@
 //! Calls from machine code: of other units, of the host, and of the machine.
 
 use alloc::vec;
+use alloc::vec::Vec;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
@@ -18,44 +19,62 @@ impl Translator<'_> {
             return Held::Nothing;
         }
         if let Callee::Function(function) = call.callee {
-            return Held::Float(self.invoke(site, function as usize + 1, call));
+            return Held::Float(self.invoke(
+                site,
+                function as usize + 1,
+                |translator, arguments| {
+                    arguments.extend(call.scalars().map(|scalar| translator.float(scalar)));
+                },
+            ));
         }
         if let Some(result) =
             self.inline_kernel(site, call).or_else(|| self.inline_comparison(site, call))
         {
             return result;
         }
-        let (number, context) = (Some(self.plan.number), self.context());
         let host = if let Callee::Host { index, .. } = call.callee {
             self.plan.hosts[index as usize]
         } else {
             None
         };
         let result = if let Some((shim, closure)) = host {
+            let context = self.context();
             let caller =
                 self.builder.ins().iadd_imm_u(context, i64::from(self.plan.callbacks.caller));
             let mut arguments = vec![self.word(closure), caller];
             arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
-            self.call_rust(shim, &arguments, number)
+            self.call_rust(shim, &arguments, Some(self.plan.number))[0]
         } else {
-            let (scalars, count) = self.spill_arguments(call);
-            let (unit, index) = (self.word(self.unit), self.word(index as usize));
-            self.give_fuel();
-            let result = self.call_rust(
-                self.plan.callbacks.call,
-                &[context, unit, index, scalars, count],
-                number,
-            );
-            self.take_fuel();
-            result
+            let spilled = self.spill_arguments(call);
+            self.call_machine(index, spilled)
         };
+        self.finish_call(site, call);
+        Held::Float(result)
+    }
+
+    /// Has the machine make a call, given the address and the number of its scalar arguments.
+    pub(super) fn call_machine(
+        &mut self,
+        index: u32,
+        (scalars, count): (clif::Value, clif::Value),
+    ) -> clif::Value {
+        let (context, unit, index) =
+            (self.context(), self.word(self.unit), self.word(index as usize));
+        self.give_fuel();
+        let arguments = [context, unit, index, scalars, count];
+        let result = self.call_rust(self.plan.callbacks.call, &arguments, Some(self.plan.number));
+        self.take_fuel();
+        result[0]
+    }
+
+    /// Stops if a call of Rust has failed, and finds the vector that it may have moved.
+    pub(super) fn finish_call(&mut self, site: Value, call: &Call) {
         self.check_stopped(site);
         match (&call.callee, call.arguments.first()) {
             (Callee::Map { target, resize: true, .. }, _)
             | (Callee::Resize, Some(Argument::VectorMut(target))) => self.refresh_view(*target),
             _ => {}
         }
-        Held::Float(result[0])
     }
 
     /// Puts the scalar arguments on the stack, and gives their address and number.
@@ -78,7 +97,12 @@ impl Translator<'_> {
     }
 
     /// Calls a function that is written as a formula.
-    fn invoke(&mut self, site: Value, unit: usize, call: &Call) -> clif::Value {
+    pub(super) fn invoke(
+        &mut self,
+        site: Value,
+        unit: usize,
+        add_arguments: impl FnOnce(&mut Self, &mut Vec<clif::Value>),
+    ) -> clif::Value {
         let is_too_deep = self.builder.ins().icmp_imm_u(IntCC::Equal, self.depth, 0);
         self.fail_if(is_too_deep, site);
         let steps = self.word(self.plan.units[unit].steps as usize);
@@ -92,7 +116,7 @@ impl Translator<'_> {
         }
         let mut arguments =
             vec![self.inputs, context, self.builder.ins().iadd_imm_s(self.depth, -1)];
-        arguments.extend(call.scalars().map(|scalar| self.float(scalar)));
+        add_arguments(self, &mut arguments);
         let result = self.call_piece(unit, &arguments)[0];
         let (stopped, bail, rest) =
             (self.get(self.plan.callbacks.stop), self.bail(), self.builder.create_block());

@@ -6,6 +6,8 @@
 mod arithmetic;
 mod callbacks;
 mod calls;
+#[cfg(feature = "complex")]
+mod complex;
 mod emit;
 mod memory;
 mod plan;
@@ -18,7 +20,7 @@ use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::String;
 use core::marker::PhantomData;
-use core::mem::transmute;
+use core::mem::{MaybeUninit, transmute};
 
 use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
@@ -31,10 +33,10 @@ use plan::Plan;
 
 /// Code that needs the machine takes the scalar inputs, the machine, how many calls may be open at
 /// once, and where its outputs go.
-type Entry<T> = unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize, *mut T) -> T;
+type Entry<T, R = T> = unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize, *mut T) -> R;
 /// Any other takes the scalar inputs, and where its outputs go if it has any.
 type BareEntry<T> = unsafe extern "C" fn(*mut T) -> T;
-type OutputEntry<T> = unsafe extern "C" fn(*const T, *mut T) -> T;
+type OutputEntry<T, R = T> = unsafe extern "C" fn(*const T, *mut T) -> R;
 
 /// What machine code needs of its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +50,7 @@ enum Needs {
     Machine,
 }
 
-/// The machine code of a program over `T`, which is `f64` or `f32`.
+/// The machine code of a program over `T`, which is `f64`, `f32` or a complex number of those.
 pub(crate) struct Code<T> {
     usual: Linked,
     /// If the usual code counts no steps but could run for long, code that does, for evaluations that
@@ -106,7 +108,7 @@ impl<T: Number> Code<T> {
         };
         // SAFETY: such code takes only the scalars, touches no more than so many, and writes them only
         // if it needs to.
-        Ok(unsafe { transmute::<*const u8, BareEntry<T>>(entry)(scalars) })
+        Ok(unsafe { enter_bare(entry, scalars) })
     }
 
     #[inline(always)]
@@ -179,19 +181,44 @@ impl<T: Number> Code<T> {
         // only within the bounds that `callbacks::view` gives it.
         let result = unsafe {
             match self.needs {
+                Needs::Machine if T::IS_COMPLEX => {
+                    let mut result = T::from_f64(0.0);
+                    transmute::<*const u8, Entry<T, ()>>(entry)(
+                        scalars,
+                        machine,
+                        code.depth,
+                        &mut result,
+                    );
+                    result
+                }
                 Needs::Machine => {
                     transmute::<*const u8, Entry<T>>(entry)(scalars, machine, code.depth, out)
                 }
                 Needs::Outputs => transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out),
-                Needs::Reading | Needs::Writing => {
-                    transmute::<*const u8, BareEntry<T>>(entry)(scalars)
-                }
+                Needs::Reading | Needs::Writing => enter_bare(entry, scalars),
             }
         };
         match machine.caller.stop.take() {
             None => Ok(result),
             Some(stop) => Err(explain(stop, code, machine.program)),
         }
+    }
+}
+
+/// Runs code that needs no machine and has no outputs. A complex result is written as its one output.
+///
+/// # Safety
+/// `entry` is such code for `T`, and `scalars` are all that it reads and writes.
+#[inline(always)]
+unsafe fn enter_bare<T: Number>(entry: *const u8, scalars: *mut T) -> T {
+    // SAFETY: the caller's promise. Such code cannot fail, so it always writes its result.
+    unsafe {
+        if !T::IS_COMPLEX {
+            return transmute::<*const u8, BareEntry<T>>(entry)(scalars);
+        }
+        let mut result = MaybeUninit::uninit();
+        transmute::<*const u8, OutputEntry<T, ()>>(entry)(scalars, result.as_mut_ptr());
+        result.assume_init()
     }
 }
 

@@ -1,17 +1,19 @@
 //! What the translator needs to know about a program.
 
+use alloc::borrow::Cow;
+use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
-use expr_core::Number;
 use expr_core::ir::{Call, Callee, Function, Op};
 use expr_core::number::{Binary, Precision, Unary};
+use expr_core::{Number, Real};
 
 use super::Needs;
-use super::callbacks::Callbacks;
+use super::callbacks::{self, Callbacks};
 use super::translate::WORD;
 use super::vectors::inlining;
 use crate::host::{Body, Limits};
@@ -20,13 +22,16 @@ use crate::program::{Host, Program};
 /// A program with its number type erased, so that the translator is compiled only once.
 pub(super) struct Plan<'a> {
     pub(super) units: Vec<&'a Function>,
+    /// The type of a number, or of each of its parts.
     pub(super) number: clif::Type,
+    /// 1, or 2 for complex numbers. The constants and the assigned inputs are counted in parts.
+    pub(super) parts: usize,
     pub(super) constants: Vec<f64>,
     /// The same in the number type, in which a NaN has its own payload.
     pub(super) constant_bits: Vec<u64>,
     /// For each host function of scalars, its shim and its closure.
     pub(super) hosts: Vec<Option<(usize, usize)>>,
-    pub(super) assigned: &'a alloc::collections::BTreeSet<u32>,
+    pub(super) assigned: Cow<'a, BTreeSet<u32>>,
     pub(super) callbacks: Callbacks,
     pub(super) unary: fn(Unary) -> usize,
     pub(super) binary: fn(Binary) -> usize,
@@ -45,13 +50,10 @@ pub(super) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub(super) fn new<T: Number>(program: &'a Program<T>) -> Result<Self, String> {
-        let number = match T::PRECISION {
-            Precision::Double if crate::same_type::<T, f64>(T::from_f64(0.0)).is_some() => {
-                types::F64
-            }
-            Precision::Single if crate::same_type::<T, f32>(T::from_f64(0.0)).is_some() => {
-                types::F32
-            }
+        let (parts, zero) = (1 + usize::from(T::IS_COMPLEX), || T::from_f64(0.0).imaginary_part());
+        let number = match Precision::of_parts::<T>() {
+            Precision::Double if crate::same_type::<_, f64>(zero()).is_some() => types::F64,
+            Precision::Single if crate::same_type::<_, f32>(zero()).is_some() => types::F32,
             _ => return Err("it supports only `f64` and `f32`".into()),
         };
         let main = &program.main.function;
@@ -60,7 +62,7 @@ impl<'a> Plan<'a> {
         let reached = if main.live_calls().any(calls_function) { usize::MAX } else { 1 };
         let units: Vec<&Function> =
             program.units().take(reached).map(|unit| &unit.function).collect();
-        let outputs = fixed_outputs(main);
+        let outputs = fixed_outputs(main).filter(|_| !T::IS_COMPLEX);
         let needs_machine = |op: Op| match op {
             Op::Call(call) => {
                 outputs.is_none() || main.calls[call as usize].callee != Callee::Results
@@ -80,12 +82,19 @@ impl<'a> Plan<'a> {
             (Some(_), false) => Needs::Machine,
         };
         let uses_buffers =
-            |call: &Call| program.uses_buffers(call) && inlining(main, call).is_none();
+            |call: &Call| program.uses_buffers(call) && inlining(main, call, parts).is_none();
         let takes_long =
             |call: &Call| !matches!(call.callee, Callee::Host { .. } | Callee::Results);
-        let bits = |constant: &T| {
-            crate::same_type(constant.clone())
-                .map_or_else(|| constant.to_f64().to_bits(), |single: f32| single.to_bits().into())
+        let constants = || {
+            let both =
+                program.constants.iter().map(|z| [z.real_part().clone(), z.imaginary_part()]);
+            both.flat_map(|both| both.into_iter().take(parts))
+        };
+        let bits = |constant: T::Part| {
+            crate::same_type(constant.clone()).map_or_else(
+                || Real::to_f64(&constant).to_bits(),
+                |single: f32| single.to_bits().into(),
+            )
         };
         let host = |host: &Host<T>| match &host.form.body {
             Body::Scalars(body) => Some((
@@ -96,13 +105,19 @@ impl<'a> Plan<'a> {
         };
         Ok(Self {
             number,
-            constants: program.constants.iter().map(T::to_f64).collect(),
-            constant_bits: program.constants.iter().map(bits).collect(),
+            parts,
+            constants: constants().map(|constant| Real::to_f64(&constant)).collect(),
+            constant_bits: constants().map(bits).collect(),
             hosts: program.hosts.iter().map(host).collect(),
-            assigned: &program.assigned,
+            assigned: match T::IS_COMPLEX {
+                true => Cow::Owned(
+                    program.assigned.iter().flat_map(|it| [2 * it, 2 * it + 1]).collect(),
+                ),
+                false => Cow::Borrowed(&program.assigned),
+            },
             callbacks: Callbacks::of::<T>(),
-            unary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
-            binary: |op| (op.c_function::<T>() as *const ()).expose_provenance(),
+            unary: callbacks::unary::<T>,
+            binary: callbacks::binary::<T>,
             has_locals: program.units().map(|unit| unit.has_locals).collect(),
             limits: program.limits,
             needs,
@@ -116,6 +131,11 @@ impl<'a> Plan<'a> {
             instructions: units.iter().map(|function| function.code.len()).sum(),
             units,
         })
+    }
+
+    /// The size of a number in memory.
+    pub(super) fn element_bytes(&self) -> u32 {
+        self.number.bytes() * self.parts as u32
     }
 
     /// The units, and after them the stub that refuels if there is one.
@@ -132,6 +152,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The inputs, the machine, how many more calls may be opened, and the outputs or the parameters.
+    /// A complex result is written as the one output, also by a function.
     pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
         let Some(function) = self.units.get(piece) else {
             // The stub saves every register, so that a loop need not spill any around it.
@@ -142,12 +163,12 @@ impl<'a> Plan<'a> {
             };
         };
         let words = match self.needs {
-            Needs::Machine => 3 + usize::from(piece == 0),
+            Needs::Machine => 3 + usize::from(piece == 0 || self.parts > 1),
             Needs::Outputs => 2,
-            Needs::Reading | Needs::Writing => 1,
+            Needs::Reading | Needs::Writing => self.parts,
         };
         let types = core::iter::repeat_n(WORD, words)
-            .chain(core::iter::repeat_n(self.number, function.parameters as usize));
+            .chain(core::iter::repeat_n(self.number, function.parameters as usize * self.parts));
         Signature {
             params: types.map(AbiParam::new).collect(),
             returns: vec![AbiParam::new(self.number)],

@@ -62,7 +62,7 @@ pub(super) fn piece(
         parked_context: None,
         depth: word(2),
         out: word(3),
-        values: vec![Held::Nothing; function.code.len()],
+        values: vec![Held::Nothing; function.code.len() * plan.parts],
         integers: Integers::default(),
         whole_inputs: BTreeMap::new(),
         locals: Vec::new(),
@@ -78,7 +78,7 @@ pub(super) fn piece(
         loops: Vec::new(),
     };
     if piece < plan.units.len() {
-        translator.unit(&arguments[arguments.len() - function.parameters as usize..]);
+        translator.unit(&arguments[arguments.len() - function.parameters as usize * plan.parts..]);
     } else {
         translator.call_rust(plan.callbacks.refuel, &arguments, None);
         translator.builder.ins().return_(&[]);
@@ -117,7 +117,7 @@ pub(super) struct Translator<'a> {
     /// Where the context is kept in a function with loops, which seldom need it but do need registers.
     parked_context: Option<StackSlot>,
     pub(super) depth: clif::Value,
-    out: clif::Value,
+    pub(super) out: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
     /// The inputs that `integers` assumes, converted.
@@ -151,7 +151,7 @@ impl Translator<'_> {
             self.prepare_loops();
         }
         self.open_views();
-        if function.has_loop() && self.plan.is_worth_optimising(self.unit) {
+        if function.has_loop() && self.plan.parts == 1 && self.plan.is_worth_optimising(self.unit) {
             self.specialised_body(parameters);
             self.integers = Integers::find(&self.facts);
         }
@@ -196,7 +196,9 @@ impl Translator<'_> {
         let in_registers = function.scalars.iter().filter(|local| local.used).count()
             * function.code.len()
             <= Self::REGISTER_BUDGET;
-        for (number, local) in function.scalars.iter().enumerate() {
+        let parts = self.plan.parts;
+        let locals = function.scalars.iter().flat_map(|local| core::iter::repeat_n(local, parts));
+        for (number, local) in locals.enumerate() {
             let kind = if self.integers.has_variable(Place::Local(number as u32)) {
                 WORD
             } else {
@@ -245,6 +247,12 @@ impl Translator<'_> {
     }
 
     fn instruction(&mut self, value: Value, op: Op) -> Held {
+        #[cfg(feature = "complex")]
+        if self.plan.parts > 1
+            && let Some(real) = self.complex_instruction(value, op)
+        {
+            return real;
+        }
         match op {
             Op::Constant(index) => return Held::Constant(index),
             Op::Load(place) => return self.load(value, place),
@@ -279,7 +287,7 @@ impl Translator<'_> {
         self.assigned.iter().find(|(known, _)| *known == input).map(|(_, copy)| *copy)
     }
 
-    fn load(&mut self, value: Value, place: Place) -> Held {
+    pub(super) fn load(&mut self, value: Value, place: Place) -> Held {
         let local = match place {
             Place::Input(input) if !self.plan.assigned.contains(&input) => {
                 let whole = self.whole_inputs.get(&input);
@@ -307,7 +315,7 @@ impl Translator<'_> {
         if is_integer { Held::Integer(loaded) } else { Held::Float(loaded) }
     }
 
-    fn store(&mut self, place: Place, stored: Value) {
+    pub(super) fn store(&mut self, place: Place, stored: Value) {
         match place {
             Place::Input(input) => {
                 // Written through at once, so that it stands if the evaluation fails later.
@@ -365,7 +373,7 @@ impl Translator<'_> {
                 let result = self.float(result);
                 self.give_fuel();
                 self.builder.ins().return_(&[result]);
-                if value.index() + 1 < self.values.len() {
+                if value.index() + 1 < self.facts.function.code.len() {
                     self.enter_unreachable();
                 }
             }

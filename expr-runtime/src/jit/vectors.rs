@@ -36,7 +36,11 @@ pub(super) enum Inlining {
 }
 
 /// The kernel of a call, and how to inline it.
-pub(super) fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c Kernel, Inlining)> {
+pub(super) fn inlining<'c>(
+    function: &Function,
+    call: &'c Call,
+    parts: usize,
+) -> Option<(&'c Kernel, Inlining)> {
     const MOST_LANES: usize = 32;
     let (kernel, most) = match &call.callee {
         Callee::Map { target, resize, kernel }
@@ -52,6 +56,7 @@ pub(super) fn inlining<'c>(function: &Function, call: &'c Call) -> Option<(&'c K
     };
     // A long program is more likely to run each statement once than to repay inlining them.
     if kernel.ranged
+        || parts > 1
         || kernel.lanes.len() > MOST_LANES
         || kernel.extent.is_empty()
         || function.code.len() > 5000
@@ -84,7 +89,10 @@ impl Translator<'_> {
             match instruction.op {
                 Op::Length(vector) | Op::Element(vector, ..) => reach(vector, false),
                 Op::SetElement(vector, ..) => reach(vector, true),
-                Op::Call(call) if inlining(function, &function.calls[call as usize]).is_some() => {
+                Op::Call(call)
+                    if inlining(function, &function.calls[call as usize], self.plan.parts)
+                        .is_some() =>
+                {
                     function.calls[call as usize].for_each_reference(|argument| match argument {
                         Argument::Vector(vector) => reach(vector, false),
                         Argument::VectorMut(vector) => reach(vector, true),
@@ -135,12 +143,12 @@ impl Translator<'_> {
 
     fn offset(&mut self, start: clif::Value, position: clif::Value) -> clif::Value {
         let bytes =
-            self.builder.ins().ishl_imm_u(position, i64::from(self.plan.number.bytes().ilog2()));
+            self.builder.ins().ishl_imm_u(position, i64::from(self.plan.element_bytes().ilog2()));
         self.builder.ins().iadd(start, bytes)
     }
 
     /// The address of an element, after failing `site` unless it is in the vector.
-    fn address(&mut self, site: Value, vector: Place, index: Value) -> clif::Value {
+    pub(super) fn address(&mut self, site: Value, vector: Place, index: Value) -> clif::Value {
         let constant = match self.values[index.index()] {
             Held::Constant(constant) => {
                 Some(self.plan.constants[constant as usize]).filter(|constant| *constant >= 0.0)
@@ -203,7 +211,7 @@ impl Translator<'_> {
 
     /// Emits a call's kernel in line if it is simple enough, and gives the result.
     pub(super) fn inline_kernel(&mut self, site: Value, call: &Call) -> Option<Held> {
-        let (kernel, inlining) = inlining(self.facts.function, call)?;
+        let (kernel, inlining) = inlining(self.facts.function, call, self.plan.parts)?;
         let target = if let Callee::Map { target, .. } = call.callee { Some(target) } else { None };
         let mut starts = BTreeMap::new();
         let mut shortest = None;

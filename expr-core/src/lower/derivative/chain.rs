@@ -195,7 +195,11 @@ impl Builder<'_> {
         factor: Num,
     ) -> Option<Num> {
         Some(match step {
-            Lane::Unary(op, a) => self.by_rule(rules::unary(op)?, &[of(a), result, factor], None),
+            Lane::Unary(op, a) => {
+                let rule =
+                    if self.settings.complex { rules::complex_unary(op) } else { rules::unary(op) };
+                self.by_rule(rule?, &[of(a), result, factor], None)
+            }
             Lane::Binary(Binary::Mul, a, b) if a == b => {
                 let half = self.chain_product(of(a), factor);
                 self.binary(Binary::Add, half, half)

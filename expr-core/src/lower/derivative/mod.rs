@@ -135,7 +135,9 @@ impl<'a> Calculus<'a> {
         };
         let columns: Vec<u32> = by.iter().map(direction).collect();
         let layout = Layout { columns: &columns, with_values, is_single: outputs == 1 };
+        // Going back needs rules that are linear over complex numbers, which that of `conj` is not.
         if variables.len() > outputs.max(FEW)
+            && !self.settings.complex
             && let Some(found) = reverse::run(self.chain(&function), &variables, layout)?
         {
             return Ok(found);

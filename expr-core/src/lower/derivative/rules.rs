@@ -26,8 +26,9 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
     Some(match op {
         portable_unary!() => return unary(op.platform()),
         Unary::Floor | Unary::Ceil | Trunc | Unary::Round | Unary::Fact => return None,
-        Unary::Im => return None,
-        Unary::Re | Unary::Conj => rule!(|_, _, d| d),
+        Unary::Re => rule!(|_, _, d| d.apply(Unary::Re)),
+        Unary::Im => rule!(|_, _, d| d.apply(Unary::Im)),
+        Unary::Conj => rule!(|_, _, d| d.apply(Unary::Conj)),
         Unary::TimesI => rule!(|_, _, d| d.apply(Unary::TimesI)),
         Unary::Neg => rule!(|_, _, d| -d),
         Abs => rule!(|x, _, d| (x.number(0.0).below(x) - x.below(0.0)) * d),
@@ -58,6 +59,15 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
         Unary::Lgamma => rule!(|x, _, d| digamma(x) * d),
         Unary::Cbrt => rule!(|_, y, d| d / (y * y * 3.0)),
         Unary::Erfinv => rule!(|_, y, d| d / erf_slope(y)),
+    })
+}
+
+/// The same for complex numbers. What has no complex derivative has that along the real axis.
+pub(super) fn complex_unary(op: Unary) -> Option<Rule> {
+    Some(match op.platform() {
+        Abs => rule!(|x, y, d| y.select((x.apply(Unary::Conj) / y * d).apply(Unary::Re), y)),
+        Unary::Acosh => rule!(|x, _, d| d / ((x - 1.0).apply(Sqrt) * (x + 1.0).apply(Sqrt))),
+        _ => return unary(op),
     })
 }
 

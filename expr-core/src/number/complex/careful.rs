@@ -144,7 +144,7 @@ impl Careful {
         } else if x.is_nan() || y.is_nan() {
             [NAN; 2]
         } else if hypot(z) > 2.0 {
-            [divide([1.0, 0.0], z)[0], quarter_turn]
+            [divide([1.0, 0.0], z)[0].copysign(x), quarter_turn]
         } else {
             // It is next to a pole, at 1 or -1.
             let size = (LN_2 - self.real(Log, y.abs())) * 0.5;
