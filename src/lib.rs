@@ -77,6 +77,7 @@ mod manual {
         Language "docs/language.md"
         Macros "docs/macros.md"
         Mistakes "docs/mistakes.md"
+        Maths "docs/maths.md"
         Safety "docs/safety.md"
     }
 }

@@ -5,6 +5,7 @@ mod calls;
 mod engines;
 mod formulas;
 mod hosts;
+mod maths;
 mod options;
 mod report;
 mod results;
@@ -38,6 +39,7 @@ fn run() -> Fallible {
         Some("scripts") => scripts::run,
         Some("calls") => calls::run,
         Some("hosts") => hosts::run,
+        Some("maths") => maths::run,
         Some("scaling") => scaling::run,
         Some("builds") => builds::run,
         Some(scaling::refusals::CHILD_COMMAND) => return scaling::refusals::run_child(arguments),

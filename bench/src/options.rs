@@ -13,6 +13,7 @@ Commands:
   scripts           Programs with loops and vectors, and the cost of the limits
   calls             A host closure, and a recursive function
   hosts             Formulas over a table, called as hosts call them
+  maths             Each maths function, and a long vector expression with Math::Portable
   scaling           Growth of time and memory with size, refusals, and freeing machine code
   builds            What exprforge adds to a user's build time
 
@@ -20,6 +21,7 @@ Options:
   --only A,B        These parts alone:
                       formulas  scalar, batch, compile, auto
                       scripts   names of scripts, limits
+                      maths     functions, sum
                       scaling   growth, refusals, leaks
                       builds    macro-only, check, long-sum, jit
   --engines A,B     Only the contenders whose names contain one of these words

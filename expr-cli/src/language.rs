@@ -35,6 +35,7 @@ impl<T: Scalar> Language<T> {
         let mut compiler = compiler
             .power_from_right(options.power_from_right)
             .degrees(options.degrees)
+            .math(options.math)
             .checked(options.checked)
             .backend(options.backend)
             .limits(Limit::combine(&options.limit).stack_bytes(STACK_BYTES));

@@ -118,7 +118,8 @@ impl<T: Number> Compiler<T> {
         self.with(|config| config.settings.rewrites = on)
     }
 
-    /// Chooses whose `sin`, `exp` and the like are used.
+    /// Chooses whose `sin`, `exp` and the like are used. [`Math::Portable`] also holds in the
+    /// functions written as formulas that a formula calls.
     ///
     /// ```
     /// use exprforge::{Compiler, Math};

@@ -14,9 +14,11 @@ mod hosts;
 mod introspection;
 mod limits;
 mod manuals;
+mod maths;
 mod numbers;
 mod packages;
 mod platforms;
+mod portable;
 mod settings;
 mod size;
 #[cfg(feature = "serde")]

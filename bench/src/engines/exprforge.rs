@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use corpus::Row;
-use exprforge::{Backend, Compiler, Formula, Input};
+use exprforge::{Backend, Compiler, Formula, Input, Math};
 use plain::each_row;
 
 use super::{Work, with_width};
@@ -17,18 +17,22 @@ pub fn evaluate_rows(formula: &Formula, width: usize, rows: &[Row], out: &mut [f
     }));
 }
 
-fn scalar<'a>(case: &'a Case<'a>, backend: Backend) -> Fallible<Work<'a>> {
+fn scalar<'a>(case: &'a Case<'a>, compiler: Compiler) -> Fallible<Work<'a>> {
     let inputs = &case.formula.inputs;
-    let formula = Compiler::new().backend(backend).compile(&case.formula.text, inputs)?;
+    let formula = compiler.compile(&case.formula.text, inputs)?;
     Work::double(move |out| evaluate_rows(&formula, inputs.len(), &case.rows, out))
 }
 
 pub fn interpreter<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
-    scalar(case, Backend::Interpreter)
+    scalar(case, Compiler::new().backend(Backend::Interpreter))
 }
 
 pub fn jit<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
-    scalar(case, Backend::Jit)
+    scalar(case, Compiler::new().backend(Backend::Jit))
+}
+
+pub fn jit_portable<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    scalar(case, Compiler::new().backend(Backend::Jit).math(Math::Portable))
 }
 
 fn batch_parts<'a>(case: &Case<'_>) -> Fallible<(Formula, Vec<Input<'a, f64>>)> {

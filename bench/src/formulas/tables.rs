@@ -30,6 +30,7 @@ pub const SCALAR: Table = Table {
         #[cfg(feature = "macro")]
         Contender::ours("expr!", engines::expanded::scalar),
         Contender::ours("JIT", engines::exprforge::jit),
+        Contender::ours("JIT, Portable", engines::exprforge::jit_portable),
         Contender::ours("Interpreter", engines::exprforge::interpreter),
         Contender::peer("Rust, inlined", engines::rust::inlined),
         Contender::peer("Rust, by pointer", engines::rust::by_pointer),
@@ -50,6 +51,7 @@ pub const SCALAR: Table = Table {
         Target::new("expr!", "Rust, inlined", AtMost(1.02)),
         Target::new("JIT", "Rust, by pointer", AtMost(1.25)),
         Target::new("JIT", "Rust, by pointer", AtMost(1.1)),
+        Target::new("JIT, Portable", "Rust, by pointer", AtMost(0.8)).only_on(FUNCTIONS),
         Target::new("JIT", "symjit", Below(1.0)),
         Target::new("JIT", "ExprTk", Below(1.0)),
         Target::new("ExprTk", "JIT", AtLeast(3.0)).only_on(ARITHMETIC),

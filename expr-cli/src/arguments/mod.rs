@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use exprforge::{Backend, DiagnosticKind, Dialect};
+use exprforge::{Backend, DiagnosticKind, Dialect, Math};
 
 pub use limit::{Limit, with_limit_options};
 pub use order::options_first;
@@ -59,6 +59,9 @@ pub struct LanguageOptions {
     /// Measure angles in degrees
     #[arg(long, global = true)]
     pub degrees: bool,
+    /// Whose sin, exp and the like are used: `portable` gives the same bits on every system
+    #[arg(long, global = true, ignore_case = true, default_value = "platform", value_parser = maths())]
+    pub math: Math,
     /// Fail on division by zero and domain errors, instead of giving inf or nan
     #[arg(long, global = true)]
     pub checked: bool,
@@ -149,6 +152,12 @@ fn dialects() -> impl TypedValueParser<Value = Dialect> {
 fn warning(name: &str) -> Result<DiagnosticKind, String> {
     DiagnosticKind::warning_named(name)
         .ok_or_else(|| format!("the kinds of warning are {:?}", DiagnosticKind::WARNINGS))
+}
+
+fn maths() -> impl TypedValueParser<Value = Math> {
+    PossibleValuesParser::new(["platform", "portable"]).map(|name| {
+        if name.eq_ignore_ascii_case("portable") { Math::Portable } else { Math::Platform }
+    })
 }
 
 fn backends() -> impl TypedValueParser<Value = Backend> {

@@ -41,6 +41,8 @@ fn options_change_the_language() {
     run(&[&["eval", "POW(x; 2)", "x=2,5"], &german[..]].concat()).prints(&["6,25"]);
     run(&["eval", "1", "--decimal-separator", ","]).reports(USAGE, &["ambiguous"]);
     run(&["eval", "sin(90)", "--degrees"]).prints(&["1"]);
+    run(&["eval", "root(x, 3)", "x=1000", "--math", "portable"]).prints(&["10"]);
+    run(&["eval", "1", "--math", "fast"]).reports(USAGE, &["platform, portable"]);
     run(&["eval", "1/0", "--checked"]).reports(EVALUATION, &["division by zero"]);
     run(&["eval", "if(n < 2, 1, n * eval(n - 1))", "n=5", "--dialect", "fparser"]).prints(&["120"]);
     for backend in ["auto", "interpreter", "jit"] {

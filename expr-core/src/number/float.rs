@@ -124,3 +124,32 @@ macro_rules! real_float {
 real_float!(f64, Double, tolerance = 1e-10, library = inline);
 // The Rust compiler folds `f32` calls in double precision, which can change the last bit.
 real_float!(f32, Single, tolerance = 1e-6, library = inline(never));
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn roundings_agree_with_libm_around_every_power_of_two() {
+        macro_rules! check {
+            ($float:ident) => {
+                let powers = (-2..60).map(|power| Libm::<$float>::scalbn(1.0, power));
+                let centres = powers.flat_map(|x| [x - 1.5, x - 0.5, x, x + 0.5, x + 1.0]);
+                let sizes =
+                    centres.chain([0.0, $float::MAX]).flat_map(|x| [x.next_down(), x, x.next_up()]);
+                for x in sizes.flat_map(|x| [x, -x]) {
+                    let got = [Real::floor, Real::ceil, Real::trunc, Real::round].map(|it| it(x));
+                    let want = [
+                        Libm::<$float>::floor,
+                        Libm::<$float>::ceil,
+                        Libm::<$float>::trunc,
+                        Libm::<$float>::round,
+                    ];
+                    assert_eq!(got.map($float::to_bits), want.map(|it| it(x).to_bits()), "{x:e}");
+                }
+            };
+        }
+        check!(f64);
+        check!(f32);
+    }
+}

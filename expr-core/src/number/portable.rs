@@ -2,32 +2,40 @@
 //!
 //! `f32` uses them too, and rounds the result.
 
-use super::maths::{self, Angle, Lane, Unfused};
+use super::maths::{self, Angle, Lane, Ordinary, Unfused};
 
+/// Where a test is named, the arguments that fail it take a shorter way to the same bits.
 macro_rules! functions {
     ($($name:ident($($operand:ident),*)),*) => {$(
         pub fn $name($($operand: f64),*) -> f64 {
             maths::$name::<Unfused>($(Lane($operand)),*).0
         }
     )*};
+    ($($name:ident($($operand:ident),*) unless $is_special:ident),*) => {$(
+        pub fn $name($($operand: f64),*) -> f64 {
+            if maths::$is_special::<Unfused>($(Lane($operand)),*) {
+                core::hint::cold_path();
+                return maths::$name::<Unfused>($(Lane($operand)),*).0;
+            }
+            maths::$name::<Ordinary<Unfused>>($(Lane($operand)),*).0
+        }
+    )*};
 }
 
 functions! {
-    exp(x), exp2(x), expm1(x), log(x), log1p(x), log2(x), log10(x), asin(x), acos(x), atan(x),
-    sinh(x), cosh(x), tanh(x), asinh(x), acosh(x), atanh(x), erf(x), erfc(x), erfinv(x), tgamma(x),
-    cbrt(x), pow(a, b), atan2(y, x), hypot(a, b), root(x, n)
+    expm1(x), log1p(x), asin(x), acos(x), atan(x), sinh(x), cosh(x), tanh(x), asinh(x), acosh(x),
+    atanh(x), erf(x), erfc(x), erfinv(x), tgamma(x), cbrt(x), atan2(y, x), hypot(a, b), root(x, n)
+}
+
+functions! {
+    exp(x) unless is_far_exp, exp2(x) unless is_far_exp2, log(x) unless is_special_log,
+    log2(x) unless is_special_log, log10(x) unless is_special_log, pow(a, b) unless is_special_pow
 }
 
 macro_rules! functions_of_angles {
     ($($name:ident),*) => {$(
         pub fn $name(x: f64) -> f64 {
-            #[cold]
-            #[inline(never)]
-            fn of_huge(x: f64) -> f64 {
-                Angle::huge(x).$name().0
-            }
-            let lane = Lane::<Unfused>(x);
-            if maths::is_huge_angle(lane) { of_huge(x) } else { maths::$name(lane).0 }
+            Angle::apply(x, #[cfg_attr(optimised, inline(always))] |angle| angle.$name())
         }
     )*};
 }

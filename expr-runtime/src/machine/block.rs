@@ -4,21 +4,7 @@ use expr_core::Number;
 use expr_core::eval::vector::{PARTIALS, Reduction};
 use expr_core::number::{Binary, Cost, Specialise, Unary};
 
-/// A lane's values over a block.
-pub(super) enum Block<'b, T> {
-    Each(&'b [T]),
-    Same(&'b T),
-}
-
-impl<T: Clone> Block<'_, T> {
-    #[inline(always)]
-    pub(super) fn get(&self, offset: usize) -> T {
-        match self {
-            Self::Each(elements) => elements[offset].clone(),
-            Self::Same(number) => (*number).clone(),
-        }
-    }
-}
+use crate::simd::exact::{self, Block};
 
 #[inline(always)]
 pub(super) fn map<T: Number>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
@@ -36,7 +22,7 @@ impl<T: Number> Specialise for UnaryLoop<'_, T> {
     #[inline(always)]
     fn visit<const OP: usize>(self) {
         if const { matches!(Unary::ALL[OP].cost(), Cost::Library) } {
-            map_slowly(self.0, self.1, Unary::ALL[OP].function());
+            map_slowly(self.0, self.1, Unary::ALL[OP]);
         } else {
             map_quickly::<T, OP>(self.0, self.1);
         }
@@ -51,8 +37,10 @@ fn map_quickly<T: Number, const OP: usize>(out: &mut [T], a: Block<'_, T>) {
 
 /// One loop serves all operations that take far longer than a call.
 #[inline(never)]
-fn map_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, op: fn(T) -> T) {
-    map(out, a, op);
+fn map_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, op: Unary) {
+    if !matches!(a, Block::Each(a) if exact::unary(op, a, out).is_some()) {
+        map(out, a, op.function());
+    }
 }
 
 pub(super) struct BinaryLoop<'b, T>(
@@ -67,7 +55,7 @@ impl<T: Number> Specialise for BinaryLoop<'_, T> {
     #[inline(always)]
     fn visit<const OP: usize>(self) {
         if const { matches!(Binary::ALL[OP].cost(), Cost::Library) } {
-            zip_slowly(self.0, self.1, self.2, Binary::ALL[OP].function());
+            zip_slowly(self.0, self.1, self.2, Binary::ALL[OP]);
         } else {
             zip_quickly::<T, OP>(self.0, self.1, self.2);
         }
@@ -88,8 +76,11 @@ fn zip_quickly<T: Number, const OP: usize>(out: &mut [T], a: Block<'_, T>, b: Bl
 }
 
 #[inline(never)]
-fn zip_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: fn(T, T) -> T) {
-    out.iter_mut().enumerate().for_each(|(at, out)| *out = op(a.get(at), b.get(at)));
+fn zip_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: Binary) {
+    if exact::binary(op, [&a, &b], out).is_none() {
+        let op = op.function();
+        out.iter_mut().enumerate().for_each(|(at, out)| *out = op(a.get(at), b.get(at)));
+    }
 }
 
 /// Adds a block of `len` elements to the partial results.

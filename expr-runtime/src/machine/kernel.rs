@@ -9,9 +9,10 @@ use expr_core::eval::vector::{self, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
 use expr_core::number::ops;
 
-use super::block::{BinaryLoop, Block, UnaryLoop, accumulate, map};
+use super::block::{BinaryLoop, UnaryLoop, accumulate, map};
 use super::{Machine, Memory};
 use crate::program::{KernelPlan, Source, Step};
+use crate::simd::exact::Block;
 
 /// One block of a kernel.
 struct Window<'w, T> {

@@ -1,5 +1,6 @@
 //! The primitives on slices, with the instructions that the processor turns out to have.
 
+pub mod exact;
 pub mod isa;
 pub mod kernels;
 pub mod lanes;

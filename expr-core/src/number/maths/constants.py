@@ -7,7 +7,7 @@ depend on the values for f64, so those may be added to but never changed.
 import sys
 
 from mpmath import (
-    asin, atan, atanh, cos, cosh, erf, erfc, erfinv, exp, floor, frexp, ldexp, log, loggamma,
+    asin, atan, atanh, cbrt, cos, cosh, erf, erfc, erfinv, exp, floor, frexp, ldexp, log, loggamma,
     lu_solve, matrix, mp, mpf, pi, polyval, sin, sinh, sqrt, tan, tanh,
 )  # fmt: skip
 
@@ -139,6 +139,7 @@ use super::lane::{Constant, Polynomial};
 
 number("SQRT_HALF", "√½", sqrt(0.5))
 number("TWO_OVER_PI", "2/π", 2 / pi)
+number("CBRT_TWO", "∛2", cbrt(2))
 number("HALF_SQRT_PI", "√π/2", sqrt(pi) / 2)
 pair("PI", "π", pi)
 pair("LOG2_E", "1/ln 2", 1 / log(2))
@@ -165,6 +166,7 @@ angle = tuple(
 in_square("SIN", "sin r = r + r³ `SIN`(r²)", (6, 3), lambda r: (sin(r) - r) / r**3, lambda r: r**3 / sin(r), angle)
 in_square("COS", "cos r = 1 − r²/2 + r⁴ `COS`(r²)", (6, 3),
           lambda r: (cos(r) - 1 + r**2 / 2) / r**4, lambda r: r**4 / cos(r), angle)
+in_square("TAN", "tan r = r + r³ `TAN`(r²)", (15, 7), lambda r: (tan(r) - r) / r**3, lambda r: r**3 / tan(r), angle)
 in_square("COT", "r cot r = 1 + r² `COT`(r²)", (9, 4), lambda r: (r / tan(r) - 1) / r**2, lambda r: r * tan(r), angle)
 in_square("ASIN", "asin r = r + r³ `ASIN`(r²), up to ½", (12, 5),
           lambda r: (asin(r) - r) / r**3, lambda r: r**3 / asin(r), 0.5)
@@ -185,6 +187,9 @@ in_square("SINH", "sinh r = r + r³ `SINH`(r²)", (5, 3), lambda r: (sinh(r) - r
 in_square("COSH", "cosh r = 1 + r² `COSH`(r²)", (6, 3), lambda r: (cosh(r) - 1) / r**2, lambda r: r**2, half)
 in_square("COTH", "r coth r = 1 + r² `COTH`(r²), up to 0.625", (8, 4),
           lambda r: (r / tanh(r) - 1) / r**2, lambda r: r**2, 0.625)
+
+polynomial("CBRT", "∛(1 + f) ≈ `CBRT`(f), from √½ to √2", (4, 4),
+           lambda f: cbrt(1 + f), lambda f: 1 / cbrt(1 + f), sqrt(0.5) - 1, (sqrt(2) - 1,) * 2)
 
 in_square("ERF_SMALL", "erf x = x + x `ERF_SMALL`(x²), up to 1", (13, 7),
           lambda x: erf(x) / x - 1, lambda x: x / erf(x), 1)

@@ -2,13 +2,14 @@
 
 use super::constants::{LN_SQRT_TWO_PI, PI, STIRLING};
 use super::exp::{Exponent, exp_parts};
-use super::lane::{Format, Lane, SQUARE_VANISHES, choose};
+use super::format::Format;
+use super::lane::{Lane, SQUARE_VANISHES, choose};
 use super::log::wide_log;
 use super::trig::Angle;
 use super::wide::Wide;
 
 /// ln Γ(x) by Stirling's series, from 8 up.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn log_gamma<F: Format>(x: Wide<F>) -> Wide<F> {
     let (logarithm, r) = (wide_log(x.high), 1.0 / x.high);
     let slope = r.mul_add(-0.5, logarithm.high);
@@ -18,7 +19,7 @@ fn log_gamma<F: Format>(x: Wide<F>) -> Wide<F> {
 }
 
 /// x (x + 1) … (x + 7), with the factors paired from both ends.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn rising_product<F: Format>(x: Lane<F>) -> Wide<F> {
     let outer = Wide::sum(7.0, x).scale(x);
     let first = outer.times(Wide::exact(6.0).plus_smaller(outer));
@@ -26,20 +27,20 @@ fn rising_product<F: Format>(x: Lane<F>) -> Wide<F> {
 }
 
 /// The gamma function, for formats of `f64`. Below zero, Γ(−a) = −π / (a sin(πa) Γ(a)).
-#[inline(always)]
-pub fn tgamma<F: Format<Float = f64>>(x: Lane<F>) -> Lane<F> {
+#[cfg_attr(optimised, inline(always))]
+pub fn tgamma<F: Format>(x: Lane<F>) -> Lane<F> {
     /// Beyond this, the result is infinity or zero.
     const LIMIT: f64 = 200.0;
 
     let a = x.abs().at_most(LIMIT);
-    let (is_small, is_negative) = (a < 8.0, x < 0.0);
+    let (is_small, is_negative) = (a.lt(8.0), x.lt(0.0));
     let (n, gamma) =
         exp_parts(log_gamma(Wide::choose(is_small, Wide::sum(8.0, a), Wide::exact(a))));
     let product = Wide::choose(is_small, rising_product(a), Wide::exact(1.0));
     let mirror = Angle::half_turns(x.abs()).wide_sin().scale(-a);
     let top = Wide::choose(is_negative, product.times(Wide::constant(PI)), gamma);
     let bottom = Wide::choose(is_negative, gamma.times(mirror), product);
-    let n = Exponent::near(n.minus(), choose::<F>(is_negative, 1.0, -1.0));
-    let result = choose(a < SQUARE_VANISHES, 1.0 / x, n.scale(top.over(bottom).round()));
-    choose(is_negative & (x.trunc() == x), f64::NAN, result)
+    let n = Exponent::near(n.minus(), choose(is_negative, 1.0, -1.0));
+    let result = choose(a.lt(SQUARE_VANISHES), 1.0 / x, n.scale(top.over(bottom).round()));
+    choose(is_negative & x.trunc().eq(x), f64::NAN, result)
 }

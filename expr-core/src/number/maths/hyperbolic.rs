@@ -2,7 +2,8 @@
 
 use super::constants::{COSH, COTH, LOG2_E, SINH};
 use super::exp::{Exponent, reduce};
-use super::lane::{CUBE_VANISHES, Constant, Format, Lane, choose, two_to};
+use super::format::Format;
+use super::lane::{CUBE_VANISHES, Constant, Lane, Mask, choose, two_to};
 use super::log::{log_of_wide, unless_special};
 use super::wide::Wide;
 
@@ -13,30 +14,31 @@ const ONE_SIDED: f64 = 20.0;
 const SQUARE_DOMINATES: Constant = [two_to(27), two_to(13)];
 
 /// sinh |x| and cosh x, by the addition formulas for n ln 2 + r. They need no division.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn sinh_cosh<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
     const OVERFLOWS: Constant = [710.6, 89.5];
 
     let (n, r) = reduce(Wide::exact(x.abs().at_most(OVERFLOWS)));
     // Halved, since 2ⁿ⁻¹ overflows before the result does.
-    let (rising, falling) = (n.power(-2), choose(x.abs() < ONE_SIDED, n.inverse_power(-2), 0.0));
+    let (rising, falling) = (n.power(-2), choose(x.abs().lt(ONE_SIDED), n.inverse_power(-2), 0.0));
     let (sinh_n, cosh_n) = (rising - falling, rising + falling);
     let (rounded, square) = (r.round(), r.round() * r.round());
     let odd = (rounded * square).mul_add(square.polynomial(SINH), r.low);
     let even = square * square.polynomial(COSH);
     let sinh = sinh_n + cosh_n.mul_add(r.high, cosh_n.mul_add(odd, sinh_n * even));
-    let cosh = cosh_n + sinh_n.mul_add(r.high, sinh_n.mul_add(odd, cosh_n * even));
+    let lost = (rising - cosh_n) + falling;
+    let cosh = cosh_n + sinh_n.mul_add(r.high, sinh_n.mul_add(odd, cosh_n.mul_add(even, lost)));
     (sinh * 2.0, cosh * 2.0)
 }
 
 /// The hyperbolic sine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn sinh<F: Format>(x: Lane<F>) -> Lane<F> {
-    choose(x.abs() < CUBE_VANISHES, x, sinh_cosh(x).0.flip(x.bits()))
+    choose(x.abs().lt(CUBE_VANISHES), x, sinh_cosh(x).0.flip(x.bits()))
 }
 
 /// The hyperbolic cosine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn cosh<F: Format>(x: Lane<F>) -> Lane<F> {
     sinh_cosh(x).1
 }
@@ -45,10 +47,10 @@ pub fn cosh<F: Format>(x: Lane<F>) -> Lane<F> {
 ///
 /// With r coth r = 1 + w, tanh r is r − r w / (1 + w), and e^2r is (1 + w + r) / (1 + w − r). So one
 /// polynomial and one division serve both a small x and, through 1 − 2 / (e^2x + 1), a large one.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn tanh<F: Format>(x: Lane<F>) -> Lane<F> {
     let a = x.abs().at_most(ONE_SIDED);
-    let is_small = a < 0.625;
+    let is_small = a.lt(0.625);
     let n = Exponent::near(a, Wide::<F>::constant(LOG2_E).high * 2.0);
     let r = choose(is_small, a, n.rest_of(Wide::exact(a + a)).round() * 0.5);
     let square = r * r;
@@ -60,35 +62,35 @@ pub fn tanh<F: Format>(x: Lane<F>) -> Lane<F> {
 }
 
 /// ln(a + √(a² + `addend`)), where the addend is ±1.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn area<F: Format>(a: Lane<F>, addend: f64) -> Lane<F> {
     let root = Wide::exact(addend).plus_smaller(Wide::product(a, a)).normalised().sqrt();
     let sum = match addend > 0.0 {
         true => root.plus_smaller(Wide::exact(a)),
         false => Wide::exact(a).plus_smaller(root),
     };
-    let is_large = a > SQUARE_DOMINATES;
+    let is_large = a.gt(SQUARE_DOMINATES);
     log_of_wide(Wide::choose(is_large, Wide::exact(a), sum), is_large)
 }
 
 /// The inverse hyperbolic sine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn asinh<F: Format>(x: Lane<F>) -> Lane<F> {
     let a = x.abs();
-    choose((a >= CUBE_VANISHES) & (a < f64::INFINITY), area(a, 1.0).flip(x.bits()), x)
+    choose(a.ge(CUBE_VANISHES) & a.lt(f64::INFINITY), area(a, 1.0).flip(x.bits()), x)
 }
 
 /// The inverse hyperbolic cosine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn acosh<F: Format>(x: Lane<F>) -> Lane<F> {
-    choose(x < 1.0, f64::NAN, choose(x < f64::INFINITY, area(x, -1.0), x))
+    choose(x.lt(1.0), f64::NAN, choose(x.lt(f64::INFINITY), area(x, -1.0), x))
 }
 
 /// The inverse hyperbolic tangent.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn atanh<F: Format>(x: Lane<F>) -> Lane<F> {
     let a = x.abs();
     let ratio = Wide::sum(1.0, a).over(Wide::sum(1.0, -a));
-    let magnitude = unless_special(ratio.high, log_of_wide(ratio, false)) * 0.5;
-    choose(a < CUBE_VANISHES, x, choose(a > 1.0, f64::NAN, magnitude.flip(x.bits())))
+    let magnitude = unless_special(ratio.high, log_of_wide(ratio, Mask::never())) * 0.5;
+    choose(a.lt(CUBE_VANISHES), x, choose(a.gt(1.0), f64::NAN, magnitude.flip(x.bits())))
 }

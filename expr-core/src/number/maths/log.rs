@@ -1,11 +1,18 @@
 //! Logarithms. With x = 2ⁿ m and m near 1, ln x = n ln 2 + 2 atanh((m − 1) / (m + 1)).
 
 use super::constants::{LN, LN_2, LN_WIDE, LOG2_E, LOG10_2, LOG10_E, SQRT_HALF, THIRD};
-use super::lane::{Bits, Constant, Float, Format, Lane, ROUNDER, choose, two_to};
+use super::format::{Float, Format};
+use super::lane::{Bits, Lane, Mask, ROUNDER, SMALLEST_NORMAL, choose, two_to};
 use super::wide::{Wide, excess};
 
+/// Whether `x` is other than a positive normal number. An ordinary format does not take such an x.
+#[cfg_attr(optimised, inline(always))]
+pub fn is_special_log<F: Format>(x: Lane<F>) -> bool {
+    !(x.ge(SMALLEST_NORMAL) & x.lt(f64::INFINITY)).all()
+}
+
 /// The biased exponent of 2ⁿ, and m, for a normal number.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn split_normal<F: Format>(x: Lane<F>) -> (Bits<F>, Lane<F>) {
     let (one, sqrt_half) = (Lane::<F>::of(1.0).bits(), Lane::<F>::of(SQRT_HALF).bits());
     let biased = (x.bits() + (one - sqrt_half)) >> F::Float::FRACTION_BITS;
@@ -13,8 +20,8 @@ fn split_normal<F: Format>(x: Lane<F>) -> (Bits<F>, Lane<F>) {
 }
 
 /// n + `offset`, where the offset is one of two.
-#[inline(always)]
-fn unbiased<F: Format>(biased: Bits<F>, is_offset: bool, offset: f64) -> Lane<F> {
+#[cfg_attr(optimised, inline(always))]
+fn unbiased<F: Format>(biased: Bits<F>, is_offset: Mask<F>, offset: f64) -> Lane<F> {
     // AVX2 cannot convert 64-bit integers, so the exponent goes into the low bits of a float.
     let rounder = Lane::<F>::of(ROUNDER);
     let zero = rounder + f64::from(F::Float::BIAS);
@@ -22,16 +29,15 @@ fn unbiased<F: Format>(biased: Bits<F>, is_offset: bool, offset: f64) -> Lane<F>
 }
 
 /// n and m − 1.
-#[inline(always)]
-fn split<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
-    const SMALLEST_NORMAL: Constant = [f64::MIN_POSITIVE, f32::MIN_POSITIVE as f64];
-    let is_subnormal = x < SMALLEST_NORMAL;
+#[cfg_attr(optimised, inline(always))]
+pub fn split<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
+    let is_subnormal = if F::ORDINARY { Mask::never() } else { x.lt(SMALLEST_NORMAL) };
     let (biased, m) = split_normal(choose(is_subnormal, x * two_to(54), x));
     (unbiased(biased, is_subnormal, -54.0), m - 1.0)
 }
 
 /// f − ln(1 + f)
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn shortfall<F: Format>(f: Lane<F>) -> Lane<F> {
     let s = f / (f + 2.0);
     let square = s * s;
@@ -39,28 +45,31 @@ fn shortfall<F: Format>(f: Lane<F>) -> Lane<F> {
 }
 
 /// `logarithm` if `x` is positive and finite, and else what every logarithm of `x` is.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn unless_special<F: Format>(x: Lane<F>, logarithm: Lane<F>) -> Lane<F> {
-    let special = choose(x == 0.0, f64::NEG_INFINITY, choose(x < 0.0, f64::NAN, x));
-    choose((x > 0.0) & (x < f64::INFINITY), logarithm, special)
+    if F::ORDINARY {
+        return logarithm;
+    }
+    let special = choose(x.eq(0.0), f64::NEG_INFINITY, choose(x.lt(0.0), f64::NAN, x));
+    choose(x.gt(0.0) & x.lt(f64::INFINITY), logarithm, special)
 }
 
 /// n ln 2 + f − `shortfall`
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn combine<F: Format>(n: Lane<F>, f: Lane<F>, shortfall: Lane<F>) -> Lane<F> {
     let ln_2 = Wide::<F>::constant(LN_2);
     n.mul_add(ln_2.high, f + n.mul_add(ln_2.low, -shortfall))
 }
 
 /// The natural logarithm.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn log<F: Format>(x: Lane<F>) -> Lane<F> {
     let (n, f) = split(x);
     unless_special(x, combine(n, f, shortfall(f)))
 }
 
 /// The logarithm to the base in which those of 2 and e are as given.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn to_base<F: Format>(x: Lane<F>, of_two: Wide<F>, of_e: Wide<F>) -> Lane<F> {
     let (n, f) = split(x);
     let of_m = Wide { high: f, low: -shortfall(f) }.times(of_e);
@@ -69,20 +78,20 @@ fn to_base<F: Format>(x: Lane<F>, of_two: Wide<F>, of_e: Wide<F>) -> Lane<F> {
 }
 
 /// The logarithm to base 2.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn log2<F: Format>(x: Lane<F>) -> Lane<F> {
     to_base(x, Wide::exact(1.0), Wide::constant(LOG2_E))
 }
 
 /// The logarithm to base 10.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn log10<F: Format>(x: Lane<F>) -> Lane<F> {
     to_base(x, Wide::constant(LOG10_2), Wide::constant(LOG10_E))
 }
 
 /// ln x, or ln 2x if `doubled`, for a positive normal x.
-#[inline(always)]
-pub fn log_of_wide<F: Format>(x: Wide<F>, doubled: bool) -> Lane<F> {
+#[cfg_attr(optimised, inline(always))]
+pub fn log_of_wide<F: Format>(x: Wide<F>, doubled: Mask<F>) -> Lane<F> {
     let (biased, m) = split_normal(x.high);
     // The bits of 2^−n would wrap around for the largest x, and those of 2^(1 − n) become zero.
     let twice_inverse = Lane::from_exponent(F::Float::word(2 * F::Float::BIAS + 1) - biased);
@@ -91,14 +100,14 @@ pub fn log_of_wide<F: Format>(x: Wide<F>, doubled: bool) -> Lane<F> {
 }
 
 /// ln(1 + x)
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn log1p<F: Format>(x: Lane<F>) -> Lane<F> {
     let sum = Wide::sum(1.0, x);
-    unless_special(sum.high, log_of_wide(sum, false).copysign(x))
+    unless_special(sum.high, log_of_wide(sum, Mask::never()).copysign(x))
 }
 
 /// ln x with about a dozen extra bits, which large powers need. Only `high` counts if it is not finite.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn wide_log<F: Format>(x: Lane<F>) -> Wide<F> {
     let (n, f) = split(x);
     let reciprocal = 1.0 / (f + 2.0);

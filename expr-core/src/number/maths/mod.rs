@@ -13,6 +13,7 @@ mod constants;
 mod discrete;
 mod erf;
 mod exp;
+mod format;
 mod gamma;
 mod hyperbolic;
 mod inverse_trig;
@@ -24,15 +25,17 @@ mod wide;
 
 pub(super) use constants::POWERS_OF_TEN;
 pub use discrete::{
-    bit_and, ceil, fact, floor, is_far_shift, is_huge_quotient, rem, round, roundn, shl, trunc,
+    bit_and, ceil, floor, is_far_place, is_far_shift, is_huge_quotient, rem, round, roundn, shl,
+    trunc,
 };
 pub use erf::{erf, erfc, erfinv};
-pub use exp::{exp, exp2, expm1};
+pub use exp::{exp, exp2, expm1, is_far_exp, is_far_exp2};
+pub use format::{Format, Ordinary, Pair, Unfused};
 pub use gamma::tgamma;
 pub use hyperbolic::{acosh, asinh, atanh, cosh, sinh, tanh};
 pub use inverse_trig::{acos, asin, atan, atan2};
-pub use lane::{Format, Lane, Unfused};
-pub use log::{log, log1p, log2, log10};
-pub use power::{cbrt, hypot, pow, root};
+pub use lane::Lane;
+pub use log::{is_special_log, log, log1p, log2, log10};
+pub use power::{cbrt, hypot, is_special_pow, pow, root};
 pub(super) use trig::Angle;
 pub use trig::{cos, is_huge_angle, sin, sin_cos, sinc, tan};

@@ -1,13 +1,16 @@
 //! Sine, cosine and tangent.
 
-use super::constants::{COS, COT, HALF_PI, PI, SHORT_HALF_PI, SIN, TWO_OVER_PI, TWO_OVER_PI_BITS};
-use super::lane::{Bits, CUBE_VANISHES, Float, Format, Lane, ROUNDER, Unfused, choose, two_to};
+use super::constants::{
+    COS, COT, HALF_PI, PI, SHORT_HALF_PI, SIN, TAN, TWO_OVER_PI, TWO_OVER_PI_BITS,
+};
+use super::format::{Float, Format, Unfused};
+use super::lane::{Bits, CUBE_VANISHES, Lane, Mask, ROUNDER, choose, two_to};
 use super::wide::Wide;
 
 /// Whether three parts of π/2 are too few to reduce `x`. The functions here do not take such angles.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn is_huge_angle<F: Format>(x: Lane<F>) -> bool {
-    x.abs() > [two_to(if F::FUSED { 40 } else { 20 }), two_to(20)]
+    !(!x.abs().gt([two_to(if F::FUSED { 40 } else { 20 }), two_to(20)])).all()
 }
 
 /// An angle whose magnitude is n π/2 + r, with r within about ±π/4.
@@ -20,16 +23,21 @@ pub struct Angle<F: Format> {
 }
 
 /// n in the low bits, and −n.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn quarter_turns<F: Format>(x: Lane<F>) -> (Bits<F>, Lane<F>) {
     let rounded = x.abs().mul_add(TWO_OVER_PI, ROUNDER);
     (rounded.bits(), Lane::of(ROUNDER) - rounded)
 }
 
 impl<F: Format> Angle<F> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn new(x: Lane<F>) -> Self {
         let (quadrant, minus_n) = quarter_turns(x);
+        Self::less(x, quadrant, minus_n)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn less(x: Lane<F>, quadrant: Bits<F>, minus_n: Lane<F>) -> Self {
         let [first, second, third] =
             if F::FUSED { HALF_PI[F::Float::COLUMN] } else { SHORT_HALF_PI };
         let rough = minus_n.mul_add(first, x.abs());
@@ -39,7 +47,7 @@ impl<F: Format> Angle<F> {
     }
 
     /// π x, for an x that is not negative.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn half_turns(x: Lane<F>) -> Self {
         let x = (x * 0.5).trunc().mul_add(-2.0, x);
         let rounded = x.mul_add(2.0, ROUNDER);
@@ -47,30 +55,30 @@ impl<F: Format> Angle<F> {
         Self { whole: x, quadrant: rounded.bits(), r }
     }
 
-    #[inline(always)]
-    fn is_odd(self) -> bool {
-        F::Float::masked(self.quadrant, 1) == 1
+    #[cfg_attr(optimised, inline(always))]
+    fn is_odd(self) -> Mask<F> {
+        Mask::if_odd(self.quadrant)
     }
 
     /// The sign of the sine, in the top bit.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sin_sign(self) -> Bits<F> {
         (self.quadrant << (F::Float::SIGN_BIT - 1)) ^ self.whole.bits()
     }
 
     /// The sign of the cosine, in the top bit.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cos_sign(self) -> Bits<F> {
         (self.quadrant + F::Float::word(1)) << (F::Float::SIGN_BIT - 1)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn sin_of_r(self) -> Wide<F> {
         let (Wide { high, low }, square) = (self.r, self.r.high * self.r.high);
         Wide { high, low: (high * square).mul_add(square.polynomial(SIN), low) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn cos_of_r(self) -> Wide<F> {
         let square = self.r.high * self.r.high;
         let head = Wide::sum(1.0, square * -0.5);
@@ -78,34 +86,63 @@ impl<F: Format> Angle<F> {
         Wide { high: head.high, low: (square * square).mul_add(square.polynomial(COS), low) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
+    fn rough_cos_of_r(self) -> Lane<F> {
+        let (Wide { high, low }, square) = (self.r, self.r.high * self.r.high);
+        1.0 + square.series(COS, square * square, square.mul_add(-0.5, -high * low))
+    }
+
+    #[cfg_attr(optimised, inline(always))]
+    fn rough_sin_of_r(self) -> Lane<F> {
+        let (Wide { high, low }, square) = (self.r, self.r.high * self.r.high);
+        high + square.series(SIN, high * square, low)
+    }
+
+    #[cfg_attr(optimised, inline(always))]
     pub fn sin(self) -> Lane<F> {
-        let magnitude = choose(self.is_odd(), self.cos_of_r().round(), self.sin_of_r().round());
+        let magnitude = choose(self.is_odd(), self.rough_cos_of_r(), self.rough_sin_of_r());
         magnitude.flip(self.sin_sign())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn cos(self) -> Lane<F> {
-        let magnitude = choose(self.is_odd(), self.sin_of_r().round(), self.cos_of_r().round());
+        let magnitude = choose(self.is_odd(), self.rough_sin_of_r(), self.rough_cos_of_r());
         magnitude.flip(self.cos_sign())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn wide_sin(self) -> Wide<F> {
         let Wide { high, low } =
             Wide::choose(self.is_odd(), self.cos_of_r(), self.sin_of_r()).normalised();
         Wide { high: high.flip(self.sin_sign()), low: low.flip(self.sin_sign()) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn sinc(self) -> Lane<F> {
         let quotient = self.wide_sin().over(Wide::exact(self.whole)).round();
-        choose(self.whole.abs() < CUBE_VANISHES, 1.0, quotient)
+        choose(self.whole.abs().lt(CUBE_VANISHES), 1.0, quotient)
     }
 
-    /// Both tan r and, for odd quadrants, cot r are a leading term and a small one, with one division.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn tan(self) -> Lane<F> {
+        let magnitude = if F::FUSED { self.tan_in_few_steps() } else { self.tan_in_short_chain() };
+        magnitude.flip((self.quadrant << F::Float::SIGN_BIT) ^ self.whole.bits())
+    }
+
+    /// tan r, or cot r in odd quadrants. One number at a time computes only the one that it needs.
+    #[cfg_attr(optimised, inline(always))]
+    fn tan_in_short_chain(self) -> Lane<F> {
+        let (Wide { high, low }, square) = (self.r, self.r.high * self.r.high);
+        let tan = high + square.series(TAN, high * square, low * square.mul_add(1.5, 1.0));
+        let Wide { high: r, low } = self.r.normalised();
+        let reciprocal = 1.0 / r;
+        let rest_of_cot = square.series(COT, r, Lane::of(-0.0)) - low * reciprocal * reciprocal;
+        choose(self.is_odd(), reciprocal + rest_of_cot, tan)
+    }
+
+    /// The same from one polynomial and one division, for vectors.
+    #[cfg_attr(optimised, inline(always))]
+    fn tan_in_few_steps(self) -> Lane<F> {
         let square = self.r.high * self.r.high;
         let series = square.polynomial(COT);
         let Wide { high: r, low } = self.r.normalised();
@@ -113,14 +150,39 @@ impl<F: Format> Angle<F> {
         let quotient =
             choose(self.is_odd(), 1.0, top) / choose(self.is_odd(), r, square.mul_add(series, 1.0));
         let rest_of_cot = r.mul_add(series, -low * quotient * quotient);
-        let magnitude = quotient + choose(self.is_odd(), rest_of_cot, r);
-        magnitude.flip((self.quadrant << F::Float::SIGN_BIT) ^ self.whole.bits())
+        quotient + choose(self.is_odd(), rest_of_cot, r)
     }
 }
 
 impl Angle<Unfused> {
+    /// As [`new`](Self::new), for one number. A small angle finds its n by branches, which the
+    /// processor predicts, so that the rest need not wait for it.
+    #[cfg_attr(optimised, inline(always))]
+    pub fn apply(x: f64, function: impl Fn(Self) -> Lane<Unfused>) -> f64 {
+        let (x, turns) = (Lane(x), x.abs() * TWO_OVER_PI[0]);
+        let less = |n: i32| Self::less(x, f64::word(n), Lane(f64::from(-n)));
+        if turns <= 0.5 {
+            function(Self { whole: x, quadrant: f64::word(0), r: Wide::exact(x.abs()) }).0
+        } else if turns < 1.5 {
+            function(less(1)).0
+        } else if turns <= 2.5 {
+            function(less(2)).0
+        } else if is_huge_angle(x) {
+            Self::apply_to_huge(x.0, function)
+        } else {
+            function(Self::new(x)).0
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn apply_to_huge(x: f64, function: impl Fn(Self) -> Lane<Unfused>) -> f64 {
+        function(Self::huge(x)).0
+    }
+
     /// Reduces a huge angle by the bits of 2/π that matter at its exponent, as Payne and Hanek do.
-    pub fn huge(x: f64) -> Self {
+    #[inline(never)]
+    fn huge(x: f64) -> Self {
         if x.is_infinite() {
             return Self::new(Lane(f64::NAN));
         }
@@ -145,7 +207,7 @@ impl Angle<Unfused> {
 }
 
 /// The sine and the cosine from one reduction.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn sin_cos<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
     let angle = Angle::new(x);
     if !F::FUSED {
@@ -164,25 +226,25 @@ pub fn sin_cos<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
 }
 
 /// The sine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn sin<F: Format>(x: Lane<F>) -> Lane<F> {
     sin_cos(x).0
 }
 
 /// The cosine.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn cos<F: Format>(x: Lane<F>) -> Lane<F> {
     sin_cos(x).1
 }
 
 /// The tangent.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn tan<F: Format>(x: Lane<F>) -> Lane<F> {
     Angle::new(x).tan()
 }
 
 /// sin(x) / x, and 1 at zero.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn sinc<F: Format>(x: Lane<F>) -> Lane<F> {
     Angle::new(x).sinc()
 }

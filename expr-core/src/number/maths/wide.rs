@@ -1,6 +1,7 @@
 //! Numbers with about twice the precision.
 
-use super::lane::{Float, Format, Lane, Operand, choose};
+use super::format::{Float, Format};
+use super::lane::{Lane, Mask, Operand, choose};
 
 /// The unrounded sum of a number and a smaller one.
 #[derive(Clone, Copy)]
@@ -10,13 +11,13 @@ pub struct Wide<F: Format> {
 }
 
 impl<F: Format> Wide<F> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn exact(value: impl Operand<F>) -> Self {
         // Adding -0 changes nothing, so the compiler drops it.
         Self { high: Lane::of(value), low: Lane::of(-0.0) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn constant(pairs: [[f64; 2]; 2]) -> Self {
         let [high, low] = pairs[F::Float::COLUMN];
         Self { high: Lane::of(high), low: Lane::of(low) }
@@ -24,57 +25,57 @@ impl<F: Format> Wide<F> {
 
     /// The exact sum, provided that `coarse` is a multiple of the last place of `fine`, as it is if
     /// it is zero or the larger.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn sum(coarse: impl Operand<F>, fine: impl Operand<F>) -> Self {
         let coarse = Lane::of(coarse);
         let high = coarse + fine;
         Self { high, low: (coarse - high) + fine }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn product(a: Lane<F>, b: Lane<F>) -> Self {
         let high = a * b;
         Self { high, low: excess(a, b, high) }
     }
 
-    #[inline(always)]
-    pub fn choose(condition: bool, then: Self, otherwise: Self) -> Self {
+    #[cfg_attr(optimised, inline(always))]
+    pub fn choose(condition: Mask<F>, then: Self, otherwise: Self) -> Self {
         Self {
             high: choose(condition, then.high, otherwise.high),
             low: choose(condition, then.low, otherwise.low),
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn negated(self) -> Self {
         Self { high: -self.high, low: -self.low }
     }
 
     /// The same sum, with a `low` of at most half the last place of `high`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn normalised(self) -> Self {
         Self::sum(self.high, self.low)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn plus_smaller(self, other: Self) -> Self {
         let Self { high, low } = Self::sum(self.high, other.high);
         Self { high, low: low + (self.low + other.low) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn scale(self, factor: Lane<F>) -> Self {
         let Self { high, low } = Self::product(self.high, factor);
         Self { high, low: self.low.mul_add(factor, low) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn times(self, other: Self) -> Self {
         let Self { high, low } = self.scale(other.high);
         Self { high, low: self.high.mul_add(other.low, low) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn over(self, divisor: Self) -> Self {
         let reciprocal = 1.0 / divisor.high;
         let high = self.high * reciprocal;
@@ -82,21 +83,21 @@ impl<F: Format> Wide<F> {
         Self { high, low: rest * reciprocal }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn sqrt(self) -> Self {
         let high = self.high.sqrt();
         let rest = self.low - excess(high, high, self.high);
         Self { high, low: rest / (high + high).at_least(f64::from(f32::MIN_POSITIVE)) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn round(self) -> Lane<F> {
         self.high + self.low
     }
 }
 
 /// `a * b - near` without the rounding of the product, for a `near` that is close to the product.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub fn excess<F: Format>(a: Lane<F>, b: Lane<F>, near: Lane<F>) -> Lane<F> {
     if F::FUSED {
         return a.mul_add(b, -near);
@@ -106,7 +107,7 @@ pub fn excess<F: Format>(a: Lane<F>, b: Lane<F>, near: Lane<F>) -> Lane<F> {
 }
 
 /// The leading half of the bits, whose products are exact, and the rest.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn halves<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
     let high = Lane::from_bits(x.bits() & F::Float::word(-1 << (F::Float::FRACTION_BITS / 2 + 1)));
     (high, x - high)

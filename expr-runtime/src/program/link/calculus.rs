@@ -64,7 +64,8 @@ impl<'a, T: Number> Linker<'a, T> {
         if role != Role::Formula {
             allowance.spend(FUNCTION + text.source.len())?;
         }
-        let mut calculus = Calculus::new(&text.source, reading.settings, self, &mut allowance);
+        let settings = self.settings(reading);
+        let mut calculus = Calculus::new(&text.source, &settings, self, &mut allowance);
         let mut steps = steps.into_iter().peekable();
         for done in 0..=singles.len() {
             while let Some((_, by, with_values)) = steps.next_if(|(after, ..)| *after <= done) {

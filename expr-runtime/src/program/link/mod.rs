@@ -5,12 +5,13 @@ mod optimise;
 mod review;
 mod scope;
 
+use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::ir::{self, Place};
-use expr_core::number::Precision;
+use expr_core::number::{Math, Precision};
 use expr_core::parse::{self, Parsed, Role, Trace};
 use expr_core::passes::{self, ConstantSource};
 use expr_core::report::{CompileError, Finding};
@@ -75,6 +76,8 @@ struct Linker<'a, T> {
     survey: Option<Survey>,
     /// The formula's limit, which also bounds its derivatives.
     source_bytes: usize,
+    /// That of the formula itself.
+    math: Math,
     derivatives: Option<calculus::Derivatives>,
 }
 
@@ -86,6 +89,7 @@ pub(crate) fn link<T: Number>(
     program: &mut Program<T>,
 ) -> Result<Vec<Finding>, CompileError> {
     let (mut linker, reading) = (Linker::new(program, None), Reading::of(text, config));
+    linker.math = config.settings.math;
     linker.source_bytes = config.settings.source_bytes;
     let mut parsed = linker.parse(reading, Role::Formula, None)?;
     linker.optimise(&mut parsed.function, reading, Role::Formula, &[])?;
@@ -177,8 +181,19 @@ impl<'a, T: Number> Linker<'a, T> {
             jobs: Vec::new(),
             survey,
             source_bytes: 0,
+            math: Math::Platform,
             derivatives: None,
         }
+    }
+
+    /// A portable formula is portable in the functions that it calls, whenever those were defined.
+    #[inline]
+    fn settings(&self, reading: Reading<'a, T>) -> Cow<'a, Settings> {
+        let mut settings = Cow::Borrowed(reading.settings);
+        if self.math == Math::Portable && settings.math != self.math {
+            settings.to_mut().math = self.math;
+        }
+        settings
     }
 
     #[inline]
@@ -189,8 +204,9 @@ impl<'a, T: Number> Linker<'a, T> {
         trace: Option<&mut Trace>,
     ) -> Result<Parsed, CompileError> {
         let source = &reading.text.source;
+        let settings = self.settings(reading);
         let mut scope = UnitScope { linker: self, reading, role };
-        match parse::parse(source, role, reading.settings, &mut scope, trace) {
+        match parse::parse(source, role, &settings, &mut scope, trace) {
             Ok(parsed) if parsed.warnings.is_empty() || role != Role::Formula => Ok(parsed),
             // Nobody reads the findings of a survey.
             outcome if self.survey.is_some() => {

@@ -1,13 +1,40 @@
-//! The primitives that loop. A group of rows goes round together until the last of them is done.
+//! The primitives that count. In a loop, a group of rows goes round together until the last of them is done.
 
 use expr_core::number::maths::{self, Lane};
-use expr_core::number::ops;
+use expr_core::number::{Precision, ops};
 
 use crate::simd::isa::Isa;
 use crate::simd::lanes::Element;
 
 /// Few enough that one long row holds up few others, and enough to keep the divider busy.
 const GROUP: usize = 64;
+
+/// The factorial, from a table.
+pub fn factorials<T: Element>(isa: Isa, [n]: [&[T]; 1], out: &mut [T]) -> Option<()> {
+    /// The first whose factorial overflows both types.
+    const LAST: usize = 171;
+    /// The running products in `f64` and in `f32`.
+    static PRODUCTS: [[f64; LAST + 1]; 2] = {
+        let (mut products, mut n) = ([[1.0; LAST + 1]; 2], 1);
+        while n <= LAST {
+            products[0][n] = products[0][n - 1] * n as f64;
+            products[1][n] = (products[1][n - 1] as f32 * n as f32) as f64;
+            n += 1;
+        }
+        products
+    };
+
+    let products = &PRODUCTS[usize::from(T::PRECISION == Precision::Single)];
+    isa.vectorise_fused(
+        #[inline(always)]
+        || {
+            for (out, n) in out.iter_mut().zip(n) {
+                let product = products[(n.to_f64() as u8 as usize).min(LAST)];
+                *out = T::from_f64(if n.to_f64() >= 0.0 { product } else { f64::NAN });
+            }
+        },
+    )
+}
 
 /// The ways to pick k of n things, by the steps of [`ops::combin`] or [`ops::permut`].
 pub fn selections<T: Element, const ORDERED: bool>(
@@ -64,8 +91,8 @@ pub fn gcd<T: Element>(isa: Isa, [a, b]: [&[T]; 2], out: &mut [T]) -> Option<()>
                 let (mut divisors, mut rests) = ([0.0; GROUP], [0.0; GROUP]);
                 for (((divisor, rest), a), b) in divisors.iter_mut().zip(&mut rests).zip(a).zip(b) {
                     let (a, b) = (a.to_f64().abs(), b.to_f64().abs());
-                    let are_whole =
-                        (maths::floor::<f64>(Lane(a)) == a) & (maths::floor::<f64>(Lane(b)) == b);
+                    let are_whole = (maths::floor::<f64>(Lane(a)).0 == a)
+                        & (maths::floor::<f64>(Lane(b)).0 == b);
                     let is_taken = are_whole & (a <= LARGEST) & (b <= LARGEST);
                     (*divisor, *rest) = if is_taken { (a, b) } else { (f64::NAN, 0.0) };
                     has_refused |= !is_taken;

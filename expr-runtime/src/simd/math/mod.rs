@@ -5,62 +5,87 @@
 //! one, the scalar definitions serve throughout.
 
 mod counting;
+mod halves;
 #[cfg(test)]
 mod tests;
 
 use expr_core::Real;
-use expr_core::number::maths::{self, Format, Lane, Unfused};
+use expr_core::number::maths::{self, Lane, Ordinary, Pair, Unfused};
 use expr_core::number::{Binary, Unary, ops};
 
 use super::isa::Isa;
 use super::lanes::Element;
+use halves::in_halves;
 
 /// An operation on `N` columns. It gives `None`, and does nothing, without a fused multiply-add.
 pub type Kernel<T, const N: usize> = fn(Isa, [&[T]; N], &mut [T]) -> Option<()>;
 
 #[inline(always)]
-fn lane<F: Format>(x: impl Real) -> Lane<F> {
-    Lane(F::Float::from_f64(x.to_f64()))
+fn convert<From: Real, To: Real>(x: From) -> To {
+    To::from_f64(x.to_f64())
 }
 
-/// The kernel that computes a function of [`maths`] in a format. The rows that the function does not
-/// take are done again, one at a time.
-macro_rules! each {
-    ($function:ident($($operand:ident),*) in $format:ty) => {
-        |isa, [$($operand),*], out| isa.vectorise_fused(
+/// Whether a test of [`maths`] holds for any row.
+macro_rules! any {
+    ($isa:ident, $test:ident($($operand:ident),*) in $format:ty, $rows:expr) => {
+        $isa.vectorise_fused(
             #[inline(always)]
             || {
-                $(let $operand = &$operand[..out.len()];)*
-                for row in 0..out.len() {
-                    out[row] = T::from_f64(maths::$function::<$format>($(lane($operand[row])),*).0.to_f64());
+                $(let $operand = &$operand[..$rows];)*
+                let mut any = false;
+                for row in 0..$rows {
+                    any |= maths::$test::<$format>($(Lane(convert($operand[row]))),*);
                 }
+                any
             },
         )
     };
+}
+
+/// The kernel that computes a function of [`maths`] in a format.
+macro_rules! each {
+    ($function:ident($($operand:ident),*) in $format:ty) => {
+        |isa, operands, out| each!(@run isa, operands, out, $function($($operand),*) in $format)
+    };
+    // Most columns have no special row, and take a shorter way to the same bits.
+    ($function:ident($($operand:ident),*) in $format:ty, shorter unless $is_special:ident) => {
+        |isa, operands @ [$($operand),*], out| {
+            match any!(isa, $is_special($($operand),*) in $format, out.len())? {
+                true => each!(@run isa, operands, out, $function($($operand),*) in $format),
+                false => each!(@run isa, operands, out, $function($($operand),*) in Ordinary<$format>),
+            }
+        }
+    };
+    // The rows that the function does not take are done again, one at a time.
     ($function:ident($($operand:ident),*) in $format:ty, but $scalar:ident if $is_rare:ident) => {
-        |isa, [$($operand),*], out| {
-            let has_rare = isa.vectorise_fused(
-                #[inline(always)]
-                || {
-                    $(let $operand = &$operand[..out.len()];)*
-                    let mut has_rare = false;
-                    for row in 0..out.len() {
-                        $(let $operand = lane::<$format>($operand[row]);)*
-                        out[row] = T::from_f64(maths::$function($($operand),*).0.to_f64());
-                        has_rare |= maths::$is_rare($($operand),*);
-                    }
-                    has_rare
-                },
-            )?;
-            if has_rare {
+        |isa, operands @ [$($operand),*], out| {
+            each!(@run isa, operands, out, $function($($operand),*) in $format)?;
+            if any!(isa, $is_rare($($operand),*) in $format, out.len())? {
                 for (row, out) in out.iter_mut().enumerate() {
-                    if maths::$is_rare::<$format>($(lane($operand[row])),*) {
+                    if maths::$is_rare::<$format>($(Lane(convert($operand[row]))),*) {
                         *out = ops::$scalar($($operand[row]),*);
                     }
                 }
             }
             Some(())
         }
+    };
+    (@run $isa:ident, $operands:ident, $out:ident, $function:ident($($operand:ident),*) in $format:ty) => {
+        in_halves($isa, $operands, [&mut *$out], |isa, [$($operand),*], [(first, second)]| {
+            isa.vectorise_fused(
+                #[inline(always)]
+                move || {
+                    let rows = first.len();
+                    let second = &mut second[..rows];
+                    $(let $operand = (&$operand.0[..rows], &$operand.1[..rows]);)*
+                    for row in 0..rows {
+                        $(let $operand = Pair(convert($operand.0[row]), convert($operand.1[row]));)*
+                        let Pair(a, b) = maths::$function::<Pair<$format>>($(Lane($operand)),*).0;
+                        (first[row], second[row]) = (convert(a), convert(b));
+                    }
+                },
+            )
+        })
     };
 }
 
@@ -71,16 +96,16 @@ pub fn exact_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
         Unary::Ceil => each!(ceil(x) in T),
         Unary::Trunc => each!(trunc(x) in T),
         Unary::Round => each!(round(x) in T),
-        Unary::Fact => each!(fact(n) in T),
+        Unary::Fact => counting::factorials,
         Unary::Cbrt => each!(cbrt(x) in Unfused),
         Unary::Erfinv => each!(erfinv(x) in Unfused),
-        Unary::PortableExp => each!(exp(x) in Unfused),
-        Unary::PortableExp2 => each!(exp2(x) in Unfused),
+        Unary::PortableExp => each!(exp(x) in Unfused, shorter unless is_far_exp),
+        Unary::PortableExp2 => each!(exp2(x) in Unfused, shorter unless is_far_exp2),
         Unary::PortableExpm1 => each!(expm1(x) in Unfused),
-        Unary::PortableLog => each!(log(x) in Unfused),
+        Unary::PortableLog => each!(log(x) in Unfused, shorter unless is_special_log),
         Unary::PortableLog1p => each!(log1p(x) in Unfused),
-        Unary::PortableLog2 => each!(log2(x) in Unfused),
-        Unary::PortableLog10 => each!(log10(x) in Unfused),
+        Unary::PortableLog2 => each!(log2(x) in Unfused, shorter unless is_special_log),
+        Unary::PortableLog10 => each!(log10(x) in Unfused, shorter unless is_special_log),
         Unary::PortableSin => each!(sin(x) in Unfused, but portable_sin if is_huge_angle),
         Unary::PortableCos => each!(cos(x) in Unfused, but portable_cos if is_huge_angle),
         Unary::PortableTan => each!(tan(x) in Unfused, but portable_tan if is_huge_angle),
@@ -104,13 +129,13 @@ pub fn exact_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
 /// The kernel that stands in for a function of the platform, and is within 2 ULP of the true value.
 pub fn close_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
     Some(match op {
-        Unary::Exp => each!(exp(x) in T),
-        Unary::Exp2 => each!(exp2(x) in T),
+        Unary::Exp => each!(exp(x) in T, shorter unless is_far_exp),
+        Unary::Exp2 => each!(exp2(x) in T, shorter unless is_far_exp2),
         Unary::Expm1 => each!(expm1(x) in T),
-        Unary::Log => each!(log(x) in T),
+        Unary::Log => each!(log(x) in T, shorter unless is_special_log),
         Unary::Log1p => each!(log1p(x) in T),
-        Unary::Log2 => each!(log2(x) in T),
-        Unary::Log10 => each!(log10(x) in T),
+        Unary::Log2 => each!(log2(x) in T, shorter unless is_special_log),
+        Unary::Log10 => each!(log10(x) in T, shorter unless is_special_log),
         Unary::Sin => each!(sin(x) in T, but portable_sin if is_huge_angle),
         Unary::Cos => each!(cos(x) in T, but portable_cos if is_huge_angle),
         Unary::Tan => each!(tan(x) in T, but portable_tan if is_huge_angle),
@@ -135,13 +160,13 @@ pub fn close_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
 pub fn exact_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
     Some(match op {
         Binary::Rem => each!(rem(a, b) in T, but rem if is_huge_quotient),
-        Binary::Roundn => each!(roundn(x, places) in T),
+        Binary::Roundn => each!(roundn(x, places) in T, but roundn if is_far_place),
         Binary::Shl => each!(shl(x, n) in T, but shl if is_far_shift),
         Binary::BitAnd => each!(bit_and(a, b) in f64),
         Binary::Combin => counting::selections::<T, false>,
         Binary::Permut => counting::selections::<T, true>,
         Binary::Gcd => counting::gcd,
-        Binary::PortablePow => each!(pow(a, b) in Unfused),
+        Binary::PortablePow => each!(pow(a, b) in Unfused, shorter unless is_special_pow),
         Binary::PortableAtan2 => each!(atan2(y, x) in Unfused),
         Binary::PortableHypot => each!(hypot(a, b) in Unfused),
         Binary::PortableRoot => each!(root(x, n) in Unfused),
@@ -152,7 +177,7 @@ pub fn exact_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
 /// As [`close_unary`].
 pub fn close_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
     Some(match op {
-        Binary::Pow => each!(pow(a, b) in T),
+        Binary::Pow => each!(pow(a, b) in T, shorter unless is_special_pow),
         Binary::Atan2 => each!(atan2(y, x) in T),
         Binary::Hypot => each!(hypot(a, b) in T),
         Binary::Root => each!(root(x, n) in T),
@@ -162,18 +187,19 @@ pub fn close_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
 
 /// The kernels of both [`Unary::Sin`] and [`Unary::Cos`], at little more than the cost of one.
 pub fn sin_cos<T: Element>(isa: Isa, x: &[T], sin: &mut [T], cos: &mut [T]) -> Option<()> {
-    let has_huge = isa.vectorise_fused(
-        #[inline(always)]
-        || {
-            let mut has_huge = false;
-            for ((sin, cos), &x) in sin.iter_mut().zip(cos.iter_mut()).zip(x) {
-                (Lane(*sin), Lane(*cos)) = maths::sin_cos::<T>(Lane(x));
-                has_huge |= maths::is_huge_angle::<T>(Lane(x));
-            }
-            has_huge
-        },
-    )?;
-    if has_huge {
+    in_halves(isa, [x], [&mut *sin, &mut *cos], |isa, [x], [sin, cos]| {
+        isa.vectorise_fused(
+            #[inline(always)]
+            move || {
+                let (first, second) = (sin.0.iter_mut().zip(cos.0), sin.1.iter_mut().zip(cos.1));
+                for ((first, second), (&a, &b)) in first.zip(second).zip(x.0.iter().zip(x.1)) {
+                    let (Lane(sin), Lane(cos)) = maths::sin_cos::<Pair<T>>(Lane(Pair(a, b)));
+                    (*first.0, *second.0, *first.1, *second.1) = (sin.0, sin.1, cos.0, cos.1);
+                }
+            },
+        )
+    })?;
+    if any!(isa, is_huge_angle(x) in T, sin.len())? {
         for ((sin, cos), &x) in sin.iter_mut().zip(cos).zip(x) {
             if maths::is_huge_angle::<T>(Lane(x)) {
                 (*sin, *cos) = (ops::portable_sin(x), ops::portable_cos(x));

@@ -4,7 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{FRAC_PI_2, LN_2};
 
-use expr_core::number::{Binary, Unary, ops};
+use expr_core::number::{Binary, Cost, Math, Unary, ops};
 
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
@@ -17,6 +17,10 @@ const FUNCTIONS: [Unary; 8] = {
 
 fn every_isa() -> impl Iterator<Item = Kernels> {
     Isa::available().map(|isa| Kernels { isa, exact: false })
+}
+
+fn with_kernels() -> impl Iterator<Item = Unary> {
+    Unary::ALL.iter().copied().filter(|&op| super::close_unary::<f64>(op).is_some())
 }
 
 fn apply<T: Sample>(kernels: Kernels, op: Unary, x: &[T]) -> Vec<T> {
@@ -158,7 +162,7 @@ fn a_row_depends_on_nothing_but_its_argument() {
     fn check<T: Sample>() {
         let x = arguments::<T>(50);
         for kernels in every_isa() {
-            for op in FUNCTIONS {
+            for op in with_kernels() {
                 for (&x, among_others) in x.iter().zip(apply(kernels, op, &x)) {
                     assert!(apply(kernels, op, &[x])[0].same(among_others), "{op:?}({x:?})");
                 }
@@ -179,9 +183,93 @@ fn the_vector_instruction_sets_agree() {
     let x = arguments::<f64>(200);
     let widest = Kernels { isa: Isa::best(), exact: false };
     for kernels in every_isa().filter(|kernels| kernels.isa.vectorise_fused(|| ()).is_some()) {
-        for op in FUNCTIONS {
+        for op in with_kernels() {
             let mut pairs = apply(kernels, op, &x).into_iter().zip(apply(widest, op, &x));
             assert!(pairs.all(|(a, b)| a.same(b)), "{kernels:?}: {op:?}");
         }
+    }
+}
+
+/// Whole numbers of every size and both signs, among other arguments.
+fn with_whole_numbers<T: Sample>(seed: u64) -> Vec<T> {
+    let mut random = Random(seed);
+    let mut all = arguments::<T>(30);
+    for _ in 0..100 {
+        let wide = random.between(-1.0, 1.0) * random.between(0.0, 60.0).exp2();
+        let wholes = [random.between(-25.0, 25.0), random.between(0.0, 200.0), wide];
+        all.extend(wholes.map(|x| T::from_f64(x.round())));
+    }
+    all
+}
+
+#[test]
+fn exact_kernels_have_the_bits_of_the_definitions() {
+    fn check<T: Sample>() {
+        let (a, b) = (with_whole_numbers::<T>(3), with_whole_numbers::<T>(4));
+        let mut out = a.clone();
+        for &op in Unary::ALL.iter().filter(|&&op| super::exact_unary::<T>(op).is_some()) {
+            let wanted: Vec<T> = a.iter().map(|&x| op.function()(x)).collect();
+            for kernels in every_isa() {
+                kernels.unary(op, &a, &mut out);
+                let wrong = (0..a.len()).find(|&row| !out[row].same(wanted[row]));
+                assert!(wrong.is_none(), "{kernels:?}: {op:?}({:?})", wrong.map(|row| a[row]));
+            }
+        }
+        for &op in Binary::ALL.iter().filter(|&&op| super::exact_binary::<T>(op).is_some()) {
+            for (shift, kernels) in (0..3).flat_map(|shift| every_isa().map(move |it| (shift, it)))
+            {
+                let (a, out) = (&a[shift..], &mut out[shift..]);
+                kernels.binary(op, a, &b[..a.len()], out);
+                for ((&a, &b), got) in a.iter().zip(&b).zip(out) {
+                    assert!(got.same(op.function()(a, b)), "{kernels:?}: {op:?}({a:?}, {b:?})");
+                }
+            }
+        }
+    }
+    check::<f64>();
+    check::<f32>();
+}
+
+#[test]
+fn a_special_row_changes_no_other_power() {
+    fn check<T: Sample>() {
+        let mut random = Random(5);
+        let mut draw = |low: f64, high: f64| T::from_f64(random.between(low, high));
+        let mut pairs: Vec<(T, T)> =
+            (0..300).map(|_| (draw(0.01, 99.0), draw(-9.0, 9.0))).collect();
+        let ordinary: Vec<_> = every_isa().map(|kernels| pow(kernels, &pairs)).collect();
+        pairs.push((T::from(-2.0), T::from(3.0)));
+        for (kernels, mut wanted) in every_isa().zip(ordinary) {
+            wanted.push(T::from(-8.0));
+            assert_eq!(pow(kernels, &pairs), wanted);
+        }
+    }
+    check::<f64>();
+    check::<f32>();
+}
+
+#[test]
+fn every_length_covers_every_row() {
+    let x: Vec<f64> = (0..70).map(f64::from).collect();
+    for kernels in every_isa() {
+        let whole = apply(kernels, Unary::Atan, &x);
+        for rows in 0..x.len() {
+            assert_eq!(apply(kernels, Unary::Atan, &x[..rows]), whole[..rows]);
+        }
+    }
+}
+
+#[test]
+fn a_primitive_has_an_exact_kernel_or_a_portable_twin() {
+    for &op in Unary::ALL.iter().filter(|op| op.cost() == Cost::Library) {
+        let twin = op.with_math(Math::Portable);
+        assert_eq!(super::close_unary::<f64>(op).is_some(), twin != op, "{op:?}");
+        assert_eq!(super::exact_unary::<f64>(twin).is_none(), op == Unary::Lgamma, "{op:?}");
+    }
+    for &op in Binary::ALL.iter().filter(|op| op.cost() == Cost::Library) {
+        let twin = op.with_math(Math::Portable);
+        let is_by_row = matches!(op, Binary::Beta | Binary::BesselJ | Binary::BesselY);
+        assert_eq!(super::close_binary::<f64>(op).is_some(), twin != op, "{op:?}");
+        assert_eq!(super::exact_binary::<f64>(twin).is_none(), is_by_row, "{op:?}");
     }
 }
