@@ -37,7 +37,6 @@ impl<T: Number> Compiled<T> {
         if !program.main.function.is_straight || frame_len > program.arity {
             Scalars::reserve_room(&program, frame_len);
         }
-        let warnings = Diagnostic::join(&program.text.source, warnings);
         Ok(Arc::new(Self { config, program, warnings, engine, frame_len, plans: Plans::default() }))
     }
 }

@@ -306,6 +306,35 @@ impl<T: Number> Compiler<T> {
         Formula::build(Text::new(source, inputs, &self.config.settings)?, self.config.clone())
     }
 
+    /// Compiles several formulas into one, which computes what they have in common once. Their
+    /// values are its [outputs](Formula::eval_into), and a vector gives one for each element.
+    ///
+    /// They run in order. Each has locals of its own, and sees what those before it assign to the
+    /// host's variables.
+    ///
+    /// ```
+    /// let rates = exprforge::Compiler::new().compile_all(&["10 (y - x)", "x (28 - z) - y"], &["x", "y", "z"])?;
+    /// let mut out = [0.0; 2];
+    /// rates.eval_into(&[1.0, 2.0, 3.0], &mut out)?;
+    /// assert_eq!(out, [10.0, 23.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`compile`](Self::compile), and each says which [formula](CompileError::formula) it is
+    /// in. None of them may `return` or end in a string. The limit on the source is for all together.
+    pub fn compile_all(
+        &self,
+        sources: &[&str],
+        inputs: &[&str],
+    ) -> Result<Formula<T>, CompileError> {
+        self.config.validate()?;
+        Formula::build(
+            Text::of_system(sources, inputs, &self.config.settings)?,
+            self.config.clone(),
+        )
+    }
+
     /// Compiles a formula whose inputs are the names that nothing defines, in the order that they
     /// first appear: see [`Formula::inputs`]. `e` and `epsilon` are inputs here, not constants.
     ///

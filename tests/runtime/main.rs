@@ -24,4 +24,5 @@ mod size;
 #[cfg(feature = "serde")]
 mod storage;
 mod symbols;
+mod systems;
 mod typed;

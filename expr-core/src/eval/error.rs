@@ -7,6 +7,8 @@ use core::error::Error;
 use core::fmt;
 use core::ops::Range;
 
+#[cfg(feature = "alloc")]
+use crate::report::Member;
 use crate::report::{Excerpt, Position, Printable, Span};
 
 /// The class of an [`EvalError`].
@@ -154,6 +156,8 @@ struct Details {
     place: Option<(Text, Span)>,
     row: Option<usize>,
     #[cfg(feature = "alloc")]
+    member: Option<Member>,
+    #[cfg(feature = "alloc")]
     #[source]
     cause: Option<Box<dyn Error + Send + Sync>>,
 }
@@ -168,6 +172,8 @@ impl Details {
 
     fn whereabouts(&self) -> impl fmt::Display {
         fmt::from_fn(|f| {
+            #[cfg(feature = "alloc")]
+            self.member.map_or(Ok(()), |member| write!(f, "{member}"))?;
             if let Some(row) = self.row {
                 write!(f, " (in row {row})")?;
             }
@@ -211,6 +217,13 @@ impl EvalError {
         self.details.row
     }
 
+    /// For formulas that were compiled together, the position of the one in whose source
+    /// [`range`](Self::range) is, from 0.
+    #[cfg(feature = "alloc")]
+    pub fn formula(&self) -> Option<usize> {
+        self.details.member.map(|member| member.index)
+    }
+
     fn position(&self) -> Option<Position> {
         self.details.place.as_ref().map(|(source, span)| Position::of(source, span.start as usize))
     }
@@ -228,6 +241,8 @@ impl EvalError {
             place: None,
             row: None,
             #[cfg(feature = "alloc")]
+            member: None,
+            #[cfg(feature = "alloc")]
             cause: None,
         };
         Self { details: details.into() }
@@ -243,6 +258,19 @@ impl EvalError {
     pub fn with_message(mut self, message: impl Into<Text>) -> Self {
         self.details.message = Some(message.into());
         self
+    }
+
+    /// As `at`, in the joined text of a system's `members`.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub fn within(mut self, text: &str, members: &[Span], span: Span) -> Self {
+        match Member::at(members, span).filter(|_| self.details.place.is_none()) {
+            Some((member, span)) => {
+                self.details.member = Some(member);
+                self.at(String::from(&text[member.bytes.range()]), span)
+            }
+            None => self.at(String::from(text), span),
+        }
     }
 
     #[cold]

@@ -26,6 +26,7 @@ mod primary;
 mod statement;
 mod subscript;
 mod successor;
+mod system;
 mod validate;
 mod vector;
 
@@ -35,6 +36,7 @@ use alloc::format;
 use alloc::vec::Vec;
 
 pub use name::check_name;
+pub use system::parse_system;
 pub use validate::check_settings;
 
 use crate::builtins::Builtin;

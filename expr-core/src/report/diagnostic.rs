@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{DiagnosticKind, Excerpt, Fix, Position, Printable, Span};
+use super::{DiagnosticKind, Excerpt, Fix, Member, Position, Printable, Span};
 
 /// A [`Diagnostic`] that is not yet joined to its source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,6 +69,7 @@ impl Finding {
 pub struct Diagnostic {
     finding: Finding,
     source: Arc<str>,
+    member: Option<Member>,
 }
 
 impl Diagnostic {
@@ -78,7 +79,36 @@ impl Diagnostic {
             return Vec::new();
         }
         let source: Arc<str> = source.into();
-        findings.into_iter().map(|finding| Self { finding, source: source.clone() }).collect()
+        findings
+            .into_iter()
+            .map(|finding| Self { finding, source: source.clone(), member: None })
+            .collect()
+    }
+
+    /// The same about one formula of a system, if it is about their joined `text`.
+    #[doc(hidden)]
+    pub fn within(mut self, text: &str, members: &[Span]) -> Self {
+        let span = self.finding.span.filter(|_| *self.source == *text);
+        if let Some((member, span)) = span.and_then(|span| Member::at(members, span)) {
+            (self.source, self.member) = (text[member.bytes.range()].into(), Some(member));
+            (self.finding.span, self.finding.remedy) = (Some(span), Remedy::None);
+        }
+        self
+    }
+
+    /// Takes the fix of the same finding, if the formula gave that by itself.
+    #[doc(hidden)]
+    pub fn adopt_fix(&mut self, alone: &[Finding]) {
+        let is_same = |it: &&Finding| (it.kind, it.span) == (self.finding.kind, self.finding.span);
+        if let Some(same) = alone.iter().find(is_same) {
+            self.finding = same.clone();
+        }
+    }
+
+    /// For formulas that were compiled together, the position of the one that it is about, from 0.
+    /// Its range, line, column and fix are then those in that formula's source.
+    pub fn formula(&self) -> Option<usize> {
+        self.member.map(|member| member.index)
     }
 
     /// The class.
@@ -127,6 +157,7 @@ impl Diagnostic {
 
     fn write(&self, f: &mut fmt::Formatter<'_>, file: Option<&str>) -> fmt::Result {
         write!(f, "{}", Printable(self.message()))?;
+        self.member.map_or(Ok(()), |member| write!(f, "{member}"))?;
         if let Some(span) = self.finding.span {
             let excerpt = Excerpt::new(&self.source, span);
             write!(f, "\n{}", file.map_or(excerpt, |file| excerpt.in_file(file)))?;
@@ -177,6 +208,11 @@ impl CompileError {
         Self::new(source, alloc::vec![finding])
     }
 
+    #[doc(hidden)]
+    pub fn map(self, mut change: impl FnMut(Vec<Diagnostic>) -> Vec<Diagnostic>) -> Self {
+        Self { errors: change(self.errors), warnings: change(self.warnings) }
+    }
+
     /// Every error. There is at least one.
     pub fn errors(&self) -> &[Diagnostic] {
         &self.errors
@@ -205,6 +241,11 @@ impl CompileError {
     /// See [`Diagnostic::fix`].
     pub fn fix(&self) -> Option<&Fix> {
         self.errors[0].fix()
+    }
+
+    /// See [`Diagnostic::formula`].
+    pub fn formula(&self) -> Option<usize> {
+        self.errors[0].formula()
     }
 
     /// See [`Diagnostic::range`].

@@ -7,6 +7,7 @@ mod excerpt;
 mod fix;
 #[cfg(feature = "compiler")]
 mod kind;
+mod member;
 #[cfg(feature = "compiler")]
 pub mod suggest;
 
@@ -19,3 +20,4 @@ pub use excerpt::{Excerpt, Position, Printable, Span, is_line_break};
 pub use fix::Fix;
 #[cfg(feature = "compiler")]
 pub use kind::{DiagnosticKind, Kinds};
+pub use member::Member;

@@ -43,7 +43,7 @@ impl Dependency {
 }
 
 impl<T: Number> Formula<T> {
-    /// The text that it was compiled from.
+    /// The text that it was compiled from. That of a system has a line break between its formulas.
     pub fn source(&self) -> &str {
         &self.compiled.program.text.source
     }

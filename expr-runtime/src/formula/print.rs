@@ -1,18 +1,21 @@
 //! A formula as text again.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use expr_core::Number;
+use expr_core::report::Span;
 use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
+use expr_core::{Dialect, Number};
 
 use super::Formula;
 use crate::program::link;
 
 /// The source in one layout, with every product spelt out and without comments. The compiler that
 /// made the formula reads it as the same program. A derivative displays as a simplified formula
-/// with the same value, up to rounding.
+/// with the same value, up to rounding. A system displays as a `return` of its formulas, or in a
+/// dialect without that, as one on each line.
 impl<T: Number> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&if self.compiled.program.text.is_derivative() {
@@ -50,20 +53,37 @@ impl<T: Number> Formula<T> {
                 - offsets.partition_point(|offset| *offset < at)
         };
 
-        let mut printer = Printer {
-            source: &text.source,
-            lexer: Lexer::new(&text.source, &config.settings),
-            out: String::new(),
-            previous: None,
-            is_tight: true,
-            depth: 0,
+        let print = |bytes: Span| {
+            let source = &text.source[..bytes.end as usize];
+            let lexer = Lexer::new(source, &config.settings);
+            let mut printer = Printer {
+                source,
+                lexer,
+                out: String::new(),
+                previous: None,
+                is_tight: true,
+                depth: 0,
+            };
+            let mut token = lexer.token_at(bytes.start);
+            while token.kind != TokenKind::End {
+                printer.gap(token, count(&trace.products, token.span.start) > 0);
+                printer.token(token, count(&starts, token.span.start));
+                printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
+                token = lexer.token_at(token.span.end);
+            }
+            printer.out
         };
-        for token in printer.lexer.tokens() {
-            printer.gap(token, count(&trace.products, token.span.start) > 0);
-            printer.token(token, count(&starts, token.span.start));
-            printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
+        let members = text.members.iter().copied().map(print);
+        match (text.members.len(), config.settings.dialect) {
+            (0, _) => print(Span::new(0, text.source.len() as u32)),
+            (2.., Dialect::ExprTk | Dialect::ExprTk2025) => {
+                let is_plain = |it: &str| !it.contains([';', '\n', '{']) && !it.contains(":=");
+                let items = members.map(|it| if is_plain(&it) { it } else { format!("~{{{it}}}") });
+                let separator = format!("{} ", config.settings.list_separator);
+                format!("return [{}]", items.collect::<Vec<_>>().join(&separator))
+            }
+            _ => members.collect::<Vec<_>>().join("\n"),
         }
-        printer.out
     }
 }
 
@@ -141,8 +161,8 @@ impl Printer<'_> {
                 let (value, next) = (superscript(text), self.lexer.token_at(token.span.end).kind);
                 let is_base = matches!(next, Superscript | Operator(self::Operator::Pow));
                 self.out += &match is_base && value.is_sign_negative() {
-                    true => alloc::format!("({value})"),
-                    false => alloc::format!("{value}"),
+                    true => format!("({value})"),
+                    false => format!("{value}"),
                 };
             }
             _ => self.out.push_str(text),

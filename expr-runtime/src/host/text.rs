@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
-use expr_core::report::{CompileError, DiagnosticKind, Finding};
+use expr_core::report::{CompileError, DiagnosticKind, Finding, Span};
 use expr_core::settings::Settings;
 
 use super::Config;
@@ -16,6 +16,8 @@ use super::Config;
 #[derive(Clone, Default)]
 pub(crate) struct Text {
     pub(crate) source: String,
+    /// For a system, where each of its formulas is in the source.
+    pub(crate) members: Vec<Span>,
     pub(crate) inputs: Names,
     /// False if the inputs were discovered.
     pub(crate) lists_names: bool,
@@ -37,6 +39,26 @@ impl Text {
     #[inline]
     pub(crate) fn is_derivative(&self) -> bool {
         !self.derivatives.is_empty() || !self.jacobians.is_empty()
+    }
+
+    /// The text of several formulas, one after the other with a line break between.
+    pub(crate) fn of_system(
+        sources: &[&str],
+        inputs: &[&str],
+        settings: &Settings,
+    ) -> Result<Self, CompileError> {
+        if sources.is_empty() {
+            let finding =
+                Finding::general(DiagnosticKind::Arity, "a system needs at least one formula");
+            return Err(CompileError::single("", finding));
+        }
+        let text = Self::new(&sources.join("\n"), inputs, settings)?;
+        let place = |start: &mut u32, source: &&str| {
+            let span = Span::new(*start, *start + source.len() as u32);
+            *start = span.end + 1;
+            Some(span)
+        };
+        Ok(Self { members: sources.iter().scan(0, place).collect(), ..text })
     }
 
     #[inline]
@@ -61,6 +83,7 @@ impl Text {
         }
         Ok(Self {
             source: source.into(),
+            members: Vec::new(),
             inputs: names,
             lists_names: true,
             derivatives: Vec::new(),

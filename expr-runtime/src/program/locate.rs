@@ -20,10 +20,12 @@ impl<T> Program<T> {
     /// Says where an error happened.
     #[cold]
     pub(crate) fn locate(&self, error: EvalError, site: Site) -> EvalError {
-        let function = site.unit.checked_sub(1);
-        let source = function.map_or(&self.text.source, |it| &self.functions[it as usize].source);
-        let (source, span) = self.inlined_at(site.span).unwrap_or((source, site.span));
-        error.at(source.clone(), span)
+        let function =
+            site.unit.checked_sub(1).map(|it| (&self.functions[it as usize].source, site.span));
+        match self.inlined_at(site.span).or(function) {
+            Some((source, span)) => error.at(source.clone(), span),
+            None => error.within(&self.text.source, &self.text.members, site.span),
+        }
     }
 
     /// The error for one call too many.

@@ -12,7 +12,7 @@ use expr_core::Number;
 use expr_core::eval::Random;
 use expr_core::eval::text::Comparison;
 use expr_core::ir::{self, Argument, Callee, Place, StringOp};
-use expr_core::report::{CompileError, Finding, Span};
+use expr_core::report::{CompileError, Diagnostic, Span};
 use expr_core::scope::Type;
 
 use crate::host::{Body, Config, Form, Handle, Limits, SymbolKey, Text};
@@ -136,11 +136,16 @@ impl<T> Program<T> {
         &mut self,
         text: Text,
         config: &Config<T>,
-    ) -> Result<Vec<Finding>, CompileError>
+    ) -> Result<Vec<Diagnostic>, CompileError>
     where
         T: Number,
     {
-        let warnings = link::link(&text, config, self)?;
+        let placed = |said: Vec<Diagnostic>| match text.members[..] {
+            [] => said,
+            _ => link::by_member(said, &text, config),
+        };
+        let warnings = link::link(&text, config, self).map_err(|error| error.map(placed))?;
+        let warnings = placed(Diagnostic::join(&text.source, warnings));
         self.lay_out(config);
         self.main.plan_kernels();
         self.functions.iter_mut().for_each(|function| function.unit.plan_kernels());

@@ -58,6 +58,8 @@ pub(super) struct Stored {
 pub(super) struct Extras {
     pub(super) math: StoredMath,
     pub(super) jacobians: Vec<StoredJacobian>,
+    /// The sources of a system, whose own `source` is empty.
+    pub(super) system: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

@@ -99,7 +99,7 @@ impl<T: Number> Serialize for Formula<T> {
         let stored = Stored {
             format: LATEST,
             number: number_name::<T>().into(),
-            source: text.source.clone(),
+            source: if text.members.is_empty() { text.source.clone() } else { String::new() },
             inputs: text.inputs.iter().map(String::from).collect(),
             inputs_discovered: !text.lists_names,
             derivatives: text.derivatives.clone(),
@@ -128,6 +128,7 @@ impl<T: Number> Serialize for Formula<T> {
                     _ => StoredMath::Platform,
                 },
                 jacobians: text.jacobians.iter().cloned().map(StoredJacobian::from).collect(),
+                system: text.members.iter().map(|it| text.source[it.range()].into()).collect(),
             }),
         };
         stored.in_first_format().serialize(serializer)
@@ -228,9 +229,16 @@ impl Stored {
                 config.settings.switches.splice(..0, self.switches.iter().map(switch));
             });
         let inputs: Vec<&str> = self.inputs.iter().map(String::as_str).collect();
+        let system: Vec<&str> = extras.system.iter().map(String::as_str).collect();
+        if !system.is_empty() && (!self.source.is_empty() || self.inputs_discovered) {
+            return Err((None, "a stored system has no `source`, and lists its inputs".into()));
+        }
         let compiled = config
             .validate()
-            .and_then(|()| Text::new(&self.source, &inputs, &config.settings))
+            .and_then(|()| match system[..] {
+                [] => Text::new(&self.source, &inputs, &config.settings),
+                _ => Text::of_system(&system, &inputs, &config.settings),
+            })
             .and_then(|text| {
                 Formula::build(
                     Text {

@@ -20,6 +20,7 @@ use expr_core::settings::Settings;
 
 use super::{Callable, Program, Unit};
 use crate::host::{Argument, Body, Config, Form, Function, SymbolKind, Text};
+pub(crate) use review::by_member;
 use scope::{Survey, UnitScope};
 
 /// A text, and how to read it.
@@ -206,6 +207,10 @@ impl<'a, T: Number> Linker<'a, T> {
         let source = &reading.text.source;
         let settings = self.settings(reading);
         let mut scope = UnitScope { linker: self, reading, role };
+        if let members @ [_, ..] = &reading.text.members[..] {
+            return parse::parse_system(source, members, role, &settings, &mut scope, trace)
+                .map_err(|errors| CompileError::new(source, errors));
+        }
         match parse::parse(source, role, &settings, &mut scope, trace) {
             Ok(parsed) if parsed.warnings.is_empty() || role != Role::Formula => Ok(parsed),
             // Nobody reads the findings of a survey.

@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 
 use expr_core::parse::{Findings, Parsed, Role};
-use expr_core::report::{CompileError, Finding};
+use expr_core::report::{CompileError, Diagnostic, Finding};
 use expr_core::{Number, mend};
 
 use super::scope::UnitScope;
 use super::{Linker, Reading};
+use crate::host::{Config, Text};
 use crate::program::Program;
 
 /// The outcome of a parse, with the fixes of its errors and warnings.
@@ -18,11 +19,7 @@ pub(super) fn with_fixes<T: Number>(
     role: Role,
 ) -> Result<Parsed, CompileError> {
     let source = &reading.text.source;
-    let Findings { errors, warnings } =
-        mend::review(source, role, reading.settings, &mut |_, run| {
-            let mut program = Program::new(reading.text.inputs.len());
-            run(&mut UnitScope { linker: &mut Linker::new(&mut program, None), reading, role });
-        });
+    let Findings { errors, warnings } = review(source, reading, role);
     match outcome {
         Ok(parsed) => Ok(Parsed { warnings, ..parsed }),
         // The stack limit depends on the caller's frames, so only one of the parses may reach it.
@@ -31,4 +28,32 @@ pub(super) fn with_fixes<T: Number>(
             Err(CompileError::new(source, errors).with_warnings(warnings))
         }
     }
+}
+
+fn review<T: Number>(source: &str, reading: Reading<'_, T>, role: Role) -> Findings {
+    mend::review(source, role, reading.settings, &mut |_, run| {
+        let mut program = Program::new(reading.text.inputs.len());
+        run(&mut UnitScope { linker: &mut Linker::new(&mut program, None), reading, role });
+    })
+}
+
+/// What was said of a system's text, as about its formulas, and with the fixes of the first few.
+#[cold]
+pub(crate) fn by_member<T: Number>(
+    said: Vec<Diagnostic>,
+    text: &Text,
+    config: &Config<T>,
+) -> Vec<Diagnostic> {
+    const MOST_REVIEWED: usize = 30;
+    let mut said: Vec<Diagnostic> =
+        said.into_iter().map(|it| it.within(&text.source, &text.members)).collect();
+    for about_one in said.chunk_by_mut(|a, b| a.formula() == b.formula()).take(MOST_REVIEWED) {
+        let Some(index) = about_one[0].formula() else { continue };
+        let source = &text.source[text.members[index].range()];
+        let Findings { mut errors, warnings } =
+            review(source, Reading::of(text, config), Role::Formula);
+        errors.extend(warnings);
+        about_one.iter_mut().for_each(|diagnostic| diagnostic.adopt_fix(&errors));
+    }
+    said
 }

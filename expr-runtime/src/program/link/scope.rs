@@ -323,7 +323,7 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
     }
 
     fn itself(&mut self) -> Option<u32> {
-        self.lists_names()
+        (self.lists_names() && self.reading.text.members.is_empty())
             .then(|| self.callee(Callee::Itself(Reading { is_derived: false, ..self.reading })))
     }
 
