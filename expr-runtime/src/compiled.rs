@@ -5,13 +5,15 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::eval::EvalError;
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 
 use crate::batch::Plans;
 use crate::engine::Engine;
-use crate::host::{Config, Text};
-use crate::machine::Scalars;
+use crate::host::{Config, Symbols, Text};
+use crate::machine::{Extras, Frame, Machine, Scalars};
 use crate::program::Program;
+use crate::storage::{Cells, Lent};
 
 pub(crate) struct Compiled<T> {
     pub(crate) config: Arc<Config<T>>,
@@ -38,5 +40,65 @@ impl<T: Number> Compiled<T> {
             Scalars::reserve_room(&program, frame_len);
         }
         Ok(Arc::new(Self { config, program, warnings, engine, frame_len, plans: Plans::default() }))
+    }
+
+    /// Evaluates a formula that has no variables but its inputs, whose number has been checked.
+    #[inline(always)]
+    pub(crate) fn run_on(
+        &self,
+        inputs: Scalars<'_, T>,
+        extras: Extras<'_, T>,
+    ) -> Result<T, EvalError> {
+        let machine = Machine::new(&self.program, Lent::Each(&mut []), None, extras);
+        self.engine.run(Frame { scalars: inputs, machine })
+    }
+
+    /// Whether a table has all the formula's variables, and the room to be its frame.
+    #[inline(always)]
+    pub(crate) fn is_ready(&self, table: &Symbols<T>) -> bool {
+        let program = &self.program;
+        (table.version == program.home_version || program.home.is(&table.declarations))
+            && table.scalars.has_room(program.scalar_count(), self.frame_len)
+    }
+
+    /// Gives a table that room, if it is the formula's home, and says whether it is.
+    #[cold]
+    pub(crate) fn make_ready(&self, table: &mut Symbols<T>) -> bool {
+        let is_home = self.program.home.is(&table.declarations);
+        if is_home {
+            table.scalars.make_room(self.program.scalar_count(), self.frame_len);
+        }
+        is_home
+    }
+
+    /// Evaluates the formula on a table that [is ready](Self::is_ready), in place.
+    #[inline(always)]
+    pub(crate) fn run_in(
+        &self,
+        table: &mut Symbols<T>,
+        extras: Extras<'_, T>,
+    ) -> Result<T, EvalError> {
+        let cells = InPlace(&mut table.scalars, &self.program);
+        let scalars = Scalars::Unique(cells.0.frame(self.program.scalar_count()));
+        let (lent, scratch) = (Lent::Table(&mut table.others), Some(&mut *table.scratch));
+        self.engine
+            .run(Frame { scalars, machine: Machine::new(&self.program, lent, scratch, extras) })
+    }
+}
+
+/// A table's scalars while they are a program's frame.
+struct InPlace<'a, T: Number>(&'a mut Cells<T>, &'a Program<T>);
+
+impl<T: Number> Drop for InPlace<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[cold]
+        fn refresh<T: Number>(table: &mut Cells<T>, program: &Program<T>) {
+            let slot = |input: &u32| program.scalar_count() - 1 - *input as usize;
+            program.assigned.iter().for_each(|input| table.refresh(slot(input)));
+        }
+        if self.0.is_shown() {
+            refresh(self.0, self.1);
+        }
     }
 }

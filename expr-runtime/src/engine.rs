@@ -66,12 +66,16 @@ impl<T: Number> Engine<T> {
             return code.run(frame);
         }
         let (_program, mut spent) = (frame.machine.program, 0);
-        let outcome = self.interpreter.run(frame, &mut spent);
+        // Kept whole across the count, the outcome would be copied through memory, with a stall.
+        let (value, failure) = match self.interpreter.run(frame, &mut spent) {
+            Ok(value) => (value, None),
+            Err(error) => (T::from_f64(0.0), Some(error)),
+        };
         #[cfg(feature = "jit")]
         if self.patience.load(Ordering::Relaxed) != 0 {
             self.count(_program, spent);
         }
-        outcome
+        failure.map_or(Ok(value), Err)
     }
 
     /// Counts an evaluation by the interpreter, and compiles once there have been enough.

@@ -1,26 +1,24 @@
 //! Supplying everything that one evaluation needs.
 
+mod loans;
 mod prepared;
 #[cfg(feature = "rayon")]
 mod share;
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::any::Any;
-use core::{fmt, mem};
+use core::fmt;
 
 use expr_core::Number;
-use expr_core::eval::{EvalError, EvalErrorKind, Value};
+use expr_core::eval::{EvalError, Value};
 use expr_core::scope::Type;
 
 use crate::compiled::Compiled;
-use crate::host::{CancelToken, Declarations, Handle, State, SymbolKey, Symbols};
-use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars};
-use crate::program::Binding;
-use crate::storage::{
-    Borrowed, Cells, Exclusive, Lender, Lent, Scratch, Store, Workspace, recycle,
-};
+use crate::host::{CancelToken, State, SymbolKey, Symbols};
+use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars, unpacked};
+use crate::storage::{Exclusive, Lent, Scratch, Store, Workspace};
+use loans::Loans;
 pub use prepared::Prepared;
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).
@@ -45,36 +43,46 @@ pub use prepared::Prepared;
 #[must_use = "nothing is evaluated before `eval` or `results`"]
 pub struct Evaluation<'a, T = f64> {
     pub(crate) compiled: &'a Compiled<T>,
-    /// Its `scalars` are the frame, into which those of tables are copied as they are lent.
-    space: Borrowed<'a, T>,
     inputs: Scalars<'a, T>,
-    stores: Vec<Store<'a, T>>,
-    tables: Vec<&'a mut Cells<T>>,
+    /// The table, as long as nothing else is lent. Like the inputs alone, it can be used in place.
+    table: Option<&'a mut Symbols<T>>,
+    loans: Option<Loans<'a, T>>,
     pub(crate) interrupt: Interrupt<'a>,
     state: Option<Exclusive<&'a mut dyn State>>,
-    mistake: Option<EvalError>,
 }
 
 impl<'a, T: Number> Evaluation<'a, T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(compiled: &'a Compiled<T>) -> Self {
-        let mut space = compiled.program.pool.borrow();
-        space.frame(compiled.frame_len);
-        space.lenders.clear();
-        space.lenders.resize(compiled.program.bindings.len(), Lender::Nobody);
-        let mut stores = recycle(mem::take(&mut space.stores));
-        if compiled.program.store_count > 0 {
-            stores.resize_with(compiled.program.store_count, Store::default);
+        let (inputs, interrupt) = (Scalars::Shared(&[]), Interrupt::default());
+        Self { compiled, inputs, table: None, loans: None, interrupt, state: None }
+    }
+
+    /// What was lent, gathered in a frame of the formula's own.
+    #[inline(always)]
+    fn loans(&mut self) -> &mut Loans<'a, T> {
+        Self::gather(&mut self.loans, self.compiled, &mut self.table)
+    }
+
+    #[inline(always)]
+    fn gather<'l>(
+        loans: &'l mut Option<Loans<'a, T>>,
+        compiled: &'a Compiled<T>,
+        table: &mut Option<&'a mut Symbols<T>>,
+    ) -> &'l mut Loans<'a, T> {
+        #[inline(never)]
+        fn start<'l, 'a, T: Number>(
+            loans: &'l mut Option<Loans<'a, T>>,
+            compiled: &'a Compiled<T>,
+            table: Option<&'a mut Symbols<T>>,
+        ) -> &'l mut Loans<'a, T> {
+            let loans = loans.get_or_insert_with(|| Loans::new(compiled));
+            table.into_iter().for_each(|table| loans.lend_mut(table));
+            loans
         }
-        Self {
-            compiled,
-            inputs: Scalars::Shared(&[]),
-            stores,
-            tables: recycle(mem::take(&mut space.tables)),
-            space,
-            interrupt: Interrupt::default(),
-            state: None,
-            mistake: None,
+        match loans {
+            Some(loans) => loans,
+            None => start(loans, compiled, table.take()),
         }
     }
 
@@ -95,89 +103,56 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// Lends the variables of a table that the formula was compiled with, or of a clone of it.
     #[inline]
     pub fn symbols(mut self, table: &'a Symbols<T>) -> Self {
-        self.lend_scalars(&table.scalars, Lender::Other);
-        for binding in self.stores_in(&table.declarations) {
-            match &table.others[binding.handle.slot as usize] {
-                _ if !self.is_missing(binding) => {}
-                Value::Vector(elements) => self.share_vector(binding, elements),
-                Value::String(text) => self.share_string(binding, text),
-                _ => {}
-            }
-        }
+        self.loans().lend(table);
         self
     }
 
     /// Lends the variables of a table, to be assigned.
-    #[inline]
+    #[inline(always)]
     pub fn symbols_mut(mut self, table: &'a mut Symbols<T>) -> Self {
-        self.lend_scalars(&table.scalars, Lender::Table(self.tables.len() as u32));
-        self.tables.push(&mut table.scalars);
-        let (mut values, mut passed) = (table.others.iter_mut(), 0);
-        // The bindings are in the order of their tables' entries.
-        for binding in self.stores_in(&table.declarations) {
-            let value = values.nth((binding.handle.slot - passed) as usize);
-            passed = binding.handle.slot + 1;
-            self.stores[binding.input as usize] = match value.filter(|_| self.is_missing(binding)) {
-                Some(Value::Vector(elements)) => Store::VectorMut(elements),
-                Some(Value::String(text)) => Store::StringMut(text),
-                _ => continue,
-            };
+        match (&self.table, &self.loans) {
+            (None, None) => self.table = Some(table),
+            _ => self.loans().lend_mut(table),
         }
         self
     }
 
-    /// Copies those of the formula's scalars that a table has, unless an earlier one had them.
-    #[inline]
-    fn lend_scalars(&mut self, table: &Cells<T>, lender: Lender) {
-        let space = &mut *self.space;
-        for (binding, known) in self.compiled.program.bindings.iter().zip(&mut space.lenders) {
-            let Handle { slot, serial, .. } = binding.handle;
-            if *known == Lender::Nobody && table.holds(slot as usize, serial) {
-                space.scalars[binding.input as usize].clone_from(table.get(slot as usize));
-                *known = lender;
-            }
-        }
-    }
-
-    /// The formula's vectors and strings that a table declares.
-    #[inline]
-    fn stores_in(
-        &self,
-        declarations: &'a Declarations<T>,
-    ) -> impl Iterator<Item = &'a Binding> + use<'a, T> {
-        let bindings =
-            if self.stores.is_empty() { &[] } else { &self.compiled.program.bindings[..] };
-        bindings.iter().filter(|it| it.kind != Type::Scalar && declarations.has(it.handle))
-    }
-
     /// Lends the elements of a vector that a table declares, without a copy and of any length.
+    #[inline]
     pub fn vector(mut self, key: impl SymbolKey, elements: &'a [T]) -> Self {
-        if let Some(binding) = self.binding(&key, Type::Vector) {
-            self.share_vector(binding, elements);
+        let loans = self.loans();
+        if let Some(binding) = loans.binding(&key, Type::Vector) {
+            loans.share_vector(binding, elements);
         }
         self
     }
 
     /// Lends the elements of a vector, to be assigned.
+    #[inline]
     pub fn vector_mut(mut self, key: impl SymbolKey, elements: &'a mut [T]) -> Self {
-        if let Some(binding) = self.binding(&key, Type::Vector) {
-            self.stores[binding.input as usize] = Store::VectorMut(elements);
+        let loans = self.loans();
+        if let Some(binding) = loans.binding(&key, Type::Vector) {
+            loans.put(binding, Store::VectorMut(elements));
         }
         self
     }
 
     /// Lends the text of a string that a table declares, without a copy.
+    #[inline]
     pub fn string(mut self, key: impl SymbolKey, text: &'a str) -> Self {
-        if let Some(binding) = self.binding(&key, Type::String) {
-            self.share_string(binding, text);
+        let loans = self.loans();
+        if let Some(binding) = loans.binding(&key, Type::String) {
+            loans.share_string(binding, text);
         }
         self
     }
 
     /// Lends a string, to be assigned.
+    #[inline]
     pub fn string_mut(mut self, key: impl SymbolKey, text: &'a mut String) -> Self {
-        if let Some(binding) = self.binding(&key, Type::String) {
-            self.stores[binding.input as usize] = Store::StringMut(text);
+        let loans = self.loans();
+        if let Some(binding) = loans.binding(&key, Type::String) {
+            loans.put(binding, Store::StringMut(text));
         }
         self
     }
@@ -191,6 +166,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     }
 
     /// Makes the evaluation fail soon after the token is cancelled.
+    #[inline]
     pub fn cancel_on(mut self, token: &'a CancelToken) -> Self {
         self.interrupt.token = Some(token);
         self
@@ -209,7 +185,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// If the number of inputs is wrong, a variable was not lent, or the evaluation fails: see
     /// [`EvalErrorKind`].
     #[inline]
-    pub fn eval(mut self) -> Result<T, EvalError> {
+    pub fn eval(self) -> Result<T, EvalError> {
         self.run_once(Results::Ignored)
     }
 
@@ -217,7 +193,8 @@ impl<'a, T: Number> Evaluation<'a, T> {
     ///
     /// # Errors
     /// As for [`eval`](Self::eval), and if the formula gives another number of outputs.
-    pub fn eval_into(mut self, out: &mut [T]) -> Result<(), EvalError> {
+    #[inline]
+    pub fn eval_into(self, out: &mut [T]) -> Result<(), EvalError> {
         Results::into_buffer(out, |results| self.run_once(results))
     }
 
@@ -234,7 +211,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     ///
     /// # Errors
     /// As for [`eval`](Self::eval).
-    pub fn results(mut self) -> Result<Vec<Value<T>>, EvalError> {
+    pub fn results(self) -> Result<Vec<Value<T>>, EvalError> {
         collect(|results| self.run_once(results))
     }
 
@@ -247,12 +224,36 @@ impl<'a, T: Number> Evaluation<'a, T> {
         Ok(Prepared(self))
     }
 
+    #[inline(always)]
+    fn run_once(mut self, results: Results<'_, T>) -> Result<T, EvalError> {
+        let compiled = self.compiled;
+        let is_in_place =
+            |table: &Symbols<T>| self.inputs.get().is_empty() && compiled.is_ready(table);
+        if self.loans.is_some() || !self.table.as_deref().is_none_or(is_in_place) {
+            if let Some(table) = &mut self.table {
+                compiled.make_ready(table);
+            }
+            return unpacked({ self }.run_gathered(results));
+        }
+        let Self { inputs, table, interrupt, state, .. } = self;
+        let state = state.map(Exclusive::into_inner);
+        let extras = Extras { interrupt: interrupt.is_set().then_some(&interrupt), state, results };
+        if table.is_none() {
+            compiled.program.check_inputs_alone(inputs.get().len())?;
+        }
+        extras.interrupt.map_or(Ok(()), Interrupt::check)?;
+        match table {
+            Some(table) => compiled.run_in(table, extras),
+            None => compiled.run_on(inputs, extras),
+        }
+    }
+
     #[inline(never)]
-    fn run_once(&mut self, results: Results<'_, T>) -> Result<T, EvalError> {
+    fn run_gathered(&mut self, results: Results<'_, T>) -> Result<T, EvalError> {
         self.complete()?;
         let outcome = self.run(results);
         self.write_back(false);
-        outcome
+        unpacked(outcome)
     }
 
     /// Puts the inputs in the frame, once it is clear that nothing is missing.
@@ -260,31 +261,28 @@ impl<'a, T: Number> Evaluation<'a, T> {
     pub(crate) fn complete(&mut self) -> Result<(), EvalError> {
         let inputs = self.inputs.get();
         self.compiled.program.check_arity(inputs.len())?;
+        let loans = Self::gather(&mut self.loans, self.compiled, &mut self.table);
         if !inputs.is_empty() {
-            self.space.scalars[..inputs.len()].clone_from_slice(inputs);
+            loans.space.scalars[..inputs.len()].clone_from_slice(inputs);
         }
-        self.check_variables()
+        loans.check()
     }
 
     /// Checks that the variables of the tables were lent, and rightly.
     #[inline]
     pub(crate) fn check_variables(&mut self) -> Result<(), EvalError> {
-        self.mistake.take().map_or(Ok(()), Err)?;
-        let mut bindings = self.compiled.program.bindings.iter().zip(&self.space.lenders);
-        let missing = bindings.find(|(binding, lender)| match binding.kind {
-            Type::Scalar => **lender == Lender::Nobody,
-            _ => self.is_missing(binding),
-        });
-        missing.map_or(Ok(()), |(binding, _)| Err(binding.missing()))
+        self.loans().check()
     }
 
     /// The program's scalar inputs, as the next run will see them.
+    #[inline]
     pub(crate) fn scalars(&mut self) -> &mut [T] {
-        &mut self.space.scalars[..self.compiled.program.scalar_count()]
+        let count = self.compiled.program.scalar_count();
+        &mut self.loans().space.scalars[..count]
     }
 
     pub(crate) fn scratch(&mut self) -> &mut Scratch<T> {
-        &mut self.space.scratch
+        &mut self.loans().space.scratch
     }
 
     /// Calls `action` on a frame over all that was lent.
@@ -294,13 +292,14 @@ impl<'a, T: Number> Evaluation<'a, T> {
         results: Results<'_, T>,
         action: impl FnOnce(Frame<'_, 'a, T>) -> R,
     ) -> R {
-        let Workspace { scalars, scratch, .. } = &mut *self.space;
+        let loans = Self::gather(&mut self.loans, self.compiled, &mut self.table);
+        let Workspace { scalars, scratch, .. } = &mut *loans.space;
         let extras = Extras {
             interrupt: self.interrupt.is_set().then_some(&self.interrupt),
             state: self.state.as_mut().map(|state| &mut **state.get_mut()),
             results,
         };
-        let lent = Lent::Each(&mut self.stores);
+        let lent = Lent::Each(&mut loans.stores);
         let machine = Machine::new(&self.compiled.program, lent, Some(scratch), extras);
         action(Frame { scalars: Scalars::Unique(scalars), machine })
     }
@@ -322,63 +321,15 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// Copies the scalars that the formula may have assigned, or `all`, to what was lent by `&mut`.
     #[inline]
     pub(crate) fn write_back(&mut self, all: bool) {
-        let (program, space) = (&self.compiled.program, &*self.space);
-        if !all && program.assigned.is_empty() {
+        let Some(loans) = &mut self.loans else { return };
+        if !all && self.compiled.program.assigned.is_empty() {
             return;
         }
         if let Scalars::Unique(inputs) = &mut self.inputs {
-            inputs
-                .iter_mut()
-                .zip(&space.scalars[..program.arity])
-                .for_each(|(a, b)| a.clone_from(b));
+            let assigned = &loans.space.scalars[..self.compiled.program.arity];
+            inputs.iter_mut().zip(assigned).for_each(|(input, value)| input.clone_from(value));
         }
-        for (binding, lender) in program.bindings.iter().zip(&space.lenders) {
-            if let (Lender::Table(table), true) = (lender, all || binding.assigned) {
-                let value = space.scalars[binding.input as usize].clone();
-                self.tables[*table as usize].set(binding.handle.slot as usize, value);
-            }
-        }
-    }
-
-    /// Whether a vector or string is.
-    #[inline]
-    fn is_missing(&self, binding: &Binding) -> bool {
-        matches!(self.stores[binding.input as usize], Store::Missing)
-    }
-
-    fn share_vector(&mut self, binding: &Binding, elements: &'a [T]) {
-        self.stores[binding.input as usize] = if binding.assigned {
-            Store::OwnedVector(elements.to_vec())
-        } else {
-            Store::Vector(elements)
-        };
-    }
-
-    fn share_string(&mut self, binding: &Binding, text: &'a str) {
-        self.stores[binding.input as usize] =
-            if binding.assigned { Store::OwnedString(text.into()) } else { Store::String(text) };
-    }
-
-    /// The variable that a key picks. One that the formula does not use is no mistake, since the
-    /// host does not choose the formula.
-    fn binding(&mut self, key: &impl SymbolKey, kind: Type) -> Option<&'a Binding> {
-        let binding = self.compiled.program.binding(key);
-        let message = match (binding, key.key()) {
-            (Some(binding), _) if binding.kind != kind => format!(
-                "`{}` is {}, not {}",
-                binding.name,
-                binding.kind.described(),
-                kind.described()
-            ),
-            (None, Err(name))
-                if self.compiled.config.layers().all(|layer| layer.names.find(name).is_none()) =>
-            {
-                format!("no symbol table of the formula has `{name}`")
-            }
-            _ => return binding,
-        };
-        self.mistake.get_or_insert_with(|| EvalError::described(EvalErrorKind::Symbol, message));
-        None
+        loans.write_back(all);
     }
 }
 
@@ -389,14 +340,6 @@ fn collect<T>(
     let mut values = None;
     let number = evaluate(Results::Values(&mut values))?;
     Ok(values.unwrap_or_else(|| alloc::vec![Value::Scalar(number)]))
-}
-
-impl<T> Drop for Evaluation<'_, T> {
-    #[inline]
-    fn drop(&mut self) {
-        self.space.stores = recycle(mem::take(&mut self.stores));
-        self.space.tables = recycle(mem::take(&mut self.tables));
-    }
 }
 
 impl<T> fmt::Debug for Evaluation<'_, T> {

@@ -67,7 +67,8 @@ impl<'a, T: Number> Prepared<'a, T> {
     /// The formula's [`inputs`](crate::Formula::inputs), to read or set.
     #[inline]
     pub fn inputs_mut(&mut self) -> &mut [T] {
-        &mut self.0.space.scalars[..self.0.compiled.program.arity]
+        let arity = self.0.compiled.program.arity;
+        &mut self.0.scalars()[..arity]
     }
 
     /// Sets a scalar variable of a table, whether or not the formula uses it.
@@ -77,7 +78,7 @@ impl<'a, T: Number> Prepared<'a, T> {
     #[inline]
     pub fn set(&mut self, key: impl SymbolKey, value: T) -> Result<(), SymbolError> {
         match self.input(&key, Type::Scalar) {
-            Some(input) => self.0.space.scalars[input] = value,
+            Some(input) => self.0.loans().space.scalars[input] = value,
             None => self.set_unused(key.key(), value)?,
         }
         Ok(())
@@ -87,7 +88,7 @@ impl<'a, T: Number> Prepared<'a, T> {
     fn set_unused(&mut self, key: Result<Handle, &str>, value: T) -> Result<(), SymbolError> {
         let Handle { slot, serial, .. } = self.declared(key, Type::Scalar)?;
         if let Some(table) =
-            self.0.tables.iter_mut().find(|table| table.holds(slot as usize, serial))
+            self.0.loans().tables.iter_mut().find(|table| table.holds(slot as usize, serial))
         {
             table.set(slot as usize, value);
         }
@@ -98,10 +99,16 @@ impl<'a, T: Number> Prepared<'a, T> {
     #[inline]
     pub fn scalar(&self, key: impl SymbolKey) -> Option<T> {
         if let Some(input) = self.input(&key, Type::Scalar) {
-            return Some(self.0.space.scalars[input].clone());
+            return Some(self.0.loans.as_ref()?.space.scalars[input].clone());
         }
         let Handle { slot, serial, .. } = self.declared(key.key(), Type::Scalar).ok()?;
-        let table = self.0.tables.iter().find(|table| table.holds(slot as usize, serial))?;
+        let table = self
+            .0
+            .loans
+            .as_ref()?
+            .tables
+            .iter()
+            .find(|table| table.holds(slot as usize, serial))?;
         Some(table.get(slot as usize).clone())
     }
 
@@ -116,7 +123,7 @@ impl<'a, T: Number> Prepared<'a, T> {
         elements: &'a [T],
     ) -> Result<(), SymbolError> {
         match self.0.compiled.program.binding(&key).filter(|it| it.kind == Type::Vector) {
-            Some(binding) => self.0.share_vector(binding, elements),
+            Some(binding) => self.0.loans().share_vector(binding, elements),
             None => drop(self.declared(key.key(), Type::Vector)?),
         }
         Ok(())
@@ -126,7 +133,7 @@ impl<'a, T: Number> Prepared<'a, T> {
     #[inline]
     pub fn vector_mut(&mut self, key: impl SymbolKey) -> Option<&mut [T]> {
         let input = self.input(&key, Type::Vector)?;
-        let store = &mut self.0.stores[input];
+        let store = &mut self.0.loans().stores[input];
         (!matches!(store, Store::Vector(_))).then(|| store.vector_mut())
     }
 
@@ -146,7 +153,12 @@ impl<'a, T: Number> Prepared<'a, T> {
         });
         let is_lent = |it: &Handle| {
             wanted == Type::Scalar
-                && self.0.tables.iter().any(|table| table.holds(it.slot as usize, it.serial))
+                && self
+                    .0
+                    .loans
+                    .iter()
+                    .flat_map(|loans| &loans.tables)
+                    .any(|table| table.holds(it.slot as usize, it.serial))
         };
         match found {
             Some((_, entry)) if entry.meaning.kind() == SymbolKind::of(wanted) => Ok(entry.handle),

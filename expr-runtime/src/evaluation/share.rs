@@ -15,10 +15,11 @@ impl<T: Number> Evaluation<'_, T> {
     /// Another evaluation that reads the same variables, which have been checked.
     pub(crate) fn share(&self) -> Evaluation<'_, T> {
         let mut other = Evaluation::new(self.compiled);
+        let Some(own) = &self.loans else { return other };
         other
             .scalars()
-            .clone_from_slice(&self.space.scalars[..self.compiled.program.scalar_count()]);
-        for (shared, store) in other.stores.iter_mut().zip(&self.stores) {
+            .clone_from_slice(&own.space.scalars[..self.compiled.program.scalar_count()]);
+        for (shared, store) in other.loans().stores.iter_mut().zip(&own.stores) {
             *shared = match store {
                 Store::Missing => Store::Missing,
                 Store::String(_) | Store::StringMut(_) | Store::OwnedString(_) => {

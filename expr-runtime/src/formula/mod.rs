@@ -15,9 +15,8 @@ use expr_core::report::CompileError;
 use crate::compiled::Compiled;
 use crate::evaluation::Evaluation;
 use crate::host::{Backend, Config, Definition, Function, IntoFunction, Symbols, Text};
-use crate::machine::{Extras, Frame, Machine, Results, Scalars, unpacked};
+use crate::machine::{Extras, Results, Scalars, unpacked};
 use crate::program::Program;
-use crate::storage::{Cells, Lent};
 pub use inspect::Dependency;
 
 /// A compiled formula over the number type `T`.
@@ -94,11 +93,8 @@ impl<T: Number> Formula<T> {
 
     #[inline(always)]
     fn run(&self, scalars: Scalars<'_, T>, results: Results<'_, T>) -> Result<T, EvalError> {
-        let Compiled { program, engine, .. } = &*self.compiled;
-        program.check_inputs_alone(scalars.get().len())?;
-        let extras = Extras { results, ..Extras::default() };
-        let machine = Machine::new(program, Lent::Each(&mut []), None, extras);
-        engine.run(Frame { scalars, machine })
+        self.compiled.program.check_inputs_alone(scalars.get().len())?;
+        self.compiled.run_on(scalars, Extras { results, ..Extras::default() })
     }
 
     /// Evaluates a formula whose variables are all in one table, and writes back what it assigns.
@@ -107,30 +103,18 @@ impl<T: Number> Formula<T> {
     /// As for [`Evaluation::eval`].
     #[inline]
     pub fn eval_in(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
-        let Compiled { program, engine, frame_len, .. } = &*self.compiled;
-        if symbols.version == program.home_version || program.home.is(&symbols.declarations) {
-            let table = InPlace(&mut symbols.scalars, program);
-            if let Some(frame) =
-                table.0.frame(program.scalar_count()).filter(|it| it.len() >= *frame_len)
-            {
-                let (lent, scratch) =
-                    (Lent::Table(&mut symbols.others), Some(&mut *symbols.scratch));
-                let machine = Machine::new(program, lent, scratch, Extras::default());
-                return engine.run(Frame { scalars: Scalars::Unique(frame), machine });
-            }
+        if self.compiled.is_ready(symbols) {
+            return self.compiled.run_in(symbols, Extras::default());
         }
         unpacked(self.eval_in_unready(symbols))
     }
 
-    /// For a table that lacks the room to be the frame, or is not the formula's home at all.
     #[cold]
     fn eval_in_unready(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
-        let Compiled { program, frame_len, .. } = &*self.compiled;
-        if !program.home.is(&symbols.declarations) {
-            return self.evaluation().symbols_mut(symbols).eval();
+        if self.compiled.make_ready(symbols) {
+            return self.eval_in(symbols);
         }
-        symbols.scalars.make_room(program.scalar_count(), *frame_len);
-        self.eval_in(symbols)
+        self.evaluation().symbols_mut(symbols).eval()
     }
 
     /// Prepares an evaluation with more than scalar inputs: symbol tables, borrowed vectors and
@@ -143,23 +127,6 @@ impl<T: Number> Formula<T> {
     /// The engine that the next evaluation runs on: never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
         self.compiled.engine.backend()
-    }
-}
-
-/// A table's scalars while they are a program's frame.
-struct InPlace<'a, T: Number>(&'a mut Cells<T>, &'a Program<T>);
-
-impl<T: Number> Drop for InPlace<'_, T> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        #[cold]
-        fn refresh<T: Number>(table: &mut Cells<T>, program: &Program<T>) {
-            let slot = |input: &u32| program.scalar_count() - 1 - *input as usize;
-            program.assigned.iter().for_each(|input| table.refresh(slot(input)));
-        }
-        if self.0.is_shown() {
-            refresh(self.0, self.1);
-        }
     }
 }
 

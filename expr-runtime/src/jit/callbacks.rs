@@ -74,7 +74,11 @@ fn guard<'f, 'a, T, R>(
     machine: &mut Machine<'f, 'a, T>,
     action: impl FnOnce(&mut Machine<'f, 'a, T>) -> Result<R, EvalError>,
 ) -> Option<R> {
-    Stop::catch(|| action(machine)).map_err(|stop| *machine.caller.stop = Some(stop)).ok()
+    let mut result = None;
+    if let Some(stop) = Stop::catch(|| action(machine).map(|it| result = Some(it))) {
+        *machine.caller.stop = Some(stop);
+    }
+    result
 }
 
 extern "C" fn refuel<T: Number>(machine: &mut Machine<'_, '_, T>) {

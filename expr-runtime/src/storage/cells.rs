@@ -77,8 +77,14 @@ impl<T: Number> Cells<T> {
 
     /// The first `width` slots, followed by the room.
     #[inline]
-    pub(crate) fn frame(&mut self, width: usize) -> Option<&mut [T]> {
-        self.values.get_mut(self.origin.wrapping_sub(width)..)
+    pub(crate) fn frame(&mut self, width: usize) -> &mut [T] {
+        &mut self.values[self.origin.wrapping_sub(width)..]
+    }
+
+    /// Whether there is such a frame, of at least `len` values.
+    #[inline]
+    pub(crate) fn has_room(&self, width: usize, len: usize) -> bool {
+        self.values.get(self.origin.wrapping_sub(width)..).is_some_and(|frame| frame.len() >= len)
     }
 
     /// Makes that frame at least `len` long.

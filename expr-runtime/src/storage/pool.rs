@@ -51,7 +51,7 @@ impl<T: Number> Workspace<T> {
 #[inline]
 pub(crate) fn recycle<From, To>(mut list: Vec<From>) -> Vec<To> {
     list.clear();
-    list.into_iter().filter_map(|_| None).collect()
+    list.into_iter().map(|_| unreachable!("the list is empty")).collect()
 }
 
 /// A formula's buffers: a set for each evaluation that has run at the same time. No thread ever waits

@@ -43,13 +43,13 @@ impl<'f> Caller<'f> {
 impl Stop {
     /// Runs `action`, and catches its error or its panic.
     #[inline(always)]
-    pub(crate) fn catch<R>(
-        action: impl FnOnce() -> Result<R, expr_core::eval::EvalError>,
-    ) -> Result<R, Box<Self>> {
+    pub(crate) fn catch(
+        action: impl FnOnce() -> Result<(), expr_core::eval::EvalError>,
+    ) -> Option<Box<Self>> {
         match std::panic::catch_unwind(core::panic::AssertUnwindSafe(action)) {
-            Ok(Ok(result)) => Ok(result),
-            Ok(Err(error)) => Err(Self::Error(error).into()),
-            Err(payload) => Err(Self::Panic(payload).into()),
+            Ok(Ok(())) => None,
+            Ok(Err(error)) => Some(Self::Error(error).into()),
+            Err(payload) => Some(Self::Panic(payload).into()),
         }
     }
 }
@@ -158,11 +158,12 @@ macro_rules! arity {
                     caller: &mut Caller<'_>,
                     $($argument: T),*
                 ) -> T {
-                    let (state, arguments) = (caller.state(), [$($argument),*]);
-                    Stop::catch(|| body.0(state, &arguments).map_err(super::host_failure)).unwrap_or_else(|stop| {
+                    let (state, arguments, mut result) = (caller.state(), [$($argument),*], T::from_f64(0.0));
+                    let call = || body.0(state, &arguments).map(|it| result = it).map_err(super::host_failure);
+                    if let Some(stop) = Stop::catch(call) {
                         *caller.stop = Some(stop);
-                        T::from_f64(0.0)
-                    })
+                    }
+                    result
                 }
                 Some((shim::<T, F, Self> as *const ()).expose_provenance())
             }
