@@ -12,7 +12,7 @@ use expr_core::ir::{Op, Place};
 use expr_core::number::{Binary, Specialise, Unary};
 
 use crate::host::Stop;
-use crate::machine::Machine;
+use crate::machine::{Machine, Memory};
 use crate::program::Site;
 
 /// Where a vector's elements or a string's bytes are. They stay there until it is resized.
@@ -20,6 +20,31 @@ use crate::program::Site;
 pub(super) struct View {
     start: *const u8,
     len: usize,
+}
+
+impl View {
+    /// A vector that the program writes is never lent shared, so its pointer is writable.
+    #[inline(always)]
+    pub(super) fn of<T: Number>(
+        memory: &mut Memory<'_, '_, T>,
+        place: Place,
+        access: Access,
+    ) -> Self {
+        match access {
+            Access::Read => {
+                let elements = memory.vector(place);
+                Self { start: elements.as_ptr().cast(), len: elements.len() }
+            }
+            Access::Write => {
+                let elements = memory.vector_mut(place);
+                Self { start: elements.as_mut_ptr().cast_const().cast(), len: elements.len() }
+            }
+            Access::Text => {
+                let text = memory.string(place);
+                Self { start: text.as_ptr(), len: text.len() }
+            }
+        }
+    }
 }
 
 /// What a [`View`] is for.
@@ -180,24 +205,14 @@ extern "C" fn fail<T: Number>(machine: &mut Machine<'_, '_, T>, site: u64, index
     *machine.caller.stop = Some(Box::new(Stop::Error(program.locate(error, Site { unit, span }))));
 }
 
-/// A vector that the program writes is never lent shared, so its pointer is writable.
 extern "C" fn view<T: Number, const IS_LOCAL: bool, const ACCESS: u8>(
     machine: &mut Machine<'_, '_, T>,
     number: usize,
     view: &mut core::mem::MaybeUninit<View>,
 ) {
     let place = if IS_LOCAL { Place::Local(number as u32) } else { Place::Input(number as u32) };
-    let memory = &mut machine.memory;
-    view.write(if ACCESS == Access::Read as u8 {
-        let elements = memory.vector(place);
-        View { start: elements.as_ptr().cast(), len: elements.len() }
-    } else if ACCESS == Access::Write as u8 {
-        let elements = memory.vector_mut(place);
-        View { start: elements.as_mut_ptr().cast_const().cast(), len: elements.len() }
-    } else {
-        let text = memory.string(place);
-        View { start: text.as_ptr(), len: text.len() }
-    });
+    let access = [Access::Read, Access::Write, Access::Text][ACCESS as usize];
+    view.write(View::of(&mut machine.memory, place, access));
 }
 
 extern "C" fn enter<T: Number>(machine: &mut Machine<'_, '_, T>, unit: usize) {

@@ -28,7 +28,7 @@ impl Translator<'_> {
             ));
         }
         if let Some(result) =
-            self.inline_kernel(site, call).or_else(|| self.inline_comparison(site, call))
+            self.inline_kernel(site, call).or_else(|| self.inline_comparison(call))
         {
             return result;
         }

@@ -132,7 +132,7 @@ impl Translator<'_> {
 
     fn complex_call(&mut self, site: Value, index: u32) -> Pair<Held> {
         let call: &Call = &self.facts.function.calls[index as usize];
-        if let Some(truth) = self.inline_comparison(site, call) {
+        if let Some(truth) = self.inline_comparison(call) {
             return [truth, ZERO];
         }
         let scalars: Vec<Pair<Held>> = call.scalars().map(|scalar| self.pair(scalar)).collect();

@@ -9,12 +9,14 @@ mod calls;
 #[cfg(feature = "complex")]
 mod complex;
 mod emit;
+mod inlining;
 mod memory;
 mod plan;
 mod stopping;
 mod strings;
 mod translate;
 mod vectors;
+mod views;
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -24,19 +26,28 @@ use core::mem::{MaybeUninit, transmute};
 
 use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
+use expr_core::ir::Place;
 
 use crate::host::Stop;
-use crate::machine::{Frame, Machine, Results, Scalars};
+use crate::machine::{Frame, Machine, Memory, Results, Scalars, unpacked};
 use crate::program::{Program, Site};
+use callbacks::{Access, View};
 use emit::Linked;
 use plan::Plan;
 
 /// Code that needs the machine takes the scalar inputs, the machine, how many calls may be open at
-/// once, and where its outputs go.
-type Entry<T, R = T> = unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize, *mut T) -> R;
+/// once, where its outputs go, and its views.
+type Entry<T, R = T> =
+    unsafe extern "C" fn(*mut T, *mut Machine<'_, '_, T>, usize, *mut T, &GivenViews) -> R;
 /// Any other takes the scalar inputs, and where its outputs go if it has any.
 type BareEntry<T> = unsafe extern "C" fn(*mut T) -> T;
 type OutputEntry<T, R = T> = unsafe extern "C" fn(*const T, *mut T) -> R;
+
+type TextEntry<T> = unsafe extern "C" fn(*mut T, &GivenViews) -> T;
+
+/// The code asks the machine for any further vectors and strings.
+const MOST_GIVEN: usize = 8;
+type GivenViews = [MaybeUninit<View>; MOST_GIVEN];
 
 /// What machine code needs of its frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +58,8 @@ enum Needs {
     Writing,
     /// Only to read the scalars, and to write its outputs.
     Outputs,
+    /// Only the scalars, and to read some strings.
+    Texts,
     Machine,
 }
 
@@ -58,6 +71,9 @@ pub(crate) struct Code<T> {
     watched: Option<Box<Linked>>,
     needs: Needs,
     needs_memory: bool,
+    /// Whether it needs the machine, but no buffers and no choice between versions.
+    is_plain: bool,
+    given: Box<[(u32, Access)]>,
     scalar_count: usize,
     /// How many numbers it writes itself, in place of handing them to the machine.
     outputs: usize,
@@ -78,7 +94,20 @@ impl<T: Number> Code<T> {
         let scalar_count = program.scalar_count();
         let (needs, needs_memory) = (plan.needs, plan.needs_memory);
         let outputs = plan.outputs.map_or(0, |call| call.arguments.len());
-        Ok(Self { usual, watched, needs, needs_memory, scalar_count, outputs, number: PhantomData })
+        let is_plain =
+            needs == Needs::Machine && !needs_memory && outputs == 0 && watched.is_none();
+        let given = plan.given.into();
+        Ok(Self {
+            usual,
+            watched,
+            needs,
+            needs_memory,
+            is_plain,
+            given,
+            scalar_count,
+            outputs,
+            number: PhantomData,
+        })
     }
 
     /// Whether the stack limit allows as many calls as the recursion limit does.
@@ -104,7 +133,20 @@ impl<T: Number> Code<T> {
                     transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out.as_mut_ptr())
                 });
             }
-            _ => return self.run_with_machine(&mut { frame }),
+            (Needs::Texts, Scalars::Unique(it), _) => {
+                let (scalars, mut views) =
+                    (it[..count].as_mut_ptr(), [const { MaybeUninit::uninit() }; _]);
+                for (view, (input, _)) in views.iter_mut().zip(&self.given) {
+                    view.write(View::of(
+                        &mut frame.machine.memory,
+                        Place::Input(*input),
+                        Access::Text,
+                    ));
+                }
+                // SAFETY: such code touches no more than so many scalars, and reads within its views.
+                return Ok(unsafe { transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views) });
+            }
+            _ => return self.run_with_machine(frame.scalars, &mut { frame.machine }),
         };
         // SAFETY: such code takes only the scalars, touches no more than so many, and writes them only
         // if it needs to.
@@ -112,19 +154,22 @@ impl<T: Number> Code<T> {
     }
 
     #[inline(always)]
-    fn run_with_machine(&self, frame: &mut Frame<'_, '_, T>) -> Result<T, EvalError> {
-        let Frame { scalars, machine } = frame;
+    fn run_with_machine(
+        &self,
+        scalars: Scalars<'_, T>,
+        machine: &mut Machine<'_, '_, T>,
+    ) -> Result<T, EvalError> {
         let scalars = match scalars {
             Scalars::Unique(it) => it[..self.scalar_count].as_mut_ptr(),
             Scalars::Shared(it) if machine.program.assigned.is_empty() => {
                 it[..self.scalar_count].as_ptr().cast_mut()
             }
-            Scalars::Shared(it) => return self.run_on_copy(it, machine),
+            Scalars::Shared(it) => return unpacked(self.run_on_copy(it, machine)),
         };
-        if self.needs_memory || self.outputs > 0 {
-            return self.call_with_buffers(scalars, machine);
+        if !self.is_plain {
+            return unpacked(self.call_with_buffers(scalars, machine));
         }
-        self.call(scalars, machine, &mut [])
+        self.enter(&self.usual, scalars, machine, core::ptr::null_mut())
     }
 
     #[inline(never)]
@@ -176,31 +221,62 @@ impl<T: Number> Code<T> {
         let watched = machine.budget.interrupt.and(self.watched.as_deref());
         let code = watched.unwrap_or(&self.usual);
         let (entry, out) = (code.entry(), out.as_mut_ptr());
-        // SAFETY: the code was compiled for `T` with this signature, and the machine is that of its
-        // program, with the locals entered. It touches other memory than the scalars and the outputs
-        // only within the bounds that `callbacks::view` gives it.
-        let result = unsafe {
+        // SAFETY: the code was compiled for `T` with this signature, and touches only the scalars, the
+        // outputs and what is in its views.
+        Ok(unsafe {
             match self.needs {
-                Needs::Machine if T::IS_COMPLEX => {
-                    let mut result = T::from_f64(0.0);
-                    transmute::<*const u8, Entry<T, ()>>(entry)(
-                        scalars,
-                        machine,
-                        code.depth,
-                        &mut result,
-                    );
-                    result
-                }
-                Needs::Machine => {
-                    transmute::<*const u8, Entry<T>>(entry)(scalars, machine, code.depth, out)
-                }
+                Needs::Machine => return self.enter(code, scalars, machine, out),
                 Needs::Outputs => transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out),
+                Needs::Texts => {
+                    let mut views = [const { MaybeUninit::uninit() }; _];
+                    self.fill(&mut views, &mut machine.memory);
+                    transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views)
+                }
                 Needs::Reading | Needs::Writing => enter_bare(entry, scalars),
             }
-        };
-        match machine.caller.stop.take() {
-            None => Ok(result),
-            Some(stop) => Err(explain(stop, code, machine.program)),
+        })
+    }
+
+    /// As [`call`](Self::call), for code that needs the machine.
+    #[inline(always)]
+    fn enter(
+        &self,
+        code: &Linked,
+        scalars: *mut T,
+        machine: &mut Machine<'_, '_, T>,
+        out: *mut T,
+    ) -> Result<T, EvalError> {
+        let (entry, depth, mut views) =
+            (code.entry(), code.depth, [const { MaybeUninit::uninit() }; _]);
+        self.fill(&mut views, &mut machine.memory);
+        let mut result = T::from_f64(0.0);
+        // SAFETY: the code was compiled for `T` with this signature, and the machine is that of its
+        // program, with the locals entered. It touches other memory than the scalars and the outputs
+        // only within its views.
+        unsafe {
+            if T::IS_COMPLEX {
+                transmute::<*const u8, Entry<T, ()>>(entry)(
+                    scalars,
+                    machine,
+                    depth,
+                    &mut result,
+                    &views,
+                );
+            } else {
+                result =
+                    transmute::<*const u8, Entry<T>>(entry)(scalars, machine, depth, out, &views);
+            }
+        }
+        if machine.caller.stop.is_some() {
+            return Err(explain(code, machine));
+        }
+        Ok(result)
+    }
+
+    #[inline(always)]
+    fn fill(&self, views: &mut GivenViews, memory: &mut Memory<'_, '_, T>) {
+        for (view, (input, access)) in views.iter_mut().zip(&self.given) {
+            view.write(View::of(memory, Place::Input(*input), *access));
         }
     }
 }
@@ -223,10 +299,9 @@ unsafe fn enter_bare<T: Number>(entry: *const u8, scalars: *mut T) -> T {
 }
 
 #[cold]
-#[allow(clippy::boxed_local, reason = "it keeps the unboxing out of the caller")]
-fn explain<T>(stop: Box<Stop>, code: &Linked, program: &Program<T>) -> EvalError {
-    let limits = &program.limits;
-    match *stop {
+fn explain<T>(code: &Linked, machine: &mut Machine<'_, '_, T>) -> EvalError {
+    let limits = &machine.program.limits;
+    match *machine.caller.stop.take().expect("the code has stopped") {
         Stop::Panic(payload) => std::panic::resume_unwind(payload),
         Stop::Error(error)
             if error.kind() == EvalErrorKind::RecursionLimit && code.depth < limits.recursion =>

@@ -8,16 +8,17 @@ use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
-use expr_core::ir::{Call, Callee, Function, Op};
+use expr_core::ir::{Call, Callee, Function, Op, Place};
 use expr_core::number::{Binary, Precision, Unary};
+use expr_core::scope::Type;
 use expr_core::{Number, Real};
 
-use super::Needs;
-use super::callbacks::{self, Callbacks};
+use super::callbacks::{self, Access, Callbacks};
+use super::inlining::{inlining, reached_vectors};
 use super::translate::WORD;
-use super::vectors::inlining;
+use super::{MOST_GIVEN, Needs};
 use crate::host::{Body, Limits};
-use crate::program::{Host, Program};
+use crate::program::{Host, Program, short_text_test};
 
 /// A program with its number type erased, so that the translator is compiled only once.
 pub(super) struct Plan<'a> {
@@ -42,6 +43,8 @@ pub(super) struct Plan<'a> {
     pub(super) needs_memory: bool,
     /// The call whose arguments the code writes to the caller's buffer itself.
     pub(super) outputs: Option<&'a Call>,
+    /// The inputs whose views the caller fills, for the formula itself.
+    pub(super) given: Vec<(u32, Access)>,
     pub(super) is_metered: bool,
     /// Whether it has loops or calls, without which metering changes nothing.
     pub(super) counts_steps: bool,
@@ -63,10 +66,15 @@ impl<'a> Plan<'a> {
         let units: Vec<&Function> =
             program.units().take(reached).map(|unit| &unit.function).collect();
         let outputs = fixed_outputs(main).filter(|_| !T::IS_COMPLEX);
+        let given = given_views(program, parts);
         let needs_machine = |op: Op| match op {
-            Op::Call(call) => {
-                outputs.is_none() || main.calls[call as usize].callee != Callee::Results
-            }
+            Op::Call(call) => match (&main.calls[call as usize], outputs) {
+                (Call { callee: Callee::Results, .. }, Some(_)) => false,
+                (call, _) => !matches!(
+                    short_text_test(main, call),
+                    Some((Place::Input(input), ..)) if given.contains(&(input, Access::Text))
+                ),
+            },
             Op::Check(..) | Op::Loop(..) | Op::Length(_) | Op::Element(..) | Op::SetElement(..) => {
                 true
             }
@@ -76,6 +84,8 @@ impl<'a> Plan<'a> {
             _ if main.code.iter().any(|instruction| needs_machine(instruction.op)) => {
                 Needs::Machine
             }
+            (None, _) if !given.is_empty() && !T::IS_COMPLEX => Needs::Texts,
+            _ if !given.is_empty() => Needs::Machine,
             (None, true) => Needs::Reading,
             (None, false) => Needs::Writing,
             (Some(_), true) => Needs::Outputs,
@@ -83,8 +93,10 @@ impl<'a> Plan<'a> {
         };
         let uses_buffers =
             |call: &Call| program.uses_buffers(call) && inlining(main, call, parts).is_none();
-        let takes_long =
-            |call: &Call| !matches!(call.callee, Callee::Host { .. } | Callee::Results);
+        let takes_long = |call: &Call| {
+            !matches!(call.callee, Callee::Host { .. } | Callee::Results)
+                && short_text_test(main, call).is_none()
+        };
         let constants = || {
             let both =
                 program.constants.iter().map(|z| [z.real_part().clone(), z.imaginary_part()]);
@@ -126,6 +138,7 @@ impl<'a> Plan<'a> {
                     || program.main.has_locals
                     || main.live_calls().any(uses_buffers)),
             outputs,
+            given,
             is_metered: program.limits.steps != u64::MAX,
             counts_steps: main.has_loop() || main.live_calls().any(takes_long),
             instructions: units.iter().map(|function| function.code.len()).sum(),
@@ -151,7 +164,8 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// The inputs, the machine, how many more calls may be opened, and the outputs or the parameters.
+    /// The inputs, the machine, how many more calls may be opened, and the outputs and the views, or
+    /// the parameters.
     /// A complex result is written as the one output, also by a function.
     pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
         let Some(function) = self.units.get(piece) else {
@@ -163,8 +177,9 @@ impl<'a> Plan<'a> {
             };
         };
         let words = match self.needs {
-            Needs::Machine => 3 + usize::from(piece == 0 || self.parts > 1),
-            Needs::Outputs => 2,
+            Needs::Machine if piece == 0 => 5,
+            Needs::Machine => 3 + usize::from(self.parts > 1),
+            Needs::Outputs | Needs::Texts => 2,
             Needs::Reading | Needs::Writing => self.parts,
         };
         let types = core::iter::repeat_n(WORD, words)
@@ -175,6 +190,28 @@ impl<'a> Plan<'a> {
             call_conv: convention,
         }
     }
+}
+
+/// The first few inputs that the formula reaches directly, and that cannot move while it runs.
+fn given_views<T>(program: &Program<T>, parts: usize) -> Vec<(u32, Access)> {
+    if program.store_count == 0 {
+        return Vec::new();
+    }
+    let main = &program.main.function;
+    let assigned = program.bindings.iter().filter(|it| it.kind == Type::String && it.assigned);
+    let assigned: BTreeSet<Place> = assigned.map(|it| Place::Input(it.input)).collect();
+    let strings = main.live_calls().filter_map(|call| Some(short_text_test(main, call)?.0));
+    let mut reached = reached_vectors(main, parts);
+    reached.extend(
+        strings
+            .filter(|it| !assigned.contains(it))
+            .filter(|it| matches!(it, Place::Input(_)))
+            .map(|it| (it, Access::Text)),
+    );
+    let input = |(place, access): (Place, Access)| {
+        if let Place::Input(input) = place { Some((input, access)) } else { None }
+    };
+    reached.into_iter().filter_map(input).take(MOST_GIVEN).collect()
 }
 
 /// The call that hands over the results, if every evaluation ends in it and they are all numbers.

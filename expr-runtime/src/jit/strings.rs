@@ -1,47 +1,33 @@
-//! Comparing a string with a short literal, which needs no call but the one that finds the string.
+//! Comparing a string with a short literal.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, types};
-use expr_core::eval::text::Comparison;
-use expr_core::ir::{Argument, Call, Callee, StringOp, Value};
+use expr_core::ir::Call;
 
 use super::arithmetic::Held;
 use super::callbacks::Access;
 use super::translate::{Translator, WORD};
+use crate::program::short_text_test;
 
 impl Translator<'_> {
     /// Emits a call in line if it is such a test for equality, and gives the result.
-    pub(super) fn inline_comparison(&mut self, site: Value, call: &Call) -> Option<Held> {
-        const MOST_BYTES: usize = 64;
-        let Callee::String(StringOp::Compare(test @ (Comparison::Eq | Comparison::Ne))) =
-            call.callee
-        else {
-            return None;
-        };
-        let ([Argument::String(place), Argument::Literal(literal)]
-        | [Argument::Literal(literal), Argument::String(place)]) = call.arguments[..]
-        else {
-            return None;
-        };
-        let literal = self.facts.function.literals[literal as usize].as_bytes();
-        if literal.len() > MOST_BYTES {
-            return None;
-        }
-        let view = self.spill_slot(16);
-        self.ask_for_view(place, Access::Text, view);
-        let len = self.builder.ins().stack_load(WORD, WORD, view, 8);
+    pub(super) fn inline_comparison(&mut self, call: &Call) -> Option<Held> {
+        let (place, literal, wanted) = short_text_test(self.facts.function, call)?;
+        let view = self.given(place, Access::Text).unwrap_or_else(|| {
+            let slot = self.spill_slot(16);
+            self.ask_for_view(place, Access::Text, slot)
+        });
+        let len = self.len_in(view);
         let [same_len, end] = [self.builder.create_block(), self.builder.create_block()];
         let is_equal = self.builder.append_block_param(end, types::I8);
         let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, len, literal.len() as i64);
         self.builder.ins().brif(fits, same_len, &[], end, &[BlockArg::Value(fits)]);
         self.enter(same_len);
-        let steps = self.word(literal.len());
-        self.charge(steps, site);
-        let start = self.builder.ins().stack_load(WORD, WORD, view, 0);
-        let matches = self.starts_with(start, literal);
+        let start = self.start_in(view);
+        let matches = self.starts_with(start, literal.as_bytes());
         self.builder.ins().jump(end, &[BlockArg::Value(matches)]);
         self.enter(end);
-        Some(Held::Truth(if test == Comparison::Eq { is_equal } else { self.negated(is_equal) }))
+        Some(Held::Truth(if wanted { is_equal } else { self.negated(is_equal) }))
     }
 
     /// Whether these bytes are at `start`. The last load may overlap the one before it.

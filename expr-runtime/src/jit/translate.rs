@@ -18,7 +18,7 @@ use expr_core::passes::{Facts, Integers};
 use super::arithmetic::Held;
 
 use super::plan::Plan;
-use super::vectors::Views;
+use super::views::Views;
 
 /// Addresses, counters and integers. Only 64-bit targets are supported.
 pub(super) const WORD: clif::Type = types::I64;
@@ -62,6 +62,7 @@ pub(super) fn piece(
         parked_context: None,
         depth: word(2),
         out: word(3),
+        given_views: word(4),
         values: vec![Held::Nothing; function.code.len() * plan.parts],
         integers: Integers::default(),
         whole_inputs: BTreeMap::new(),
@@ -118,6 +119,7 @@ pub(super) struct Translator<'a> {
     parked_context: Option<StackSlot>,
     pub(super) depth: clif::Value,
     pub(super) out: clif::Value,
+    pub(super) given_views: clif::Value,
     pub(super) values: Vec<Held>,
     pub(super) integers: Integers,
     /// The inputs that `integers` assumes, converted.

@@ -4,138 +4,16 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{
-    self as clif, Block, BlockArg, InstBuilder, MemFlagsData, StackSlot, types,
-};
+use cranelift_codegen::ir::{self as clif, Block, BlockArg, InstBuilder, MemFlagsData, types};
 use expr_core::eval::vector::{PARTIALS, Reduction};
-use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
+use expr_core::ir::{Call, Callee, Kernel, Lane, Place, Value};
 use expr_core::number::{Binary, Unary};
 
 use super::arithmetic::Held;
-use super::callbacks::Access;
+use super::inlining::{Inlining, inlining};
 use super::translate::{Translator, WORD};
 
-/// The vectors that the code reaches directly.
-#[derive(Default)]
-pub(super) struct Views(BTreeMap<Place, View>);
-
-#[derive(Clone, Copy)]
-struct View {
-    is_written: bool,
-    /// Its address and its size. Loading them at each use costs less than the registers would.
-    slot: StackSlot,
-}
-
-/// How a kernel is inlined.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Inlining {
-    /// Each of its few elements, one after the other.
-    Unrolled(u32),
-    /// A loop of 128-bit vector instructions.
-    Looped,
-}
-
-/// The kernel of a call, and how to inline it.
-pub(super) fn inlining<'c>(
-    function: &Function,
-    call: &'c Call,
-    parts: usize,
-) -> Option<(&'c Kernel, Inlining)> {
-    const MOST_LANES: usize = 32;
-    let (kernel, most) = match &call.callee {
-        Callee::Map { target, resize, kernel }
-            if !resize || function.fixed_len(*target).is_some() =>
-        {
-            (kernel, u32::MAX)
-        }
-        Callee::Reduce(Reduction::Sum | Reduction::Min | Reduction::Max, kernel) => {
-            (kernel, u32::MAX)
-        }
-        Callee::Reduce(Reduction::First, kernel) => (kernel, 1),
-        _ => return None,
-    };
-    // A long program is more likely to run each statement once than to repay inlining them.
-    if kernel.ranged
-        || parts > 1
-        || kernel.lanes.len() > MOST_LANES
-        || kernel.extent.is_empty()
-        || function.code.len() > 5000
-    {
-        return None;
-    }
-    let lens: Option<Vec<u32>> =
-        kernel.extent.iter().map(|vector| function.fixed_len(*vector)).collect();
-    let has_instruction = |lane: &Lane| match lane {
-        Lane::Element(_) | Lane::Scalar(_) | Lane::Power(_, 1..) => true,
-        Lane::Unary(op, _) => matches!(op, Unary::Neg | Unary::Abs | Unary::Sqrt),
-        Lane::Binary(op, ..) => matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div),
-        _ => false,
-    };
-    match lens.and_then(|lens| lens.into_iter().min()).map(|len| len.min(most)) {
-        Some(len) if len as usize <= PARTIALS => Some((kernel, Inlining::Unrolled(len))),
-        _ => (most > 1 && kernel.lanes.iter().all(has_instruction))
-            .then_some((kernel, Inlining::Looped)),
-    }
-}
-
 impl Translator<'_> {
-    /// Asks for every vector that the function reaches directly.
-    pub(super) fn open_views(&mut self) {
-        let function = self.facts.function;
-        let mut reached = BTreeMap::new();
-        let mut reach =
-            |vector: Place, is_written: bool| *reached.entry(vector).or_insert(false) |= is_written;
-        for (_, instruction) in function.live() {
-            match instruction.op {
-                Op::Length(vector) | Op::Element(vector, ..) => reach(vector, false),
-                Op::SetElement(vector, ..) => reach(vector, true),
-                Op::Call(call)
-                    if inlining(function, &function.calls[call as usize], self.plan.parts)
-                        .is_some() =>
-                {
-                    function.calls[call as usize].for_each_reference(|argument| match argument {
-                        Argument::Vector(vector) => reach(vector, false),
-                        Argument::VectorMut(vector) => reach(vector, true),
-                        _ => {}
-                    });
-                }
-                _ => {}
-            }
-        }
-        for (vector, is_written) in reached {
-            let slot = self.stack_slot(16);
-            self.views.0.insert(vector, View { is_written, slot });
-            self.refresh_view(vector);
-        }
-    }
-
-    /// Asks where a vector is, at the start or after it was resized.
-    pub(super) fn refresh_view(&mut self, vector: Place) {
-        let Some(View { is_written, slot }) = self.views.0.get(&vector).copied() else { return };
-        self.ask_for_view(vector, if is_written { Access::Write } else { Access::Read }, slot);
-    }
-
-    pub(super) fn ask_for_view(&mut self, place: Place, access: Access, slot: StackSlot) {
-        let (callbacks, number) = match place {
-            Place::Input(number) => (self.plan.callbacks.view[0], number),
-            Place::Local(number) => (self.plan.callbacks.view[1], number),
-        };
-        let (context, number) = (self.context(), self.word(number as usize));
-        let view = self.builder.ins().stack_addr(WORD, slot, 0);
-        self.call_rust(callbacks[access as usize], &[context, number, view], None);
-    }
-
-    fn start_of(&mut self, vector: Place) -> clif::Value {
-        self.builder.ins().stack_load(WORD, WORD, self.views.0[&vector].slot, 0)
-    }
-
-    fn len_of(&mut self, vector: Place) -> clif::Value {
-        match self.facts.function.fixed_len(vector) {
-            Some(len) => self.word(len as usize),
-            None => self.builder.ins().stack_load(WORD, WORD, self.views.0[&vector].slot, 8),
-        }
-    }
-
     pub(super) fn length(&mut self, value: Value, vector: Place) -> Held {
         let len = Held::Integer(self.len_of(vector));
         if self.integers.has_value(value) { len } else { Held::Float(self.float_of(len)) }
