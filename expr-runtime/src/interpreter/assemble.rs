@@ -352,6 +352,10 @@ impl<T: Number> Flow<'_, T> {
         };
         self.assembler.set_exit(Reason::Repeat(steps), span);
         self.assembler.draft.exits.last_mut().into_iter().for_each(|exit| exit.to = to..to);
+        if to > start {
+            // The last round counts too, as it does where the test is not repeated.
+            self.leave(None, span, |_| Reason::Repeat(steps));
+        }
         self.land(breaks);
     }
 
