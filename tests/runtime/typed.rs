@@ -89,6 +89,8 @@ fn no_fix_is_offered_that_would_not_help_or_could_mislead() {
         (plain().dialect(Dialect::FParser), "mean(x, y)"),
         (plain().constant("vel_x", 1.0), "vel_y"),
         (plain(), "z!!"),
+        (plain(), "z %% 2"),
+        (plain(), "if(x > 1,2)"),
         (plain(), "len(x)"),
         (plain(), "erfcx(x)"),
         (plain(), "x if x > z /* why */ else z"),

@@ -154,7 +154,7 @@ const NAMES: &[(&str, &str)] = &[
     ("interp1", "interp($3, $1, $2)"),
 
     (".e", "exp(1)"),
-    ("tau twopi .2pi", "(2 * pi)"),
+    ("tau τ twopi .2pi", "(2 * pi)"),
     (".pi_2 frac_pi_2 half_pi", "(pi / 2)"),
     (".pi_4 frac_pi_4", "(pi / 4)"),
     (".1_pi frac_1_pi", "(1 / pi)"),
@@ -229,6 +229,7 @@ pub(crate) const SPELLINGS: &[(&str, &str)] = &[
 pub(crate) const INFIXES: &[(&str, Level, &str)] = &[
     ("<<", Level::Shift, "shl($1, $2)"),
     (">>", Level::Shift, "floor(shr($1, $2))"),
+    ("≈", Level::Shift, "equal($1, $2)"),
     ("mod", Level::Product, "floormod($1, $2)"),
     ("div", Level::Product, "floor($1 / $2)"),
     ("choose", Level::Product, "combin($1, $2)"),

@@ -223,6 +223,17 @@ fn split<'a>(
     })
 }
 
+/// `eˣ`, `2ⁿ`, whose raised letter the lexer takes for a part of a name.
+pub(super) fn raised_letter(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    let word = Some(tokens.text(at)).filter(|word| !tokens.is_defined(word))?;
+    let mut letters = "ᵃᵇᶜⁱʲᵏᵐⁿᵖᵗʷˣʸᶻ".chars().zip("abcijkmnptwxyz".chars());
+    let (stem, letter) =
+        letters.find_map(|(raised, letter)| Some((word.strip_suffix(raised)?, letter)))?;
+    Fix::NOTHING
+        .replace(tokens.span(at), format!("{stem}^{letter}"))
+        .because("only digits can be raised")
+}
+
 /// `x_1`, `x_{1}` and `x₁`, for the variable `x1` or `x_1`.
 pub(super) fn subscript(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let word = Some(tokens.text(at)).filter(|_| tokens.kind(at) == TokenKind::Name)?;

@@ -112,7 +112,10 @@ pub(super) fn decimal_comma(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         return Fix::NOTHING.replace(tokens.span(at), text.replace('.', ",")).guess();
     }
     let is_comma = |at: &Index| tokens.is(*at, ",") && tokens.is_between_digits(*at);
-    let comma = if tokens.function(tokens.text(at)).is_some() && tokens.is(at + 1, "(") {
+    let comma = if tokens.kind(at) == TokenKind::Name
+        && tokens.function(tokens.text(at)).is_some()
+        && tokens.is(at + 1, "(")
+    {
         // With a choice of commas, nothing shows which is the decimal one.
         let mut commas = tokens.inside(at + 1).filter(|at| tokens.is(*at, ","));
         let (tight, loose): (alloc::vec::Vec<Index>, _) = commas.by_ref().partition(is_comma);

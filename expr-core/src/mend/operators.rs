@@ -41,13 +41,19 @@ pub(super) fn spelling(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         .because(format!("write `{name}(x)`"))
 }
 
-/// `a << b`, `a mod b`, `10% of x`
+/// `a << b`, `a mod b`, `a is b`, `10% of x`
 pub(super) fn infix(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     if tokens.is(at, "of times")
         && tokens.ends_operand(at - 1)
         && !tokens.is_defined(tokens.text(at))
     {
         return Fix::NOTHING.replace(tokens.span(at), "*").because("write `*`");
+    }
+    if tokens.is(at, "is") && tokens.ends_operand(at - 1) && !tokens.is_defined("is") {
+        let (last, ours) = if tokens.is(at + 1, "not") { (at + 1, "!=") } else { (at, "==") };
+        return Fix::NOTHING
+            .replace(tokens.spanning(at, last), ours)
+            .because(format!("write `{ours}`"));
     }
     let (word, level, template) = INFIXES.iter().find(|(word, ..)| tokens.is(at, word))?;
     let shown = template.replace("$1", "a").replace("$2", "b");
@@ -106,8 +112,11 @@ pub(super) fn postfix(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
 
 /// `10%`
 pub(super) fn percentage(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
-    let is_remainder =
-        tokens.starts_operand(at + 1) && (tokens.touches(at + 1) || !tokens.touches(at));
+    // R has `%%` and `%/%`.
+    let is_remainder = tokens.starts_operand(at + 1)
+        && (tokens.touches(at + 1) || !tokens.touches(at))
+        || tokens.is(at + 1, "%")
+        || tokens.is(at + 1, "/") && tokens.is(at + 2, "%");
     let first = tokens
         .operand_to(at - 1, Level::Operand)
         .filter(|_| tokens.is(at, "%") && !is_remainder)?;

@@ -53,6 +53,7 @@ pub(super) fn rules_for(kind: DiagnosticKind) -> (&'static [Rule], &'static [Rul
             &[
                 statements::declaration,
                 names::run_together,
+                names::raised_letter,
                 names::subscript,
                 numbers::digit_groups,
                 numbers::decimal_comma,

@@ -172,6 +172,15 @@ pub(super) fn leftovers(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     {
         return Fix::NOTHING.replace(tokens.span(at), ";").because("`;` separates statements");
     }
+    if at == last
+        && tokens.is(at, "end endif fi")
+        && !(0..at).any(|at| tokens.is(at, ";"))
+        && tokens.is(0, "if")
+    {
+        return Fix::NOTHING
+            .replace(Span::new(tokens.span(at - 1).end, tokens.span(at).end), "")
+            .because("no word ends an `if`");
+    }
     let is_last_statement =
         || tokens.enclosing(at).is_none() && !(at..last).any(|at| tokens.is(at, ";"));
     if tokens.is(at, "return")

@@ -8,7 +8,7 @@ use super::{Parse, Parser};
 use crate::eval::{text, vector};
 use crate::ir::{Callee, Place, StringOp, StringRange, Value};
 use crate::lower::Num;
-use crate::report::{DiagnosticKind, Finding, Span};
+use crate::report::{DiagnosticKind, Finding, Fix, Span};
 use crate::scope::Type;
 use crate::syntax::{Bracket, Operator, TokenKind};
 
@@ -139,7 +139,12 @@ impl Parser<'_> {
             && let Err(fault) = vector::index(&constant, len as usize)
         {
             let finding = Finding::new(DiagnosticKind::OutOfRange, brackets, format!("{fault}"));
-            self.report(finding.help(format!(
+            // Python counts a negative index from the end.
+            let is_from_end =
+                self.text(brackets).starts_with("[-") && subject.target != Target::None;
+            let size = format!("{}[] ", self.text(subject.span));
+            let fix = is_from_end.then(|| Fix::NOTHING.insert(brackets.start + 1, size));
+            self.report(finding.propose(fix).help(format!(
                 "the indices of {} go from 0 to {}",
                 self.quoted(subject.span),
                 len - 1

@@ -53,14 +53,12 @@ impl<'a> Lexer<'a> {
 
     /// The first comment from `offset` on, unless a token comes before it.
     pub(crate) fn comment_at(&self, offset: u32) -> Option<Span> {
-        let mut start = offset as usize;
-        while let (None, end) = self.scan(start) {
-            if matches!(self.byte(start), b'/' | b'#') {
-                return Some(Span::new(start as u32, end as u32));
-            }
-            start = end;
-        }
-        None
+        let is_blank = |c: char| c.is_whitespace() || c == '\x08' || is_invisible(c);
+        let rest = self.source[offset as usize..].trim_start_matches(is_blank);
+        let start = self.source.len() - rest.len();
+        let is_comment = ["#", "//", "/*"].iter().any(|mark| rest.starts_with(mark));
+        let (None, end) = self.comment(Some(start).filter(|_| is_comment)?) else { return None };
+        Some(Span::new(start as u32, end as u32))
     }
 
     #[inline]
@@ -117,9 +115,9 @@ impl<'a> Lexer<'a> {
         let end = at + c.len_utf8();
         let (kind, end) = match c {
             _ if c.is_whitespace() || is_invisible(c) => return (None, end),
-            '−' | '–' => self.operator(b'-', end),
+            '−' | '–' => self.rare_operator(b'-', end),
             '×' | '·' | '⋅' => self.with_assignment(Operator::Mul, Operator::MulAssign, end),
-            '÷' => self.operator(b'/', end),
+            '÷' => self.rare_operator(b'/', end),
             '≤' => (TokenKind::Operator(Operator::Le), end),
             '≥' => (TokenKind::Operator(Operator::Ge), end),
             '≠' => (TokenKind::Operator(Operator::Ne), end),
@@ -143,7 +141,7 @@ impl<'a> Lexer<'a> {
         let kind = match byte {
             b'0'..=b'9' => return self.wide_number(start),
             b'+' | b'-' | b'*' | b'/' | b'%' | b'^' | b'<' | b'>' | b'=' | b'!' | b':' | b'&'
-            | b'|' => return self.operator(byte, end),
+            | b'|' => return self.rare_operator(byte, end),
             b'(' => Open(Bracket::Round),
             b')' => Close(Bracket::Round),
             b'[' => Open(Bracket::Square),
@@ -160,6 +158,12 @@ impl<'a> Lexer<'a> {
             _ => Invalid(Flaw::Stray),
         };
         (kind, end)
+    }
+
+    /// Keeps copies of [`operator`](Self::operator) out of the rare paths.
+    #[inline(never)]
+    fn rare_operator(&self, first: u8, end: usize) -> (TokenKind, usize) {
+        self.operator(first, end)
     }
 
     /// Where the raised digits from `at` on end, with the signs before and between them.
@@ -280,6 +284,7 @@ impl<'a> Lexer<'a> {
         )
     }
 
+    #[inline(always)]
     fn plain_number(&self, start: usize) -> (TokenKind, usize) {
         let digits = |first: usize| {
             let mut at = first;
@@ -347,7 +352,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The operator that starts with `first`, which ends at `end`.
-    #[inline]
+    #[inline(always)]
     fn operator(&self, first: u8, end: usize) -> (TokenKind, usize) {
         use Operator::*;
         let doubled = |single: Operator, double: Operator| match self.touching(end, first) {

@@ -23,9 +23,7 @@ impl Parser<'_> {
         use Operator::*;
         match operator {
             Mul if self.byte(symbol.start) == "·".as_bytes()[0] => self.check_raised_point(symbol),
-            Div if self.byte(symbol.start.wrapping_sub(2)) == b'^' => {
-                self.check_root(right, symbol)
-            }
+            Div if self.byte(symbol.start - 1) == b'1' => self.check_root(right, symbol),
             Rem if self.byte(symbol.start - 1) != b' ' => {
                 self.check_percentage(left, right, symbol)
             }
@@ -270,10 +268,12 @@ impl Parser<'_> {
 
     /// `x^1/2`. Other exponents are often meant to be divided.
     fn check_root(&mut self, divisor: &Operand, slash: Span) {
-        if self.byte(slash.start - 1) == b'1' && slash.end == divisor.span.start {
-            let span = Span::new(slash.start - 1, divisor.span.end);
+        let before = self.slice(0, slash.start);
+        let exponent = ["^1", "^-1"].into_iter().find(|power| before.ends_with(power));
+        if let Some(power) = exponent.filter(|_| slash.end == divisor.span.start) {
+            let span = Span::new(slash.start + 1 - power.len() as u32, divisor.span.end);
             let (message, help) =
-                ("the exponent is only the 1", "put the whole exponent in brackets");
+                ("the exponent ends before the `/`", "put the whole exponent in brackets");
             self.suspect(OtherMeaning, span, message, help, Fix::NOTHING.wrap(span, "(", ")"));
         }
     }

@@ -63,9 +63,21 @@ impl Parser<'_> {
                 span,
                 message,
                 "write `:=` to assign, or `==` to compare",
-                Fix::NOTHING.replace(span, ":="),
+                self.assigning(span),
             );
         }
+    }
+
+    /// Turns `sign` into `:=`, and so the further ones of `x = y = 0`.
+    fn assigning(&self, sign: Span) -> Fix {
+        const LONGEST_CHAIN: usize = 16;
+        let next = |sign: &Span| {
+            let name = self.lexer.token_at(sign.end);
+            Some(self.after(name).span)
+                .filter(|next| name.kind == TokenKind::Name && self.text(*next) == "=")
+        };
+        let signs = core::iter::successors(Some(sign), next).take(LONGEST_CHAIN);
+        signs.fold(Fix::NOTHING, |fix, sign| fix.replace(sign, ":="))
     }
 
     fn has_variable(&self, text: &str) -> bool {
