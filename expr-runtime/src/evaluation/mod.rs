@@ -168,14 +168,14 @@ impl<'a, T: Number> Evaluation<'a, T> {
     /// Makes the evaluation fail soon after the token is cancelled.
     #[inline]
     pub fn cancel_on(mut self, token: &'a CancelToken) -> Self {
-        self.interrupt.token = Some(token);
+        self.interrupt.watch(token);
         self
     }
 
     /// Makes the evaluation fail soon after this time.
     #[cfg(feature = "std")]
     pub fn deadline(mut self, deadline: std::time::Instant) -> Self {
-        self.interrupt.deadline = Some(deadline);
+        self.interrupt.end_at(deadline);
         self
     }
 

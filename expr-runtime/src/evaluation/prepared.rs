@@ -77,9 +77,9 @@ impl<'a, T: Number> Prepared<'a, T> {
     /// If the formula's tables have no such scalar.
     #[inline]
     pub fn set(&mut self, key: impl SymbolKey, value: T) -> Result<(), SymbolError> {
-        match self.input(&key, Type::Scalar) {
-            Some(input) => self.0.loans().space.scalars[input] = value,
-            None => self.set_unused(key.key(), value)?,
+        match (self.input(&key, Type::Scalar), &mut self.0.loans) {
+            (Some(input), Some(loans)) => loans.space.scalars[input] = value,
+            _ => self.set_unused(key.key(), value)?,
         }
         Ok(())
     }
@@ -140,9 +140,10 @@ impl<'a, T: Number> Prepared<'a, T> {
     #[inline]
     fn input(&self, key: &impl SymbolKey, wanted: Type) -> Option<usize> {
         let program = &self.0.compiled.program;
-        let handle = key.key().ok().or_else(|| Some(program.binding(key)?.handle))?;
-        let (kind, input) = program.directory.find(handle)?;
-        (kind == wanted).then_some(input)
+        match (key.key(), wanted) {
+            (Ok(handle), Type::Scalar) => program.directory.find(handle),
+            _ => program.binding(key).filter(|it| it.kind == wanted).map(|it| it.input as usize),
+        }
     }
 
     /// A variable of the formula's tables, or a scalar that one of them gained after compiling.

@@ -128,7 +128,7 @@ impl Relation {
 }
 
 /// A node that is more than arithmetic. The last slot has the number of its vector or string, or for
-/// a jump where it goes.
+/// a jump where it goes. A jump that is not taken runs at most as many nodes as the slot before says.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effect {
     Jump,

@@ -51,7 +51,8 @@ fn jump_if<T: Number>(
 ) -> T {
     let skip = node.slots[3] as usize;
     if !is_taken {
-        go_on(rest, frame, machine, stack)
+        // The routine may end with these, without a node to say so.
+        go_on(&rest[..rest.len().min(node.slots[2] as usize)], frame, machine, stack)
     } else if skip < rest.len() {
         go_on(&rest[skip..], frame, machine, stack)
     } else {

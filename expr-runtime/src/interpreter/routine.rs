@@ -143,32 +143,20 @@ impl<T: Number> Draft<T> {
 
     pub(super) fn into_routine(self, frame_len: usize) -> Routine<T> {
         let Self { mut nodes, mut exits, details, cuts } = self;
+        return_early(&mut nodes, &cuts);
         let len = nodes.len();
         let end_of = |at: usize| *cuts.get(cuts.partition_point(|cut| *cut <= at)).unwrap_or(&len);
-        let effect = |node: &Node<T, Action>| {
-            if let Head::Effect(it) = node.action.head { Some(it) } else { None }
-        };
         let mut is_bare = true;
-        for at in 0..len {
-            let (Some(own), to) = (effect(&nodes[at]), nodes[at].slots[3] as usize) else {
-                continue;
-            };
-            is_bare &= matches!(own, Effect::Jump | Effect::Branch(..) | Effect::Return);
-            let jumps = matches!(
-                own,
-                Effect::Jump | Effect::Branch(..) | Effect::HasText { jumps: true, .. }
+        for (at, node) in nodes.iter_mut().enumerate() {
+            is_bare &= matches!(
+                effect(node),
+                None | Some(Effect::Jump | Effect::Branch(..) | Effect::Return)
             );
-            if !jumps || nodes[at].exit != 0 {
-                continue;
-            }
-            if own == Effect::Jump && effect(&nodes[to]) == Some(Effect::Return) {
-                nodes[at] = nodes[to].clone();
-                continue;
-            }
-            nodes[at].slots[3] = (to - at - 1) as u32;
+            let Some(to) = destination(node) else { continue };
+            node.slots[3] = (to - at - 1) as u32;
             if to >= end_of(at) {
                 exits.push(Exit::new(Reason::Jump, to, Span::default()));
-                nodes[at].exit = exits.len() as u32;
+                node.exit = exits.len() as u32;
             }
         }
         exits.iter_mut().for_each(|exit| exit.to.end = end_of(exit.to.start));
@@ -188,6 +176,53 @@ impl<T: Number> Draft<T> {
             is_bare: is_bare && exits.is_empty(),
             exits,
         }
+    }
+}
+
+fn effect<T>(node: &Node<T, Action>) -> Option<Effect> {
+    if let Head::Effect(effect) = node.action.head { Some(effect) } else { None }
+}
+
+/// Where a node of a draft may jump to, other than by an exit.
+fn destination<T>(node: &Node<T, Action>) -> Option<usize> {
+    let jumps = matches!(
+        effect(node),
+        Some(Effect::Jump | Effect::Branch(..) | Effect::HasText { jumps: true, .. })
+    );
+    (jumps && node.exit == 0).then_some(node.slots[3] as usize)
+}
+
+/// Turns a jump to a return into a return. One that follows the node with its value is left out, or
+/// is never reached, since nodes give the top of the stack when they run out.
+fn return_early<T: Number>(nodes: &mut Vec<Node<T, Action>>, cuts: &[usize]) {
+    for at in (0..nodes.len()).rev() {
+        let to = destination(&nodes[at]).filter(|_| effect(&nodes[at]) == Some(Effect::Jump));
+        if let Some(to) = to.filter(|to| effect(&nodes[*to]) == Some(Effect::Return)) {
+            nodes[at] = nodes[to].clone();
+        }
+    }
+    let is_redundant = |nodes: &[Node<T, Action>]| match nodes {
+        [.., value, end] => {
+            effect(end) == Some(Effect::Return)
+                && end.slots[0] != NO_SLOT
+                && value.target == end.slots[0]
+                && effect(value).is_none()
+        }
+        _ => false,
+    };
+    let mut last_landing = cuts.last().copied().unwrap_or(0);
+    for at in 0..nodes.len() {
+        let Some(to) = destination(&nodes[at]) else { continue };
+        last_landing = last_landing.max(to);
+        let skipped = &nodes[at + 1..to];
+        if is_redundant(skipped)
+            && skipped[..skipped.len() - 1].iter().all(|it| effect(it).is_none())
+        {
+            nodes[at].slots[2] = skipped.len() as u32 - 1;
+        }
+    }
+    if is_redundant(nodes) && last_landing + 1 < nodes.len() {
+        nodes.pop();
     }
 }
 

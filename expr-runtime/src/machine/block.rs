@@ -2,7 +2,7 @@
 
 use expr_core::Number;
 use expr_core::eval::vector::{PARTIALS, Reduction};
-use expr_core::number::{Binary, Cost, Specialise, Unary};
+use expr_core::number::{Binary, Cost, Precision, Specialise, Unary};
 
 use crate::simd::exact::{self, Block};
 
@@ -92,21 +92,50 @@ pub(super) fn accumulate<T: Number>(
     len: usize,
 ) {
     match (block, reduction) {
-        (Block::Each(elements), Reduction::Sum) => in_groups(Reduction::Sum, partials, elements),
-        (Block::Each(elements), Reduction::Min) => in_groups(Reduction::Min, partials, elements),
-        (Block::Each(elements), Reduction::Max) => in_groups(Reduction::Max, partials, elements),
+        (Block::Each(elements), Reduction::Sum) => in_groups(partials, elements, |a, b| a + b),
+        (Block::Each(elements), Reduction::Min) if has_no_nan(elements) => {
+            in_groups(partials, elements, |a, b| if b.real_part() < a.real_part() { b } else { a })
+        }
+        (Block::Each(elements), Reduction::Max) if has_no_nan(elements) => {
+            in_groups(partials, elements, |a, b| if b.real_part() > a.real_part() { b } else { a })
+        }
         (block, _) => reduction.accumulate(partials, len, |at| block.get(at)),
     }
 }
 
-/// [`Reduction::accumulate`], in a shape that becomes vector instructions.
+/// Without a NaN, `min` and `max` are one instruction.
 #[inline(always)]
-fn in_groups<T: Number>(reduction: Reduction, partials: &mut [T; PARTIALS], elements: &[T]) {
+fn has_no_nan<T: Number>(elements: &[T]) -> bool {
+    #[allow(clippy::eq_op, reason = "a NaN differs from itself")]
+    let is_number = |all: bool, element: &T| all & (element == element);
+    T::PRECISION != Precision::Custom && elements.iter().fold(true, is_number)
+}
+
+/// [`Reduction::accumulate`], in a shape that becomes vector instructions.
+#[inline(never)]
+fn in_groups<T: Number>(partials: &mut [T; PARTIALS], elements: &[T], combine: impl Fn(T, T) -> T) {
+    let add = |partials: &mut [T; PARTIALS], elements: &[T]| {
+        for (partial, element) in partials.iter_mut().zip(elements) {
+            *partial = combine(partial.clone(), element.clone());
+        }
+    };
     let (groups, rest) = elements.as_chunks::<PARTIALS>();
-    let mut local = partials.clone();
-    for group in groups {
-        reduction.accumulate(&mut local, PARTIALS, |at| group[at].clone());
+    groups.iter().for_each(|group| add(partials, group));
+    add(partials, rest);
+}
+
+/// As [`Reduction::finish`], after `len` elements.
+#[inline(always)]
+pub(super) fn finish<T: Number>(reduction: Reduction, partials: [T; PARTIALS], len: usize) -> T {
+    match reduction {
+        // The other partial sums are zero, and the first is not -0.
+        Reduction::Sum if len < PARTIALS => {
+            let [first, rest @ ..] = partials;
+            rest.into_iter().take(len - 1).fold(first, |sum, partial| sum + partial)
+        }
+        Reduction::Sum => Reduction::Sum.finish(partials),
+        Reduction::Min => Reduction::Min.finish(partials),
+        Reduction::Max => Reduction::Max.finish(partials),
+        _ => reduction.finish(partials),
     }
-    *partials = local;
-    reduction.accumulate(partials, rest.len(), |at| rest[at].clone());
 }

@@ -9,19 +9,28 @@ use crate::host::{CancelToken, Limits};
 /// What can stop an evaluation besides its limits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Interrupt<'a> {
-    pub(crate) token: Option<&'a CancelToken>,
+    token: Option<&'a CancelToken>,
     #[cfg(feature = "std")]
-    pub(crate) deadline: Option<std::time::Instant>,
+    deadline: Option<std::time::Instant>,
+    /// Whether it has either.
+    is_set: bool,
 }
 
-impl Interrupt<'_> {
+impl<'a> Interrupt<'a> {
+    #[inline]
+    pub(crate) fn watch(&mut self, token: &'a CancelToken) {
+        (self.token, self.is_set) = (Some(token), true);
+    }
+
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn end_at(&mut self, deadline: std::time::Instant) {
+        (self.deadline, self.is_set) = (Some(deadline), true);
+    }
+
     #[inline]
     pub(crate) fn is_set(&self) -> bool {
-        #[cfg(feature = "std")]
-        if self.deadline.is_some() {
-            return true;
-        }
-        self.token.is_some()
+        self.is_set
     }
 
     #[inline]

@@ -33,7 +33,7 @@ impl<T> Drop for Written<'_, '_, '_, T> {
 }
 
 impl<T: Number> Machine<'_, '_, T> {
-    #[inline]
+    #[inline(never)]
     pub(super) fn call_host(
         &mut self,
         function: &Function,

@@ -9,7 +9,7 @@ use expr_core::eval::vector::{self, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
 use expr_core::number::ops;
 
-use super::block::{BinaryLoop, UnaryLoop, accumulate, map};
+use super::block::{BinaryLoop, UnaryLoop, accumulate, finish, map};
 use super::{Machine, Memory};
 use crate::program::{KernelPlan, Source, Step};
 use crate::simd::exact::Block;
@@ -119,15 +119,8 @@ impl<T: Number> Machine<'_, '_, T> {
             let partials = partials.get_or_insert_with(|| reduction.start(|| block.get(0)));
             accumulate(reduction, partials, block, window.positions.len());
         })?;
-        Ok(match partials {
-            // The other partial sums are zero, and the first is not -0.
-            Some(partials) if reduction == Reduction::Sum => {
-                let [first, rest @ ..] = partials;
-                rest.into_iter().take(len - 1).fold(first, |sum, partial| sum + partial)
-            }
-            Some(partials) => reduction.finish(partials),
-            None => T::from_f64(reduction.identity()),
-        })
+        Ok(partials
+            .map_or_else(|| T::from_f64(reduction.identity()), |it| finish(reduction, it, len)))
     }
 
     #[inline(always)]

@@ -73,6 +73,7 @@ fn wrong_count(given: usize, room: usize) -> EvalError {
 }
 
 impl<T: Number> Machine<'_, '_, T> {
+    #[inline(never)]
     pub(super) fn hand_over(
         &mut self,
         function: &Function,

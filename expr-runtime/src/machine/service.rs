@@ -52,10 +52,12 @@ impl<T: Number> Machine<'_, '_, T> {
         outcome.map_err(|error| program.locate(error, Site { unit, span: call.span }))
     }
 
+    #[inline(never)]
     fn declare(&mut self, place: Place, size: &T) -> Result<(), EvalError> {
         self.memory.resize(place, vector::size(size).map_err(EvalError::new)?)
     }
 
+    #[inline(never)]
     fn swap_vectors(&mut self, a: Place, b: Place) -> Result<(), EvalError> {
         let len = self.memory.vector(a).len().min(self.memory.vector(b).len());
         self.budget.charge(len as u64)?;
@@ -65,6 +67,7 @@ impl<T: Number> Machine<'_, '_, T> {
         Ok(())
     }
 
+    #[inline(never)]
     fn routine(
         &mut self,
         routine: Routine,
@@ -92,6 +95,7 @@ impl<T: Number> Machine<'_, '_, T> {
         outcome.map_err(EvalError::new)
     }
 
+    #[inline(never)]
     fn string_op(
         &mut self,
         function: &Function,

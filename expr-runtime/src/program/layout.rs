@@ -36,33 +36,33 @@ impl Home {
     }
 }
 
-/// Finds a variable's input by its handle, without a search.
+/// Finds a scalar's input by its handle, without a search. An entry is a serial number, or 0.
 #[derive(Default)]
-pub(crate) struct Directory(Vec<Option<(usize, Type, u32)>>);
+pub(crate) struct Directory(Vec<(usize, usize)>);
 
 impl Directory {
     fn new(bindings: &[Binding]) -> Self {
-        let mut listed = vec![None; (2 * bindings.len()).next_power_of_two()];
+        let mut listed = vec![(0, 0); (2 * bindings.len()).next_power_of_two()];
         let mask = listed.len() - 1;
-        for binding in bindings {
+        for binding in bindings.iter().filter(|binding| binding.kind == Type::Scalar) {
             let mut at = binding.handle.serial & mask;
-            while listed[at].is_some() {
+            while listed[at].0 != 0 {
                 at = (at + 1) & mask;
             }
-            listed[at] = Some((binding.handle.serial, binding.kind, binding.input));
+            listed[at] = (binding.handle.serial, binding.input as usize);
         }
         Self(listed)
     }
 
     #[inline]
-    pub(crate) fn find(&self, handle: Handle) -> Option<(Type, usize)> {
+    pub(crate) fn find(&self, handle: Handle) -> Option<usize> {
         let mut at = handle.serial;
         loop {
-            let (serial, kind, input) = (*self.0.get(at & self.0.len().wrapping_sub(1))?)?;
-            if serial == handle.serial {
-                return Some((kind, input as usize));
+            match *self.0.get(at & self.0.len().wrapping_sub(1))? {
+                (serial, input) if serial == handle.serial => return Some(input),
+                (0, _) => return None,
+                _ => at = at.wrapping_add(1),
             }
-            at += 1;
         }
     }
 }
