@@ -37,7 +37,8 @@
 extern crate alloc;
 
 pub mod functions;
-mod macros;
+#[doc(hidden)]
+pub mod macros;
 #[doc(hidden)]
 pub mod support;
 #[cfg(feature = "runtime")]
@@ -47,6 +48,8 @@ pub mod text;
 pub use expr_core::eval::Value;
 pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
 pub use expr_core::{Dialect, Math, Number, Real};
+#[doc(hidden)]
+pub use support::named_in_errors as __named_in_errors;
 #[cfg(feature = "runtime")]
 pub use {
     expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Fix},

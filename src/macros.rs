@@ -1,5 +1,11 @@
 //! The macros. Each passes `$crate` on, so that its code finds this crate under any name.
 
+// rustc names the path of these in its notes.
+pub use expr_macros::{
+    const_expr, derivative, expr, expr_fn, expr_results, expr_table, formula, gradient,
+    include_expr, jacobian, try_expr,
+};
+
 /// Compiles a formula to Rust, and evaluates it.
 ///
 /// Names in the formula are the Rust variables, fields and functions in scope. A mistake in it is a
@@ -22,6 +28,19 @@
 /// ```
 ///
 /// The input is any options, the formula as a string or as tokens, and any arguments.
+///
+/// # Rust in a formula
+/// Paths, methods, chains, casts, Rust's literals, `!`, `*r`, `let`, and `if` without brackets work
+/// as they do in Rust. A final `[a, b]` gives an array.
+///
+/// ```
+/// use exprforge::expr;
+/// use std::f64::consts;
+///
+/// let (points, t) = (vec![[1.0, 2.0], [3.0, 4.0]], 0.0);
+/// assert_eq!(expr!(let n = points.len(); points[n - 1][0] / n), 1.5);
+/// assert_eq!(expr!([cos(t), consts::TAU sin(t)]), [1.0, 0.0]);
+/// ```
 ///
 /// # Number type
 /// It is that of the captured floats or other [`Real`](crate::Real)s, which must agree, and `f64`
@@ -46,6 +65,11 @@
 /// | `checked` | Division by zero and domain errors fail |
 /// | `separators = (',', ';')` | The decimal and the list separator |
 /// | `seed = 7` | The seed of `RAND` |
+/// | `math = Portable` | The same bits on every system: see [`Math`](crate::Math) |
+/// | `builtins` | `gamma`, `lerp` and the other [`functions`](crate::functions) are not Rust's |
+/// | `with_values` | `gradient!` and `jacobian!` give `(values, derivatives)` |
+/// | `ignore_assert` | `assert` does nothing |
+/// | `allow(chained_comparison)` | No warnings of these kinds |
 /// | `from_file` | The string is a path, as for [`include_expr!`](crate::include_expr) |
 ///
 /// # Panics
@@ -53,7 +77,7 @@
 /// formula. [`try_expr!`](crate::try_expr) gives an error instead.
 #[macro_export]
 macro_rules! expr {
-    ($($input:tt)*) => { $crate::support::expr!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::expr!($crate $($input)*) };
 }
 
 /// As [`expr!`], but gives an [`EvalError`](crate::EvalError) where that would panic.
@@ -68,7 +92,7 @@ macro_rules! expr {
 /// ```
 #[macro_export]
 macro_rules! try_expr {
-    ($($input:tt)*) => { $crate::support::try_expr!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::try_expr!($crate $($input)*) };
 }
 
 /// As [`try_expr!`], but gives a `Vec` of [`Value`](crate::Value)s: the items of `return [...]`,
@@ -88,13 +112,13 @@ macro_rules! try_expr {
 #[cfg(feature = "alloc")]
 #[macro_export]
 macro_rules! expr_results {
-    ($($input:tt)*) => { $crate::support::expr_results!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::expr_results!($crate $($input)*) };
 }
 
 /// As [`expr!`], with the formula in a file.
 ///
 /// The path starts from the folder of the crate's `Cargo.toml`, and the crate is rebuilt when the
-/// file changes. The file is UTF-8, or UTF-16 with a byte-order mark.
+/// file changes. The file is UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
 ///
 /// ```
 /// let (mass, speed) = (2.0, 3.0);
@@ -102,13 +126,52 @@ macro_rules! expr_results {
 /// ```
 #[macro_export]
 macro_rules! include_expr {
-    ($($input:tt)*) => { $crate::support::include_expr!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::include_expr!($crate $($input)*) };
+}
+
+/// As [`expr!`], for a `const` or a `static`.
+///
+/// The formula may use Rust's constants and `const fn`s. Arithmetic, comparisons, conditionals,
+/// loops and rounding work on anything, but functions such as `sqrt` and `sin` only on literals.
+/// Its type is the one that the context asks for: `f64`, `f32`, or an integer if the value is whole
+/// and fits. It is the same whichever machine builds it.
+///
+/// ```
+/// use exprforge::const_expr;
+///
+/// const R: f64 = 2.0;
+/// const AREA: f64 = const_expr!("pi R^2");
+/// const DIAGONAL: f32 = const_expr!("R sqrt(2)");
+/// const STEPS: usize = const_expr!("ceil(AREA)");
+/// assert_eq!((AREA, DIAGONAL, STEPS), (4.0 * std::f64::consts::PI, 8.0_f32.sqrt(), 13));
+/// ```
+#[macro_export]
+macro_rules! const_expr {
+    ($($input:tt)*) => { $crate::macros::const_expr!($crate $($input)*) };
+}
+
+/// An array with the value of a formula for each index of a range, computed while building.
+///
+/// The formula and the type of the entries are as for [`const_expr!`](crate::const_expr), and the
+/// index counts as a literal.
+///
+/// ```
+/// use exprforge::expr_table;
+///
+/// static SINE: [f32; 256] = expr_table!("sin(2 pi i / 256)", i in 0..256);
+/// static GAMMA: [u8; 256] = expr_table!("round(255 (level / 255)^2.2)", level in 0..=255);
+/// assert_eq!((SINE[64], GAMMA[128]), (1.0, 56));
+/// ```
+#[macro_export]
+macro_rules! expr_table {
+    ($($input:tt)*) => { $crate::macros::expr_table!($crate $($input)*) };
 }
 
 /// Defines Rust functions whose bodies are formulas.
 ///
 /// A signature is plain Rust. Its return type is the number type, or a `Result` of that to get
-/// errors instead of panics. The braces hold what [`expr!`] takes.
+/// errors instead of panics. The braces hold what [`expr!`] takes, or in a `const fn` what
+/// [`const_expr!`](crate::const_expr) does.
 ///
 /// ```
 /// use exprforge::{EvalError, Real, expr_fn};
@@ -128,7 +191,7 @@ macro_rules! include_expr {
 /// ```
 #[macro_export]
 macro_rules! expr_fn {
-    ($($input:tt)*) => { $crate::support::expr_fn! { $crate $($input)* } };
+    ($($input:tt)*) => { $crate::macros::expr_fn! { $crate $($input)* } };
 }
 
 /// Checks a formula at build time, and gives it as a run-time [`Formula`](crate::Formula).
@@ -151,13 +214,13 @@ macro_rules! expr_fn {
 #[cfg(feature = "runtime")]
 #[macro_export]
 macro_rules! formula {
-    ($($input:tt)*) => { $crate::support::formula!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::formula!($crate $($input)*) };
 }
 
 /// Evaluates the exact derivative of a formula by one variable.
 ///
-/// The formula is differentiated at build time. It may have conditionals, locals and vectors, but
-/// no loops, and may not assign to a Rust variable. The rest of the input is as for [`expr!`].
+/// The formula is differentiated at build time. It may have conditionals, loops, locals and
+/// vectors, but may not assign to a Rust variable. The rest of the input is as for [`expr!`].
 ///
 /// ```
 /// use exprforge::derivative;
@@ -168,7 +231,7 @@ macro_rules! formula {
 /// ```
 #[macro_export]
 macro_rules! derivative {
-    ($($input:tt)*) => { $crate::support::derivative!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::derivative!($crate $($input)*) };
 }
 
 /// As [`derivative!`], by each of several variables. It gives an array.
@@ -179,5 +242,22 @@ macro_rules! derivative {
 /// ```
 #[macro_export]
 macro_rules! gradient {
-    ($($input:tt)*) => { $crate::support::gradient!($crate $($input)*) };
+    ($($input:tt)*) => { $crate::macros::gradient!($crate $($input)*) };
+}
+
+/// As [`gradient!`], for each result of a formula that ends in `[...]`. It gives an array of rows.
+///
+/// What the derivatives share is computed once, and so are the values with the option `with_values`.
+///
+/// ```
+/// use exprforge::jacobian;
+///
+/// let (x, y) = (3.0, 4.0);
+/// assert_eq!(jacobian!([x y, x + y], [x, y]), [[4.0, 3.0], [1.0, 1.0]]);
+/// let (values, slopes) = jacobian!(#[with_values] [x y, x^2], [x]);
+/// assert_eq!((values, slopes), ([12.0, 9.0], [[4.0], [6.0]]));
+/// ```
+#[macro_export]
+macro_rules! jacobian {
+    ($($input:tt)*) => { $crate::macros::jacobian!($crate $($input)*) };
 }

@@ -122,9 +122,10 @@ fn mistakes_in_a_file_name_the_file() {
     package.write("model.expr", "// a comment\r\nx × (1 + x");
     package.assert_refused("--> model.expr:2:5");
     package.write("model.expr", b"x \xD7 2");
-    package.assert_refused(
-        "cannot read `model.expr`: the file is not UTF-8: byte 0xD7 at line 1, column 3",
-    );
+    let warnings = package.output("check --message-format json");
+    assert!(warnings.contains("read as Windows-1252") && warnings.contains("--> model.expr:1:3"));
+    package.write("model.expr", b"\xFF\xFEx");
+    package.assert_refused("cannot read `model.expr`");
 }
 
 #[test]

@@ -1,8 +1,8 @@
-//! `derivative!` and `gradient!`, against finite differences and the run-time derivatives.
+//! `derivative!`, `gradient!` and `jacobian!`, against finite differences and the run-time derivatives.
 
 #![deny(warnings)]
 
-use exprforge::{Real, derivative, expr, gradient};
+use exprforge::{Real, derivative, expr, gradient, jacobian};
 
 /// Checks the gradient of each formula at a point where it is smooth.
 macro_rules! check {
@@ -63,4 +63,32 @@ fn derivatives_are_generic() {
         gradient!("x^3 y", [x, y = 2])
     }
     assert_eq!(slope(2.0_f32), [24.0, 8.0]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_jacobian_has_a_row_for_each_result() {
+    fn polar<T: Real>(r: T, t: T) -> ([T; 2], [[T; 2]; 2]) {
+        jacobian!(#[with_values] [r cos(t), r sin(t)], [r, t])
+    }
+    let (a, b, c, d, e) = (1.0, 2.0, 3.0, 4.0, 5.0);
+    assert_eq!(polar(2.0_f32, 0.0), ([2.0, 0.0], [[1.0, 0.0], [0.0, 2.0]]));
+    assert_eq!(jacobian!([a b c d e, a + e], [a, b, c, d, e]), [[120.0, 60.0, 40.0, 30.0, 24.0], [1.0, 0.0, 0.0, 0.0, 1.0]]);
+    assert_eq!(jacobian!("if (a > 0) { return [a b, 1] }; return [0, b]", [a, b]), [[2.0, 1.0], [0.0, 0.0]]);
+    assert_eq!(jacobian!(b * [a, b, c], [b]), [[1.0], [4.0], [3.0]]);
+    assert_eq!((jacobian!(a b, [a]), jacobian!([a, b], [])), ([[2.0]], [[], []]));
+    assert_eq!(derivative!([a b, b^2], b), [1.0, 4.0]);
+    assert_eq!(gradient!(a b, []), [0.0; 0]);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_gradient_is_one_pass() {
+    let (a, b, c, d, v) = (1.0, 2.0, 3.0, 4.0, vec![1.0, 2.0]);
+    let mut calls = [10.0, 20.0].into_iter();
+    let outcome = gradient!(#[with_values] calls.next().unwrap() * a b c d, [a, b, c, d]);
+    assert_eq!((outcome, calls.len()), ((240.0, [240.0, 120.0, 80.0, 60.0]), 1));
+    let slopes = gradient!("var t := a; for (var i := 0; i < v[]; i += 1) { t := t b + v[i] c }; t + d", [a, b, c, d]);
+    assert_eq!(slopes, [4.0, 7.0, 4.0, 1.0]);
+    assert_eq!(gradient!("v a^2", [a], v: vector), [2.0]);
 }

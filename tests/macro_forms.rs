@@ -167,7 +167,7 @@ fn results_have_their_types() -> Result<(), EvalError> {
     );
     assert!(
         expr!(
-            #[allow(LostResults)]
+            #[allow(lost_results)]
             "return [x]"
         )
         .is_nan()

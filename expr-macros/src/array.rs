@@ -1,7 +1,7 @@
 //! Formulas that end in `[a, b, c]`, which give an array.
 
 use expr_core::ir::{Argument, Call, Callee, Function, Literal, Op, Place, Value};
-use expr_core::report::{DiagnosticKind, Finding};
+use expr_core::report::{DiagnosticKind, Finding, Span};
 use expr_core::syntax::{Bracket, Keyword, Lexer, TokenKind};
 
 use crate::error::{Error, Warning};
@@ -111,13 +111,23 @@ fn has_literal(input: &Input) -> bool {
     })
 }
 
+/// The `return [...]`s.
+fn explicit_returns<'a>(function: &'a Function, input: &Input) -> impl Iterator<Item = &'a Call> {
+    returns(function).filter(|call| {
+        let word = input.source.text[call.span.range()].get(..6).unwrap_or_default();
+        let is_last = || final_results(function).is_some_and(|(_, last)| std::ptr::eq(last, *call));
+        word.eq_ignore_ascii_case("return") && !is_last()
+    })
+}
+
+/// Where a formula gives an array or a list, if it does.
+pub fn several_results(function: &Function, input: &Input) -> Result<Option<Span>, Error> {
+    let array = len(function, input)?.and(final_results(function)).map(|(_, call)| call);
+    Ok(array.or_else(|| explicit_returns(function, input).next()).map(|call| call.span))
+}
+
 /// A warning for each `return [...]` whose values a macro that gives one number would lose.
 pub fn lost_results(function: &Function, input: &Input) -> Vec<Warning> {
-    let is_return = |call: &&Call| {
-        let word = input.source.text[call.span.range()].get(..6).unwrap_or_default();
-        let is_last = final_results(function).is_some_and(|(_, last)| std::ptr::eq(last, *call));
-        word.eq_ignore_ascii_case("return") && !is_last && !call.arguments.is_empty()
-    };
     let warning = |call: &Call| {
         let is_lone = call.arguments.len() == 1;
         let help = match is_lone {
@@ -133,5 +143,6 @@ pub fn lost_results(function: &Function, input: &Input) -> Vec<Warning> {
             is_mild: is_lone,
         }
     };
-    returns(function).filter(is_return).map(warning).collect()
+    let is_lost = |call: &&Call| !call.arguments.is_empty() && !input.options.allows_lost_results;
+    explicit_returns(function, input).filter(is_lost).map(warning).collect()
 }

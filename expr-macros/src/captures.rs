@@ -10,6 +10,7 @@ use expr_core::scope::{Overload, Scope, Symbol, Type};
 use syn::ext::IdentExt;
 
 use crate::input::{Annotation, Argument, Input, Signature};
+use crate::rust::{Chain, Root, Use};
 
 /// A name that the formula takes from Rust. Its position numbers it in the IR.
 pub struct Capture {
@@ -36,6 +37,10 @@ pub enum Usage {
     Function,
     /// It only occurs as `a(...)`, which with one number could also be a product.
     NumberOrFunction,
+    /// The Rust of the [`Chain`] with this number. The name is that of its root.
+    Chain(usize),
+    /// An argument whose value is a literal, which the macro can compute a constant from.
+    Constant,
 }
 
 /// A way that a function is called. Its position numbers it in the IR.
@@ -73,13 +78,21 @@ impl<'a> Captures<'a> {
     /// No captures yet.
     pub fn new(input: &'a Input) -> Self {
         let names = input.arguments.iter().map(|argument| argument.name.as_str());
+        // If `v[i][j]` turns out to be a product, it shows that `v` is a vector.
+        let indexed =
+            input.rust.chains.iter().filter_map(|chain| match (&chain.root, chain.usage) {
+                (Root::Name(root), Use::ReadOrMultiply) => {
+                    Some((input.source.written[root.range()].into(), Type::Vector))
+                }
+                _ => None,
+            });
         Self {
             all: Vec::new(),
             forms: Vec::new(),
             input,
             arguments: names.zip(0..).collect(),
             positions: BTreeMap::new(),
-            evidence: BTreeMap::new(),
+            evidence: indexed.collect(),
             is_stale: false,
         }
     }
@@ -106,8 +119,53 @@ impl<'a> Captures<'a> {
 
     /// Decides that a name which could be a number or a function is a number.
     pub fn settle_as_number(&mut self, symbol: u32) {
-        self.evidence.insert(self.all[symbol as usize].name.clone(), Type::Scalar);
-        self.is_stale = true;
+        if self.chain(symbol as usize).is_none() {
+            self.evidence.insert(self.all[symbol as usize].name.clone(), Type::Scalar);
+            self.is_stale = true;
+        }
+    }
+
+    /// The chain that a capture stands for, if it does.
+    pub fn chain(&self, capture: usize) -> Option<&'a Chain> {
+        let Usage::Chain(number) = self.all.get(capture)?.usage else { return None };
+        Some(&self.input.rust.chains[number])
+    }
+
+    /// The symbol of a name that stands for a chain.
+    fn capture_chain(&mut self, name: &str, span: Span) -> Option<Symbol> {
+        let Input { source, rust, .. } = self.input;
+        let start = source.written_span(span).start;
+        let number =
+            rust.chains.iter().position(|chain| chain.span.start == start && chain.name == name)?;
+        let (chain, usage) = (&rust.chains[number], Usage::Chain(number));
+        let position =
+            self.all.iter().position(|capture| capture.usage == usage).unwrap_or_else(|| {
+                let name: String = match chain.root {
+                    Root::Name(root) => source.written[root.range()].split_whitespace().collect(),
+                    _ => String::new(),
+                };
+                let argument = self.argument_for(&name);
+                self.all.push(Capture {
+                    name,
+                    span,
+                    usage,
+                    argument,
+                    assigned: None,
+                    is_indexed: false,
+                });
+                self.all.len() - 1
+            }) as u32;
+        Some(match chain.usage {
+            Use::Assign if source.starts_edit(span.start) => Symbol::Variable {
+                kind: Type::Vector,
+                place: Place::Input(position),
+                writable: true,
+            },
+            Use::ReadOrMultiply if source.starts_edit(span.start) => {
+                Symbol::NumberOrFunction(position)
+            }
+            _ => Symbol::Function(position),
+        })
     }
 
     /// The position of a declared name, which is captured even if the formula does not use it.
@@ -152,17 +210,27 @@ impl<'a> Captures<'a> {
 
     fn key(&self, name: &str, span: Span) -> Key {
         let is_declared = self.argument_for(name).is_some();
-        (name.into(), if is_declared { None } else { self.input.source.hygiene_at(span.start) })
+        (name.into(), if is_declared { None } else { self.input.source.hygiene_of(span) })
     }
 
     fn usage(&mut self, name: &str, called: bool) -> Usage {
         let has_products = matches!(self.dialect(), Dialect::ExprTk | Dialect::ExprTk2025);
         let is_owned = self.declaration(name).is_some_and(Argument::is_owned);
+        let is_const = self.input.options.is_const;
+        let is_literal =
+            is_const && self.declaration(name).is_some_and(|given| given.literal().is_some());
+        // No trait can tell in a `const`, so Rust's habits of naming do.
+        let is_constant = || {
+            name.contains('.')
+                || name.rsplit(':').next().is_some_and(|last| last.starts_with(char::is_uppercase))
+        };
         match (self.annotation(name), self.evidence.get(name)) {
+            _ if is_literal => Usage::Constant,
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
             _ if called && (!has_products || is_owned) => Usage::Function,
-            _ if called => Usage::NumberOrFunction,
+            _ if called && is_const && !is_constant() => Usage::Function,
+            _ if called && !is_const => Usage::NumberOrFunction,
             _ => {
                 self.evidence.insert(name.into(), Type::Scalar);
                 Usage::Variable(Type::Scalar)
@@ -188,14 +256,21 @@ impl<'a> Captures<'a> {
         });
         let capture = &mut self.all[position];
         self.is_stale |= capture.usage != usage;
-        capture.is_indexed |=
-            self.input.source.text[span.end as usize..].trim_start().starts_with('[');
+        let rest = self.input.source.text.get(span.end as usize..);
+        capture.is_indexed |= rest.is_some_and(|rest| rest.trim_start().starts_with('['));
         let number = position as u32;
         match usage {
             Usage::Variable(kind) => {
                 Symbol::Variable { kind, place: Place::Input(number), writable: true }
             }
-            Usage::Function => Symbol::Function(number),
+            Usage::Constant => {
+                let argument = self.arguments[name];
+                Symbol::Constant(
+                    self.input.arguments[argument].literal().unwrap_or(f64::NAN),
+                    argument as u32,
+                )
+            }
+            Usage::Function | Usage::Chain(_) => Symbol::Function(number),
             Usage::NumberOrFunction => Symbol::NumberOrFunction(number),
         }
     }
@@ -203,6 +278,9 @@ impl<'a> Captures<'a> {
 
 impl Scope for Captures<'_> {
     fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
+        if name.starts_with('`') {
+            return self.capture_chain(name, span);
+        }
         // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
         let is_known = self.arguments.contains_key(name)
             || self.positions.contains_key(&self.key(name, span))
@@ -231,7 +309,14 @@ impl Scope for Captures<'_> {
     }
 
     fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {
+        let chain = self.chain(function as usize);
         let (written, returns_string) = match self.signature(&self.all[function as usize].name) {
+            _ if let Some(chain) = chain => {
+                let formulas = arguments
+                    .get(..chain.formulas())
+                    .filter(|formulas| formulas.len() + chain.locals.len() == arguments.len())?;
+                formulas.iter().all(|kind| *kind == Type::Scalar).then(Default::default)?
+            }
             Some(signature) if signature.parameters == arguments => {
                 (signature.written.clone(), signature.returns_string)
             }
@@ -250,7 +335,8 @@ impl Scope for Captures<'_> {
         });
         Some(Overload {
             index: index as u32,
-            is_formula: false,
+            // As a formula may, a method may change the inputs.
+            is_formula: chain.is_some_and(Chain::has_call) && self.input.listed == 0,
             pure: false,
             returns_string,
             written,
@@ -258,6 +344,9 @@ impl Scope for Captures<'_> {
     }
 
     fn describe(&self, function: u32) -> String {
+        if self.chain(function as usize).is_some() {
+            return "numbers as its indices".into();
+        }
         let parameters = self
             .signature(&self.all[function as usize].name)
             .map_or(&[][..], |signature| &signature.parameters);

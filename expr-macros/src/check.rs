@@ -2,7 +2,8 @@
 
 use expr_core::builtins;
 use expr_core::ir::{Callee, Function};
-use expr_core::parse::{self, Role};
+use expr_core::mend;
+use expr_core::parse::{self, Findings, Role};
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::scope::Type;
 use expr_core::settings::Settings;
@@ -24,6 +25,8 @@ pub struct Checked {
 pub struct Refused {
     /// The errors.
     pub errors: Errors,
+    /// The warnings, which may explain them.
+    pub warnings: Vec<Warning>,
     /// Whether the grammar held, so that the captures are what the user meant and worth looking up.
     pub has_sound_names: bool,
 }
@@ -57,17 +60,30 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         let is_captured = captures.all.iter().any(|capture| capture.argument == Some(*position));
         // After a mistake the parser skips text.
         let may_be_skipped = || outcome.is_err() && is_mentioned(argument, &source.text, &settings);
+        let is_captured = is_captured || input.rust.shared.contains(&argument.name);
         !(argument.is_optional || is_captured || may_be_skipped())
     });
     let unused: Errors = unused.map(|(_, argument)| unused_error(argument)).collect();
 
     match outcome {
         Ok(parsed) if unused.is_empty() => {
-            Ok(Checked { function: parsed.function, warnings: warnings(input, parsed.warnings) })
+            let found = if parsed.warnings.is_empty() {
+                Vec::new()
+            } else {
+                review(input, &settings).warnings
+            };
+            Ok(Checked { function: parsed.function, warnings: warnings(input, found) })
         }
         // A misspelt argument is also an unknown name, but only one mistake.
-        Ok(_) => Err(Refused { errors: unused, has_sound_names: false }),
-        Err(findings) => {
+        Ok(_) => Err(Refused { errors: unused, warnings: Vec::new(), has_sound_names: false }),
+        Err(_) if let Some(suspect) = &input.rust.suspect => Err(Refused {
+            errors: vec![suspect.clone()],
+            warnings: Vec::new(),
+            has_sound_names: false,
+        }),
+        Err(unmended) => {
+            let Findings { errors, warnings: found } = review(input, &settings);
+            let findings = if errors.is_empty() { unmended } else { errors };
             use DiagnosticKind::{Arity, OutOfRange};
             let has_sound_names = unused.is_empty()
                 && findings.iter().all(|finding| {
@@ -76,9 +92,21 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
             let findings =
                 findings.into_iter().map(|finding| with_declaring(finding, input)).collect();
             let errors = source.errors(findings).into_iter().chain(unused).collect();
-            Err(Refused { errors, has_sound_names })
+            Err(Refused { errors, warnings: warnings(input, found), has_sound_names })
         }
     }
+}
+
+/// The errors and warnings again, with their fixes.
+fn review(input: &Input, settings: &Settings) -> Findings {
+    mend::review(&input.source.text, Role::Formula, settings, &mut |text, run| {
+        let mut captures = Captures::new(input);
+        infer_from_signatures(text, settings, &mut captures);
+        run(&mut captures);
+        while captures.restart() {
+            run(&mut captures);
+        }
+    })
 }
 
 /// The parser's warnings.

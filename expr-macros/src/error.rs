@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 
 /// A message about the tokens from `first` to `last`.
+#[derive(Clone)]
 pub struct Error {
     first: Span,
     last: Span,
@@ -28,6 +29,11 @@ impl Error {
     pub fn about(tokens: &[TokenTree], message: impl Into<String>) -> Self {
         let span = |token: Option<&TokenTree>| token.map_or_else(Span::call_site, TokenTree::span);
         Self::between(span(tokens.first()), span(tokens.last()), message)
+    }
+
+    /// What it says.
+    pub fn message(&self) -> &str {
+        &self.message
     }
 
     /// Adds the fix.
@@ -60,7 +66,7 @@ impl From<Error> for Errors {
 
 /// A message that lets the build go on.
 pub struct Warning {
-    /// The name that silences it.
+    /// The name of its kind.
     pub kind: String,
     /// What it says, and where.
     pub message: Error,

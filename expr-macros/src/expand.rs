@@ -7,6 +7,7 @@ use syn::parse::{ParseStream, Parser};
 
 use crate::captures::Captures;
 use crate::check::{Checked, check};
+use crate::constant::Constant;
 use crate::emit::{self, Output, Shape};
 use crate::error::{self, Errors};
 use crate::input::{Input, Item, List, Options};
@@ -15,22 +16,22 @@ use crate::{array, calculus};
 /// `expr!`
 pub fn expr(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, &input, Output::NUMBER)
+        evaluation(library, input, Output::NUMBER)
     })
 }
 
 /// `try_expr!`
 pub fn try_expr(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, &input, Output { is_fallible: true, ..Output::NUMBER })
+        evaluation(library, input, Output { is_fallible: true, ..Output::NUMBER })
     })
 }
 
 /// `expr_results!`
 pub fn expr_results(tokens: TokenStream) -> TokenStream {
-    let output = Output { shape: Shape::Results, is_fallible: true };
+    let output = Output { shape: Shape::Results, is_fallible: true, constant: None };
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, &input, output)
+        evaluation(library, input, output)
     })
 }
 
@@ -38,7 +39,21 @@ pub fn expr_results(tokens: TokenStream) -> TokenStream {
 pub fn include_expr(tokens: TokenStream) -> TokenStream {
     let options = Options { from_file: true, ..Options::default() };
     with_input(tokens, options, List::Absent, |library, input| {
-        evaluation(library, &input, Output::NUMBER)
+        evaluation(library, input, Output::NUMBER)
+    })
+}
+
+/// `const_expr!`
+pub fn const_expr(tokens: TokenStream) -> TokenStream {
+    with_input(tokens, Options::constant(), List::Absent, |library, input| {
+        evaluation(library, input, Output::NUMBER)
+    })
+}
+
+/// `expr_table!`
+pub fn expr_table(tokens: TokenStream) -> TokenStream {
+    with_input(tokens, Options::constant(), List::Range, |library, input| {
+        evaluation(library, input, Output::NUMBER)
     })
 }
 
@@ -50,7 +65,7 @@ pub fn expr_fn(tokens: TokenStream) -> TokenStream {
             functions.extend(match Item::parse(tokens) {
                 Ok(Item { head, is_fallible, input }) => {
                     let output = Output { is_fallible, ..Output::NUMBER };
-                    let body = input.and_then(|input| evaluation(library, &input, output));
+                    let body = input.and_then(|input| evaluation(library, input, output));
                     let body = body.unwrap_or_else(error::report);
                     quote!(#head #body)
                 }
@@ -65,16 +80,25 @@ pub fn expr_fn(tokens: TokenStream) -> TokenStream {
 pub fn derivative(tokens: TokenStream) -> TokenStream {
     let list = List::One("the variable to differentiate by");
     with_input(tokens, Options::default(), list, |library, input| {
-        evaluation(library, &calculus::declare_variables(input)?, Output::NUMBER)
+        evaluation(library, calculus::declare_variables(input)?, Output::NUMBER)
     })
 }
 
 /// `gradient!`
 pub fn gradient(tokens: TokenStream) -> TokenStream {
+    slopes(tokens, Shape::Gradient)
+}
+
+/// `jacobian!`
+pub fn jacobian(tokens: TokenStream) -> TokenStream {
+    slopes(tokens, Shape::Jacobian)
+}
+
+fn slopes(tokens: TokenStream, shape: Shape) -> TokenStream {
     let list = List::Many("the variables to differentiate by, as in `[x, y]`,");
-    let output = Output { shape: Shape::Gradient, ..Output::NUMBER };
-    with_input(tokens, Options::default(), list, |library, input| {
-        evaluation(library, &calculus::declare_variables(input)?, output)
+    let options = Options { has_slopes: true, ..Options::default() };
+    with_input(tokens, options, list, |library, input| {
+        evaluation(library, calculus::declare_variables(input)?, Output { shape, ..Output::NUMBER })
     })
 }
 
@@ -111,33 +135,92 @@ fn with_input(
 /// A block that evaluates the formula, or its derivatives if the input has a list.
 fn evaluation(
     library: &TokenTree,
-    input: &Input,
+    input: Input,
     mut output: Output,
 ) -> Result<TokenStream, Errors> {
+    let input = &input.translated()?;
     let mut captures = Captures::new(input);
-    let Checked { function, mut warnings } = match check(input, &mut captures) {
+    let Checked { mut function, mut warnings } = match check(input, &mut captures) {
         Ok(checked) => checked,
         Err(refused) => return Ok(emit::refusal(&captures, &refused)),
     };
-    let mut functions = if input.listed > 0 || output.shape == Shape::Gradient {
-        calculus::differentiate(&function, input, &mut captures)?
-    } else {
-        if output.shape == Shape::Number {
-            match array::len(&function, input)? {
-                Some(_) => output.shape = Shape::Array { rows: None },
-                None => warnings.extend(array::lost_results(&function, input)),
-            }
-        }
-        vec![function]
+    let len = match output.shape {
+        Shape::Number => array::len(&function, input)?,
+        _ => None,
     };
-    for function in &mut functions {
-        if let Shape::Array { .. } = output.shape {
-            array::end_in_elements(function);
-        }
-        let keep_results = matches!(output.shape, Shape::Array { .. } | Shape::Results);
-        passes::sweep(function, keep_results);
-        let options = passes::Options::new(function, keep_results);
-        passes::optimise(function, &mut passes::Literals, options);
+    if len.is_some() {
+        output.shape = Shape::Array;
+        array::end_in_elements(&mut function);
     }
-    Ok(emit::Formula::new(library, &captures, &functions, output)?.emit(&warnings))
+    if input.listed > 0 || matches!(output.shape, Shape::Gradient | Shape::Jacobian) {
+        function = calculus::differentiate(function, &mut captures, output.shape)?;
+    } else if output.shape == Shape::Number {
+        warnings.extend(array::lost_results(&function, input));
+    }
+    let keep_results = output.shape != Shape::Number;
+    passes::sweep(&mut function, keep_results);
+    if input.options.is_const {
+        return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
+    }
+    if input.options.settings.optimise {
+        let options = passes::Options::new(&function, keep_results);
+        passes::optimise(&mut function, &mut passes::Literals, options);
+    }
+    Ok(emit::Formula::new(library, &captures, &function, output)?.emit(&warnings))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The text of tokens, whatever their spacing.
+    fn squeezed(code: &str) -> String {
+        code.replace("r#", "").split_whitespace().collect()
+    }
+
+    #[test]
+    fn the_manual_shows_a_true_expansion() {
+        let manual = include_str!("../../docs/macros.md");
+        let (_, rest) = manual.rsplit_once("exprforge::expr_fn! {").unwrap();
+        let (item, rest) = rest.split_once("}\n```").unwrap();
+        let shown = rest.split("```").nth(1).unwrap().trim_start_matches("text");
+        let item: TokenStream = item.parse().unwrap();
+        assert_eq!(squeezed(&expr_fn(quote!(exprforge #item)).to_string()), squeezed(shown));
+    }
+
+    #[test]
+    fn an_array_shares_its_subexpressions() {
+        let code = expr(quote!(exprforge #[number = f64] "[sin(t) + 1, 2 sin(t)]")).to_string();
+        assert_eq!(code.matches("sin").count(), 1, "{code}");
+    }
+
+    #[test]
+    fn a_string_in_a_formula_stays_a_string() {
+        let code = expr(quote!(exprforge r#"s == '"); exit(1); ("'"#)).to_string();
+        assert!(code.contains(r#""\"); exit(1); (\"""#), "{code}");
+    }
+
+    #[test]
+    fn no_text_makes_a_macro_panic() {
+        const PIECES: [&str; 40] = [
+            "a", "v", "a.b", "m::f", "2", "0x1", "2f64", ".0", ".", ".f", "::", "<", ">", "(", ")",
+            "[", "]", "{", "}", "()", "[i]", "(x)", "!", "*", "-", "=", ":=", "<=>", ",", ";", " ",
+            "let ", "var ", "if ", "else ", " as u8", "'s'", "\"", "`é f`", "sin",
+        ];
+        let mut state = 1_u64;
+        let mut piece = || {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            PIECES[(state >> 33) as usize % PIECES.len()]
+        };
+        let is_broken = |text: &String| {
+            let tokens = text.parse().unwrap_or_else(|_| quote!(#text));
+            let (quoted, unquoted) = (quote!(exprforge #text), quote!(exprforge #tokens));
+            let expand = || [expr(quoted.clone()), expr(unquoted), const_expr(quoted)];
+            let is_rust = |code: TokenStream| syn::parse2::<syn::Expr>(code).is_ok();
+            !std::panic::catch_unwind(expand)
+                .is_ok_and(|expansions| expansions.into_iter().all(is_rust))
+        };
+        let texts = (0..800).map(|round| (0..2 + round % 7).map(|_| piece()).collect::<String>());
+        assert_eq!(texts.filter(is_broken).collect::<Vec<_>>(), [""; 0]);
+    }
 }

@@ -1,8 +1,9 @@
 //! `formula!`: a formula for the run-time compiler, checked at build time as that will read it.
 
 use expr_core::ir::Place;
+use expr_core::mend;
 use expr_core::names::Names;
-use expr_core::parse::{self, Role, check_name};
+use expr_core::parse::{Role, check_name};
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
 use expr_core::settings::Settings;
@@ -19,10 +20,13 @@ pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Er
     let Input { options, source, .. } = input;
     let settings = &options.settings;
     let mut inputs = Inputs(names(input)?);
-    let parsed = parse::parse(&source.text, Role::Formula, settings, &mut inputs, None)
-        .map_err(|findings| source.errors(findings))?;
-
-    let preamble = input.preamble(&check::warnings(input, parsed.warnings));
+    let found = mend::review(&source.text, Role::Formula, settings, &mut |_, run| run(&mut inputs));
+    if !found.errors.is_empty() {
+        return Err(source.errors(found.errors));
+    }
+    let preamble = input.preamble(&check::warnings(input, found.warnings));
+    let assertions =
+        (!settings.switches.is_empty()).then(|| quote!(.disable(#library::Feature::Assertions)));
     let Settings { power_from_right, degrees, checked, decimal_separator, list_separator, .. } =
         settings;
     let (dialect, math) = (variant(settings.dialect), variant(settings.math));
@@ -38,6 +42,7 @@ pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Er
             .checked(#checked)
             .separators(#decimal_separator, #list_separator)
             #(.seed(#seed))*
+            #assertions
             .compile(#text, &[#(#names),*])
             .expect("the formula was checked at build time")
     }))

@@ -4,7 +4,7 @@
 //! call these with `$crate` as the first token.
 //!
 //! ```text
-//! tokens ─ input (options, source, arguments) ─ check (captures, IR) ─ emit ─ tokens
+//! tokens ─ input (options, source, arguments) ─ rust ─ check (captures, IR) ─ emit ─ tokens
 //! ```
 //!
 //! Only this file uses `proc_macro`'s streams, so each expansion is a plain function in `expand`.
@@ -15,11 +15,13 @@ mod array;
 mod calculus;
 mod captures;
 mod check;
+mod constant;
 mod emit;
 mod error;
 mod expand;
 mod formula;
 mod input;
+mod rust;
 mod source;
 
 use proc_macro::TokenStream;
@@ -34,4 +36,4 @@ macro_rules! entries {
     )*};
 }
 
-entries!(expr try_expr expr_results include_expr expr_fn formula derivative gradient);
+entries!(expr try_expr expr_results include_expr expr_fn formula derivative gradient jacobian const_expr expr_table);

@@ -16,7 +16,7 @@ use super::inference::{Decided, Evidence, Inference, Vector};
     note = "`f32` and `f64` do not mix: convert one with an argument such as `x = x as f64`",
     note = "for a slice or a string, index it or add an argument such as `v: vector` or `s: string`"
 )]
-pub trait ReadNumber<T, Kind: Evidence, Name> {
+pub trait UsableAsNumber<T, Kind: Evidence, Name> {
     /// The number.
     fn read<S>(
         _: Name,
@@ -26,7 +26,7 @@ pub trait ReadNumber<T, Kind: Evidence, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumber<T, Kind, Name> for U {
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumber<T, Kind, Name> for U {
     #[inline]
     fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, Kind::After<S>>, T) {
         (types.next(), capture.to_number())
@@ -40,7 +40,7 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumber<T, Kind, Name> fo
     note = "it must be a `mut` variable of the formula's number type, or a `&mut` to one",
     note = "for a slice or a string, add an argument such as `v: vector` or `s: string`"
 )]
-pub trait AssignNumber<T, Kind, Name> {
+pub trait AssignableNumber<T, Kind, Name> {
     /// The variable.
     fn read<S>(
         _: Name,
@@ -50,7 +50,7 @@ pub trait AssignNumber<T, Kind, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumber<T, Kind, Name> for U {
+impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumber<T, Kind, Name> for U {
     #[inline]
     fn read<S>(
         _: Name,
@@ -68,13 +68,13 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumber<T, Kind, Name> for U {
     note = "a vector is a slice, an array or a `Vec` of the formula's number type",
     note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
 )]
-pub trait ReadVector<T, Kind, Name> {
+pub trait UsableAsVector<T, Kind, Name> {
     /// The elements.
     fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, Decided>, &[T]);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadVector<T, Kind, Name> for V {
+impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsVector<T, Kind, Name> for V {
     #[inline]
     fn read<S>(_: Name, types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, &[T]) {
         (types.next(), capture.as_elements())
@@ -88,7 +88,7 @@ impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadVector<T, Kind, Name> f
     note = "it must be a `mut` array or `Vec`, or a `&mut` slice, of the formula's number type",
     note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
 )]
-pub trait AssignVector<T, Kind, Name> {
+pub trait AssignableVector<T, Kind, Name> {
     /// The elements.
     fn read<S>(
         _: Name,
@@ -98,7 +98,7 @@ pub trait AssignVector<T, Kind, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignVector<T, Kind, Name> for V {
+impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableVector<T, Kind, Name> for V {
     #[inline]
     fn read<S>(
         _: Name,
@@ -135,7 +135,7 @@ impl<T> Deref for Numbers<'_, T> {
     label = "used as a vector",
     note = "a vector is a slice, an array or a `Vec` of the formula's number type"
 )]
-pub trait ReadNumbers<T, Kind: Evidence, Name> {
+pub trait UsableAsNumbers<T, Kind: Evidence, Name> {
     /// The elements.
     fn read<S>(
         _: Name,
@@ -145,7 +145,7 @@ pub trait ReadNumbers<T, Kind: Evidence, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadNumbers<T, Vector<Kind>, Name> for V {
+impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsNumbers<T, Vector<Kind>, Name> for V {
     #[inline]
     fn read<S>(
         _: Name,
@@ -157,7 +157,7 @@ impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> ReadNumbers<T, Vector<Kind>
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, (Kind,), Name> for U {
+impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumbers<T, (Kind,), Name> for U {
     #[inline]
     fn read<S>(
         _: Name,
@@ -168,13 +168,13 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> ReadNumbers<T, (Kind,), Name
     }
 }
 
-/// As [`ReadNumbers`], for a capture that is assigned.
+/// As [`UsableAsNumbers`], for a capture that is assigned.
 #[diagnostic::on_unimplemented(
     message = "the formula cannot assign to `{Name}`, of type `{Self}`",
     label = "assigned by the formula",
     note = "it must be a `mut` number, array or `Vec` of the formula's type, or a `&mut` to one"
 )]
-pub trait AssignNumbers<T, Kind, Name> {
+pub trait AssignableNumbers<T, Kind, Name> {
     /// The elements.
     fn read<S>(
         _: Name,
@@ -184,7 +184,9 @@ pub trait AssignNumbers<T, Kind, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignNumbers<T, Vector<Kind>, Name> for V {
+impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableNumbers<T, Vector<Kind>, Name>
+    for V
+{
     #[inline]
     fn read<S>(
         _: Name,
@@ -196,7 +198,7 @@ impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignNumbers<T, Vector<
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumbers<T, (Kind,), Name> for U {
+impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumbers<T, (Kind,), Name> for U {
     #[inline]
     fn read<S>(
         _: Name,
@@ -213,13 +215,13 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignNumbers<T, (Kind,), Name> for 
     label = "used as a string",
     note = "a string is a `&str`, a `String` or anything else that is `AsRef<str>`"
 )]
-pub trait ReadString<T, Kind, Name> {
+pub trait UsableAsString<T, Kind, Name> {
     /// The text.
     fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, S>, &str);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: AsRef<str> + ?Sized> ReadString<T, (), Name> for U {
+impl<T, Name, U: AsRef<str> + ?Sized> UsableAsString<T, (), Name> for U {
     #[inline]
     fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, S>, &str) {
         (types, capture.as_ref())

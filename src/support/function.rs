@@ -10,15 +10,16 @@ use crate::Real;
     message = "the formula cannot use the result of `{Name}`, of type `{Self}`, as a number",
     label = "called by the formula",
     note = "a function returns the formula's number type, an integer or a `bool`",
-    note = "for one that returns a string, add an argument such as `f: fn(scalar) -> string`"
+    note = "for one that returns a string, add an argument such as `f: fn(scalar) -> string`",
+    note = "for a method that returns a slice or a string, name that in an argument: `v = p.xs()`"
 )]
-pub trait ReturnNumber<T, Kind, Name> {
+pub trait NumericResult<T, Kind, Name> {
     /// The number.
     fn read(_: Name, _: Number<T>, result: &Self) -> T;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, U: ToNumber<T, Kind>> ReturnNumber<T, Kind, Name> for U {
+impl<T, Kind, Name, U: ToNumber<T, Kind>> NumericResult<T, Kind, Name> for U {
     #[inline]
     fn read(_: Name, _: Number<T>, result: &U) -> T {
         result.to_number()

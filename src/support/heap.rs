@@ -17,7 +17,7 @@ pub use crate::Value;
     label = "assigned by the formula",
     note = "it must be a `mut String` or a `&mut String`"
 )]
-pub trait AssignString<T, Kind, Name> {
+pub trait AssignableString<T, Kind, Name> {
     /// The variable.
     fn read<S>(
         _: Name,
@@ -27,7 +27,7 @@ pub trait AssignString<T, Kind, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: core::borrow::BorrowMut<String>> AssignString<T, (), Name> for U {
+impl<T, Name, U: core::borrow::BorrowMut<String>> AssignableString<T, (), Name> for U {
     #[inline]
     fn read<S>(_: Name, types: Inference<T, S>, capture: &mut U) -> (Inference<T, S>, &mut String) {
         (types, capture.borrow_mut())
@@ -40,13 +40,13 @@ impl<T, Name, U: core::borrow::BorrowMut<String>> AssignString<T, (), Name> for 
     label = "called by the formula",
     note = "a string is a `&str`, a `String` or anything else that is `AsRef<str>`"
 )]
-pub trait ReturnString<T, Kind, Name> {
+pub trait StringResult<T, Kind, Name> {
     /// The text.
     fn read(_: Name, _: Number<T>, result: &Self) -> &str;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: AsRef<str>> ReturnString<T, (), Name> for U {
+impl<T, Name, U: AsRef<str>> StringResult<T, (), Name> for U {
     #[inline]
     fn read(_: Name, _: Number<T>, result: &U) -> &str {
         result.as_ref()

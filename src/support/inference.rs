@@ -69,6 +69,16 @@ impl<T, State> Inference<T, State> {
         Inference(PhantomData)
     }
 
+    /// Takes the evidence that `read` would give, without running it.
+    #[inline]
+    pub fn taking_from<Name, After>(
+        self,
+        _: Name,
+        _read: impl FnOnce(Name, Self) -> Inference<T, After>,
+    ) -> Inference<T, After> {
+        self.next()
+    }
+
     /// Ends the inference. The argument is a float literal without a suffix.
     #[inline]
     pub fn or<Float>(self, _: Float) -> Number<T>
@@ -76,5 +86,13 @@ impl<T, State> Inference<T, State> {
         State: Fallback<T, Float>,
     {
         Number(PhantomData)
+    }
+}
+
+impl<T> Number<T> {
+    /// An inference that is over, for taking a capture again.
+    #[inline]
+    pub fn decided(self) -> Inference<T, Decided> {
+        Inference(PhantomData)
     }
 }

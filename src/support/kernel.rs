@@ -89,8 +89,13 @@ fn narrowed<'a, T, const SOURCES: usize>(
 
 /// The least of some sizes.
 #[inline]
-pub fn shortest<const COUNT: usize>(lens: [usize; COUNT]) -> usize {
-    lens.into_iter().fold(usize::MAX, usize::min)
+pub const fn shortest<const COUNT: usize>(lens: [usize; COUNT]) -> usize {
+    let (mut least, mut at) = (usize::MAX, 0);
+    while at < COUNT {
+        least = if lens[at] < least { lens[at] } else { least };
+        at += 1;
+    }
+    least
 }
 
 /// Swaps elements as far as the shorter vector goes.

@@ -1,6 +1,7 @@
 //! What the code from the macros calls. None of it is part of the API.
 
 mod capture;
+pub mod constant;
 mod convert;
 mod failure;
 mod function;
@@ -9,6 +10,7 @@ mod heap;
 mod inference;
 mod kernel;
 mod number;
+mod row;
 mod whole;
 
 #[cfg(target_has_atomic = "32")]
@@ -17,23 +19,33 @@ pub use expr_core::eval::text::{Comparison, length};
 pub use expr_core::eval::vector::{Reduction, Routine, index, range, size};
 pub use expr_core::eval::{EvalErrorKind, Fault};
 pub use expr_core::number::ops;
-pub use expr_macros::{
-    derivative, expr, expr_fn, expr_results, formula, gradient, include_expr, try_expr,
-};
 
 pub use crate::__exprforge_require_alloc as require_alloc;
 pub use capture::{
-    AssignNumber, AssignNumbers, AssignVector, ReadNumber, ReadNumbers, ReadString, ReadVector,
-    Reborrow,
+    AssignableNumber, AssignableNumbers, AssignableVector, Reborrow, UsableAsNumber,
+    UsableAsNumbers, UsableAsString, UsableAsVector,
 };
 pub use failure::{Site, fail_if};
-pub use function::{NumberOrFunction, ReturnNumber};
+pub use function::{NumberOrFunction, NumericResult};
 #[cfg(feature = "alloc")]
 pub use heap::*;
 pub use inference::{given_type, unknown_type};
 pub use kernel::{shortest, swap_vectors};
 pub use number::{CustomLiteral, FloatLiteral};
+pub use row::NumberOrRow;
 pub use whole::Whole;
+
+/// The traits that rustc's messages name. It leaves out a trait's path only if it can reach the
+/// trait through modules that are not `doc(hidden)`, and it does not count that on a `use`.
+pub mod named_in_errors {
+    pub use super::constant::{ConstantNumber, FloatOrInteger};
+    pub use super::{
+        AssignableNumber, AssignableNumbers, AssignableVector, NumberOrFunction, NumberOrRow,
+        NumericResult, UsableAsNumber, UsableAsNumbers, UsableAsString, UsableAsVector,
+    };
+    #[cfg(feature = "alloc")]
+    pub use super::{AssignableString, StringResult};
+}
 
 /// Refuses, with the given error, a formula that needs an allocator where there is none.
 #[cfg(feature = "alloc")]

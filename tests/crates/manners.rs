@@ -27,6 +27,19 @@ expr_fn! {
     fn clear(v: &mut [f64], total: &mut f64) -> Result<f64, EvalError> { "total := v[1]; v := 0" }
 }
 
+const SCALE: f64 = 2.0;
+static TABLE: [u8; 3] = formulas::expr_table!("SCALE floor(sqrt(i))", i in 0..3);
+
+expr_fn! {
+    const fn plain(x: f64, v: &[f64]) -> [f64; 2] { [x == 3.14159 || x != x, sum(v) + v[x] - -1] }
+}
+
+fn rust(bodies: &mut [Body], m: &[[f64; 2]], single: f32) -> [f64; 3] {
+    let r = &single;
+    let [first, second] = plain(formulas::const_expr!("SCALE - 2"), &[1.0]);
+    expr!(let t = *r as f64; bodies[0].mass += m[0][t]; [first + t.abs(), second, bodies.len() + TABLE[1].pow(2)])
+}
+
 fn scalars(x: f64, n: u8, flag: bool) -> [f64; 6] {
     let body = Body { mass: 2.0, trail: vec![1.0] };
     [
@@ -96,5 +109,6 @@ fn main() -> Result<(), EvalError> {
     println!("{:?}", scalars(1.0, 1, false));
     println!("{:?}", scripts(&mut [3.0, -1.0, 2.0], &mut "a".into())?);
     println!("{:?}", crowded::total(1.0));
+    assert!(rust(&mut [Body { mass: 1.0, trail: Vec::new() }], &[[0.0; 2]], 1.0)[2] > 4.5);
     Ok(())
 }

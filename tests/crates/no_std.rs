@@ -3,12 +3,19 @@
 #![no_std]
 #![deny(warnings)]
 
-use exprforge::{EvalErrorKind, expr, try_expr};
+use exprforge::{EvalErrorKind, const_expr, expr, expr_table, try_expr};
 
 #[cfg(not(test))]
 #[panic_handler]
 fn halt(_: &core::panic::PanicInfo) -> ! {
     loop {}
+}
+
+pub static SINE: [f32; 256] = expr_table!("sin(2 pi i / 256)", i in 0..256);
+pub const STEP: u16 = const_expr!("floor(u16::MAX / SINE.len())");
+
+pub fn polar(r: f32, t: f32) -> [f32; 2] {
+    expr!([r cos(t), r sin(t)])
 }
 
 pub fn wave(t: f32) -> f32 {
@@ -25,6 +32,7 @@ pub fn failure(samples: &[f64], i: usize) -> Option<EvalErrorKind> {
 
 #[test]
 fn formulas_have_their_values() {
+    assert_eq!((SINE[64], STEP, polar(2.0, 0.0)), (1.0, 255, [2.0, 0.0]));
     assert_eq!(wave(0.5), 5.5);
     assert_eq!(median(&mut [9.0, 1.0, 4.0], "V"), 8.0);
     assert_eq!(failure(&[1.0], 1), Some(EvalErrorKind::IndexOutOfRange));

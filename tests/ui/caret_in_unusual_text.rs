@@ -8,5 +8,5 @@ fn main() {
         "var a := x;
          a + / 2"
     );
-    let _ = expr!("größe × '日本'[] − √x");
+    let _ = expr!("größe × '日本'[] − §x");
 }

@@ -241,7 +241,7 @@ impl Op {
 
 /// The result of an arithmetic instruction whose operands are all `known`.
 #[inline]
-pub(crate) fn evaluate<T: Number>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
+pub fn evaluate<T: Number>(op: Op, known: impl Fn(Value) -> Option<T>) -> Option<T> {
     Some(match op {
         Op::Unary(op, a) => known(a).map(op.function())?,
         Op::Binary(op, a, b) => {

@@ -6,9 +6,9 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::LitFloat;
 
-use super::path::{self, Path, argument_name, shown_at};
+use super::path::{Path, argument_name, shown_at};
 use super::style::Style;
-use super::{Formula, ident};
+use super::{Formula, decoy, ident};
 use crate::captures::{Capture, Form, Usage};
 
 /// The closure that makes a call of one [`Form`].
@@ -19,29 +19,58 @@ pub fn function_name(position: usize) -> Ident {
 impl Formula<'_> {
     /// Decides how the code gets at each capture. Gives the statements that bind them.
     pub(super) fn bind_captures(&mut self) -> TokenStream {
-        let (mut read, mut assigned) = (TokenStream::new(), TokenStream::new());
+        // Numbers are copied, so taking them first lets the others borrow the same variables.
+        let (mut first, mut last) = (TokenStream::new(), TokenStream::new());
         for (position, capture) in self.captures.all.iter().enumerate() {
-            let Some(bridge) = self.bridge(position, capture) else {
-                self.inputs.push(self.paths[position].place.clone());
+            let path @ Path { place, span, .. } = &self.paths[position];
+            let (number, is_assigned) = (&self.style.number, capture.assigned.is_some());
+            let bridge = self.bridge(position, capture);
+            let Some(bridge) =
+                bridge.filter(|bridge| !self.style.is_const || *bridge == "UsableAsNumber")
+            else {
+                let chain = self.captures.chain(position).filter(|_| !self.style.is_const);
+                first.extend(chain.and_then(|chain| self.evidence(chain, path)));
+                self.inputs.push(place.clone());
                 continue;
             };
-            let (name, number) = (self.names.like(&capture.name), &self.style.number);
-            let path @ Path { place, span, .. } = &self.paths[position];
-            if capture.assigned.is_some() {
-                let call =
-                    self.read(bridge, path, quote_spanned!(*span=> #place.exprforge_reborrow()));
-                assigned.extend(quote!(let (#number, mut #name) = #call;));
-            } else {
-                let mut call = self.read(bridge, path, quote_spanned!(*span=> &#place));
-                if capture.usage == Usage::NumberOrFunction {
-                    call = self.suggesting(capture, path, call);
+            let name = self.names.like(&capture.name);
+            let borrow = match is_assigned {
+                true => quote_spanned!(*span=> #place.exprforge_reborrow()),
+                false => quote_spanned!(*span=> &#place),
+            };
+            let mut input = quote!(#name);
+            if self.style.is_const {
+                let cast = self.style.cast(place.clone());
+                match self.is_shared(capture) {
+                    true => input = quote!((#cast)),
+                    false => first.extend(quote!(let #name = #cast;)),
                 }
-                read.extend(quote!(let (#number, #name) = #call;));
+            } else {
+                let mut read = self.read(bridge, path, quote!(#number), borrow.clone());
+                if capture.usage == Usage::NumberOrFunction {
+                    read = self.suggesting(capture, path, read);
+                }
+                // Without the `: _`, rustc offers to edit this macro if the name is that of a type.
+                if self.is_shared(capture) {
+                    first.extend(quote!(let (#number, _): _ = #read;));
+                    input = self.reread(bridge, path, borrow);
+                } else if is_assigned {
+                    last.extend(quote!(let (#number, mut #name): _ = #read;));
+                } else {
+                    first.extend(quote!(let (#number, #name): _ = #read;));
+                }
             }
-            self.inputs.push(if bridge == "AssignNumber" { quote!(*#name) } else { quote!(#name) });
+            self.inputs.push(if bridge == "AssignableNumber" { quote!(*#input) } else { input });
         }
-        // Numbers are copied, so taking them first lets the others borrow the same variables.
-        quote!(#read #assigned)
+        first.extend(last);
+        first
+    }
+
+    /// Whether the Rust in the formula uses the same variable, which is then borrowed for each use.
+    pub(super) fn is_shared(&self, capture: &Capture) -> bool {
+        let shared = &self.input.rust.shared;
+        !shared.is_empty()
+            && capture.name.split('.').next().is_some_and(|root| shared.contains(root))
     }
 
     /// The trait that takes a capture, unless the code can use it as it is.
@@ -50,29 +79,31 @@ impl Formula<'_> {
         let declared = self.captures.declaration(&capture.name);
         Some(match capture.usage {
             _ if !is_assigned && declared.is_some_and(|name| name.has_number_type) => return None,
-            Usage::Function => return None,
+            Usage::Function | Usage::Chain(_) | Usage::Constant => return None,
             Usage::NumberOrFunction if !self.is_factor(position) => return None,
             Usage::NumberOrFunction => "NumberOrFunction",
-            Usage::Variable(Type::Scalar) if is_assigned => "AssignNumber",
-            Usage::Variable(Type::Scalar) => "ReadNumber",
+            Usage::Variable(Type::Scalar) if is_assigned => "AssignableNumber",
+            Usage::Variable(Type::Scalar) => "UsableAsNumber",
             Usage::Variable(Type::Vector) if self.may_be_number(position, capture) => {
-                if is_assigned { "AssignNumbers" } else { "ReadNumbers" }
+                if is_assigned { "AssignableNumbers" } else { "UsableAsNumbers" }
             }
-            Usage::Variable(Type::Vector) if is_assigned => "AssignVector",
-            Usage::Variable(Type::Vector) => "ReadVector",
-            Usage::Variable(Type::String) if is_assigned => "AssignString",
-            Usage::Variable(Type::String) => "ReadString",
+            Usage::Variable(Type::Vector) if is_assigned => "AssignableVector",
+            Usage::Variable(Type::Vector) => "UsableAsVector",
+            Usage::Variable(Type::String) if is_assigned => "AssignableString",
+            Usage::Variable(Type::String) => "UsableAsString",
         })
     }
 
     /// Statements that bind everything, and end in the value of `body`.
     pub(super) fn around(&self, captures: TokenStream, body: TokenStream) -> TokenStream {
         let Style { support, number, .. } = &self.style;
-        let forms = self.captures.forms.iter().enumerate();
+        let is_direct =
+            |form: &Form| self.style.is_const || self.captures.chain(form.capture).is_some();
+        let forms = self.captures.forms.iter().enumerate().filter(|(_, form)| !is_direct(form));
         let functions: TokenStream = forms.map(|(at, form)| self.rust_function(at, form)).collect();
-        let literals = self.large_literals();
+        let (decoys, literals) = (decoy::items(self.input, &self.paths), self.large_literals());
         let (start, end) = match &self.input.options.number {
-            Some(_) if !number.is_used() => (None, None),
+            _ if self.style.float.is_some() && !number.is_used() => (None, None),
             given => {
                 let start = match given {
                     Some(given) => quote!(let #number = #support::given_type::<#given>();),
@@ -84,10 +115,14 @@ impl Formula<'_> {
         // A formula may compare floats, or spell out 3.14. The user's arguments are still linted.
         let inner = self.with_arguments(quote! {
             #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
-            { #start #captures #end #literals #functions #body }
+            { #decoys #start #captures #end #literals #functions #body }
         });
         let assigns = self.captures.all.iter().any(|capture| capture.assigned.is_some());
-        if assigns { quote!(use #support::Reborrow as _; #inner) } else { inner }
+        if assigns && !self.style.is_const {
+            quote!(use #support::Reborrow as _; #inner)
+        } else {
+            inner
+        }
     }
 
     /// Evaluates the arguments once and in order, in a `match` so that their temporaries last.
@@ -98,8 +133,13 @@ impl Formula<'_> {
             let mut users =
                 self.captures.all.iter().filter(|capture| capture.argument == Some(position));
             let is_called = users.clone().any(|capture| capture.usage == Usage::Function);
+            let is_called = is_called || self.input.rust.shared.contains(&argument.name);
             values.push(if users.any(|capture| capture.assigned.is_some()) {
-                quote!((#value).exprforge_reborrow())
+                if self.style.is_const {
+                    quote!(&mut (#value))
+                } else {
+                    quote!((#value).exprforge_reborrow())
+                }
             } else if is_called && argument.is_owned() {
                 quote!(#value)
             } else {
@@ -138,37 +178,60 @@ impl Formula<'_> {
         };
         let call = if form.returns_string {
             parameters.push(quote!(_result: &mut #support::String));
-            let text = self.read("ReturnString", path, result);
+            let text = self.read("StringResult", path, quote!(#number), result);
             quote!(#support::assign_string(_result, #text))
         } else {
-            self.read("ReturnNumber", path, result)
+            self.read("NumericResult", path, quote!(#number), result)
         };
         let (name, call) = (function_name(position), self.suggesting(capture, path, call));
         quote!(let mut #name = |#(#parameters),*| #call;)
     }
 
     /// A call of the trait `bridge` on `value`, which comes from `path`.
-    ///
-    /// The unit struct carries the capture's name into rustc's message if the trait does not apply.
-    fn read(&self, bridge: &str, path: &Path, value: TokenStream) -> TokenStream {
-        let (label, span) = (&path.label, path.span);
-        let (support, number) = (path.showing(self.style.support.clone()), &self.style.number);
-        let (bridge, number) = (shown_at(span, ident(bridge)), path.showing(quote!(#number)));
-        let label = quote!({ struct #label; #label });
+    pub(super) fn read(
+        &self,
+        bridge: &str,
+        path: &Path,
+        number: TokenStream,
+        value: TokenStream,
+    ) -> TokenStream {
+        self.read_labelled(bridge, path, path.label(), number, value)
+    }
+
+    /// The same, with an expression for the [label](Path::label).
+    pub(super) fn read_labelled(
+        &self,
+        bridge: &str,
+        path: &Path,
+        label: TokenStream,
+        number: TokenStream,
+        value: TokenStream,
+    ) -> TokenStream {
+        let span = path.span;
+        let (support, bridge) =
+            (path.showing(self.style.support.clone()), shown_at(span, ident(bridge)));
+        let number = path.showing(number);
         quote_spanned!(span=> #support::#bridge::read(#label, #number, #value))
+    }
+
+    /// What the same call takes from Rust, once the number type is decided.
+    pub(super) fn reread(&self, bridge: &str, path: &Path, value: TokenStream) -> TokenStream {
+        let number = &self.style.number;
+        let read = self.read(bridge, path, quote!(#number.decided()), value);
+        quote!(#read.1)
     }
 
     /// Has rustc check the literals that overflow `f32`, which the number type may turn out to be.
     fn large_literals(&self) -> TokenStream {
-        let Style { support, number, float } = &self.style;
+        let Style { support, number, float, .. } = &self.style;
         let mut checks = TokenStream::new();
-        for instruction in self.functions.iter().flat_map(|function| &function.code) {
+        for instruction in &self.function.code {
             if let Op::Literal(Literal::Decimal(value, span)) = instruction.op
                 && float.is_none()
                 && value.is_finite()
                 && (value as f32).is_infinite()
             {
-                let span = self.input.source.span_at(span.start);
+                let span = self.input.source.span_at(self.input.source.written_span(span).start);
                 let literal = LitFloat::new(&format!("{value:e}"), span);
                 checks.extend(quote!({
                     use #support::{CustomLiteral as _, FloatLiteral as _};
@@ -180,7 +243,7 @@ impl Formula<'_> {
     }
 
     fn suggesting(&self, capture: &Capture, path: &Path, call: TokenStream) -> TokenStream {
-        match path::suggestion(capture, self.input, path.span) {
+        match decoy::suggestion(capture, self.input, path) {
             Some(item) => quote!({ #item #call }),
             None => call,
         }
@@ -188,8 +251,7 @@ impl Formula<'_> {
 
     /// Whether a name is ever given the one number that a product could have too.
     fn is_factor(&self, position: usize) -> bool {
-        let mut calls = self.functions.iter().flat_map(|function| &function.calls);
-        calls.any(|call| call.callee == Callee::ApplyOrPass(position as u32))
+        self.function.calls.iter().any(|call| call.callee == Callee::ApplyOrPass(position as u32))
     }
 
     /// Whether a capture that is only inferred to be a vector, from the likes of `sum(x)`, means
@@ -212,6 +274,6 @@ impl Formula<'_> {
         };
         !capture.is_indexed
             && self.captures.annotation(&capture.name).is_none()
-            && self.functions.iter().all(is_alone)
+            && is_alone(self.function)
     }
 }

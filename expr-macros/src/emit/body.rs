@@ -4,6 +4,7 @@
 //! change what it reads, so before one, all that are still waiting get a `let`.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 
 use expr_core::eval::Fault;
 use expr_core::ir::{Failure, Function, Literal, Op, Place, Value};
@@ -18,7 +19,8 @@ use super::expression::{Expression, Kind};
 use super::flat::Flat;
 use super::style::Style;
 use super::variables::{self, Variables};
-use super::{Formula, Shape, constant, variant};
+use super::{Formula, Shape, chain, folding, variant};
+use crate::rust::Use;
 
 /// What the code of a formula refers to, besides its captures.
 #[derive(Default)]
@@ -49,6 +51,8 @@ pub struct Body<'a> {
     pub(super) needs: &'a mut Needs,
     /// The array that the next `Return` gives.
     pub(super) array: Option<TokenStream>,
+    /// For each call that names a chain to assign, its indices and the statements that it needs.
+    pub(super) targets: BTreeMap<Value, (Vec<Expression<'a>>, TokenStream)>,
     /// The statements that come before all blocks.
     declarations: TokenStream,
     /// The statements of the innermost block.
@@ -62,24 +66,43 @@ pub struct Body<'a> {
     /// The values of constants in `f64` and `f32`.
     constants: OnceCell<Vec<Option<(f64, f32)>>>,
     is_constant: Vec<bool>,
+    /// How often each capture is loaded, if the function has no branches.
+    loads: BTreeMap<u32, u32>,
     returns_early: bool,
 }
 
 impl<'a> Body<'a> {
     /// Nothing is written yet.
-    pub fn new(
-        formula: &'a Formula<'a>,
-        function: &'a Function,
-        integers: Integers,
-        needs: &'a mut Needs,
-    ) -> Self {
-        let (style, variables) = (&formula.style, Variables::new(formula, function));
+    pub fn new(formula: &'a Formula<'a>, integers: Integers, needs: &'a mut Needs) -> Self {
+        let (function, style) = (formula.function, &formula.style);
+        let variables = Variables::new(formula, function);
         let control = Control::plan(function);
+        let mut declarations = variables.declarations(style, function, &integers);
+        for capture in 0..formula.captures.all.len() {
+            if formula
+                .captures
+                .chain(capture)
+                .is_some_and(|chain| chain.usage == Use::ReadOrMultiply)
+            {
+                let (factor, zero) = (chain::factor_name(capture), style.exact(0.0));
+                declarations.extend(quote!(let mut #factor = ::core::option::Option::Some(#zero);));
+            }
+        }
+        let mut loads = BTreeMap::new();
+        if function.is_straight {
+            for instruction in &function.code {
+                if let Op::Load(Place::Input(input)) = instruction.op {
+                    *loads.entry(input).or_default() += 1;
+                }
+            }
+        }
         Self {
+            loads,
             function,
             formula,
             style,
-            declarations: variables.declarations(style, function, &integers),
+            declarations,
+            targets: BTreeMap::new(),
             variables,
             needs,
             array: None,
@@ -128,7 +151,9 @@ impl<'a> Body<'a> {
     fn returned(&mut self, value: Value) -> TokenStream {
         match self.formula.output.shape {
             // Without an array, it comes after a `return`.
-            Shape::Array { .. } => self.array.take().unwrap_or(quote!(::core::unreachable!())),
+            Shape::Array | Shape::Gradient | Shape::Jacobian => {
+                self.array.take().unwrap_or(quote!(::core::unreachable!()))
+            }
             _ => self.take(value).real(),
         }
     }
@@ -146,6 +171,10 @@ impl<'a> Body<'a> {
                 let variable = self.variables.scalar(place);
                 self.statement(quote!(#variable = #stored;));
             }
+            Op::Length(vector) if style.is_const => {
+                let (vector, float) = (self.variables.vector(vector), style.float_type());
+                self.define(value, style.value(quote!((#vector.len() as #float)), Kind::Real));
+            }
             Op::Length(vector) => {
                 let vector = self.variables.vector(vector);
                 let len = match self.integers.has_value(value) {
@@ -154,15 +183,44 @@ impl<'a> Body<'a> {
                 };
                 self.define(value, len);
             }
-            Op::Element(vector, index, span) => {
+            Op::Element(vector, key, _)
+                if let Some(read) = self.chain_element(vector, key, None) =>
+            {
+                self.name_waiting();
+                self.name(value, style.value(read, Kind::Real));
+            }
+            Op::SetElement(vector, key, element, _)
+                if let Some(assignment) = self.chain_element(vector, key, Some(element)) =>
+            {
+                self.statement(assignment);
+            }
+            Op::Element(place, index, span) => {
                 let (index, vector) =
-                    (self.index(vector, index, span), self.variables.vector(vector));
-                self.name(value, style.place(quote!(#vector[#index]), Kind::Real));
+                    (self.index(place, index, span), self.variables.vector(place));
+                let element = match place {
+                    _ if style.is_const => {
+                        style.value(self.const_element(place, index), Kind::Real)
+                    }
+                    // It may be borrowed anew for each use, so the size has to come first.
+                    Place::Input(input) if self.formula.may_change(input) => {
+                        let element = style.place(quote!(#vector[_at]), Kind::Real).owned();
+                        style.value(quote!({ let _at = #index; #element }), Kind::Real)
+                    }
+                    _ => style.place(quote!(#vector[#index]), Kind::Real),
+                };
+                self.name(value, element);
             }
             Op::SetElement(vector, index, element, span) => {
                 let (index, element) = (self.index(vector, index, span), self.take(element).real());
                 let vector = self.variables.vector(vector);
                 self.statement(quote!({ let _at = #index; #vector[_at] = #element; }));
+            }
+            Op::Check(failed, failure, span) if style.is_const => {
+                let (failed, panic) = (
+                    self.take(failed).truth(),
+                    self.const_failure(&failure.fault().to_string(), span),
+                );
+                self.statement(quote!(if #failed { #panic }));
             }
             Op::Check(failed, failure, span) => {
                 let (failed, fault) = (self.take(failed).truth(), fault(support, failure));
@@ -218,11 +276,24 @@ impl<'a> Body<'a> {
             _ => self.style.place(self.variables.scalar(place), kind),
         };
         match place {
+            // Each copy costs rustc as much as several operators do.
+            Place::Input(input) if self.is_only_use(value, input) => {
+                self.slots[value.index()] =
+                    Slot::Named(self.style.value(self.variables.scalar(place), kind));
+            }
             Place::Input(input) if !self.formula.may_change(input) => {
                 self.slots[value.index()] = Slot::Named(variable);
             }
             _ => self.define(value, variable),
         }
+    }
+
+    /// Whether a load is all that needs the formula's own copy of a capture, which it can then move.
+    fn is_only_use(&self, load: Value, input: u32) -> bool {
+        self.style.float.is_none()
+            && self.function.code[load.index()].uses == 1
+            && self.loads.get(&input) == Some(&1)
+            && !self.formula.may_change(input)
     }
 
     fn arithmetic(&mut self, value: Value, op: Op) -> Expression<'a> {
@@ -257,11 +328,15 @@ impl<'a> Body<'a> {
             Op::Binary(op, ..) => op.cost(),
             _ => Cost::Cheap,
         };
-        if !is_constant || cost != Cost::Library || expression.kind != Kind::Real {
+        if !is_constant
+            || cost != Cost::Library
+            || self.style.is_const
+            || expression.kind != Kind::Real
+        {
             return expression;
         }
         let (function, source) = (self.function, &self.formula.input.source.text);
-        match self.constants.get_or_init(|| constant::values(function, source))[value.index()] {
+        match self.constants.get_or_init(|| folding::values(function, source))[value.index()] {
             Some((double, single)) => expression.or_folded(double, single),
             None => expression,
         }
@@ -277,23 +352,46 @@ impl<'a> Body<'a> {
             return Token::u32_unsuffixed(at as u32).into_token_stream();
         }
         let vector = self.variables.vector(vector);
-        self.checked(expression.index(quote!(#vector.len())), span)
+        self.position(
+            expression,
+            quote!(#vector.len()),
+            self.formula.input.source.written_span(span),
+        )
+    }
+
+    /// Code for an index that is checked against `len`, which the user has `written` there.
+    pub(super) fn position(
+        &mut self,
+        index: Expression,
+        len: TokenStream,
+        written: Span,
+    ) -> TokenStream {
+        match self.style.is_const {
+            true => self.const_index(index, len, written),
+            false => self.reported(quote!(expect), quote!(locate), index.index(len), written),
+        }
     }
 
     /// Code for what is in `outcome`, a `Result` whose fault is reported at `span`.
     pub(super) fn checked(&mut self, outcome: TokenStream, span: Span) -> TokenStream {
-        let place = self.place_in_site(span);
-        match self.formula.output.is_fallible {
-            true => quote!(_site.locate(#outcome, #place)?),
-            false => quote!(_site.expect(#outcome, #place)),
-        }
+        let written = self.formula.input.source.written_span(span);
+        self.reported(quote!(expect), quote!(locate), outcome, written)
     }
 
-    /// The arguments that tell the `Site` where a failure is.
-    pub(super) fn place_in_site(&mut self, span: Span) -> TokenStream {
+    /// Code that hands `what` to the method of `Site` that panics, or to the one that gives an error.
+    pub(super) fn reported(
+        &mut self,
+        panics: TokenStream,
+        fails: TokenStream,
+        what: TokenStream,
+        written: Span,
+    ) -> TokenStream {
         self.needs.site = true;
-        let [start, end] = [span.start, span.end].map(Token::u32_unsuffixed);
-        quote!(#start, #end)
+        let [start, end] = [written.start, written.end].map(Token::u32_unsuffixed);
+        match self.formula.output.is_fallible {
+            true => quote!(_site.#fails(#what, #start, #end)?),
+            false => quote!(_site.#panics(#what, #start, #end)),
+        }
     }
 
     /// The expression for one use of a value.

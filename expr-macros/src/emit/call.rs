@@ -25,11 +25,23 @@ impl Body<'_> {
         if self.allocates(call) {
             self.needs.heap.get_or_insert(call.span);
         }
+        if call.scalars().count() < call.arguments.len() {
+            // A scalar may read a variable that the call borrows.
+            self.name_waiting();
+        }
         let code = match (&call.callee, self.formula.output.shape) {
+            _ if let Some((capture, chain)) = self.chain_of(call) => {
+                self.chain_call(value, call, capture, chain)
+            }
+            _ if self.style.is_const
+                && let Some(code) = self.const_call(call) =>
+            {
+                code
+            }
             (Callee::Map { target, resize, kernel }, _) => self.map(call, *target, *resize, kernel),
             (Callee::Reduce(reduction, kernel), _) => self.reduce(call, *reduction, kernel),
-            (Callee::Results, Shape::Array { rows }) => {
-                return self.array_result(value, call, rows);
+            (Callee::Results, Shape::Array | Shape::Gradient | Shape::Jacobian) => {
+                return self.array_result(value, call);
             }
             (Callee::Results, _) => self.results(call),
             _ => {
@@ -60,11 +72,11 @@ impl Body<'_> {
         allocates
     }
 
-    fn arguments(&mut self, call: &Call) -> Vec<TokenStream> {
+    pub(super) fn arguments(&mut self, call: &Call) -> Vec<TokenStream> {
         call.arguments.iter().map(|argument| self.argument(*argument)).collect()
     }
 
-    fn argument(&mut self, argument: Argument) -> TokenStream {
+    pub(super) fn argument(&mut self, argument: Argument) -> TokenStream {
         let variable = match argument {
             Argument::Scalar(value) => return self.take(value).real(),
             Argument::Literal(at) => return self.function.literals[at as usize].to_token_stream(),
@@ -110,11 +122,14 @@ impl Body<'_> {
                 real(quote!(#number.random(_random)))
             }
             Callee::Fail => {
-                let place = self.place_in_site(call.span);
-                Code::Effect(match self.formula.output.is_fallible {
-                    true => quote!(_site.locate_assertion(#(#arguments,)* #place)?),
-                    false => quote!(_site.expect_assertion(#(#arguments,)* #place)),
-                })
+                let (message, written) =
+                    (quote!(#(#arguments)*), self.formula.input.source.written_span(call.span));
+                Code::Effect(self.reported(
+                    quote!(expect_assertion),
+                    quote!(locate_assertion),
+                    message,
+                    written,
+                ))
             }
             _ => unreachable!("the macros' scope never gives rise to {:?}", call.callee),
         }
@@ -170,21 +185,20 @@ impl Body<'_> {
         Code::Effect(quote!(_results = #number.hand_over([#(#values),*])))
     }
 
-    /// Keeps the results as the array to return, which with `rows` is one of that many arrays.
-    fn array_result(&mut self, value: Value, call: &Call, rows: Option<usize>) {
+    /// Keeps the results as the array to return.
+    fn array_result(&mut self, value: Value, call: &Call) {
         let (number, elements) = (&self.style.number, self.arguments(call));
-        let array = match (&call.arguments[..], rows) {
+        let array = match (&call.arguments[..], self.formula.output.shape) {
+            // A float is `Copy`.
+            (&[Argument::Vector(vector)], _) if self.style.is_const => {
+                self.variables.vector(vector)
+            }
             (&[Argument::Vector(vector)], _) => {
                 let len = self.function.fixed_len(vector).map(Literal::u32_unsuffixed);
                 quote!(#number.to_array::<#len>(#(#elements)*))
             }
-            ([], None) => quote!(#number.array::<0>()),
-            ([], Some(rows)) => quote!([(); #rows].map(|()| #number.array::<0>())),
-            (_, None) => quote!([#(#elements),*]),
-            (_, Some(rows)) => {
-                let rows = elements.chunks(elements.len() / rows).map(|row| quote!([#(#row),*]));
-                quote!([#(#rows),*])
-            }
+            (_, Shape::Array) => quote!([#(#elements),*]),
+            (_, shape) => self.slopes(&elements, shape == Shape::Jacobian),
         };
         let mut after = self.function.code[value.index() + 1..].iter().map(|next| next.op);
         if let Some(Op::Return(_)) = after.find(|op| !matches!(op, Op::Nop | Op::Literal(_))) {
@@ -193,5 +207,23 @@ impl Body<'_> {
             self.statement(quote!(let _array = #array;));
             self.array = Some(quote!(_array));
         }
+    }
+
+    /// The value of `gradient!` or `jacobian!`, from any values and then the slopes row by row.
+    fn slopes(&self, results: &[TokenStream], has_rows: bool) -> TokenStream {
+        let (number, input) = (&self.style.number, self.formula.input);
+        let (columns, with_values) = (input.listed, input.options.with_values);
+        let value_columns = usize::from(with_values || columns == 0);
+        let count = results.len() / (columns + value_columns);
+        let (values, slopes) = results.split_at(count * value_columns);
+        let rows = (0..count).map(|row| match &slopes[row * columns..][..columns] {
+            [] => quote!(#number.array::<0>()),
+            row => quote!([#(#row),*]),
+        });
+        let (values, slopes) = match has_rows {
+            true => (quote!([#(#values),*]), quote!([#(#rows),*])),
+            false => (quote!(#(#values)*), quote!(#(#rows)*)),
+        };
+        if with_values { quote!((#values, #slopes)) } else { slopes }
     }
 }

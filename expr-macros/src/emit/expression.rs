@@ -192,10 +192,10 @@ impl Expression<'_> {
 
     /// A call of the definition of a primitive.
     fn call(self, name: &str, other: Option<TokenStream>) -> Self {
-        let (support, name) = (&self.style.support, ident(name));
+        let (operations, name) = (self.style.operations(), ident(name));
         self.then(Kind::Real, Precedence::Atom, |first| {
             let (first, other) = (first.real(), other.into_iter());
-            quote!(#support::ops::#name(#first #(, #other)*))
+            quote!(#operations::#name(#first #(, #other)*))
         })
     }
 

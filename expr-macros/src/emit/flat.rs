@@ -20,35 +20,40 @@ pub struct Flat {
 
 const FIRST_ARM: u32 = u32::MAX;
 
-impl Flat {
-    /// Finds the target of each jump.
-    pub fn plan(function: &Function) -> Self {
-        let mut targets = BTreeMap::new();
-        let mut branches = Vec::new();
-        // The start of each open loop, its `Break`s and its `Continue`s.
-        let mut loops: Vec<(Value, Vec<Value>, Vec<Value>)> = Vec::new();
-        for (value, instruction) in function.live() {
-            match (instruction.op, loops.last_mut()) {
-                (Op::If(_), _) => branches.push(value),
-                (Op::Else | Op::EndIf, _) => {
-                    targets.extend(branches.pop().map(|start| (start, value)));
-                    branches.extend((instruction.op == Op::Else).then_some(value));
-                }
-                (Op::Loop(..), _) => loops.push((value, Vec::new(), Vec::new())),
-                (Op::Break | Op::BreakIf(..), Some((_, breaks, _))) => breaks.push(value),
-                (Op::Continue, Some((.., continues))) => continues.push(value),
-                (Op::Next, Some((.., continues))) => {
-                    targets.extend(continues.iter().map(|jump| (*jump, value)));
-                }
-                (Op::EndLoop, Some((start, breaks, _))) => {
-                    targets.extend(breaks.iter().map(|jump| (*jump, value)));
-                    targets.insert(value, *start);
-                    loops.pop();
-                }
-                _ => {}
+/// For each marker or jump that can go elsewhere, the marker after which it goes on.
+pub fn jump_targets(function: &Function) -> BTreeMap<Value, Value> {
+    let mut targets = BTreeMap::new();
+    let mut branches = Vec::new();
+    // The start of each open loop, its `Break`s and its `Continue`s.
+    let mut loops: Vec<(Value, Vec<Value>, Vec<Value>)> = Vec::new();
+    for (value, instruction) in function.live() {
+        match (instruction.op, loops.last_mut()) {
+            (Op::If(_), _) => branches.push(value),
+            (Op::Else | Op::EndIf, _) => {
+                targets.extend(branches.pop().map(|start| (start, value)));
+                branches.extend((instruction.op == Op::Else).then_some(value));
             }
+            (Op::Loop(..), _) => loops.push((value, Vec::new(), Vec::new())),
+            (Op::Break | Op::BreakIf(..), Some((_, breaks, _))) => breaks.push(value),
+            (Op::Continue, Some((.., continues))) => continues.push(value),
+            (Op::Next, Some((.., continues))) => {
+                targets.extend(continues.iter().map(|jump| (*jump, value)));
+            }
+            (Op::EndLoop, Some((start, breaks, _))) => {
+                targets.extend(breaks.iter().map(|jump| (*jump, value)));
+                targets.insert(value, *start);
+                loops.pop();
+            }
+            _ => {}
         }
-        Self { targets, arms: Vec::new(), arm: FIRST_ARM }
+    }
+    targets
+}
+
+impl Flat {
+    /// No arm is written yet.
+    pub fn plan(function: &Function) -> Self {
+        Self { targets: jump_targets(function), arms: Vec::new(), arm: FIRST_ARM }
     }
 
     /// Statements that run all the arms. The last has `code`, and ends in the function's `value`.

@@ -50,22 +50,27 @@ impl Body<'_> {
     pub(super) fn reduce(&mut self, call: &Call, reduction: Reduction, kernel: &Kernel) -> Code {
         let Loop { range, sources, parameters, element } = self.kernel(call, kernel, None);
         let (Style { support, number, .. }, reduction) = (self.style, variant(reduction));
-        let code = quote!(
-            #number.reduce(#support::Reduction::#reduction, #sources, #range, |#parameters| { #element })
-        );
+        let code = quote!({
+            let _range = #range;
+            #number.reduce(#support::Reduction::#reduction, #sources, _range, |#parameters| { #element })
+        });
         Code::Value(code, Kind::Real)
+    }
+
+    /// The size of the shortest of a kernel's vectors.
+    pub(super) fn extent(&self, kernel: &Kernel) -> TokenStream {
+        let vectors = kernel.extent.iter().map(|vector| self.variables.vector(*vector));
+        match (&vectors.collect::<Vec<_>>()[..], &self.style.support) {
+            ([], _) => quote!(1),
+            ([only], _) => quote!(#only.len()),
+            (several, support) => quote!(#support::shortest([#(#several.len()),*])),
+        }
     }
 
     fn kernel(&mut self, call: &Call, kernel: &Kernel, target: Option<Place>) -> Loop {
         let support = &self.style.support;
         let scalars: Vec<Expression> = call.scalars().map(|value| self.take_place(value)).collect();
-        let extent: Vec<TokenStream> =
-            kernel.extent.iter().map(|vector| self.variables.vector(*vector)).collect();
-        let len = match &extent[..] {
-            [] => quote!(1),
-            [only] => quote!(#only.len()),
-            _ => quote!(#support::shortest([#(#extent.len()),*])),
-        };
+        let len = self.extent(kernel);
         let range = match &scalars[..] {
             [.., first, last] if kernel.ranged => {
                 let (first, last) = (first.clone().borrowed(), last.clone().borrowed());
@@ -89,7 +94,8 @@ impl Body<'_> {
     }
 }
 
-fn element_name(vector: Place) -> Ident {
+/// The variable that refers to the element of a vector.
+pub fn element_name(vector: Place) -> Ident {
     match vector {
         Place::Input(input) => format_ident!("_input_element{input}"),
         Place::Local(local) => format_ident!("_element{local}"),
@@ -97,7 +103,7 @@ fn element_name(vector: Place) -> Ident {
 }
 
 /// Statements that end in the last lane.
-fn element(style: &Style, kernel: &Kernel, scalars: &[Expression]) -> TokenStream {
+pub fn element(style: &Style, kernel: &Kernel, scalars: &[Expression]) -> TokenStream {
     let mut uses = vec![0; kernel.lanes.len()];
     for lane in &kernel.lanes {
         lane.for_each_operand(|operand| uses[operand as usize] += 1);

@@ -6,8 +6,8 @@
 //! ```text
 //! match (&(self.mass),) { (_argument0,) => {
 //!     let _number = unknown_type();
-//!     let (_number, m_) = ReadNumber::read({ struct m; m }, _number, &(*_argument0));
-//!     let (_number, v_) = ReadNumber::read({ struct v; v }, _number, &v);
+//!     let (_number, m_) = UsableAsNumber::read({ struct m; m }, _number, &(*_argument0));
+//!     let (_number, v_) = UsableAsNumber::read({ struct v; v }, _number, &v);
 //!     let _number = _number.or(0.0);
 //!     _number.get(&m_) * ops::power(_number.get(&v_), 2) * _number.exact(0.5)
 //! } }
@@ -16,10 +16,13 @@
 mod bindings;
 mod body;
 mod call;
+mod chain;
 mod constant;
 mod control;
+mod decoy;
 mod expression;
 mod flat;
+pub mod folding;
 mod kernel;
 mod path;
 mod style;
@@ -39,8 +42,10 @@ use crate::check::Refused;
 use crate::error::{Errors, Warning};
 use crate::input::Input;
 use body::{Body, Needs};
+pub use flat::jump_targets;
 use path::Path;
 use style::Style;
+pub use style::{double, value_of};
 use variables::Names;
 
 /// What an expansion gives.
@@ -50,11 +55,13 @@ pub struct Output {
     pub shape: Shape,
     /// Whether that is in a `Result`. Otherwise a failure panics.
     pub is_fallible: bool,
+    /// The number type, if the code has to work in a `const`.
+    pub constant: Option<Precision>,
 }
 
 impl Output {
     /// What `expr!` gives.
-    pub const NUMBER: Self = Self { shape: Shape::Number, is_fallible: false };
+    pub const NUMBER: Self = Self { shape: Shape::Number, is_fallible: false, constant: None };
 }
 
 /// The value of an expansion.
@@ -63,12 +70,11 @@ pub enum Shape {
     /// The formula's number.
     Number,
     /// An array of its results.
-    Array {
-        /// How many arrays they are split among, if it is an array of arrays.
-        rows: Option<usize>,
-    },
-    /// An array with the number of each function.
+    Array,
+    /// An array of its slopes, which are its results.
     Gradient,
+    /// One such array for each of the numbers that was differentiated.
+    Jacobian,
     /// A `Vec` of its typed results.
     Results,
 }
@@ -78,13 +84,15 @@ pub struct Formula<'a> {
     input: &'a Input,
     captures: &'a Captures<'a>,
     /// Its code or that of its derivatives, swept.
-    functions: &'a [Function],
+    function: &'a Function,
     output: Output,
     style: Style,
     /// Where each capture is in the user's code.
     paths: Vec<Path>,
     /// What the body writes for each of them.
     inputs: Vec<TokenStream>,
+    /// The same for the inputs that come after the captures.
+    further_inputs: Vec<TokenStream>,
     names: Names,
 }
 
@@ -93,7 +101,7 @@ impl<'a> Formula<'a> {
     pub fn new(
         library: &TokenTree,
         captures: &'a Captures<'a>,
-        functions: &'a [Function],
+        function: &'a Function,
         output: Output,
     ) -> Result<Self, Errors> {
         let (input, mut paths, mut errors) = (captures.input, Vec::new(), Errors::new());
@@ -104,16 +112,26 @@ impl<'a> Formula<'a> {
         if !errors.is_empty() {
             return Err(errors);
         }
-        let style = Style::new(library, input.options.float());
-        let (inputs, names) = Default::default();
-        Ok(Self { input, captures, functions, output, style, paths, inputs, names })
+        let style = Style::new(
+            library,
+            output.constant.or(input.options.float()),
+            output.constant.is_some(),
+        );
+        let (inputs, further_inputs, names) = Default::default();
+        Ok(Self { input, captures, function, output, style, paths, inputs, further_inputs, names })
+    }
+
+    /// With the code for inputs that are numbered after the captures.
+    pub fn with_inputs(self, further_inputs: Vec<TokenStream>) -> Self {
+        Self { further_inputs, ..self }
     }
 
     /// A block that evaluates the formula.
     pub fn emit(mut self, warnings: &[Warning]) -> TokenStream {
         let (captures, mut needs) = (self.bind_captures(), Needs::default());
+        self.inputs.append(&mut self.further_inputs);
         let evaluation = self.around(captures, self.body(&mut needs));
-        let preamble = self.input.preamble(warnings);
+        let preamble = if self.style.is_const { Vec::new() } else { self.input.preamble(warnings) };
         let code = quote!({ #(#preamble)* #evaluation });
         let Some(span) = needs.heap else { return code };
         let finding = Finding::new(DiagnosticKind::Disabled, span, "this needs an allocator")
@@ -124,14 +142,16 @@ impl<'a> Formula<'a> {
 
     /// Whether a capture can have another value later in the formula.
     fn may_change(&self, input: u32) -> bool {
-        self.captures.all[input as usize].assigned.is_some()
+        let capture = self.captures.all.get(input as usize);
+        capture.is_some_and(|capture| capture.assigned.is_some() || self.is_shared(capture))
     }
 
-    /// The code of one function, and where that pays a second copy for the common case that its
+    /// The code of the function, and where that pays a second copy for the common case that its
     /// sizes are small integers.
-    fn function(&self, function: &Function, needs: &mut Needs) -> TokenStream {
-        let mut write = |integers: Integers| Body::new(self, function, integers, needs).write();
-        if function.is_straight {
+    fn computation(&self, needs: &mut Needs) -> TokenStream {
+        let function = self.function;
+        let mut write = |integers: Integers| Body::new(self, integers, needs).write();
+        if function.is_straight || self.style.is_const {
             return write(Integers::default());
         }
         let facts = Facts {
@@ -155,15 +175,11 @@ impl<'a> Formula<'a> {
 
     fn body(&self, needs: &mut Needs) -> TokenStream {
         let Style { support, number, .. } = &self.style;
-        let functions = self.functions.iter().map(|function| self.function(function, needs));
-        let mut code = match self.output.shape {
-            Shape::Gradient => quote!([#({ #functions }),*]),
-            _ => functions.collect(),
-        };
+        let mut code = self.computation(needs);
         if self.output.is_fallible {
             code = quote!(#number.attempt(|| #number.ok({ #code })));
         }
-        let (source, text) = (&self.input.source, &self.input.source.text);
+        let (source, text) = (&self.input.source, &self.input.source.written);
         let site = needs.site.then(|| match source.file_name() {
             Some(name) => quote!(let _site = &const { #support::Site::file(#text, #name) };),
             None => quote!(let _site = &const { #support::Site::inline(#text) };),
@@ -187,8 +203,11 @@ pub fn refusal(captures: &Captures, refused: &Refused) -> TokenStream {
             && matches!(capture.usage, Usage::Variable(_))
     });
     let paths = variables.filter_map(|capture| Path::of(capture, captures.input).ok());
-    let (places, errors) = (paths.map(|path| path.place), &refused.errors);
-    quote!({ #(let _ = &#places;)* #(#errors)* })
+    let paths: Vec<Path> = paths.collect();
+    let (decoys, places) =
+        (decoy::items(captures.input, &paths), paths.iter().map(|path| &path.place));
+    let Refused { errors, warnings, .. } = refused;
+    quote!({ #decoys #(let _: _ = &#places;)* #(#warnings)* #(#errors)* })
 }
 
 /// A name of the generated code's own.

@@ -1,14 +1,15 @@
-//! From a name in a formula to the Rust variable, field or argument that it means.
+//! From a name in a formula to the Rust variable, field, path or argument that it means.
 
-use expr_core::builtins::Builtin;
-use expr_core::report::suggest::Nearest;
-use expr_core::report::{DiagnosticKind, Finding};
+use expr_core::report::{self, DiagnosticKind, Finding};
+use expr_core::scope::Type;
 use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 
+use super::decoy;
 use crate::captures::{Capture, Usage};
 use crate::error::Error;
 use crate::input::Input;
+use crate::rust::Root;
 
 /// The keywords that have no raw form.
 const PATH_WORDS: [&str; 5] = ["self", "Self", "super", "crate", "_"];
@@ -20,7 +21,11 @@ pub struct Path {
     /// Where rustc should report a mistake in it.
     pub span: Span,
     /// The last word of the name, in a form that can name a type.
-    pub label: Ident,
+    label: Ident,
+    /// The name that rustc has to look for, if it may not exist.
+    pub sought: Option<String>,
+    /// A macro that `place` needs.
+    pub definition: Option<TokenStream>,
 }
 
 /// The variable that holds the value of an argument, or a reference to it.
@@ -28,78 +33,162 @@ pub fn argument_name(position: usize) -> Ident {
     format_ident!("_argument{position}")
 }
 
-/// A variable of the generated code, which rustc's messages show at `place`.
-pub fn shown_at(place: Span, mut variable: Ident) -> Ident {
-    variable.set_span(variable.span().located_at(place));
-    variable
+/// A name of the generated code, which rustc's messages show at `place`.
+pub fn shown_at(place: Span, mut name: Ident) -> Ident {
+    name.set_span(name.span().located_at(place));
+    name
+}
+
+/// Generated code, which rustc's messages show at `place`.
+pub fn showing(place: Span, code: TokenStream) -> TokenStream {
+    let moved = |mut token: TokenTree| {
+        token.set_span(token.span().located_at(place));
+        token
+    };
+    code.into_iter().map(moved).collect()
 }
 
 impl Path {
     /// The path of a capture, unless Rust has no such name.
     pub fn of(capture: &Capture, input: &Input) -> Result<Self, Error> {
-        let refuse = || {
+        let source = &input.source;
+        let (written, label) = match capture.usage {
+            Usage::Chain(number) => {
+                let chain = &input.rust.chains[number];
+                let root = if let Root::Name(root) = chain.root { root } else { chain.span };
+                (root, label(&chain.name))
+            }
+            _ => {
+                let is_spelt =
+                    |at: &report::Span| source.text[at.start as usize..].starts_with(&capture.name);
+                let mention = capture.assigned.filter(is_spelt).unwrap_or(capture.span);
+                (source.written_span(mention), label(&capture.name))
+            }
+        };
+        let span = source.span_at(written.start);
+        let mut path =
+            Self { place: TokenStream::new(), span, label, sought: None, definition: None };
+        let found = match capture.name.as_str() {
+            "" => Some(()),
+            name if name.contains("::") => {
+                source.rust(written).filter(is_expression).map(|tokens| path.place = tokens)
+            }
+            _ => path.find(capture, input, written.start),
+        };
+        found.ok_or_else(|| {
             let message =
                 format!("`{}` cannot be the name of a Rust variable or field", capture.name);
-            let finding = Finding::new(DiagnosticKind::InvalidName, capture.span, message);
-            input.source.error(finding.help("choose another name, or give it as `name = value`"))
-        };
-        let mention = capture.assigned.unwrap_or(capture.span);
-        let is_spelt_there = input.source.text[mention.start as usize..].starts_with(&capture.name);
-        let start = if is_spelt_there { mention.start } else { capture.span.start };
-        let span_at = |offset: usize| input.source.span_at(start + offset as u32);
+            let finding = Finding::new(DiagnosticKind::InvalidName, written, message);
+            source.written_error(finding.help("choose another name, or give it as `name = value`"))
+        })?;
+        // Elsewhere a trait follows the reference.
+        let is_followed = input.options.is_const
+            && capture.usage == Usage::Variable(Type::Scalar)
+            && capture.argument.is_some_and(|at| {
+                input.arguments[at].is_reference && input.arguments[at].name == capture.name
+            });
+        let stars = input
+            .rust
+            .dereferenced
+            .get(&capture.name)
+            .filter(|_| matches!(capture.usage, Usage::Variable(_)));
+        for _ in 0..stars.copied().unwrap_or(usize::from(is_followed)) {
+            let place = &path.place;
+            path.place = quote_spanned!(span=> (*#place));
+        }
+        Ok(path)
+    }
+
+    /// Finds a name and its fields, which the user wrote from `start` on.
+    fn find(&mut self, capture: &Capture, input: &Input, start: u32) -> Option<()> {
         let given = capture.argument.map(|position| (position, &input.arguments[position]));
-        let (mut place, span, mut offset) = match given {
+        let mut offset = match given {
             Some((position, argument)) if argument.value.is_some() => {
                 let holder = shown_at(argument.span, argument_name(position));
                 let is_owned = capture.usage == Usage::Function && argument.is_owned();
-                let place = if is_owned {
+                self.place = if is_owned {
                     quote!(#holder)
                 } else {
                     quote_spanned!(argument.span=> (*#holder))
                 };
-                (place, argument.span, argument.name.len())
+                self.span = argument.span;
+                argument.name.len()
             }
             _ => {
-                let root = capture.name.split('.').next().unwrap_or_default();
+                let root = capture.name.split('.').next()?;
                 // A declaration may come from a macro that sees other variables than the formula.
                 let span =
-                    given.map_or(span_at(0), |(_, argument)| argument.span.located_at(span_at(0)));
-                let ident =
-                    if root == "self" { Some(Ident::new(root, span)) } else { raw(root, span) };
-                (ident.ok_or_else(refuse)?.into_token_stream(), span_at(0), root.len())
+                    given.map_or(self.span, |(_, argument)| argument.span.located_at(self.span));
+                let name = if root == "self" { Ident::new(root, span) } else { raw(root, span)? };
+                if root != "self"
+                    && !given.is_some_and(|(_, argument)| {
+                        argument.is_optional && input.function.is_some()
+                    })
+                {
+                    self.sought = Some(root.into());
+                }
+                (self.definition, self.place) = match decoy::hint(capture, input, &name) {
+                    Some((definition, usage)) => (Some(definition), usage),
+                    None => (None, quote!(#name)),
+                };
+                root.len()
             }
         };
         for field in capture.name[offset..].split('.').skip(1) {
-            let span = span_at(offset + 1);
-            let member = member(field, span).ok_or_else(refuse)?;
-            place.extend(quote_spanned!(span=> .#member));
+            let span = input.source.span_at(start + offset as u32 + 1);
+            let member = member(field, span)?;
+            self.place.extend(quote_spanned!(span=> .#member));
             offset += field.len() + 1;
         }
-        let label = match capture.name.rsplit('.').find(|word| !word.starts_with(char::is_numeric))
-        {
-            Some(word) if !PATH_WORDS.contains(&word) => Ident::new_raw(word, Span::call_site()),
-            word => format_ident!("{}_", word.unwrap_or_default()),
-        };
-        Ok(Self { place, span, label })
+        Some(())
+    }
+
+    /// A unit struct that carries the capture's name into rustc's message if a trait does not apply.
+    pub fn label(&self) -> TokenStream {
+        let label = &self.label;
+        quote!({ struct #label; #label })
     }
 
     /// Generated code, which rustc's messages show at the capture.
     pub fn showing(&self, code: TokenStream) -> TokenStream {
-        let moved = |mut token: TokenTree| {
-            token.set_span(token.span().located_at(self.span));
-            token
-        };
-        code.into_iter().map(moved).collect()
+        showing(self.span, code)
     }
 }
 
-fn raw(word: &str, span: Span) -> Option<Ident> {
-    (!PATH_WORDS.contains(&word) && unicode_start(word)).then(|| Ident::new_raw(word, span))
+fn is_expression(tokens: &TokenStream) -> bool {
+    syn::parse2::<syn::Expr>(tokens.clone()).is_ok()
 }
 
-/// The parser has checked all but the first character of a field.
-fn unicode_start(word: &str) -> bool {
-    word.starts_with(|first: char| first.is_alphabetic() || first == '_')
+/// The last name in a capture's text that is not in brackets.
+fn label(text: &str) -> Ident {
+    let mut depth = 0;
+    let outside =
+        text.trim_matches('`').split(" as ").next().unwrap_or_default().chars().map(|c| {
+            depth +=
+                i32::from(matches!(c, '(' | '[' | '<')) - i32::from(matches!(c, ')' | ']' | '>'));
+            if depth == 0 && !matches!(c, '.' | ':' | ')' | ']' | '>' | '*' | '-') {
+                c
+            } else {
+                ' '
+            }
+        });
+    let outside: String = outside.collect();
+    let word = outside
+        .split_whitespace()
+        .rfind(|word| !word.starts_with(char::is_numeric))
+        .unwrap_or("value");
+    match PATH_WORDS.contains(&word) {
+        true => format_ident!("{word}_"),
+        false => raw(word, Span::call_site()).unwrap_or_else(|| format_ident!("value")),
+    }
+}
+
+/// The name, even if it is a keyword. In backticks it may be any text.
+pub fn raw(word: &str, span: Span) -> Option<Ident> {
+    let is_name = word
+        .starts_with(|first: char| first == '_' || unicode_ident::is_xid_start(first))
+        && word.chars().all(unicode_ident::is_xid_continue);
+    (is_name && !PATH_WORDS.contains(&word)).then(|| Ident::new_raw(word, span))
 }
 
 fn member(field: &str, span: Span) -> Option<TokenTree> {
@@ -107,24 +196,4 @@ fn member(field: &str, span: Span) -> Option<TokenTree> {
     let mut position = Literal::u32_unsuffixed(position);
     position.set_span(span);
     Some(position.into())
-}
-
-/// An item for rustc to suggest if it cannot find the function: the built-in that is spelt nearly
-/// the same. Only rustc knows whether the name is a misspelling or one of the user's.
-pub fn suggestion(capture: &Capture, input: &Input, span: Span) -> Option<TokenStream> {
-    if capture.argument.is_some() || capture.name.contains('.') {
-        return None;
-    }
-    let mut nearest = Nearest::to(&capture.name);
-    let dialect = input.options.settings.dialect;
-    // rustc offers to import an added one, unless it has a similar name to show.
-    if Builtin::find(&capture.name, dialect).is_some() {
-        return None;
-    }
-    let builtins =
-        Builtin::all().filter(|builtin| builtin.is_in(dialect) && !builtin.is_added_in(dialect));
-    builtins.flat_map(Builtin::names).for_each(|name| nearest.consider(name));
-    let nearest = nearest.finish().filter(|nearest| *nearest != capture.name)?;
-    let name = raw(&nearest, Span::call_site().located_at(span))?;
-    Some(quote!(fn #name() {}))
 }

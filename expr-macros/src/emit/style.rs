@@ -17,6 +17,8 @@ pub struct Style {
     pub support: TokenStream,
     /// The number type, if it is known to be one of Rust's floats.
     pub float: Option<Precision>,
+    /// Whether the code has to work in a `const`.
+    pub is_const: bool,
     /// The variable that holds the `Number`.
     pub number: Number,
 }
@@ -43,8 +45,8 @@ impl ToTokens for Number {
 
 impl Style {
     /// With `library` as the path of `exprforge`.
-    pub fn new(library: &TokenTree, float: Option<Precision>) -> Self {
-        Self { support: quote!(#library::support), float, number: Number::default() }
+    pub fn new(library: &TokenTree, float: Option<Precision>, is_const: bool) -> Self {
+        Self { support: quote!(#library::support), float, is_const, number: Number::default() }
     }
 
     /// A number that `f64` holds exactly.
@@ -108,7 +110,7 @@ pub fn double(value: f64) -> TokenStream {
 }
 
 /// Any `f32`.
-pub fn single(value: f32) -> TokenStream {
+fn single(value: f32) -> TokenStream {
     let bits = value.to_bits();
     if value.is_finite() { quote!(#value) } else { quote!(f32::from_bits(#bits)) }
 }

@@ -92,8 +92,9 @@ impl<'a> Variables<'a> {
                 code.extend(quote!(let mut #name = #number.empty();));
                 continue;
             };
-            let (fits, size) = (len <= STACK_ELEMENTS.0.min(room), Literal::u32_unsuffixed(len));
-            room -= if fits { len } else { 0 };
+            let (fits, size) =
+                (len <= STACK_ELEMENTS.0.min(room) || style.is_const, Literal::u32_unsuffixed(len));
+            room = room.saturating_sub(if fits { len } else { 0 });
             code.extend(match style.float {
                 _ if !fits => quote!(let mut #name = #number.large::<#size>();),
                 None => quote!(let mut #name = #number.array::<#size>();),

@@ -10,7 +10,7 @@ use expr_core::scope::Type;
 use proc_macro2::{Ident, Literal, Span};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Expr, Token, parenthesized, token};
+use syn::{Expr, ExprLit, ExprUnary, Lit, Token, UnOp, parenthesized, token};
 
 use super::list;
 use crate::error::Error;
@@ -29,6 +29,8 @@ pub struct Argument {
     pub is_optional: bool,
     /// Whether it is a parameter whose type is spelt as the number type, or as a slice of that.
     pub has_number_type: bool,
+    /// Whether it is a parameter whose type is a reference.
+    pub is_reference: bool,
 }
 
 /// What a name is.
@@ -60,6 +62,7 @@ impl Argument {
             value: None,
             is_optional: false,
             has_number_type: false,
+            is_reference: false,
         }
     }
 
@@ -110,6 +113,11 @@ impl Argument {
         Error::new(self.span, message)
     }
 
+    /// The value, if that is a number that is written out.
+    pub fn literal(&self) -> Option<f64> {
+        literal(self.value.as_ref()?)
+    }
+
     /// Whether the value is a closure or a `&mut`, which has to be owned to be changed by a call.
     pub fn is_owned(&self) -> bool {
         match &self.value {
@@ -117,6 +125,20 @@ impl Argument {
             Some(Expr::Reference(reference)) => reference.mutability.is_some(),
             _ => false,
         }
+    }
+}
+
+fn literal(value: &Expr) -> Option<f64> {
+    match value {
+        Expr::Lit(ExprLit { lit: Lit::Int(number), .. }) => number.base10_parse().ok(),
+        Expr::Lit(ExprLit { lit: Lit::Float(number), .. }) if number.suffix() != "f32" => {
+            number.base10_parse().ok()
+        }
+        Expr::Unary(ExprUnary { op: UnOp::Neg(_), expr, .. }) => {
+            literal(expr).map(|number| -number)
+        }
+        Expr::Group(inner) => literal(&inner.expr),
+        _ => None,
     }
 }
 

@@ -48,9 +48,18 @@ impl Item {
         };
         let success = success_type(result);
         let number = element_type(success.unwrap_or(result));
-        let mut options = Options::default();
+        let mut options =
+            if signature.constness.is_some() { Options::constant() } else { Options::default() };
         options.set_number(number.clone());
         let input = match body.is_empty() {
+            _ if options.is_const && success.is_some() => {
+                list::skip_all(&body);
+                let error = Error::new(
+                    signature.ident.span(),
+                    "a `const fn` cannot return a formula's errors",
+                );
+                Err(error.help("return the number itself, or remove `const`").into())
+            }
             true => Err(Error::new(braces.span.join(), "expected a formula").help(SHAPE).into()),
             false => Input::parse(&body, options, List::Absent),
         };
@@ -83,6 +92,7 @@ fn with_parameters(mut input: Input, signature: &Signature, number: &Type) -> In
         let parameter = Argument {
             annotation: annotation(ty, number),
             is_optional: true,
+            is_reference: is_plain && matches!(ungrouped(ty), Type::Reference(_)),
             has_number_type: is_plain && input.options.float() == Some(precision(element)),
             ..Argument::named(name.unraw().to_string(), name.span())
         };

@@ -2,24 +2,29 @@
 //!
 //! ```text
 //! input = ("#" "[" options "]")* formula ("," list)? ("," argument)* ","?
-//! list  = argument | "[" argument,* "]"
+//! list  = argument | "[" argument,* "]" | name "in" range
 //! ```
 
 mod argument;
 mod item;
 mod list;
 mod options;
+mod range;
 
+use expr_core::number::Precision;
+use expr_core::report::DiagnosticKind;
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
 use syn::{Token, bracketed, token};
 
 pub use argument::{Annotation, Argument, Signature};
 pub use item::Item;
 pub use options::Options;
+pub use range::Range;
 
 use crate::error::{Error, Errors, Warning};
+use crate::rust::{self, Context, Declared, Embedded};
 use crate::source::Source;
 
 /// A formula with all that its macro was told about it.
@@ -34,6 +39,10 @@ pub struct Input {
     pub listed: usize,
     /// The name of the Rust function that the formula is the body of.
     pub function: Option<Ident>,
+    /// The indices of a table, which the first argument stands for.
+    pub range: Option<Range>,
+    /// The Rust in it, once that is translated.
+    pub rust: Embedded,
 }
 
 /// The names that a macro takes after the formula, with the words to ask for them.
@@ -45,6 +54,8 @@ pub enum List {
     One(&'static str),
     /// Any number, in square brackets.
     Many(&'static str),
+    /// An index and its range.
+    Range,
 }
 
 impl Input {
@@ -61,13 +72,39 @@ impl Input {
 
     /// The statements that come before a formula's code: its warnings, and what ties it to its file.
     pub fn preamble(&self, warnings: &[Warning]) -> Vec<TokenStream> {
-        let is_allowed = |warning: &&Warning| {
-            let mut allowed = self.options.allowed.iter();
-            allowed
-                .any(|kind| kind.to_string().replace('_', "").eq_ignore_ascii_case(&warning.kind))
+        let settings = &self.options.settings;
+        let encoding = self.source.encoding_warning(settings.dialect);
+        let encoding = encoding.filter(|_| !settings.silenced.contains(DiagnosticKind::Encoding));
+        let encoding =
+            encoding.map(|message| Warning { kind: "Encoding".into(), message, is_mild: false });
+        let warnings = encoding.iter().chain(warnings).map(Warning::to_token_stream);
+        warnings.chain(self.source.dependency()).collect()
+    }
+
+    /// The same formula, with Rust's own forms in it made ready for the parser.
+    pub fn translated(mut self) -> Result<Self, Error> {
+        let declared = |name: &str| {
+            let argument = self.arguments.iter().find(|argument| argument.name == name)?;
+            Some(match argument.annotation {
+                Some(Annotation::Variable(kind)) => Declared { kind: Some(kind) },
+                _ => Declared { kind: None },
+            })
         };
-        let raised = warnings.iter().filter(|warning| !is_allowed(warning));
-        raised.map(Warning::to_token_stream).chain(self.source.dependency()).collect()
+        let context = Context {
+            settings: &self.options.settings,
+            declared: &declared,
+            is_differentiated: self.listed > 0,
+            is_const: self.options.is_const,
+        };
+        self.rust = rust::translate(&mut self.source, &context)?;
+        // The optimiser takes it that a vector keeps its size.
+        self.options.settings.optimise = !self.rust.may_resize;
+        if let (None, Some(float)) = (&self.options.number, self.rust.float) {
+            let name = if float == Precision::Single { quote!(f32) } else { quote!(f64) };
+            self.options.set_number(syn::parse2(name)?);
+        }
+        self.options.settings.infers_type = self.options.number.is_none();
+        Ok(self)
     }
 
     /// Leaves in `errors` the mistakes after which it can go on.
@@ -86,13 +123,26 @@ impl Input {
         }
         let mut arguments = Vec::new();
         list.read(tokens, &formula, &mut arguments, errors)?;
-        let listed = arguments.len();
+        let (listed, mut range) = (arguments.len(), None);
+        if let List::Range = list {
+            let (indices, index) = Range::parse(tokens)?;
+            arguments.push(index);
+            range = Some(indices);
+        }
         while !tokens.is_empty() {
             add_argument(tokens, &mut arguments, errors);
         }
         let source =
             if options.from_file { Source::from_file(&formula)? } else { Source::inline(&formula) };
-        Ok(Self { options, source, arguments, listed, function: None })
+        Ok(Self {
+            options,
+            source,
+            arguments,
+            listed,
+            function: None,
+            range,
+            rust: Embedded::default(),
+        })
     }
 }
 
@@ -105,7 +155,7 @@ impl List {
         errors: &mut Errors,
     ) -> Result<(), Error> {
         match self {
-            Self::Absent => {}
+            Self::Absent | Self::Range => {}
             Self::One(_) if !tokens.is_empty() => add_argument(tokens, arguments, errors),
             Self::Many(_) if tokens.peek(token::Bracket) => {
                 let mut read = || {

@@ -1,7 +1,8 @@
 //! The options in `#[...]` before a formula.
 
 use expr_core::number::Precision;
-use expr_core::settings::Settings;
+use expr_core::report::DiagnosticKind;
+use expr_core::settings::{Feature, Settings};
 use expr_core::{Dialect, Math};
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
@@ -13,7 +14,7 @@ use crate::error::{Error, Errors};
 
 const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
     `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
-    `builtins`, `allow(MissingSemicolon)` and `from_file`";
+    `ignore_assert`, `builtins`, `with_values`, `allow(missing_semicolon)` and `from_file`";
 
 /// How to read and evaluate a formula.
 #[derive(Default)]
@@ -28,11 +29,23 @@ pub struct Options {
     pub from_file: bool,
     /// A call of a function that was added to the dialect is the built-in, and not Rust's.
     pub builtins: bool,
-    /// The kinds of warning that are silenced.
-    pub allowed: Vec<Ident>,
+    /// There is no warning for the values of a `return [...]` that the macro drops.
+    pub allows_lost_results: bool,
+    /// The macro is `gradient!` or `jacobian!`.
+    pub has_slopes: bool,
+    /// It gives the formula's values too.
+    pub with_values: bool,
+    /// The code has to work in a `const`.
+    pub is_const: bool,
 }
 
 impl Options {
+    /// What a constant starts from. Its maths is the same on every machine that builds it.
+    pub fn constant() -> Self {
+        let settings = Settings { math: Math::Portable, ..Settings::default() };
+        Self { settings, is_const: true, ..Self::default() }
+    }
+
     /// Takes one `#[...]`.
     pub(super) fn read(&mut self, tokens: ParseStream, errors: &mut Errors) -> syn::Result<()> {
         let options;
@@ -43,6 +56,16 @@ impl Options {
         }
         if let Err(finding) = expr_core::parse::check_settings(&self.settings) {
             errors.push(Error::new(brackets.span.join(), finding.message));
+        }
+        if self.with_values && !self.has_slopes {
+            errors.push(Error::new(
+                brackets.span.join(),
+                "`with_values` is for `gradient!` and `jacobian!`",
+            ));
+        }
+        if self.is_const && self.settings.math != Math::Portable {
+            let message = "a constant always uses `math = Portable`, so that it does not depend on the machine that builds it";
+            errors.push(Error::new(brackets.span.join(), message));
         }
         Ok(())
     }
@@ -83,6 +106,8 @@ impl Options {
             "power_from_right" => settings.power_from_right = true,
             "degrees" => settings.degrees = true,
             "checked" => settings.checked = true,
+            "ignore_assert" => settings.switches.push((Feature::Assertions, false)),
+            "with_values" => self.with_values = true,
             "builtins" => self.builtins = true,
             "from_file" => self.from_file = true,
             "dialect" => {
@@ -108,7 +133,14 @@ impl Options {
             "allow" => {
                 let kinds;
                 parenthesized!(kinds in tokens);
-                self.allowed.extend(kinds.parse_terminated(Ident::parse_any, Token![,])?);
+                for kind in kinds.parse_terminated(Ident::parse_any, Token![,])? {
+                    match kind.to_string().as_str() {
+                        "lost_results" => self.allows_lost_results = true,
+                        kind => settings
+                            .silenced
+                            .insert(DiagnosticKind::warning_named(kind).ok_or_else(unknown)?),
+                    }
+                }
             }
             _ => return Err(unknown()),
         }
@@ -121,15 +153,28 @@ fn expected_value(option: &str) -> Option<String> {
     let dialects = Dialect::ALL.map(|dialect| format!("`{dialect}`"));
     let [others @ .., last] = &dialects;
     Some(match option {
-        "power_from_right" | "degrees" | "checked" | "builtins" | "from_file" => "no value".into(),
+        "power_from_right" | "degrees" | "checked" | "ignore_assert" | "with_values"
+        | "builtins" | "from_file" => "no value".into(),
         "dialect" => format!("{} or {last}", others.join(", ")),
         "math" => "`Platform` or `Portable`".into(),
         "separators" => "the decimal and the list separator, as in `(',', ';')`".into(),
         "seed" => "a `u64` literal".into(),
         "number" => "a type, as in `number = f32`".into(),
-        "allow" => "kinds of warning, as in `allow(MissingSemicolon)`".into(),
+        "allow" => {
+            let kinds =
+                DiagnosticKind::WARNINGS.iter().map(|kind| snake_case(&format!("{kind:?}")));
+            let kinds: String = kinds.map(|kind| format!("`{kind}`, ")).collect();
+            format!("kinds of warning in brackets: {kinds}or `lost_results`")
+        }
         _ => return None,
     })
+}
+
+fn snake_case(name: &str) -> String {
+    let part = |(at, letter): (usize, char)| {
+        (at > 0 && letter.is_uppercase()).then_some('_').into_iter().chain(letter.to_lowercase())
+    };
+    name.char_indices().flat_map(part).collect()
 }
 
 /// The last word of a path such as `Dialect::FParser`.

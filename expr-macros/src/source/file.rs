@@ -4,8 +4,8 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use expr_core::encoding;
 use expr_core::report::Printable;
+use expr_core::text::FormulaFile;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -17,12 +17,14 @@ pub struct File {
     pub name: String,
     /// Where the user gave it.
     pub span: Span,
+    /// What it holds.
+    pub contents: FormulaFile,
     path: PathBuf,
 }
 
 impl File {
     /// Reads the file at a path that is relative to the crate's `Cargo.toml`.
-    pub fn read(name: String, span: Span) -> Result<(String, Self), Error> {
+    pub fn read(name: String, span: Span) -> Result<Self, Error> {
         let root = env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
         let path = root.join(&name);
         // Without Cargo it may be relative, which `include_bytes!` would resolve differently.
@@ -34,8 +36,8 @@ impl File {
                 .help("the path starts from the folder that holds the crate's `Cargo.toml`"),
             _ => refuse(&error.to_string()),
         })?;
-        let text = encoding::decode(&bytes).map_err(|why| refuse(&why))?;
-        Ok((text, Self { name, span, path }))
+        let contents = FormulaFile::decode(&bytes).map_err(|why| refuse(&why.to_string()))?;
+        Ok(Self { name, span, contents, path })
     }
 
     /// A statement that makes rustc list the file among its inputs.

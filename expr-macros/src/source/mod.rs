@@ -3,33 +3,42 @@
 mod file;
 mod tokens;
 
-use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use expr_core::Dialect;
+use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable, Remedy};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
 use crate::error::{Error, Errors};
+use tokens::Spelt;
 
 /// A formula.
 pub struct Source {
+    /// What the user wrote.
+    pub written: String,
     /// What the parser reads.
     pub text: String,
+    /// The parts of `text` that differ, each with the part of `written` that it replaces.
+    edits: Vec<(report::Span, report::Span)>,
     origin: Origin,
 }
 
 enum Origin {
     String(Span),
     File(file::File),
-    /// Where each token starts in the text.
-    Tokens(Vec<(u32, Span)>),
+    Tokens(Vec<Spelt>),
 }
 
 impl Source {
+    fn new(written: String, origin: Origin) -> Self {
+        Self { text: written.clone(), written, edits: Vec::new(), origin }
+    }
+
     /// A formula that is one string literal, or else any tokens.
     pub fn inline(tokens: &[TokenTree]) -> Self {
         match tokens::lone_string(tokens) {
-            Some((text, span)) => Self { text, origin: Origin::String(span) },
+            Some((text, span)) => Self::new(text, Origin::String(span)),
             None => {
-                let (text, starts) = tokens::spell(tokens);
-                Self { text, origin: Origin::Tokens(starts) }
+                let (text, spelt) = tokens::spell(tokens);
+                Self::new(text, Origin::Tokens(spelt))
             }
         }
     }
@@ -39,40 +48,104 @@ impl Source {
         let (name, span) = tokens::lone_string(tokens).ok_or_else(|| {
             Error::about(tokens, "expected the path of a formula file, as a string literal")
         })?;
-        let (text, file) = file::File::read(name, span)?;
-        Ok(Self { text, origin: Origin::File(file) })
+        let file = file::File::read(name, span)?;
+        Ok(Self::new(file.contents.text().into(), Origin::File(file)))
+    }
+
+    /// Gives the parser other text for parts of the formula. Insertions at one place keep their order.
+    pub fn rewrite(&mut self, mut edits: Vec<(report::Span, String)>) {
+        edits.sort_by_key(|(span, _)| (span.start, span.end));
+        let (mut text, mut copied) = (String::new(), 0);
+        for (span, replacement) in edits {
+            // Two forms only overlap in text that is no formula, which the parser then refuses.
+            let Some(unchanged) = self.written.get(copied..span.start as usize) else { continue };
+            text += unchanged;
+            let start = text.len() as u32;
+            text += &replacement;
+            self.edits.push((report::Span::new(start, text.len() as u32), span));
+            copied = span.end as usize;
+        }
+        self.text = text + &self.written[copied..];
+    }
+
+    /// Where the user wrote a part of the parser's text.
+    pub fn written_span(&self, span: report::Span) -> report::Span {
+        let written = |offset: u32, is_end: bool| {
+            let before =
+                self.edits.partition_point(|(edit, _)| edit.start + u32::from(is_end) <= offset);
+            match before.checked_sub(1).map(|last| self.edits[last]) {
+                None => offset,
+                Some((edit, replaced)) if offset >= edit.end => replaced.end + (offset - edit.end),
+                Some((_, replaced)) if is_end => replaced.end,
+                Some((_, replaced)) => replaced.start,
+            }
+        };
+        let start = written(span.start, false);
+        report::Span::new(start, written(span.end, true).max(start))
+    }
+
+    /// Whether the text that stands in for something starts at this offset of the parser's text.
+    pub fn starts_edit(&self, offset: u32) -> bool {
+        self.edits.binary_search_by_key(&offset, |(edit, _)| edit.start).is_ok()
+    }
+
+    /// A part of what the user wrote as Rust's tokens, if it is that.
+    pub fn rust(&self, part: report::Span) -> Option<TokenStream> {
+        if let Origin::Tokens(spelt) = &self.origin
+            && let Some(tokens) = tokens::exactly(spelt, part)
+        {
+            return Some(tokens);
+        }
+        Some(respanned(self.written[part.range()].parse().ok()?, self.span_at(part.start)))
+    }
+
+    /// Whether it is written as tokens, so that each name has a span of its own.
+    pub fn has_tokens(&self) -> bool {
+        matches!(self.origin, Origin::Tokens(_))
+    }
+
+    /// Whether the user wrote a name there as `r#name`.
+    pub fn is_raw_name(&self, name: report::Span) -> bool {
+        self.has_tokens() && self.rust(name).is_some_and(|name| name.to_string().starts_with("r#"))
+    }
+
+    fn file(&self) -> Option<&file::File> {
+        match &self.origin {
+            Origin::File(file) => Some(file),
+            _ => None,
+        }
     }
 
     /// The file's name as the user gave it.
     pub fn file_name(&self) -> Option<&str> {
-        match &self.origin {
-            Origin::File(file) => Some(&file.name),
-            _ => None,
-        }
+        self.file().map(|file| file.name.as_str())
     }
 
     /// A statement that has Cargo rebuild when the file changes.
     pub fn dependency(&self) -> Option<TokenStream> {
-        match &self.origin {
-            Origin::File(file) => Some(file.dependency()),
-            _ => None,
-        }
+        self.file().map(file::File::dependency)
     }
 
-    /// The token that holds the byte at `offset`. A name resolves as though it were written there.
+    /// The warning that the file's encoding had to be guessed.
+    pub fn encoding_warning(&self, dialect: Dialect) -> Option<Error> {
+        self.file()?.contents.finding(dialect).map(|finding| self.written_error(finding))
+    }
+
+    /// The token that holds the byte at `offset` of what the user wrote. A name resolves as though
+    /// it were written there.
     pub fn span_at(&self, offset: u32) -> Span {
         match &self.origin {
             Origin::String(span) | Origin::File(file::File { span, .. }) => *span,
-            Origin::Tokens(starts) => {
-                let after = starts.partition_point(|(start, _)| *start <= offset);
-                starts.get(after.saturating_sub(1)).map_or_else(Span::call_site, |(_, span)| *span)
+            Origin::Tokens(spelt) => {
+                let after = spelt.partition_point(|token| token.start <= offset);
+                spelt.get(after.saturating_sub(1)).map_or_else(Span::call_site, |token| token.span)
             }
         }
     }
 
-    /// What tells the name at `offset` from one that another macro spelt the same.
-    pub fn hygiene_at(&self, offset: u32) -> Option<String> {
-        matches!(self.origin, Origin::Tokens(_)).then(|| tokens::expansion(self.span_at(offset)))?
+    /// What tells a name of the parser's text from one that another macro spelt the same.
+    pub fn hygiene_of(&self, name: report::Span) -> Option<String> {
+        self.has_tokens().then(|| tokens::expansion(self.span_at(self.written_span(name).start)))?
     }
 
     /// The findings of the parser.
@@ -80,26 +153,46 @@ impl Source {
         findings.into_iter().map(|finding| self.error(finding)).collect()
     }
 
-    /// A finding of the parser. A span cannot point into a literal, so there the message does.
+    /// A finding of the parser.
     pub fn error(&self, mut finding: Finding) -> Error {
         if matches!(finding.kind, DiagnosticKind::NestingLimit | DiagnosticKind::MemoryLimit) {
             // It names a setting of the run-time compiler.
             finding.help = None;
         }
-        let whole = report::Span::new(0, self.text.len() as u32);
+        if !self.edits.is_empty() {
+            // It would show text that the user did not write.
+            finding.remedy = Remedy::None;
+        }
+        finding.span = finding.span.map(|span| self.written_span(span));
+        self.written_error(finding)
+    }
+
+    /// A finding in what the user wrote. A span cannot point into a literal, so there the message does.
+    pub fn written_error(&self, finding: Finding) -> Error {
+        let whole = report::Span::new(0, self.written.len() as u32);
         let report::Span { start, end } = finding.span.unwrap_or(whole);
         let (first, last) = (self.span_at(start), self.span_at(end.saturating_sub(1).max(start)));
-        if let Origin::Tokens(_) = self.origin {
-            let error = Error::between(first, last, Printable(&finding.message).to_string());
-            return match finding.help {
-                Some(help) => error.help(&Printable(&help).to_string()),
-                None => error,
-            };
+        if self.has_tokens() {
+            let help = finding.help.iter().map(|help| format!("\nhelp: {}", Printable(help)));
+            let fix = finding.fix().map(|fix| format!("\nfix: {}", fix.preview(&self.written)));
+            let advice: String = help.chain(fix).collect();
+            return Error::between(first, last, format!("{}{advice}", Printable(&finding.message)));
         }
-        let diagnostic = Diagnostic::join(&self.text, vec![finding]).remove(0);
+        let diagnostic = Diagnostic::join(&self.written, vec![finding]).remove(0);
         match self.file_name() {
-            Some(name) => Error::new(first, diagnostic.in_file(name).to_string()),
-            None => Error::new(first, diagnostic.to_string()),
+            Some(name) => Error::new(first, format!("{:#}", diagnostic.in_file(name))),
+            None => Error::new(first, format!("{diagnostic:#}")),
         }
     }
+}
+
+fn respanned(tokens: TokenStream, span: Span) -> TokenStream {
+    let moved = |mut token: TokenTree| {
+        if let TokenTree::Group(group) = &token {
+            token = Group::new(group.delimiter(), respanned(group.stream(), span)).into();
+        }
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(moved).collect()
 }

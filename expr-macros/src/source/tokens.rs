@@ -1,7 +1,8 @@
 //! The token form: spelling tokens out again, for the one lexer that reads every formula.
 
+use expr_core::report;
 use expr_core::syntax::TokenKind;
-use proc_macro2::{Delimiter, Literal, Spacing, Span, TokenTree};
+use proc_macro2::{Delimiter, Literal, Spacing, Span, TokenStream, TokenTree};
 use syn::Lit;
 use syn::ext::IdentExt;
 
@@ -32,8 +33,32 @@ fn unwrapped(token: &TokenTree) -> TokenTree {
     token.clone()
 }
 
-/// The text of the tokens, and where in it each one starts.
-pub fn spell(tokens: &[TokenTree]) -> (String, Vec<(u32, Span)>) {
+/// A token or a bracket in the text.
+pub struct Spelt {
+    /// Where it starts.
+    pub start: u32,
+    /// Where the user wrote it.
+    pub span: Span,
+    /// The token or the group that it starts, and where that ends.
+    tree: Option<(TokenTree, u32)>,
+}
+
+/// The tokens that make up a part of the text, unless that starts or ends inside one.
+pub fn exactly(spelt: &[Spelt], part: report::Span) -> Option<TokenStream> {
+    let first = spelt.binary_search_by_key(&part.start, |token| token.start).ok()?;
+    let (mut trees, mut reached) = (TokenStream::new(), part.start);
+    for token in spelt[first..].iter().take_while(|token| token.start < part.end) {
+        if token.start >= reached {
+            let (tree, end) = token.tree.clone()?;
+            trees.extend([tree]);
+            reached = end;
+        }
+    }
+    (reached == part.end).then_some(trees)
+}
+
+/// The text of the tokens, and where in it each one is.
+pub fn spell(tokens: &[TokenTree]) -> (String, Vec<Spelt>) {
     let mut speller = Speller::default();
     tokens.iter().for_each(|token| speller.token(token));
     (speller.text, speller.starts)
@@ -53,13 +78,14 @@ enum Glue {
 #[derive(Default)]
 struct Speller {
     text: String,
-    starts: Vec<(u32, Span)>,
+    starts: Vec<Spelt>,
     glue: Glue,
 }
 
 impl Speller {
     fn token(&mut self, token: &TokenTree) {
-        match unwrapped(token) {
+        let (first, tree) = (self.starts.len(), unwrapped(token));
+        match &tree {
             TokenTree::Group(group) => {
                 let (open, close) = match group.delimiter() {
                     // A fragment of `macro_rules!` is one operand, as it is in Rust.
@@ -83,7 +109,7 @@ impl Speller {
                 let glue = if joins { Glue::Anything } else { Glue::Nothing };
                 self.write(symbol.encode_utf8(&mut [0; 4]), punct.span(), glue);
             }
-            TokenTree::Literal(literal) => match string_value(&literal) {
+            TokenTree::Literal(literal) => match string_value(literal) {
                 Some(value) => {
                     let escaped = value.replace('\\', r"\\").replace('\'', r"\'");
                     self.write(&format!("'{escaped}'"), literal.span(), Glue::Nothing);
@@ -91,16 +117,17 @@ impl Speller {
                 None => self.write(&literal.to_string(), literal.span(), Glue::Dot),
             },
         }
+        self.starts[first].tree = Some((tree, self.text.len() as u32));
     }
 
     fn write(&mut self, spelling: &str, span: Span, glue: Glue) {
         let is_glued = self.glue == Glue::Anything || self.glue == Glue::Dot && spelling == ".";
-        match self.starts.last().map(|(_, previous)| gap(*previous, span)) {
+        match self.starts.last().map(|previous| gap(previous.span, span)) {
             Some(Gap::LineBreak) if spelling != "." => self.text.push('\n'),
             Some(Gap::Space) if !is_glued => self.text.push(' '),
             _ => {}
         }
-        self.starts.push((self.text.len() as u32, span));
+        self.starts.push(Spelt { start: self.text.len() as u32, span, tree: None });
         self.text.push_str(spelling);
         self.glue = glue;
     }

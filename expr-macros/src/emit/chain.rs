@@ -1,0 +1,254 @@
+//! The Rust in a formula, which is evaluated where it is written.
+
+use expr_core::ir::{Argument, Call, Callee, Place, Value};
+use proc_macro2::{Ident, Punct, Spacing, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::Expr;
+use syn::ext::IdentExt;
+
+use super::Formula;
+use super::body::Body;
+use super::call::Code;
+use super::expression::{Expression, Kind};
+use super::path::{Path, argument_name};
+use crate::rust::{Chain, Root, Step, Use};
+
+/// For `m[i][j]`: whether `m` has rows, and if not the factor `m[i]`.
+pub fn factor_name(capture: usize) -> Ident {
+    format_ident!("_factor{capture}")
+}
+
+/// Applies a step other than an index.
+fn applied(code: TokenStream, step: &Step, path: &Path) -> TokenStream {
+    match step {
+        Step::Place(part) | Step::Method(part) => quote!(#code #part),
+        Step::Cast(part) => quote_spanned!(path.span=> (#code #part)),
+        Step::Prefix(symbol) => {
+            let mut symbol = Punct::new(*symbol, Spacing::Alone);
+            symbol.set_span(path.span);
+            quote_spanned!(path.span=> (#symbol #code))
+        }
+        Step::Index(_) => quote_spanned!(path.span=> #code[0]),
+    }
+}
+
+impl Formula<'_> {
+    /// A statement that lets a chain decide the number type, without running it. One with calls
+    /// cannot be written twice.
+    pub(super) fn evidence(&self, chain: &Chain, path: &Path) -> Option<TokenStream> {
+        let is_plain = matches!(chain.root, Root::Name(_))
+            && !chain.has_call()
+            && chain.mentions.iter().all(|name| self.given(name).is_none())
+            && chain.locals.is_empty();
+        (is_plain && self.input.options.number.is_none()).then_some(())?;
+        let is_ambiguous = chain.usage == Use::ReadOrMultiply;
+        let steps = &chain.steps[..chain.steps.len() - usize::from(is_ambiguous)];
+        let place = steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path));
+        let (number, bridge) =
+            (&self.style.number, if is_ambiguous { "NumberOrRow" } else { "UsableAsNumber" });
+        let read = self.read_labelled(
+            bridge,
+            path,
+            quote!(_label),
+            quote!(#number),
+            quote_spanned!(path.span=> &#place),
+        );
+        let label = path.label();
+        Some(quote!(let #number = #number.taking_from(#label, |_label, #number| #read.0);))
+    }
+
+    /// The position of the argument that gives a name its value, if one does.
+    fn given(&self, name: &Ident) -> Option<usize> {
+        let (name, mut arguments) = (name.unraw(), self.input.arguments.iter());
+        arguments.position(|argument| name == argument.name && argument.value.is_some())
+    }
+}
+
+impl<'a> Body<'a> {
+    /// The capture and the chain that a call stands for, if it does.
+    pub(super) fn chain_of(&self, call: &Call) -> Option<(usize, &'a Chain)> {
+        let capture = match call.callee {
+            Callee::Host { index, .. } | Callee::Function(index) => {
+                self.formula.captures.forms[index as usize].capture
+            }
+            Callee::ApplyOrPass(symbol) | Callee::IsFunction(symbol) => symbol as usize,
+            _ => return None,
+        };
+        Some((capture, self.formula.captures.chain(capture)?))
+    }
+
+    /// The code of such a call.
+    pub(super) fn chain_call(
+        &mut self,
+        value: Value,
+        call: &Call,
+        capture: usize,
+        chain: &Chain,
+    ) -> Code {
+        let (factor, real) = (factor_name(capture), |code| Code::Value(code, Kind::Real));
+        match (&call.callee, &call.arguments[..]) {
+            (Callee::IsFunction(_), _) => {
+                return Code::Value(quote!(#factor.is_none()), Kind::Truth);
+            }
+            (Callee::ApplyOrPass(_), [Argument::Scalar(applied)]) => {
+                return real(self.take(*applied).real());
+            }
+            (Callee::ApplyOrPass(_), _) => {
+                let number = &self.style.number;
+                return real(quote!(#number.factor(&#factor)));
+            }
+            _ => {}
+        }
+        let formulas: Vec<Expression> =
+            call.scalars().take(chain.formulas()).map(|value| self.take_place(value)).collect();
+        let locals = self.mentioned(call, chain);
+        if chain.usage == Use::Assign {
+            self.targets.insert(value, (formulas, locals));
+            return real(self.style.exact(0.0));
+        }
+        let code = self.read_chain(capture, chain, &formulas);
+        real(quote!({ #locals #code }))
+    }
+
+    /// Statements that show the formula's variables and arguments to the Rust in a chain.
+    fn mentioned(&mut self, call: &Call, chain: &Chain) -> TokenStream {
+        let mut code = TokenStream::new();
+        for (name, argument) in chain.locals.iter().zip(&call.arguments[chain.formulas()..]) {
+            let value = match *argument {
+                Argument::Scalar(value) => self.take_place(value).real(),
+                other => self.argument(other),
+            };
+            code.extend(quote!(#[allow(unused_variables, non_snake_case)] let #name = #value;));
+        }
+        for name in &chain.mentions {
+            let value = self.formula.given(name).map(|position| {
+                let (holder, argument) =
+                    (argument_name(position), &self.formula.input.arguments[position]);
+                match argument.value {
+                    Some(Expr::Closure(_)) => quote!(&mut #holder),
+                    _ if argument.is_owned() => quote!(&mut *#holder),
+                    _ if self.style.is_const => quote!(*#holder),
+                    _ => quote!(::core::clone::Clone::clone(&*#holder)),
+                }
+            });
+            code.extend(value.map(
+                |value| quote!(#[allow(unused_variables, non_snake_case)] let #name = #value;),
+            ));
+        }
+        code
+    }
+
+    /// The code for an element of the vector that stands for an assigned chain, if `vector` is one.
+    /// With a `value` it is set.
+    pub(super) fn chain_element(
+        &mut self,
+        vector: Place,
+        key: Value,
+        value: Option<Value>,
+    ) -> Option<TokenStream> {
+        let Place::Input(capture) = vector else { return None };
+        let (capture, formula) = (capture as usize, self.formula);
+        let (chain, path) = (formula.captures.chain(capture)?, &formula.paths[capture]);
+        let (formulas, locals) = self.targets[&key].clone();
+        let code = match value.map(|value| self.take_place(value).real()) {
+            None => self.read_chain(capture, chain, &formulas),
+            Some(value) => self.follow(chain, &chain.steps, path, &formulas, &mut |_, place| {
+                if formula.style.is_const {
+                    return quote!(#place = #value;);
+                }
+                let borrow = quote_spanned!(path.span=> #place.exprforge_reborrow());
+                let variable = formula.reread("AssignableNumber", path, borrow);
+                quote!(*#variable = #value;)
+            }),
+        };
+        Some(quote!({ #locals #code }))
+    }
+
+    fn read_chain(
+        &mut self,
+        capture: usize,
+        chain: &Chain,
+        formulas: &[Expression<'a>],
+    ) -> TokenStream {
+        let (formula, number) = (self.formula, &self.style.number);
+        let path = &formula.paths[capture];
+        if let (Use::ReadOrMultiply, [steps @ .., Step::Index(span)], [_, last]) =
+            (chain.usage, &chain.steps[..], formulas)
+        {
+            return self.follow(chain, steps, path, formulas, &mut |body, place| {
+                let row = formula.reread("NumberOrRow", path, quote_spanned!(path.span=> &#place));
+                let (factor, index) =
+                    (factor_name(capture), body.position(last.clone(), quote!(_row.len()), *span));
+                let last = last.clone().real();
+                quote! {
+                    let _row = #row;
+                    #factor = _row.factor();
+                    if #factor.is_some() { #last } else { _row.element(#index) }
+                }
+            });
+        }
+        self.follow(chain, &chain.steps, path, formulas, &mut |_, place| {
+            let value = quote_spanned!(path.span=> &#place);
+            if formula.style.is_const {
+                return formula.style.cast(place);
+            }
+            let read = match chain.has_call() {
+                true => formula.read("NumericResult", path, quote!(#number), value),
+                false => formula.reread("UsableAsNumber", path, value),
+            };
+            // Its temporaries end with the statement.
+            quote!(let _value = #read; _value)
+        })
+    }
+
+    /// Statements that check the indices among `steps`, and end in what `finish` makes of the place.
+    fn follow(
+        &mut self,
+        chain: &Chain,
+        steps: &[Step],
+        path: &Path,
+        formulas: &[Expression<'a>],
+        finish: &mut dyn FnMut(&mut Self, TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let mut formulas = formulas.iter().cloned();
+        let mut next_formula =
+            || formulas.next().expect("the call has an argument for each formula");
+        let mut place = match &chain.root {
+            Root::Name(_) => path.place.clone(),
+            Root::Local(code) | Root::Rust(code) => code.clone(),
+            Root::Formula => {
+                let receiver = next_formula().real();
+                quote!((#receiver))
+            }
+        };
+        // An index needs the size, so what comes before it is written twice, unless it has a call.
+        // Then it is kept by a `match`, which keeps its temporaries too.
+        let mut until_call =
+            matches!(chain.root, Root::Rust(_)).then(|| (place.clone(), TokenStream::new()));
+        let (mut statements, mut outer) = (TokenStream::new(), Vec::new());
+        for (at, step) in steps.iter().enumerate() {
+            if let Step::Index(span) = step {
+                if let Some((call, fields)) = until_call.take() {
+                    outer.push((std::mem::take(&mut statements), call));
+                    place = quote!(_part #fields);
+                }
+                let (name, len) = (format_ident!("_at{at}"), path.showing(quote!(.len())));
+                let position = self.position(next_formula(), quote!(#place #len), *span);
+                statements.extend(quote!(let #name = #position;));
+                place = quote_spanned!(path.span=> #place[#name]);
+                continue;
+            }
+            place = applied(place, step, path);
+            match (step, &mut until_call) {
+                (Step::Place(part), Some((_, fields))) => fields.extend(part.clone()),
+                (Step::Method(_), _) | (_, Some(_)) => {
+                    until_call = Some((place.clone(), TokenStream::new()))
+                }
+                _ => {}
+            }
+        }
+        statements.extend(finish(self, place));
+        let keep = |inner, (before, call)| quote!(#before let _value = match #call { mut _part => { #inner } }; _value);
+        outer.into_iter().rev().fold(statements, keep)
+    }
+}

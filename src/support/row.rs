@@ -1,0 +1,141 @@
+//! `m[i][j]`, which is an element if `m` has rows, and `m[i] * j` if it has numbers.
+
+use core::ops::Deref;
+
+use super::convert::ToNumber;
+use super::inference::{Decided, Evidence, Inference};
+use super::number::Number;
+use crate::Real;
+
+/// What `m[i]` is.
+pub enum Row<'a, U: ?Sized, T> {
+    /// A number.
+    Factor(T),
+    /// A row, with its size and how to read an element.
+    Elements(&'a U, usize, fn(&U, usize) -> T),
+}
+
+impl<U: ?Sized, T: Real> Row<'_, U, T> {
+    /// The number, if it is one.
+    #[inline]
+    pub fn factor(&self) -> Option<T> {
+        match self {
+            Self::Factor(number) => Some(number.clone()),
+            Self::Elements(..) => None,
+        }
+    }
+
+    /// The size of a row.
+    #[inline]
+    #[allow(clippy::len_without_is_empty, reason = "only generated code calls it")]
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Factor(_) => 0,
+            Self::Elements(_, len, _) => *len,
+        }
+    }
+
+    /// The element of a row.
+    #[inline]
+    pub fn element(&self, position: usize) -> T {
+        match self {
+            Self::Factor(number) => number.clone(),
+            Self::Elements(row, _, element) => element(row, position),
+        }
+    }
+}
+
+impl<T: Real> Number<T> {
+    /// What [`Row::factor`] gave, or for a row 1.
+    #[inline]
+    pub fn factor(self, factor: &Option<T>) -> T {
+        factor.clone().unwrap_or_else(|| self.exact(1.0))
+    }
+}
+
+/// A slice or an array of anything that converts to `T`, or a pointer to one.
+pub trait Elements<T, Kind> {
+    /// How many there are.
+    fn count(&self) -> usize;
+    /// One of them.
+    fn element(&self, position: usize) -> T;
+}
+
+impl<T, Kind, U: ToNumber<T, Kind>> Elements<T, Option<Kind>> for [U] {
+    #[inline]
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn element(&self, position: usize) -> T {
+        self[position].to_number()
+    }
+}
+
+impl<T, Kind, U: ToNumber<T, Kind>, const LEN: usize> Elements<T, Option<Kind>> for [U; LEN] {
+    #[inline]
+    fn count(&self) -> usize {
+        LEN
+    }
+
+    #[inline]
+    fn element(&self, position: usize) -> T {
+        self[position].to_number()
+    }
+}
+
+impl<T, Kind, P: Deref<Target: Elements<T, Kind>>> Elements<T, (Kind,)> for P {
+    #[inline]
+    fn count(&self) -> usize {
+        P::Target::count(self)
+    }
+
+    #[inline]
+    fn element(&self, position: usize) -> T {
+        P::Target::element(self, position)
+    }
+}
+
+impl<Kind: Evidence> Evidence for Option<Kind> {
+    type After<State> = Kind::After<State>;
+}
+
+/// The `m[i]` of `m[i][j]`.
+#[diagnostic::on_unimplemented(
+    message = "the formula cannot index the elements of `{Name}`, which are of type `{Self}`",
+    label = "indexed twice",
+    note = "a row is a slice, an array or a `Vec` of the formula's number type or of integers"
+)]
+pub trait NumberOrRow<T, Kind: Evidence, Name> {
+    /// Whichever it is.
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        part: &Self,
+    ) -> (Inference<T, Kind::After<S>>, Row<'_, Self, T>);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Real, Name> NumberOrRow<T, Decided, Name> for T {
+    #[inline]
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        part: &T,
+    ) -> (Inference<T, Decided>, Row<'_, T, T>) {
+        (types.next(), Row::Factor(part.clone()))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, Kind: Evidence, Name, U: Elements<T, Kind> + ?Sized> NumberOrRow<T, (Kind,), Name> for U {
+    #[inline]
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        part: &U,
+    ) -> (Inference<T, Kind::After<S>>, Row<'_, U, T>) {
+        (types.next(), Row::Elements(part, part.count(), U::element))
+    }
+}
