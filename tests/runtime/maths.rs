@@ -105,8 +105,8 @@ fn a_portable_result_that_the_type_can_hold_is_exact() {
 /// Calls of every built-in on scalars, with the first few numbers of arguments that it takes.
 fn scalar_calls(compiler: &Compiler) -> impl Iterator<Item = (&'static str, Formula)> {
     const INPUTS: [&str; 3] = ["x", "y", "z"];
-    /// These need something other than numbers, or do more than compute.
-    const OTHERS: [&str; 3] = ["swap", "eval", "rand"];
+    /// These do more than compute, or make a vector of their arguments and sort it.
+    const OTHERS: [&str; 4] = ["swap", "eval", "rand", "median"];
 
     let functions = Builtin::all().filter(|builtin| builtin.parameters().is_some());
     functions.filter(|builtin| !OTHERS.contains(&builtin.names()[0])).flat_map(move |builtin| {

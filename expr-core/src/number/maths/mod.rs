@@ -7,7 +7,8 @@
 //!
 //! The [`Format`] decides whether a multiply-add is rounded once. It is in the batches of
 //! `Math::Platform`, which is faster. It is not in `Math::Portable`, because WebAssembly and older
-//! processors have no such instruction.
+//! processors have no such instruction. So every step in [`Unfused`] is part of a promise: to
+//! reorder one changes the recorded bits.
 
 mod constants;
 mod discrete;
