@@ -11,6 +11,7 @@ mod report;
 mod results;
 mod scaling;
 mod scripts;
+mod systems;
 mod timing;
 
 use std::env;
@@ -40,6 +41,7 @@ fn run() -> Fallible {
         Some("calls") => calls::run,
         Some("hosts") => hosts::run,
         Some("maths") => maths::run,
+        Some("systems") => systems::run,
         Some("scaling") => scaling::run,
         Some("builds") => builds::run,
         Some(scaling::refusals::CHILD_COMMAND) => return scaling::refusals::run_child(arguments),

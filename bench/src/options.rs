@@ -14,6 +14,7 @@ Commands:
   calls             A host closure, and a recursive function
   hosts             Formulas over a table, called as hosts call them
   maths             Each maths function, and a long vector expression with Math::Portable
+  systems           Right-hand sides of differential equations, and gradients
   scaling           Growth of time and memory with size, refusals, and freeing machine code
   builds            What exprforge adds to a user's build time
 
@@ -22,6 +23,7 @@ Options:
                       formulas  scalar, batch, compile, auto
                       scripts   names of scripts, limits
                       maths     functions, sum
+                      systems   rates, gradients, building
                       scaling   growth, refusals, leaks
                       builds    macro-only, check, long-sum, jit
   --engines A,B     Only the contenders whose names contain one of these words

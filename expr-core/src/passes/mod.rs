@@ -5,6 +5,7 @@
 //! [`specialise`] does so for the host's vectors, [`hoist`] moves out of the other loops what they do not change, and [`Integers`] finds the
 //! values that are whole numbers.
 
+mod advance;
 mod compact;
 mod fold;
 mod guards;
@@ -16,6 +17,7 @@ mod optimise;
 mod pairs;
 mod sweep;
 
+pub(crate) use advance::advance;
 pub use fold::{ConstantSource, fold};
 pub use hoist::hoist;
 pub use integers::{Facts, Integers};

@@ -88,7 +88,11 @@ impl<T: Number> Formula<T> {
     /// As for `eval`, and if the formula gives a string, or more or fewer numbers than `out` holds.
     #[inline]
     pub fn eval_into(&self, inputs: &[T], out: &mut [T]) -> Result<(), EvalError> {
-        Results::into_buffer(out, |results| self.run(Scalars::Shared(inputs), results))
+        Results::into_buffer(
+            out,
+            #[inline(always)]
+            |results| self.run(Scalars::Shared(inputs), results),
+        )
     }
 
     #[inline(always)]

@@ -15,6 +15,8 @@ pub(super) enum Held {
     Constant(u32),
     /// The same, for an input that nothing assigns.
     Input(u32),
+    /// The same, for a value that waits on the stack.
+    Parked(clif::StackSlot),
     Float(clif::Value),
     Integer(clif::Value),
     /// A byte that is 1 or 0.
@@ -55,6 +57,7 @@ impl Translator<'_> {
             Held::Constant(index) => {
                 self.constant_bits(self.plan.constant_bits[index as usize], number)
             }
+            Held::Parked(slot) => self.builder.ins().stack_load(WORD, number, slot, 0),
             Held::Nothing => self.float_constant(0.0),
             Held::Input(input) => {
                 self.builder.ins().load(number, fixed, self.inputs, (input * number.bytes()) as i32)
@@ -237,25 +240,27 @@ impl Translator<'_> {
         })
     }
 
-    /// A product or a quotient in a derivative. Only a NaN needs a second look.
+    /// A product or a quotient in a derivative. It takes masks, which only vectors have, because a
+    /// branch for each would make a long gradient slow to compile.
     fn chained(&mut self, divides: bool, a: clif::Value, b: clif::Value) -> clif::Value {
-        let ins = self.builder.ins();
-        let plain = if divides { ins.fdiv(a, b) } else { ins.fmul(a, b) };
-        let (mend, rest) = (self.builder.create_block(), self.builder.create_block());
-        let result = self.builder.append_block_param(rest, self.plan.number);
-        let is_nan = self.builder.ins().fcmp(FloatCC::Unordered, plain, plain);
-        self.builder.ins().brif(is_nan, mend, &[], rest, &[plain.into()]);
-        self.builder.set_cold_block(mend);
-        self.enter(mend);
-        let (zero, size) = (self.float_constant(0.0), self.builder.ins().fabs(b));
-        let vanishing = if divides { self.float_constant(f64::INFINITY) } else { zero };
-        let [first, second] = [(a, zero), (size, vanishing)]
-            .map(|(x, y)| self.builder.ins().fcmp(FloatCC::Equal, x, y));
-        let has_zero = self.builder.ins().bor(first, second);
-        let mended = self.builder.ins().select(has_zero, zero, plain);
-        self.builder.ins().jump(rest, &[mended.into()]);
-        self.enter(rest);
-        result
+        let vector = self.vector_type();
+        let zero = self.float_constant(0.0);
+        let [a, b, zero] = [a, b, zero].map(|scalar| self.builder.ins().splat(vector, scalar));
+        let (plain, second, vanishing) = if divides {
+            let infinity = self.float_constant(f64::INFINITY);
+            let infinity = self.builder.ins().splat(vector, infinity);
+            (self.builder.ins().fdiv(a, b), self.builder.ins().fabs(b), infinity)
+        } else {
+            (self.builder.ins().fmul(a, b), b, zero)
+        };
+        let [first, second] = [(a, zero), (second, vanishing)]
+            .map(|(x, y)| self.builder.ins().fcmp(FloatCC::NotEqual, x, y));
+        let has_no_zero = self.builder.ins().band(first, second);
+        let is_number = self.builder.ins().fcmp(FloatCC::Ordered, plain, plain);
+        let stays = self.builder.ins().bor(has_no_zero, is_number);
+        let stays = self.builder.ins().bitcast(vector, MemFlagsData::new(), stays);
+        let mended = self.builder.ins().band(plain, stays);
+        self.builder.ins().extractlane(mended, 0)
     }
 
     pub(super) fn power(&mut self, base: Held, exponent: i8) -> Held {

@@ -11,6 +11,7 @@ mod complex;
 mod emit;
 mod inlining;
 mod memory;
+mod outputs;
 mod plan;
 mod stopping;
 mod strings;

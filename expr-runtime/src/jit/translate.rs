@@ -1,6 +1,6 @@
 //! From the IR's variables and control flow to Cranelift's.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, VecDeque};
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::ir::{Call, Op, Place, Value};
+use expr_core::ir::{Callee, Instruction, Op, Place, Value};
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
 
@@ -146,6 +146,11 @@ pub(super) struct Translator<'a> {
 impl Translator<'_> {
     /// Up to this many variables times instructions, variables go in registers.
     const REGISTER_BUDGET: usize = 4_000_000;
+    /// A value that is needed this many instructions later, as on the way back of a gradient, goes to
+    /// the stack at once. Cranelift takes quadratic time to find that out for thousands of them.
+    const FAR: u32 = 256;
+    /// For this many instructions it stays in its register too.
+    const NEAR: u32 = 24;
 
     fn unit(&mut self, parameters: &[clif::Value]) {
         let function = self.facts.function;
@@ -215,17 +220,39 @@ impl Translator<'_> {
                 self.set_local(number as u32, *parameter);
             }
         }
-        // Each output is written as soon as it is known, which frees its register.
-        let outputs = self.plan.outputs.filter(|_| self.unit == 0).into_iter();
-        let mut outputs: Vec<(Value, u32)> = outputs.flat_map(Call::scalars).zip(0..).collect();
-        outputs.sort_unstable_by(|a, b| b.cmp(a));
+        let (mut outputs, mut parked) = (self.plan_outputs(), VecDeque::new());
+        let mut room = if function.has_loop() { 0 } else { self.plan.limits.stack_bytes / 64 };
         for (value, instruction) in function.live() {
-            self.values[value.index()] = self.instruction(value, instruction.op);
-            while let Some((_, at)) = outputs.pop_if(|(output, _)| *output == value) {
-                let (number, offset) = (self.float(value), at * self.plan.number.bytes());
-                self.builder.ins().store(MemFlagsData::trusted(), number, self.out, offset as i32);
+            let held = self.instruction(value, instruction.op);
+            self.values[value.index()] = held;
+            while let Some(output) = outputs.pop_if(|output| output.ready_at == value) {
+                self.write_output(&output);
+            }
+            if let Held::Float(float) = held
+                && instruction.last_use > value.0 + Self::FAR
+                && self.is_used_later(value)
+                && room > 0
+            {
+                let slot = self.stack_slot(8);
+                self.builder.ins().stack_store(WORD, float, slot, 0);
+                parked.push_back((value, slot));
+                room -= 1;
+            }
+            while let Some((old, slot)) =
+                parked.pop_front_if(|(old, _)| old.0 + Self::NEAR < value.0)
+            {
+                self.values[old.index()] = Held::Parked(slot);
             }
         }
+    }
+
+    /// Whether anything needs the value besides the stores of the outputs, which are made at once.
+    fn is_used_later(&self, value: Value) -> bool {
+        let function = self.facts.function;
+        let Instruction { uses, last_use, .. } = function.code[value.index()];
+        let is_output = matches!(function.op(Value(last_use)), Op::Call(call)
+            if self.plan.outputs.is_some() && function.calls[call as usize].callee == Callee::Results);
+        uses > 1 || !is_output
     }
 
     fn prepare_loops(&mut self) {

@@ -147,7 +147,9 @@ fn a_gradient_is_a_few_times_as_long_as_its_formula() {
     let looped = format!(
         "var p[200] := {{{list}}}; var s := 1; for (var i := 0; i < 200; i += 1) {{ s := sin(s) p[i] }}"
     );
-    for f in [&written_out, &exprforge::compile(&looped, &names).unwrap()] {
+    let counted =
+        Compiler::new().constant("n", 200.0).compile(&looped.replace("< 200", "< n"), &names);
+    for f in [&written_out, &exprforge::compile(&looped, &names).unwrap(), &counted.unwrap()] {
         assert!(operations(&f.values_and_jacobian(&names).unwrap()) < 4 * operations(&written_out));
     }
 }
@@ -157,9 +159,50 @@ fn entries_that_are_always_zero_are_not_computed() {
     let names: Vec<String> = (0..60).map(|at| format!("u{at}")).collect();
     let rates: Vec<String> = (0..60).map(|at| format!("u{at} * sin(u{})", (at + 1) % 60)).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    let f = exprforge::compile(&format!("return [{}]", rates.join(", ")), &names).unwrap();
-    let slopes = f.jacobian(&names).unwrap();
-    assert!(operations(&slopes) <= 2 * operations(&f));
-    let entries = outputs(&slopes, &[f64::NAN; 60]).unwrap();
-    assert_eq!(entries.iter().filter(|entry| **entry == 0.0).count(), 60 * 58);
+    for compiler in compilers() {
+        let f = compiler.compile(&format!("return [{}]", rates.join(", ")), &names).unwrap();
+        let (slopes, mut entries) = (f.jacobian(&names).unwrap(), vec![1.0; 60 * 60]);
+        assert!(operations(&slopes) <= 2 * operations(&f));
+        slopes.eval_into(&[f64::NAN; 60], &mut entries).unwrap();
+        for (at, entry) in entries.into_iter().enumerate() {
+            let is_used = [at / 60, (at / 60 + 1) % 60].contains(&(at % 60));
+            assert!(if is_used { entry.is_nan() } else { entry == 0.0 }, "{at}");
+        }
+    }
+}
+
+/// Machine code pairs up outputs that are computed alike, and keeps far values on the stack.
+#[cfg(feature = "jit")]
+#[test]
+fn long_systems_and_gradients_have_the_same_bits_in_both_engines() {
+    fn bits<T: exprforge::Real + Copy>(backend: exprforge::Backend, last: &str) -> Vec<u64> {
+        let names: Vec<String> = (0..23).map(|at| format!("u{at}")).collect();
+        let rate = |at: usize| {
+            let [a, b, c] = [1, 0, 7 * at].map(|step| &names[(at + step) % 23]);
+            match at {
+                0..11 => format!("({a} - {b}) * {c} / u3 + {at}.1"),
+                11..19 => format!("sin({a}) * {b} - ({c} > 1 ? exp({b}) : 2) / {a}"),
+                _ => last.into(),
+            }
+        };
+        let rates: Vec<String> = (0..23).map(rate).collect();
+        let [names, rates] =
+            [&names, &rates].map(|all| all.iter().map(String::as_str).collect::<Vec<_>>());
+        let compiler = Compiler::<T>::new().backend(backend);
+        let system = compiler.compile_all(&rates, &names).unwrap();
+        let total = compiler.compile(&format!("sqrt(abs({}))", rates.join(" + ")), &names).unwrap();
+        let inputs: Vec<T> = (0..23).map(|at| T::from_f64(0.3 + 0.07 * f64::from(at))).collect();
+        let mut out = [T::from_f64(9.0); 23 + 23 * 23 + 24];
+        let (values, rest) = out.split_at_mut(23);
+        let (slopes, gradient) = rest.split_at_mut(23 * 23);
+        system.eval_into(&inputs, values).unwrap();
+        system.jacobian(&names).unwrap().eval_into(&inputs, slopes).unwrap();
+        total.values_and_jacobian(&names).unwrap().eval_into(&inputs, gradient).unwrap();
+        out.iter().map(|number| number.to_f64().to_bits()).collect()
+    }
+    use exprforge::Backend::{Interpreter, Jit};
+    for last in ["3", "(u5 += 1)"] {
+        assert_eq!(bits::<f64>(Jit, last), bits::<f64>(Interpreter, last));
+        assert_eq!(bits::<f32>(Jit, last), bits::<f32>(Interpreter, last));
+    }
 }

@@ -7,7 +7,7 @@ use super::rules::{self, Rule};
 use super::{Allowance, Partials, refuse};
 use crate::ir::{Argument, Call, Callee, Function, Lane, Op, Place, Value};
 use crate::lower::{Bounds, Builder, Num, with_terms};
-use crate::number::Binary;
+use crate::number::{Binary, Unary};
 use crate::report::Finding;
 use crate::settings::Settings;
 
@@ -187,6 +187,28 @@ impl Builder<'_> {
 
     /// For any other step, `factor` times the derivative of `result` by the operand on this `side`.
     pub(super) fn part(
+        &mut self,
+        step: Lane,
+        of: &dyn Fn(u32) -> Num,
+        result: Num,
+        side: usize,
+        factor: Num,
+    ) -> Option<Num> {
+        // A sign that stays outside ends as a subtraction, which costs nothing.
+        let Some(factor) = self.negation_of(factor) else {
+            return self.part_by_rule(step, of, result, side, factor);
+        };
+        let part = self.part_by_rule(step, of, result, side, factor)?;
+        Some(self.negation_of(part).unwrap_or_else(|| self.unary(Unary::Neg, part)))
+    }
+
+    fn negation_of(&self, num: Num) -> Option<Num> {
+        let Num::Scalar(value, varies) = num else { return None };
+        let Op::Unary(Unary::Neg, operand) = self.function.op(value) else { return None };
+        (!self.settings.complex).then_some(Num::Scalar(operand, varies))
+    }
+
+    fn part_by_rule(
         &mut self,
         step: Lane,
         of: &dyn Fn(u32) -> Num,

@@ -14,7 +14,8 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use crate::Dialect;
-use crate::ir::{Call, Callee, Function, Place};
+use crate::ir::{Call, Callee, Function, Literal, Op, Place};
+use crate::number::Precision;
 use crate::passes::{self, Literals, Options};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Settings;
@@ -112,6 +113,7 @@ impl<'a> Calculus<'a> {
         const FEW: usize = 3;
         let mut function = self.swept(function)?;
         let outputs = outputs::spread(&mut function, self.allowance)?;
+        self.reveal_constants(&mut function);
         // Loops and vectors over the variables or the outputs hide which entries are zero.
         let options = Options::new(&function, true);
         let longest = options.longest.max(2 * by.len().max(outputs));
@@ -143,6 +145,19 @@ impl<'a> Calculus<'a> {
             return Ok(found);
         }
         forward::run(self.chain(&function), &variables, Some(layout))
+    }
+
+    /// Lets the optimiser see the host's constants, where `f64` holds them, to count loops by them.
+    fn reveal_constants(&self, function: &mut Function) {
+        if self.settings.precision != Precision::Custom && !self.settings.complex {
+            for instruction in &mut function.code {
+                if let Op::Literal(Literal::Host(value, _)) = instruction.op
+                    && value.is_finite()
+                {
+                    instruction.op = Op::Literal(Literal::Exact(value));
+                }
+            }
+        }
     }
 
     fn swept(&mut self, function: &Function) -> Result<Function, Finding> {

@@ -3,7 +3,8 @@
 //! of variables.
 //!
 //! The second walk has no branches. What it needs from inside one is kept in a local, which is zero
-//! if the branch was not taken.
+//! if the branch was not taken. Its steps then move up as far as they can: in a sum of terms, each
+//! term's derivatives follow its value.
 
 use alloc::collections::BTreeMap;
 use alloc::vec;
@@ -12,8 +13,10 @@ use core::ops::Range;
 
 use super::chain::{Chain, for_each_smooth_operand};
 use super::outputs::{Layout, Slopes};
-use crate::ir::{Call, Callee, Function, Lane, Literal, Op, Place, Value};
+use crate::ir::{Call, Callee, Function, Instruction, Lane, Literal, Op, Place, Value};
 use crate::lower::Num;
+use crate::number::Binary;
+use crate::passes::advance;
 use crate::report::{Finding, Span};
 
 /// The Jacobian, unless a variable reaches a loop or a vector, or the function can leave early.
@@ -25,12 +28,10 @@ pub(super) fn run(
     let function = chain.function;
     let zero = chain.builder.exact(0.0);
     let zero = chain.builder.value(zero);
-    let first_spare = chain.builder.position();
-    for _ in 0..most_kept(function) {
-        chain.builder.emit(Op::Nop);
-    }
     let mut pass = Reverse {
-        spare: first_spare..chain.builder.position(),
+        spare: 0..0,
+        kept: Vec::new(),
+        settled: BTreeMap::new(),
         chain,
         zero,
         edges: Vec::new(),
@@ -39,6 +40,7 @@ pub(super) fn run(
         variables: by.iter().copied().zip(0..).collect(),
         branches: Vec::new(),
         loops: 0,
+        floors: Vec::new(),
     };
     let mut outputs = None;
     for (value, instruction) in function.live() {
@@ -63,16 +65,17 @@ pub(super) fn run(
     Ok(None)
 }
 
-/// How many locals the branches of a function usually need at most.
-fn most_kept(function: &Function) -> usize {
+/// How many locals the conditional at the start of `code` usually needs at most.
+fn most_kept(code: &[Instruction], calls: &[Call]) -> usize {
     let (mut depth, mut count) = (0, 0);
-    for (_, instruction) in function.live() {
+    for instruction in code {
         depth += i32::from(matches!(instruction.op, Op::If(_)));
         depth -= i32::from(instruction.op == Op::EndIf);
-        if depth > 0 {
-            count += 1;
-            instruction.op.for_each_operand(&function.calls, |_| count += 1);
+        if depth == 0 {
+            break;
         }
+        count += 1;
+        instruction.op.for_each_operand(calls, |_| count += 1);
     }
     count
 }
@@ -106,8 +109,12 @@ impl From<Finding> for Stop {
 
 struct Reverse<'a> {
     chain: Chain<'a>,
-    /// Instructions at the start that can become stores of `zero`.
+    /// Instructions before the outermost conditional that can become stores of `zero`.
     spare: Range<u32>,
+    /// The locals that it has taken.
+    kept: Vec<Place>,
+    /// For those of earlier conditionals, the `EndIf` after which they can be read.
+    settled: BTreeMap<Place, Value>,
     zero: Value,
     /// Those of each node, to the nodes that it depends on, up to its end.
     edges: Vec<(Node, Weight)>,
@@ -118,6 +125,8 @@ struct Reverse<'a> {
     /// For each open branch, the local that is 1 if it was taken, once that is needed.
     branches: Vec<Option<Place>>,
     loops: u32,
+    /// For each instruction, the earliest that it may follow. A step's checks come before its derivative.
+    floors: Vec<Value>,
 }
 
 impl Reverse<'_> {
@@ -131,9 +140,9 @@ impl Reverse<'_> {
             Op::Call(call) => {
                 self.nodes[at.index()] = self.call(&self.chain.function.calls[call as usize])?;
             }
-            Op::If(_) => self.branches.push(None),
+            Op::If(_) => self.open_branch(at),
             Op::Else => self.branches.last_mut().into_iter().for_each(|taken| *taken = None),
-            Op::EndIf => drop(self.branches.pop()),
+            Op::EndIf => self.close_branch(),
             Op::Loop(..) => self.loops += 1,
             Op::EndLoop => self.loops -= 1,
             _ => {}
@@ -143,6 +152,27 @@ impl Reverse<'_> {
             self.nodes[at.index()] = self.step(at, step)?;
         }
         Ok(())
+    }
+
+    fn open_branch(&mut self, at: Value) {
+        if self.branches.is_empty() {
+            let (Function { code, calls, .. }, builder) =
+                (self.chain.function, &mut self.chain.builder);
+            let first = builder.position();
+            for _ in 0..most_kept(&code[at.index()..], calls) {
+                builder.emit(Op::Nop);
+            }
+            self.spare = first..builder.position();
+        }
+        self.branches.push(None);
+    }
+
+    fn close_branch(&mut self) {
+        self.branches.pop();
+        if self.branches.is_empty() {
+            let end = Value(self.chain.builder.position());
+            self.settled.extend(self.kept.drain(..).map(|place| (place, end)));
+        }
     }
 
     /// The node of the edges since the last one, if there are any.
@@ -162,6 +192,7 @@ impl Reverse<'_> {
         let place = builder.new_scalar(None);
         builder.function.code[start as usize].op = Op::Store(place, self.zero);
         builder.store(place, num);
+        self.kept.push(place);
         Ok(place)
     }
 
@@ -237,6 +268,7 @@ impl Reverse<'_> {
         layout: Layout<'_>,
         span: Span,
     ) -> Result<Function, Finding> {
+        let way_back = Value(self.chain.builder.position());
         let mut rows = Vec::with_capacity(outputs.len());
         for output in outputs {
             rows.push((*output, self.go_back(*output, variables)?));
@@ -246,25 +278,49 @@ impl Reverse<'_> {
         let mut builder = self.chain.builder;
         let first = first.map_or(self.zero, |first| builder.value(first));
         builder.control(Op::Return(first));
+        advance(
+            &mut builder.function,
+            way_back,
+            self.floors.get(way_back.index()..).unwrap_or_default(),
+        );
         Ok(builder.function)
     }
 
     /// The derivatives of an output by the first nodes.
     fn go_back(&mut self, output: Value, variables: Node) -> Result<Slopes, Finding> {
         let one = self.chain.builder.exact(1.0);
-        let mut sums: BTreeMap<Node, Num> =
-            self.nodes[output.index()].map(|node| (node, one)).into_iter().collect();
-        while let Some(last) = sums.last_entry().filter(|last| *last.key() >= variables) {
-            let (node, factor) = last.remove_entry();
+        let mut parts: BTreeMap<Node, Vec<Num>> =
+            self.nodes[output.index()].map(|node| (node, vec![one])).into_iter().collect();
+        let mut slopes = Slopes::new();
+        while let Some((node, own)) = parts.pop_last() {
+            // The parts that are known first are added first.
+            let add = |sum: Num, part: Num| self.chain.builder.binary(Binary::Add, sum, part);
+            let factor = own.into_iter().rev().reduce(add).unwrap_or(one);
+            self.set_floor(Value(0));
+            if node < variables {
+                slopes.push((node, factor));
+                continue;
+            }
             let edges = self.node_ends[node as usize - 1]..self.node_ends[node as usize];
             self.chain.pay(edges.len() / 2)?;
             for at in edges {
                 let (operand, weight) = self.edges[at];
-                let part = self.times(weight, factor);
-                sums.insert(operand, self.chain.builder.add_to(sums.get(&operand).copied(), part));
+                parts.entry(operand).or_default().push(self.times(weight, factor));
+                let floor = match weight {
+                    Weight::Of(step, _) => self.chain.value(step),
+                    Weight::Kept(place) | Weight::Unless(place) => self.settled[&place],
+                    Weight::Number(_) | Weight::Literal(_) => Value(0),
+                };
+                self.set_floor(floor);
             }
         }
-        Ok(sums.into_iter().collect())
+        slopes.reverse();
+        Ok(slopes)
+    }
+
+    /// For the instructions that have none yet.
+    fn set_floor(&mut self, floor: Value) {
+        self.floors.resize(self.chain.builder.position() as usize, floor);
     }
 
     fn times(&mut self, weight: Weight, factor: Num) -> Num {

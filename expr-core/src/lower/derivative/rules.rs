@@ -41,7 +41,7 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
         Unary::Log2 => rule!(|x, _, d| d / (x * x.number(2.0).apply(Log))),
         Unary::Log10 => rule!(|x, _, d| d / (x * x.number(10.0).apply(Log))),
         Sin => rule!(|x, _, d| x.apply(Cos) * d),
-        Cos => rule!(|x, _, d| -x.apply(Sin) * d),
+        Cos => rule!(|x, _, d| -(x.apply(Sin) * d)),
         Tan => rule!(|_, y, d| (y * y + 1.0) * d),
         Unary::Sinc => rule!(|x, y, d| sinc_slope(x, y) * d),
         Unary::Asin => rule!(|x, _, d| d / one_minus_square(x).apply(Sqrt)),
@@ -83,7 +83,7 @@ pub(super) fn binary(op: Binary) -> [Option<Rule>; 2] {
             both(rule!(|_, b, _, d| b * d), rule!(|a, _, _, d| a * d))
         }
         Binary::Div | Binary::ChainDiv | Binary::Unscale => {
-            both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -y * d / b))
+            both(rule!(|_, b, _, d| d / b), rule!(|_, b, y, d| -(y * d / b)))
         }
         Binary::Rem => {
             both(rule!(|_, _, _, d| d), rule!(|a, b, y, d| -((a - y) / b).apply(Unary::Round) * d))
