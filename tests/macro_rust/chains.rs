@@ -34,6 +34,7 @@ fn methods_take_rusts_arguments() {
     both!(2.0, "x / v.len()", x / v.len());
     both!(1.5, "3 dt.as_secs_f64()", 3dt.as_secs_f64());
     both!(36.0, "x.powi(n / 2)", x.powi(1 ^ 3));
+    both!(13.0, "x + x.max(7.0)", x + x.max(7.0));
     both!(12.0, "v.iter().map(|e| e * 2.0).sum::<f64>()", v.iter().map(|e| e * 2.0).sum::<f64>());
     both!(14.0, r#"map["a)"] + map.get("a)").unwrap()"#, map["a)"] + map.get(&"a)").unwrap());
     both!(2.0, "v[1..].len()", Duration::from_secs(2).as_secs());

@@ -71,6 +71,7 @@ fn casts_are_rusts() {
     let (n, single, x, r) = (3_usize, 0.5_f32, 2.75_f64, &4_u64);
     both!(1.5, "n as f64 / 2", n as f64 / 2);
     both!(3.25, "x + single as f64", x + single as Float);
+    both!(3.25, "x + f64::from(single)", x + f64::from(single));
     both!(6.0, "x as i32 + *r as f64", x as i32 + *r as f64);
     both!(5.0, "(x + x) as u8", (2x) as u8);
     both!(0.0, "-x as u32", -x as u32);

@@ -172,6 +172,10 @@ impl Translator<'_> {
                     end: after,
                 })
             }
+            // A conversion is of no use on what is already the number type.
+            None if matches!(text, "f64::from" | "f32::from") && self.rust_arguments(end).is_some() => {
+                alone(Head::Rust(tokens.between(at, after)), after)
+            }
             None if self.goes_on(after) && self.is_formula_call(text, at, end) => {
                 (end == at + 1).then(|| alone(Head::Formula(at, after), after))?
             }
@@ -191,7 +195,7 @@ impl Translator<'_> {
     /// Whether `a.b(...)` calls a method. Otherwise `a.b` is a field: a number, or a function.
     fn is_method(&self, name: &str, dot: usize, at: usize, arguments: usize) -> bool {
         let (tokens, receiver, method) = (&self.tokens, &name[..dot], &name[dot + 1..]);
-        let is_used_bare = |other: usize| {
+        let is_used_bare = |other: usize, name: &str| {
             tokens.text(other) == name
                 && !matches!(
                     tokens.kind(other + 1),
@@ -201,7 +205,7 @@ impl Translator<'_> {
         if self.declared(name).is_some()
             || self.is_like_local(name, at)
             || method.starts_with(char::is_numeric)
-            || (0..tokens.len()).any(is_used_bare)
+            || (0..tokens.len()).any(|other| is_used_bare(other, name))
         {
             return false;
         }
@@ -213,6 +217,8 @@ impl Translator<'_> {
             || NEVER_FIELDS.contains(&method)
             || self.goes_on(tokens.after(arguments))
             || self.find_local(receiver, at).is_some()
+            // A formula's variables have no fields.
+            || (0..tokens.len()).any(|other| is_used_bare(other, receiver))
             || self.declared(receiver).is_some_and(|declared| declared.kind == Some(Type::Scalar))
             || self.is_only_rust(arguments)
     }
