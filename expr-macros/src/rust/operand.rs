@@ -173,7 +173,9 @@ impl Translator<'_> {
                 })
             }
             // A conversion is of no use on what is already the number type.
-            None if matches!(text, "f64::from" | "f32::from") && self.rust_arguments(end).is_some() => {
+            None if matches!(text, "f64::from" | "f32::from")
+                && self.rust_arguments(end).is_some() =>
+            {
                 alone(Head::Rust(tokens.between(at, after)), after)
             }
             None if self.goes_on(after) && self.is_formula_call(text, at, end) => {
