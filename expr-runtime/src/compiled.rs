@@ -39,7 +39,8 @@ impl<T: Number> Compiled<T> {
         if !program.main.function.is_straight || frame_len > program.arity {
             Scalars::reserve_room(&program, frame_len);
         }
-        Ok(Arc::new(Self { config, program, warnings, engine, frame_len, plans: Plans::default() }))
+        let plans = Plans::new(config.backend);
+        Ok(Arc::new(Self { config, program, warnings, engine, frame_len, plans }))
     }
 
     /// Evaluates a formula that has no variables but its inputs, whose number has been checked.

@@ -25,6 +25,9 @@ mod compiled;
 mod compiler;
 mod engine;
 mod evaluation;
+#[cfg(feature = "jit")]
+#[allow(unsafe_code)]
+mod executable;
 mod formula;
 mod host;
 mod interpreter;

@@ -13,6 +13,7 @@ use super::obstacle::{Obstacle, Reason};
 use super::plan::Plan;
 use super::returns::only_returns;
 use super::run::runner;
+use crate::host::Backend;
 use crate::program::Program;
 
 /// How many shapes are remembered. Further ones are planned each time.
@@ -29,8 +30,11 @@ pub struct Shape<'a> {
 }
 
 /// The plans of one formula. It is empty until the first batch.
-#[derive(Default)]
-pub struct Plans(OnceBox<Kept>);
+pub struct Plans {
+    kept: OnceBox<Kept>,
+    /// Whether those that are kept may have machine code.
+    may_compile: bool,
+}
 
 struct Kept {
     only_returns: bool,
@@ -47,8 +51,13 @@ struct Entry {
 }
 
 impl Plans {
+    #[inline]
+    pub fn new(backend: Backend) -> Self {
+        Self { kept: OnceBox::new(), may_compile: backend != Backend::Interpreter }
+    }
+
     fn kept<T>(&self, program: &Program<T>) -> &Kept {
-        self.0.get_or_init(|| {
+        self.kept.get_or_init(|| {
             let (only_returns, measured) = (only_returns(program), measured(program));
             Box::new(Kept { only_returns, measured, entries: Default::default() })
         })
@@ -82,7 +91,13 @@ impl Plans {
             )
         };
         for entry in entries {
-            let entry = entry.get_or_init(|| Box::new(make()));
+            let entry = entry.get_or_init(|| {
+                let mut entry = make();
+                if let (Ok(plan), true) = (&mut entry.plan, self.may_compile) {
+                    plan.compile_chains(size_of::<T>());
+                }
+                Box::new(entry)
+            });
             if entry.wanted == shape.wanted
                 && is_column().eq(entry.is_column.iter().copied())
                 && measured.iter().map(short).eq(entry.lens.iter().copied())

@@ -16,6 +16,9 @@ use crate::{Backend, Compiler, Formula, Function, Symbols};
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
+/// With the second, chains get machine code where there is any.
+const BACKENDS: [Backend; 2] = [Backend::Interpreter, Backend::Auto];
+
 fn compiler<T: Sample>() -> Compiler<T> {
     Compiler::new().backend(Backend::Interpreter).exact_batch(true)
 }
@@ -114,8 +117,12 @@ fn every_link_has_the_bits_of_its_definition() {
         ];
         let forms = operators.iter().flat_map(|op| [format!("x {op} y"), format!("x {op} abs(y)")]);
         for source in forms.chain(functions.map(String::from)) {
-            let formula = compiler::<T>().compile(&source, &["x", "y"]).unwrap();
-            check(&formula, &[Input::Column(&a), Input::Column(&b)], a.len());
+            for backend in BACKENDS {
+                let formula =
+                    compiler::<T>().backend(backend).compile(&source, &["x", "y"]).unwrap();
+                check(&formula, &[Input::Column(&a), Input::Column(&b)], a.len());
+                check(&formula, &[Input::Column(&b), Input::Scalar(T::from(2.5))], b.len());
+            }
         }
     }
     check_links::<f64>();
@@ -231,7 +238,10 @@ fn check_random_programs<T: Sample>(count: u64) {
         let source = format!("var s := y; var t; var own[3] := {{1, 2, 0}}; {body} {last}");
         let compiler =
             compiler::<T>().symbols(&table).checked(seed % 4 == 0).optimise(seed % 3 != 0);
-        let formula = compiler.compile(&source, &NAMES).unwrap();
+        let backend = BACKENDS[(seed / 4 % 2) as usize];
+        let formula = compiler.backend(backend).compile(&source, &NAMES).unwrap();
+        let only_returns = formula.compiled.plans.only_returns(&formula.compiled.program);
+        let wanted = if only_returns { Wanted::Results(2) } else { wanted };
         let mut value = |_| match writer.0.next() as usize % (8 * special.len()) {
             index if index < special.len() => special[index],
             _ => T::from_f64((writer.0.between(-2.0, 2.6) * 2.0).round() / 2.0),
@@ -265,7 +275,7 @@ fn copies_keep_the_payload_of_a_nan() {
     let nans = [0x7FF8_0000_0000_0001, 0xFFF8_0000_0000_0123, 0x7FF0_0000_0000_0005];
     let x: Vec<f64> = nans.into_iter().cycle().take(150).map(f64::from_bits).collect();
     for source in ["x", "x ? x : 1", "var t := 2; if (x != x) { t := x }; t"] {
-        let formula = compiler::<f64>().compile(source, &["x"]).unwrap();
+        let formula = compiler::<f64>().backend(Backend::Auto).compile(source, &["x"]).unwrap();
         for isa in Isa::available() {
             let mut out = vec![0.0; x.len()];
             formula
@@ -289,6 +299,20 @@ fn plans_fuse_arithmetic_hoist_uniforms_and_pair_sine_with_cosine() {
         matches!(&paired.steps[..], [Step::Pass(pass), Step::Chain { .. }] if matches!(pass.work, Work::SinCos)),
         "{paired:?}"
     );
+}
+
+#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+#[test]
+fn chains_get_machine_code_unless_the_backend_is_the_interpreter() {
+    for (backend, is_wanted) in
+        BACKENDS.into_iter().zip([false, std::is_x86_feature_detected!("avx2")])
+    {
+        let formula = compiler::<f64>().backend(backend).compile("2x", &["x"]).unwrap();
+        let plan = plan(&formula, &[Input::Column(&[])]);
+        assert!(
+            matches!(&plan.steps[..], [Step::Chain { native, .. }] if native.is_some() == is_wanted)
+        );
+    }
 }
 
 #[test]

@@ -15,9 +15,9 @@ use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
 
 use super::Needs;
-use super::memory::Executable;
 use super::plan::Plan;
 use super::translate;
+use crate::executable::Executable;
 
 /// The machine code of a program. Dropping it frees the memory.
 pub(super) struct Linked {

@@ -10,7 +10,6 @@ mod calls;
 mod complex;
 mod emit;
 mod inlining;
-mod memory;
 mod outputs;
 mod plan;
 mod stopping;

@@ -41,6 +41,7 @@ impl Plan {
 
         let lines = match plan.steps[..] {
             [Step::Chain { .. }] if plan.scratch == 0 => CHAIN_LINES,
+            [Step::Chain { .. }] if 2 * TILE_LINES * plan.scratch <= CACHE_LINES => 2 * TILE_LINES,
             _ if 2 * TILE_LINES * (plan.first_scratch() + plan.scratch) <= CACHE_LINES => {
                 2 * TILE_LINES
             }

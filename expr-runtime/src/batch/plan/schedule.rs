@@ -407,7 +407,7 @@ impl Scheduler<'_> {
         self.save_held(0);
         if !self.links.is_empty() {
             let links = core::mem::take(&mut self.links);
-            self.plan.steps.push(Step::Chain { links, is_padded: false });
+            self.plan.steps.push(Step::Chain { links, is_padded: false, native: None });
         }
     }
 

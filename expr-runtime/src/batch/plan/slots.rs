@@ -21,7 +21,7 @@ pub fn allocate(plan: &mut Plan, slots: usize) {
     let (lent, mut origins) = (plan.lent(), Vec::new());
     for step in &mut plan.steps {
         match step {
-            Step::Chain { links, is_padded } => {
+            Step::Chain { links, is_padded, .. } => {
                 *is_padded = true;
                 for link in links {
                     link.for_each_slot(|slot, _| {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use expr_core::ir::Place;
 use expr_core::number::{Binary, Unary};
 
-use crate::batch::chain::{Link, Operand, Slot};
+use crate::batch::chain::{Link, Native, Operand, Slot};
 use crate::batch::graph::{Id, Node, Rows};
 
 /// How to evaluate a formula on blocks of rows.
@@ -53,6 +53,20 @@ impl Plan {
         self.loops.is_empty() && !self.steps.iter().any(is_call)
     }
 
+    /// Gives the chains machine code for numbers of so many bytes, where that can be had.
+    pub fn compile_chains(&mut self, number_bytes: usize) {
+        let chains = self.steps.iter_mut().filter_map(|step| match step {
+            Step::Chain { links, native, .. } => Some((&links[..], native)),
+            _ => None,
+        });
+        let (links, places): (Vec<&[Link]>, Vec<_>) = chains.unzip();
+        for (place, native) in
+            places.into_iter().zip(Native::of_all(&links, number_bytes).into_iter().flatten())
+        {
+            *place = Some(native);
+        }
+    }
+
     pub fn first_scratch(&self) -> usize {
         self.lent() + self.broadcasts.len()
     }
@@ -65,6 +79,7 @@ pub enum Step {
         links: Vec<Link>,
         /// Whether it has none of the caller's columns, and so may run past the last row.
         is_padded: bool,
+        native: Option<Native>,
     },
     Pass(Pass),
     Scalar(Scalar),

@@ -12,7 +12,7 @@ use core::{mem, ptr, slice};
 use expr_core::eval::Draws;
 use smallvec::SmallVec;
 
-use super::chain::{Chain, Link, Slot, Vectors};
+use super::chain::{Chain, Link, Native, Slot, Vectors};
 use super::plan::{Loop, Plan, Step};
 use super::{Columns, Input};
 use crate::machine::{Frame, Machine};
@@ -197,7 +197,9 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
             // chains, which make no references, write to a column that they read.
             unsafe {
                 match step {
-                    Step::Chain { links, is_padded } => self.chain(links, *is_padded)?,
+                    Step::Chain { links, is_padded, native } => {
+                        self.chain(links, native.as_ref(), *is_padded)?
+                    }
                     Step::Pass(pass) => self.pass(pass)?,
                     Step::Scalar(scalar) => {
                         let steps = self.scalar(scalar, &[])?;
@@ -214,11 +216,16 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
 
     /// # Safety
     /// As for [`run_block`](Self::run_block), and the chain is the plan's.
-    unsafe fn chain(&mut self, links: &[Link], is_padded: bool) -> Option<()> {
+    unsafe fn chain(
+        &mut self,
+        links: &[Link],
+        native: Option<&Native>,
+        is_padded: bool,
+    ) -> Option<()> {
         let (columns, uniforms, rows) = (&*self.columns, &*self.uniforms, self.rows);
         let room = if is_padded { self.room } else { rows };
         let mut chain =
-            Chain { links, columns, uniforms, rows, room, marks: self.marks, marked: 0 };
+            Chain { links, native, columns, uniforms, rows, room, marks: self.marks, marked: 0 };
         // SAFETY: a padded chain has only the block's own columns, and `marks` has `room` places.
         unsafe { chain.run(self.kernels.isa)? };
         self.marked = chain.marked;
