@@ -27,5 +27,7 @@ bool muparser_compile(mu::Parser* parser, const char* text) {
 
 double muparser_evaluate(mu::Parser* parser) { return parser->Eval(); }
 
+void muparser_evaluate_bulk(mu::Parser* parser, double* out, int rows) { parser->Eval(out, rows); }
+
 void muparser_free(mu::Parser* parser) { delete parser; }
 }

@@ -2,6 +2,7 @@
 
 mod builds;
 mod calls;
+mod columns;
 mod engines;
 mod formulas;
 mod hosts;
@@ -37,6 +38,7 @@ fn run() -> Fallible {
     let command: fn(&Options) -> Fallible = match arguments.next().as_deref() {
         Some("formulas") => formulas::run,
         Some("check") => formulas::check::run,
+        Some("columns") => columns::run,
         Some("scripts") => scripts::run,
         Some("calls") => calls::run,
         Some("hosts") => hosts::run,

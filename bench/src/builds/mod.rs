@@ -72,8 +72,12 @@ fn check(options: &Options) -> Fallible {
     let sources = [
         program(&[], by_hand),
         program(&formulas, by_hand),
-        program(&formulas, |head, formula| format!("exprforge::expr_fn! {{ {head} {{ {:?} }} }}", formula.text)),
-        program(&formulas, |head, formula| format!("{head} {{ exprforge::expr!({:?}) }}", formula.text)),
+        program(&formulas, |head, formula| {
+            format!("exprforge::expr_fn! {{ {head} {{ {:?} }} }}", formula.text)
+        }),
+        program(&formulas, |head, formula| {
+            format!("{head} {{ exprforge::expr!({:?}) }}", formula.text)
+        }),
     ];
     let mut project = Project::new("many-formulas", &exprforge(MACROS_ONLY), &sources[0])?;
     project.clean_time(&["check"])?;
@@ -82,7 +86,10 @@ fn check(options: &Options) -> Fallible {
         project.own_time(&["check"])
     })?;
     let line = |label: &str, seconds: f64| {
-        row(&[label], [figure(seconds - empty), target.judge(Some((seconds - empty) / (rust - empty)))])
+        row(
+            &[label],
+            [figure(seconds - empty), target.judge(Some((seconds - empty) / (rust - empty)))],
+        )
     };
     println!("## What 500 formulas add to `cargo check`, s\n");
     print_table(&[

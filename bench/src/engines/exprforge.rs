@@ -35,19 +35,25 @@ pub fn jit_portable<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     scalar(case, Compiler::new().backend(Backend::Jit).math(Math::Portable))
 }
 
-fn batch_parts<'a>(case: &Case<'_>) -> Fallible<(Formula, Vec<Input<'a, f64>>)> {
-    let formula = exprforge::compile(&case.formula.text, &case.formula.inputs)?;
+fn batch_parts<'a>(case: &Case<'_>, exact: bool) -> Fallible<(Formula, Vec<Input<'a, f64>>)> {
+    let formula =
+        Compiler::new().exact_batch(exact).compile(&case.formula.text, &case.formula.inputs)?;
     Ok((formula, case.columns.iter().map(|&column| Input::Column(column)).collect()))
 }
 
 pub fn batch<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
-    let (formula, inputs) = batch_parts(case)?;
+    let (formula, inputs) = batch_parts(case, false)?;
     Work::double(move |out| formula.eval_batch(&inputs, out).expect("arithmetic cannot fail"))
 }
 
 pub fn batch_parallel<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
-    let (formula, inputs) = batch_parts(case)?;
+    let (formula, inputs) = batch_parts(case, false)?;
     Work::double(move |out| formula.par_eval_batch(&inputs, out).expect("arithmetic cannot fail"))
+}
+
+pub fn batch_exact<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    let (formula, inputs) = batch_parts(case, true)?;
+    Work::double(move |out| formula.eval_batch(&inputs, out).expect("arithmetic cannot fail"))
 }
 
 pub fn batch_single<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {

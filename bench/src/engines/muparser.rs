@@ -1,20 +1,21 @@
 //! muparser, through `shims/muparser.cpp`.
 
 use std::cell::Cell;
-use std::ffi::{CStr, CString, c_char, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 
 use corpus::Row;
 use plain::each_row;
 
 use super::{Work, with_width};
 use crate::Fallible;
-use crate::formulas::inputs::Case;
+use crate::formulas::inputs::{BATCH_ROWS, Case};
 
 unsafe extern "C" {
     safe fn muparser_new() -> *mut c_void;
     fn muparser_bind(parser: *mut c_void, name: *const c_char, value: *mut f64);
     fn muparser_compile(parser: *mut c_void, text: *const c_char) -> bool;
     fn muparser_evaluate(parser: *mut c_void) -> f64;
+    fn muparser_evaluate_bulk(parser: *mut c_void, out: *mut f64, rows: c_int);
     fn muparser_free(parser: *mut c_void);
 }
 
@@ -62,6 +63,22 @@ pub fn scalar<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     let mut muparser = Muparser::new(&case.formula.inputs)?;
     muparser.compile(&CString::new(&*case.formula.text)?)?;
     Work::double(move |out| muparser.evaluate_rows(case.columns.len(), &case.rows, out))
+}
+
+/// Its bulk mode, in which each variable is the start of a column.
+pub fn bulk<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    let (mut muparser, mut columns) = (Muparser::new(&[])?, case.copy_columns(|value| value));
+    for (name, column) in case.formula.inputs.iter().zip(&mut columns) {
+        let name = CString::new(*name)?;
+        // SAFETY: the parser is live and copies the name, and the work keeps the column.
+        unsafe { muparser_bind(muparser.parser, name.as_ptr(), column.as_mut_ptr()) };
+    }
+    muparser.compile(&CString::new(&*case.formula.text)?)?;
+    Work::double(move |out| {
+        let (muparser, _kept, out) = (&muparser, &columns, &mut out[..BATCH_ROWS]);
+        // SAFETY: the parser is live, and its columns have as many rows as `out`.
+        unsafe { muparser_evaluate_bulk(muparser.parser, out.as_mut_ptr(), BATCH_ROWS as c_int) };
+    })
 }
 
 pub fn compile<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {

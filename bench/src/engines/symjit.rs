@@ -76,16 +76,25 @@ pub fn scalar<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
 }
 
 /// AVX-512 is faster but off by default. It is used only where the CPU has it.
-fn widest_vectors() -> Config {
+fn widest_vectors(has_threads: bool) -> Config {
     let mut config = Config::default();
+    config.set_threads(has_threads);
     config.enable_simd512(true);
     config
 }
 
-/// Through `evaluate_matrix`, which takes the inputs row by row.
 pub fn matrix<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    matrix_on(case, false)
+}
+
+pub fn matrix_parallel<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    matrix_on(case, true)
+}
+
+/// Through `evaluate_matrix`, which takes the inputs row by row.
+fn matrix_on<'a>(case: &'a Case<'a>, has_threads: bool) -> Fallible<Work<'a>> {
     let (variables, expression) = model(case);
-    let mut compiler = Compiler::with_config(widest_vectors());
+    let mut compiler = Compiler::with_config(widest_vectors(has_threads));
     let mut application = compiler.compile_params(&[], &expression, &variables)?;
     // Without this it would silently evaluate one row at a time.
     application.prepare_simd();
@@ -95,11 +104,19 @@ pub fn matrix<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
     Work::double(move |out| applet.evaluate_matrix(&inputs, out, BATCH_ROWS))
 }
 
+pub fn columns<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    columns_on(case, false)
+}
+
+pub fn columns_parallel<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+    columns_on(case, true)
+}
+
 /// Through `exec_vectorized`, which takes the inputs column by column, as exprforge does. It is
 /// public but not documented, and faster.
-pub fn columns<'a>(case: &'a Case<'a>) -> Fallible<Work<'a>> {
+fn columns_on<'a>(case: &'a Case<'a>, has_threads: bool) -> Fallible<Work<'a>> {
     let (variables, expression) = model(case);
-    let mut config = widest_vectors();
+    let mut config = widest_vectors(has_threads);
     config.set_symbolica(false);
     let mut application = Compiler::with_config(config).compile(&variables, &expression)?;
     let mut columns = case.copy_columns(|value| value);

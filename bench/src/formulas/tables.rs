@@ -69,11 +69,18 @@ pub const BATCH: Table = Table {
         Contender::ours("Batch", engines::exprforge::batch),
         Contender::ours("Batch, f32", engines::exprforge::batch_single),
         Contender::ours("Batch, two threads", engines::exprforge::batch_parallel),
+        Contender::ours("Batch, exact", engines::exprforge::batch_exact),
         Contender::peer("Rust loop", engines::rust::columns),
         #[cfg(feature = "symjit")]
         Contender::peer("symjit, rows", engines::symjit::matrix),
         #[cfg(feature = "symjit")]
         Contender::peer("symjit, columns", engines::symjit::columns),
+        #[cfg(feature = "symjit")]
+        Contender::peer("symjit, rows, two threads", engines::symjit::matrix_parallel),
+        #[cfg(feature = "symjit")]
+        Contender::peer("symjit, columns, two threads", engines::symjit::columns_parallel),
+        #[cfg(feature = "muparser")]
+        Contender::peer("muparser, bulk", engines::muparser::bulk),
     ],
     targets: &[
         Target::new("symjit, rows", "Batch", AtLeast(2.0)),
