@@ -36,8 +36,9 @@ const FUNCTIONS: &[(&str, [f64; 2])] = &[
     ("x % y", [-50.0, 50.0]),
 ];
 
-/// A contender's name, and its way to fill a slice with values.
-type Entry<'a> = (&'static str, Box<dyn FnMut(&mut [f64]) + 'a>);
+/// A way to fill a slice with values.
+type Evaluate<'a> = Box<dyn FnMut(&mut [f64]) + 'a>;
+type Entry<'a> = (&'static str, Evaluate<'a>);
 
 pub fn run(options: &Options) -> Fallible {
     options.expect_parts(&["functions", "sum"])?;
@@ -118,7 +119,7 @@ fn functions(options: &Options) -> Fallible {
 
 /// Its 1 ULP tier, since the other has 3.5.
 #[cfg(feature = "elem")]
-fn elem<'a>(source: &str, x: &'a [f64]) -> Option<Box<dyn FnMut(&mut [f64]) + 'a>> {
+fn elem<'a>(source: &str, x: &'a [f64]) -> Option<Evaluate<'a>> {
     use std::mem::MaybeUninit;
 
     use elem_simd_math::ElementwiseMath as Elem;

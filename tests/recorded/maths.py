@@ -112,12 +112,19 @@ FUNCTIONS = {
     "hypot(x, y)": (mp.hypot, POINTS),
 }  # fmt: skip
 
-for source, (function, draws) in FUNCTIONS.items():
+# The reduction takes these beyond pi/4, where the cotangent falls below 1.
+AWKWARD = {"tan(x)": [(x, 0) for x in (781066.6925263114, 2936.603759765625, 215283.140625, 607198.375)]}
+
+
+def arguments(draws):
     for row in range(ROWS):
         single = row % 2 == 1
-        x, y = draws[row // 2 % len(draws)](single)
-        if single:
-            x, y = struct.unpack("2f", struct.pack("2f", x, y))
+        point = draws[row // 2 % len(draws)](single)
+        yield struct.unpack("2f", struct.pack("2f", *point)) if single else point
+
+
+for source, (function, draws) in FUNCTIONS.items():
+    for x, y in [*arguments(draws), *AWKWARD.get(source, [])]:
         value = function(*map(mpf, (x, y) if "y" in source.replace("hypot", "") else (x,)))
         nearest = float(value)
         print(source, x, y, nearest, f"{float((value - nearest) / math.ulp(nearest)):.2f}", sep="\t")

@@ -39,4 +39,4 @@ pub use lane::Lane;
 pub use log::{is_special_log, log, log1p, log2, log10};
 pub use power::{cbrt, hypot, is_special_pow, pow, root};
 pub(super) use trig::Angle;
-pub use trig::{cos, is_huge_angle, sin, sin_cos, sinc, tan};
+pub use trig::{cos, is_huge_angle, is_huge_tangent, sin, sin_cos, sinc, tan};

@@ -1,7 +1,7 @@
 //! Sine, cosine and tangent.
 
 use super::constants::{
-    COS, COT, HALF_PI, PI, SHORT_HALF_PI, SIN, TAN, TWO_OVER_PI, TWO_OVER_PI_BITS,
+    COS, COT, HALF_PI, PI, QUARTER_PI, SHORT_HALF_PI, SIN, TAN, TWO_OVER_PI, TWO_OVER_PI_BITS,
 };
 use super::format::{Float, Format, Unfused};
 use super::lane::{Bits, CUBE_VANISHES, Lane, Mask, ROUNDER, choose, two_to};
@@ -11,6 +11,12 @@ use super::wide::Wide;
 #[cfg_attr(optimised, inline(always))]
 pub fn is_huge_angle<F: Format>(x: Lane<F>) -> bool {
     !(!x.abs().gt([two_to(if F::FUSED { 40 } else { 20 }), two_to(20)])).all()
+}
+
+/// As [`is_huge_angle`] for [`tan`], which in `f32` loses accuracy sooner.
+#[cfg_attr(optimised, inline(always))]
+pub fn is_huge_tangent<F: Format>(x: Lane<F>) -> bool {
+    is_huge_angle(x) | !(!x.abs().gt([f64::INFINITY, two_to(17)])).all()
 }
 
 /// An angle whose magnitude is n π/2 + r, with r within about ±π/4.
@@ -137,7 +143,12 @@ impl<F: Format> Angle<F> {
         let Wide { high: r, low } = self.r.normalised();
         let reciprocal = 1.0 / r;
         let rest_of_cot = square.series(COT, r, Lane::of(-0.0)) - low * reciprocal * reciprocal;
-        choose(self.is_odd(), reciprocal + rest_of_cot, tan)
+        // The reduction may overshoot π/4 by 2^-31. There the rounding of 1/r would count twice.
+        let quarter_pi = Wide::<F>::constant(QUARTER_PI);
+        let overshoot = (r.abs() - quarter_pi.high) + (low.flip(r.bits()) - quarter_pi.low);
+        let beyond = overshoot.mul_add(-2.0, 1.0).flip(r.bits());
+        let cot = choose(r.abs().ge(quarter_pi.high), beyond, reciprocal + rest_of_cot);
+        choose(self.is_odd(), cot, tan)
     }
 
     /// The same from one polynomial and one division, for vectors.
@@ -149,7 +160,9 @@ impl<F: Format> Angle<F> {
         let top = (-r * square).mul_add(series, low.mul_add(square, low));
         let quotient =
             choose(self.is_odd(), 1.0, top) / choose(self.is_odd(), r, square.mul_add(series, 1.0));
-        let rest_of_cot = r.mul_add(series, -low * quotient * quotient);
+        // Just beyond π/4, cot r is below 1 and 1/r above it, so that the rounding of 1/r counts twice.
+        let lost = (-quotient).mul_add(low, (-quotient).mul_add(r, 1.0));
+        let rest_of_cot = r.mul_add(series, lost * quotient);
         quotient + choose(self.is_odd(), rest_of_cot, r)
     }
 }

@@ -138,7 +138,7 @@ pub fn close_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
         Unary::Log10 => each!(log10(x) in T, shorter unless is_special_log),
         Unary::Sin => each!(sin(x) in T, but portable_sin if is_huge_angle),
         Unary::Cos => each!(cos(x) in T, but portable_cos if is_huge_angle),
-        Unary::Tan => each!(tan(x) in T, but portable_tan if is_huge_angle),
+        Unary::Tan => each!(tan(x) in T, but portable_tan if is_huge_tangent),
         Unary::Sinc => each!(sinc(x) in T, but portable_sinc if is_huge_angle),
         Unary::Asin => each!(asin(x) in T),
         Unary::Acos => each!(acos(x) in T),
