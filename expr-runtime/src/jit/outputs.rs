@@ -1,9 +1,9 @@
 //! Writing the outputs of a system or a Jacobian to the caller's buffer.
 //!
 //! Each is written as soon as it is known, which frees its register. Neighbours that are computed
-//! alike, as the equations of a stencil are, share the lanes of a vector. Cranelift then drops their
-//! scalar code, which nothing uses.
+//! alike, as the equations of a stencil are, share the lanes of a vector.
 
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
@@ -60,6 +60,20 @@ impl Translator<'_> {
         outputs
             .sort_unstable_by_key(|output| core::cmp::Reverse((output.ready_at, output.position)));
         outputs
+    }
+
+    /// The instructions that these outputs compute in vectors, and that need no scalar code.
+    pub(super) fn packed_values(&self, outputs: &[Output]) -> BTreeSet<Value> {
+        let groups = outputs.iter().filter(|output| output.values.len() > 1);
+        let mut waiting: Vec<_> = groups.map(|output| (output.values.clone(), DEEPEST)).collect();
+        let mut packed = BTreeSet::new();
+        while let Some((group, depth)) = waiting.pop() {
+            if let Packing::Operation(_, sides) = self.packing(&group, depth) {
+                packed.extend(group);
+                waiting.extend(sides.map(|side| (side, depth - 1)));
+            }
+        }
+        packed
     }
 
     pub(super) fn write_output(&mut self, output: &Output) {
@@ -140,8 +154,8 @@ impl Translator<'_> {
                 sides.iter().map(|side| self.saving(side, depth - 1)).sum::<i32>() + own
             }
             Packing::Constants | Packing::Inputs(_) => others,
-            Packing::Same => 0,
-            Packing::Gathered => -others,
+            Packing::Same => -1,
+            Packing::Gathered => -1 - 2 * others,
         }
     }
 

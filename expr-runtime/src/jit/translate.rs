@@ -221,9 +221,14 @@ impl Translator<'_> {
             }
         }
         let (mut outputs, mut parked) = (self.plan_outputs(), VecDeque::new());
+        let packed = self.packed_values(&outputs);
         let mut room = if function.has_loop() { 0 } else { self.plan.limits.stack_bytes / 64 };
         for (value, instruction) in function.live() {
-            let held = self.instruction(value, instruction.op);
+            let held = if packed.contains(&value) {
+                Held::Nothing
+            } else {
+                self.instruction(value, instruction.op)
+            };
             self.values[value.index()] = held;
             while let Some(output) = outputs.pop_if(|output| output.ready_at == value) {
                 self.write_output(&output);
