@@ -19,6 +19,8 @@ mod run;
 
 pub(crate) use cache::{Plans, Shape};
 pub(crate) use graph::Wanted;
+#[cfg(feature = "complex")]
+pub(crate) use obstacle::{Obstacle, Reason};
 pub(crate) use plan::Plan;
 #[cfg(test)]
 pub(crate) use plan::{Step, Work};

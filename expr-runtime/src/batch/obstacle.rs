@@ -35,6 +35,9 @@ pub enum Reason {
     Results,
     Seed,
     Size,
+    /// It needs more than scalars, and those are complex.
+    #[cfg(feature = "complex")]
+    Complex,
     Other,
 }
 
@@ -85,6 +88,8 @@ impl Obstacle {
                 "{part} draws in a branch or a loop, and with a seed rows take their random numbers in order; remove the seed, or draw before it"
             ),
             Reason::Size => "it has too many loops or vector expressions to plan".into(),
+            #[cfg(feature = "complex")]
+            Reason::Complex => format!("{part} has no form on vectors of complex numbers"),
             Reason::Other => format!("{part} has no form on vectors"),
         };
         format!("the whole formula runs one row at a time, since {cause}")

@@ -1,5 +1,7 @@
 //! Evaluating a formula over columns: on the batch engine, or row by row where that cannot run it.
 
+#[cfg(feature = "complex")]
+mod complex;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod rows;
@@ -87,6 +89,10 @@ impl<T: Number> Formula<T> {
         let (program, plans) = (&self.compiled.program, &self.compiled.plans);
         // How many outputs are asked for decides only whether rows fail.
         let wanted = if plans.only_returns(program) { Wanted::Results(1) } else { Wanted::Number };
+        #[cfg(feature = "complex")]
+        if T::IS_COMPLEX {
+            return self.compiled.twin(wanted).err().map(|obstacle| obstacle.describe(program));
+        }
         let shape = Shape { is_column: &|input| input < program.arity, vector_len: &|_| 2, wanted };
         let kernels = Kernels { isa: Isa::best(), exact: self.compiled.config.exact_batch };
         match plans.get(program, shape) {

@@ -91,6 +91,12 @@ impl<'a, T: Number> Evaluation<'a, T> {
         route: &Route<'_>,
         mut columns: Columns<'_, '_, T>,
     ) -> Result<(), EvalError> {
+        #[cfg(feature = "complex")]
+        if const { T::IS_COMPLEX }
+            && let Ok(twin) = self.compiled.twin(route.wanted)
+        {
+            return self.eval_pairs(twin, (route.isa, route.wanted), &mut columns);
+        }
         let Some((plan, run)) = route.plan.as_ref().zip(batch::runner::<T>()) else {
             let outcome = self.eval_each(0..columns.rows, &mut columns, route.wanted);
             self.write_back(false);
@@ -112,7 +118,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     }
 
     /// Evaluates rows one at a time, on a scalar engine.
-    fn eval_each(
+    pub(super) fn eval_each(
         &mut self,
         mut rows: Range<usize>,
         columns: &mut Columns<'_, '_, T>,

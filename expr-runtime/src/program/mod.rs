@@ -130,6 +130,14 @@ impl<T> Program<T> {
         }
     }
 
+    /// A program of scalars alone, whose inputs are all passed by position.
+    #[cfg(feature = "complex")]
+    pub(crate) fn of_function(function: ir::Function, constants: Vec<T>, arity: usize) -> Self {
+        let mut main = Unit::new(function);
+        main.plan_kernels();
+        Self { main, constants, ..Self::new(arity) }
+    }
+
     /// Compiles a formula into this new program, and gives its warnings.
     #[inline]
     pub(crate) fn link(

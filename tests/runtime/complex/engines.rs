@@ -1,7 +1,7 @@
 //! The engines agree with each other, and on real numbers with the real ones.
 
 use exprforge::{Compiler, EvalErrorKind, Input, Limits, Math, Number};
-use num_complex::{Complex, Complex64};
+use num_complex::{Complex, Complex32, Complex64};
 use serde_json::Value as Json;
 
 use super::{c, compilers, same_bits};
@@ -45,6 +45,7 @@ where
             compiler.compile(source, &["z", "w"]).unwrap()
         };
         let formulas: Vec<_> = compilers().map(compile).collect();
+        assert_eq!(formulas[0].batch_obstacle(), None, "{source}");
         let mut column = zs.clone();
         formulas[0].eval_batch(&[Input::Column(&zs), Input::Column(&ws)], &mut column).unwrap();
         for ((z, w), in_batch) in zs.iter().zip(&ws).zip(column) {
@@ -99,6 +100,29 @@ fn real_programs_keep_their_values() {
     }
     assert_none(&failures);
     assert!(count > 50);
+}
+
+#[test]
+fn a_batch_fills_several_outputs_over_many_stretches() {
+    let zs: Vec<_> = (0..2500).map(|row| Complex32::new(row as f32, (row % 3) as f32)).collect();
+    let formula = Compiler::new().compile("return [k / z, abs(z)]", &["k", "z"]).unwrap();
+    assert_eq!(formula.batch_obstacle(), None);
+    let (k, [mut quotients, mut sizes]) = (Complex32::new(1.0, 2.0), [zs.clone(), zs.clone()]);
+    let inputs = [Input::Scalar(k), Input::Column(&zs)];
+    formula.eval_batch_into(&inputs, &mut [&mut quotients, &mut sizes]).unwrap();
+    for row in 0..zs.len() {
+        let mut want = [k; 2];
+        formula.eval_into(&[k, zs[row]], &mut want).unwrap();
+        assert_eq!([quotients[row], sizes[row]], want, "row {row}");
+    }
+    #[cfg(feature = "rayon")]
+    {
+        let mut again = [zs.clone(), zs.clone()];
+        formula.par_eval_batch_into(&inputs, &mut again.each_mut().map(|it| &mut it[..])).unwrap();
+        assert_eq!(again, [quotients.clone(), sizes]);
+    }
+    let error = formula.eval_batch_into(&inputs, &mut [&mut quotients]).unwrap_err();
+    assert!(error.to_string().contains("gives 2 outputs"), "{error}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tables, functions and storage of complex numbers.
 
-use exprforge::{Compiler, Function, Symbols};
+use exprforge::{Compiler, Function, Input, Symbols};
 use num_complex::{Complex32, Complex64};
 
 use super::{c, compilers};
@@ -17,6 +17,21 @@ fn tables_hold_scalars_and_vectors() {
         assert_eq!(formula.eval_in(&mut table).unwrap(), c(0.0, -4.0));
         assert_eq!(table.scalar("state"), Some(c(0.0, -1.0)));
         assert_eq!(table.vector("v").unwrap(), [c(-1.0, 1.0), c(0.0, -2.0), c(0.0, -3.0)]);
+    }
+}
+
+#[test]
+fn a_batch_reads_a_tables_scalars_on_vectors_and_names_what_it_cannot() {
+    let mut table = Symbols::new();
+    table.add("v", vec![c(0.0, 1.0)]).unwrap();
+    table.add("gain", c(0.0, 2.0)).unwrap();
+    for (source, obstacle) in [("gain z", None), ("2 v[0] z", Some("v[0]"))] {
+        let formula = Compiler::new().symbols(&table).compile(source, &["z"]).unwrap();
+        assert_eq!(formula.batch_obstacle().as_ref().and_then(|it| it.split('`').nth(1)), obstacle);
+        let mut out = [c(0.0, 0.0); 2];
+        let column = Input::Column(&[c(1.0, 0.0), c(0.0, 1.0)]);
+        formula.evaluation().symbols(&table).eval_batch(&[column], &mut out).unwrap();
+        assert_eq!(out, [c(0.0, 2.0), c(-2.0, 0.0)]);
     }
 }
 

@@ -1,5 +1,8 @@
 //! A program with its engines: what a formula and its evaluations share.
 
+#[cfg(feature = "complex")]
+mod twin;
+
 use alloc::format;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -14,6 +17,8 @@ use crate::host::{Config, Symbols, Text};
 use crate::machine::{Extras, Frame, Machine, Scalars};
 use crate::program::Program;
 use crate::storage::{Cells, Lent};
+#[cfg(feature = "complex")]
+pub(crate) use twin::Twin;
 
 pub(crate) struct Compiled<T> {
     pub(crate) config: Arc<Config<T>>,
@@ -23,6 +28,8 @@ pub(crate) struct Compiled<T> {
     /// See [`Engine::frame_len`].
     pub(crate) frame_len: usize,
     pub(crate) plans: Plans,
+    #[cfg(feature = "complex")]
+    twins: twin::Twins,
 }
 
 impl<T: Number> Compiled<T> {
@@ -30,6 +37,15 @@ impl<T: Number> Compiled<T> {
     pub(crate) fn new(text: Text, config: Arc<Config<T>>) -> Result<Arc<Self>, CompileError> {
         let mut program = Program::new(text.inputs.len());
         let warnings = program.link(text, &config)?;
+        Self::of_program(program, config, warnings)
+    }
+
+    #[inline(always)]
+    fn of_program(
+        program: Program<T>,
+        config: Arc<Config<T>>,
+        warnings: Vec<Diagnostic>,
+    ) -> Result<Arc<Self>, CompileError> {
         let engine = Engine::new(&program, config.backend).map_err(|reason| {
             let message = format!("the JIT cannot run the formula: {reason}");
             let finding = Finding::general(DiagnosticKind::JitUnavailable, message);
@@ -40,7 +56,16 @@ impl<T: Number> Compiled<T> {
             Scalars::reserve_room(&program, frame_len);
         }
         let plans = Plans::new(config.backend);
-        Ok(Arc::new(Self { config, program, warnings, engine, frame_len, plans }))
+        Ok(Arc::new(Self {
+            config,
+            program,
+            warnings,
+            engine,
+            frame_len,
+            plans,
+            #[cfg(feature = "complex")]
+            twins: Default::default(),
+        }))
     }
 
     /// Evaluates a formula that has no variables but its inputs, whose number has been checked.

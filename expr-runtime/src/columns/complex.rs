@@ -1,0 +1,107 @@
+//! Batches of complex numbers, as batches of their parts.
+//!
+//! A stretch of rows is split into real columns, goes through the formula's [`Twin`], and is joined
+//! again. The rows for which the twin does not vouch go to a scalar engine.
+
+use expr_core::eval::EvalError;
+use expr_core::{Number, Real};
+use smallvec::SmallVec;
+
+use crate::batch::{Columns, Input, Wanted};
+use crate::compiled::{Compiled, Twin};
+use crate::evaluation::Evaluation;
+use crate::simd::isa::Isa;
+
+/// So many rows repay a batch, and their columns stay in the nearest caches.
+const STRETCH: usize = 1024;
+
+impl<T: Number> Evaluation<'_, T> {
+    pub(super) fn eval_pairs(
+        &mut self,
+        twin: &Twin,
+        (isa, wanted): (Isa, Wanted),
+        columns: &mut Columns<'_, '_, T>,
+    ) -> Result<(), EvalError> {
+        // Each number type then instantiates only the twin that it can have.
+        match twin {
+            Twin::Double(twin) if size_of::<T::Part>() == 8 => {
+                self.eval_stretches(twin, isa, wanted, columns)
+            }
+            Twin::Single(twin) if size_of::<T::Part>() == 4 => {
+                self.eval_stretches(twin, isa, wanted, columns)
+            }
+            _ => self.eval_each(0..columns.rows, columns, wanted),
+        }
+    }
+
+    fn eval_stretches<F: Real + Copy>(
+        &mut self,
+        twin: &Compiled<F>,
+        isa: Isa,
+        wanted: Wanted,
+        columns: &mut Columns<'_, '_, T>,
+    ) -> Result<(), EvalError> {
+        let is_column = |input: &&Input<'_, T>| matches!(input, Input::Column(_));
+        let given = 2 * columns.inputs.iter().filter(is_column).count();
+        let (outputs, room) = (2 * columns.outputs.len() + 1, columns.rows.clamp(1, STRETCH));
+        let mut space = twin.program.pool.borrow();
+        let numbers = &mut space.frame((given + outputs) * room)[..(given + outputs) * room];
+        for start in (0..columns.rows).step_by(room) {
+            let rows = start..columns.rows.min(start + room);
+            let mut free = numbers.chunks_exact_mut(room).map(|column| &mut column[..rows.len()]);
+            let mut inputs: SmallVec<[Input<'_, F>; 32]> = SmallVec::new();
+            self.set_inputs(columns.inputs, columns.first_row + start);
+            for (at, scalar) in self.scalars().iter().enumerate() {
+                if let Some(Input::Column(column)) = columns.inputs.get(at)
+                    && let (Some(real), Some(imaginary)) = (free.next(), free.next())
+                {
+                    split(&column[columns.first_row..][rows.clone()], real, imaginary);
+                    inputs.extend([Input::Column(&*real), Input::Column(&*imaginary)]);
+                } else {
+                    inputs.extend(parts(scalar).map(Input::Scalar));
+                }
+            }
+
+            let mut results: SmallVec<[&mut [F]; 33]> = free.collect();
+            let mut evaluation = Evaluation::new(twin);
+            evaluation.interrupt = self.interrupt;
+            let outcome =
+                evaluation.eval_columns(isa, &inputs, &mut results, Wanted::Results(outputs));
+            let (Ok(()), Some((is_usual, results))) = (outcome, results.split_last()) else {
+                self.eval_each(rows, columns, wanted)?;
+                continue;
+            };
+            for (output, pair) in columns.outputs.iter_mut().zip(results.chunks_exact(2)) {
+                join(pair[0], pair[1], &mut output[rows.clone()]);
+            }
+            let zero = F::from_f64(0.0);
+            // Without an early exit, the search is vector code.
+            if is_usual.iter().fold(false, |found, flag| found | (*flag == zero)) {
+                for (row, _) in rows.zip(is_usual.iter()).filter(|(_, flag)| **flag == zero) {
+                    self.eval_each(row..row + 1, columns, wanted)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `F` is the type of the parts, so the conversions do nothing.
+#[inline(always)]
+fn parts<T: Number, F: Real>(z: &T) -> [F; 2] {
+    [z.real_part(), &z.imaginary_part()].map(|part| F::from_f64(Real::to_f64(part)))
+}
+
+#[inline(never)]
+fn split<T: Number, F: Real>(numbers: &[T], real: &mut [F], imaginary: &mut [F]) {
+    for ((z, real), imaginary) in numbers.iter().zip(real).zip(imaginary) {
+        [*real, *imaginary] = parts(z);
+    }
+}
+
+#[inline(never)]
+fn join<T: Number, F: Real>(real: &[F], imaginary: &[F], numbers: &mut [T]) {
+    for ((z, real), imaginary) in numbers.iter_mut().zip(real).zip(imaginary) {
+        *z = T::from_parts(Real::from_f64(real.to_f64()), Real::from_f64(imaginary.to_f64()));
+    }
+}
