@@ -22,14 +22,14 @@
 //!
 //! Where the built-in fails the evaluation, as `gcd(1.5, 2)` does, a function here gives NaN.
 
-use crate::Real;
+use crate::Number;
 
 macro_rules! functions {
     ($($(#[$condition:meta])? $name:ident($($parameter:ident: $kind:ty),+) = $formula:tt;)*) => {$(
         #[doc = concat!("The formula `", $formula, "`.")]
         $(#[$condition])?
         #[inline]
-        pub fn $name<T: Real>($($parameter: $kind),+) -> T {
+        pub fn $name<T: Number>($($parameter: $kind),+) -> T {
             crate::try_expr!(#[number = T, builtins] $formula).unwrap_or_else(|_| T::from_f64(f64::NAN))
         }
     )*};
@@ -80,4 +80,25 @@ functions! {
     argmin(v: &[T]) = "argmin(v)";
     argmax(v: &[T]) = "argmax(v)";
     interp(x: T, xs: &[T], ys: &[T]) = "interp(x, xs, ys)";
+}
+
+/// Those of complex formulas, for a macro that only infers its number type.
+#[cfg(feature = "complex")]
+macro_rules! complex_functions {
+    ($($name:ident($($parameter:ident),+) = $formula:tt;)*) => {$(
+        #[doc = concat!("The formula `", $formula, "`, of complex numbers.")]
+        #[inline]
+        pub fn $name<T: Number>($($parameter: T),+) -> T {
+            crate::try_expr!(#[number = T, complex] $formula).unwrap_or_else(|_| T::from_f64(f64::NAN))
+        }
+    )*};
+}
+
+#[cfg(feature = "complex")]
+complex_functions! {
+    real(z) = "real(z)";
+    imag(z) = "imag(z)";
+    conj(z) = "conj(z)";
+    arg(z) = "arg(z)";
+    polar(r, angle) = "polar(r, angle)";
 }

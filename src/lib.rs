@@ -83,4 +83,9 @@ mod manual {
         Maths "docs/maths.md"
         Safety "docs/safety.md"
     }
+
+    #[cfg(feature = "complex")]
+    pages! {
+        Complex "docs/complex.md"
+    }
 }

@@ -62,7 +62,7 @@ pub fn differentiate(
     let by: Vec<Place> =
         variables.map(|variable| Place::Input(captures.require(&variable.name))).collect();
     let (partials, allowance) = (&mut (), &mut Allowance::new(options.settings.source_bytes));
-    let mut calculus = Calculus::new(&source.text, &options.settings, partials, allowance);
+    let mut calculus = Calculus::new(&source.text, &captures.settings(), partials, allowance);
     let derivatives = match shape {
         // Without variables, only the values show how many rows there are.
         Shape::Gradient | Shape::Jacobian => {

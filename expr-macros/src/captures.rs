@@ -7,6 +7,7 @@ use expr_core::builtins::{Builtin, claims_call};
 use expr_core::ir::Place;
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
+use expr_core::settings::Settings;
 use syn::ext::IdentExt;
 
 use crate::input::{Annotation, Argument, Input, Signature};
@@ -72,6 +73,8 @@ pub struct Captures<'a> {
     /// The types of the names that are known to be variables. It outlasts a parse.
     evidence: BTreeMap<String, Type>,
     is_stale: bool,
+    /// Whether the formula is read for complex numbers, which the user need not have asked for.
+    pub is_complex: bool,
 }
 
 impl<'a> Captures<'a> {
@@ -94,7 +97,13 @@ impl<'a> Captures<'a> {
             positions: BTreeMap::new(),
             evidence: indexed.collect(),
             is_stale: false,
+            is_complex: input.options.settings.complex,
         }
+    }
+
+    /// Those of this reading.
+    pub fn settings(&self) -> Settings {
+        Settings { complex: self.is_complex, ..self.input.options.settings.clone() }
     }
 
     /// Starts again if the parse learnt something that changes how earlier text reads.
@@ -194,6 +203,11 @@ impl<'a> Captures<'a> {
         }
     }
 
+    fn is_builtin(&self, name: &str) -> bool {
+        Builtin::find(name, self.dialect()).is_some()
+            || self.has_complex_names() && Builtin::find_complex(name).is_some()
+    }
+
     fn dialect(&self) -> Dialect {
         self.input.options.settings.dialect
     }
@@ -284,7 +298,7 @@ impl Scope for Captures<'_> {
         // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
         let is_known = self.arguments.contains_key(name)
             || self.positions.contains_key(&self.key(name, span))
-                && !(called && Builtin::find(name, self.dialect()).is_some());
+                && !(called && self.is_builtin(name));
         is_known.then(|| self.capture(name, span, called))
     }
 
@@ -293,6 +307,10 @@ impl Scope for Captures<'_> {
 
     fn declares(&self, name: &str) -> bool {
         self.arguments.contains_key(name)
+    }
+
+    fn has_complex_names(&self) -> bool {
+        self.input.options.settings.complex
     }
 
     fn lists_names(&self) -> bool {

@@ -38,7 +38,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         source_bytes: usize::MAX,
         memory_bytes: usize::MAX,
         stack_bytes: 4 << 20,
-        ..input.options.settings.clone()
+        ..captures.settings()
     };
     let source = &input.source;
     infer_from_signatures(&source.text, &settings, captures);

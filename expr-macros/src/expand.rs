@@ -1,5 +1,6 @@
 //! The steps of each macro: read the input, check the formula, emit its code.
 
+use expr_core::ir::Function;
 use expr_core::passes;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -11,7 +12,7 @@ use crate::constant::Constant;
 use crate::emit::{self, Output, Shape};
 use crate::error::{self, Errors};
 use crate::input::{Input, Item, List, Options};
-use crate::{array, calculus};
+use crate::{array, calculus, complex};
 
 /// `expr!`
 pub fn expr(tokens: TokenStream) -> TokenStream {
@@ -140,7 +141,7 @@ fn evaluation(
 ) -> Result<TokenStream, Errors> {
     let input = &input.translated()?;
     let mut captures = Captures::new(input);
-    let Checked { mut function, mut warnings } = match check(input, &mut captures) {
+    let Checked { function, mut warnings } = match check(input, &mut captures) {
         Ok(checked) => checked,
         Err(refused) => return Ok(emit::refusal(&captures, &refused)),
     };
@@ -150,23 +151,43 @@ fn evaluation(
     };
     if len.is_some() {
         output.shape = Shape::Array;
-        array::end_in_elements(&mut function);
-    }
-    if input.listed > 0 || matches!(output.shape, Shape::Gradient | Shape::Jacobian) {
-        function = calculus::differentiate(function, &mut captures, output.shape)?;
-    } else if output.shape == Shape::Number {
+    } else if input.listed == 0 && output.shape == Shape::Number {
         warnings.extend(array::lost_results(&function, input));
     }
-    let keep_results = output.shape != Shape::Number;
-    passes::sweep(&mut function, keep_results);
+    let function = prepared(function, &mut captures, output.shape)?;
     if input.options.is_const {
         return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
     }
-    if input.options.settings.optimise {
+    let formula = emit::Formula::new(library, &captures, &function, output)?;
+    if !complex::is_possible(&captures) {
+        return Ok(formula.emit(&warnings));
+    }
+    let complex = complex::reading(&captures, |function, captures| {
+        prepared(function, captures, output.shape).ok()
+    });
+    Ok(formula.or_complex(complex.as_ref()).emit(&warnings))
+}
+
+/// The swept code that gives a value of this shape.
+fn prepared(
+    mut function: Function,
+    captures: &mut Captures,
+    shape: Shape,
+) -> Result<Function, Errors> {
+    let input = captures.input;
+    if shape == Shape::Array {
+        array::end_in_elements(&mut function);
+    }
+    if input.listed > 0 || matches!(shape, Shape::Gradient | Shape::Jacobian) {
+        function = calculus::differentiate(function, captures, shape)?;
+    }
+    let keep_results = shape != Shape::Number;
+    passes::sweep(&mut function, keep_results);
+    if input.options.settings.optimise && !input.options.is_const {
         let options = passes::Options::new(&function, keep_results);
         passes::optimise(&mut function, &mut passes::Literals, options);
     }
-    Ok(emit::Formula::new(library, &captures, &function, output)?.emit(&warnings))
+    Ok(function)
 }
 
 #[cfg(test)]

@@ -30,7 +30,13 @@ pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Er
     let Settings { power_from_right, degrees, checked, decimal_separator, list_separator, .. } =
         settings;
     let (dialect, math) = (variant(settings.dialect), variant(settings.math));
-    let number = options.number.as_ref().map_or(quote!(::core::primitive::f64), |ty| quote!(#ty));
+    let number = options.number.as_ref().map_or_else(
+        || match settings.complex {
+            true => quote!(#library::support::Complex<::core::primitive::f64>),
+            false => quote!(::core::primitive::f64),
+        },
+        |ty| quote!(#ty),
+    );
     let (seed, text, names) = (options.seed.iter(), &source.text, inputs.0.iter());
     Ok(quote!({
         #(#preamble)*

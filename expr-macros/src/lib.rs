@@ -15,6 +15,7 @@ mod array;
 mod calculus;
 mod captures;
 mod check;
+mod complex;
 mod constant;
 mod emit;
 mod error;

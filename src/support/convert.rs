@@ -9,7 +9,6 @@ use expr_core::number::Precision;
 
 use super::inference::{Decided, Open};
 use super::ops;
-use crate::Real;
 
 /// A value that converts to the number type `T`.
 pub trait ToNumber<T, Kind> {
@@ -17,14 +16,14 @@ pub trait ToNumber<T, Kind> {
     fn to_number(&self) -> T;
 }
 
-impl<T: Real> ToNumber<T, Decided> for T {
+impl<T: crate::Number> ToNumber<T, Decided> for T {
     #[inline]
     fn to_number(&self) -> T {
         self.clone()
     }
 }
 
-impl<T: Real, I: Integer> ToNumber<T, Open> for I {
+impl<T: crate::Number, I: Integer> ToNumber<T, Open> for I {
     #[inline]
     fn to_number(&self) -> T {
         self.convert()
@@ -44,7 +43,7 @@ pub trait AsVariable<T, Kind> {
     fn as_variable(&mut self) -> &mut T;
 }
 
-impl<T: Real> AsVariable<T, Decided> for T {
+impl<T: crate::Number> AsVariable<T, Decided> for T {
     #[inline]
     fn as_variable(&mut self) -> &mut T {
         self
@@ -66,14 +65,14 @@ macro_rules! slices {
             fn $method(&$($mutable)? self) -> &$($mutable)? [T];
         }
 
-        impl<T: Real> $name<T, ()> for [T] {
+        impl<T: crate::Number> $name<T, ()> for [T] {
             #[inline]
             fn $method(&$($mutable)? self) -> &$($mutable)? [T] {
                 self
             }
         }
 
-        impl<T: Real, const LEN: usize> $name<T, ()> for [T; LEN] {
+        impl<T: crate::Number, const LEN: usize> $name<T, ()> for [T; LEN] {
             #[inline]
             fn $method(&$($mutable)? self) -> &$($mutable)? [T] {
                 self
@@ -102,12 +101,12 @@ slices! {
 /// An integer or a `bool`.
 pub trait Integer: Copy {
     /// The nearest number.
-    fn convert<T: Real>(self) -> T;
+    fn convert<T: crate::Number>(self) -> T;
 }
 
 impl Integer for bool {
     #[inline]
-    fn convert<T: Real>(self) -> T {
+    fn convert<T: crate::Number>(self) -> T {
         ops::from_bool(self)
     }
 }
@@ -116,13 +115,13 @@ macro_rules! integers {
     ($($integer:ident)*) => {$(
         impl Integer for $integer {
             #[inline]
-            fn convert<T: Real>(self) -> T {
+            fn convert<T: crate::Number>(self) -> T {
                 let magnitude = || exactly::<T>(self.abs_diff(0) as u128);
-                match T::PRECISION {
+                match Precision::of_parts::<T>() {
                     Precision::Double => T::from_f64(self as f64),
                     // Through `f64` it would be rounded twice.
                     Precision::Single => T::from_f64(f64::from(self as f32)),
-                    Precision::Custom if (self as f64) < 0.0 => -magnitude(),
+                    Precision::Custom if (self as f64) < 0.0 => ops::neg(magnitude()),
                     Precision::Custom => magnitude(),
                 }
             }
@@ -133,7 +132,7 @@ macro_rules! integers {
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 /// Keeps the bits that `f64` has no room for.
-fn exactly<T: Real>(magnitude: u128) -> T {
+fn exactly<T: crate::Number>(magnitude: u128) -> T {
     const BASE: u128 = 1 << 48;
     let low = T::from_f64((magnitude % BASE) as f64);
     match magnitude / BASE {

@@ -3,7 +3,6 @@
 use super::convert::ToNumber;
 use super::inference::{Evidence, Inference};
 use super::number::Number;
-use crate::Real;
 
 /// What a function returns as a number.
 #[diagnostic::on_unimplemented(
@@ -82,7 +81,7 @@ pub enum Role<U: ?Sized, T> {
 /// A [`NumberOrFunction`].
 pub struct Factor<'a, U: ?Sized, T>(&'a U, Role<U, T>);
 
-impl<U: ?Sized, T: Real> Factor<'_, U, T> {
+impl<U: ?Sized, T: crate::Number> Factor<'_, U, T> {
     /// Whether it is a function.
     #[inline]
     pub fn is_function(&self) -> bool {

@@ -8,7 +8,6 @@ use expr_core::eval::text;
 use super::Fault;
 use super::inference::Inference;
 use super::number::Number;
-use crate::Real;
 pub use crate::Value;
 
 /// A capture that is assigned a string.
@@ -56,7 +55,7 @@ impl<T, Name, U: AsRef<str>> StringResult<T, (), Name> for U {
 /// The ends of a range of a string, and whether it includes the last.
 pub struct Ends(Option<f64>, Option<f64>, bool);
 
-impl<T: Real> Number<T> {
+impl<T: crate::Number> Number<T> {
     /// A large local vector.
     #[inline]
     pub fn large<const LEN: usize>(self) -> Vec<T> {

@@ -1,12 +1,11 @@
 //! Finding a formula's number type from its captures.
 //!
-//! An [`Inference`] passes through every capture. The first that is a [`Real`] decides the type.
+//! An [`Inference`] passes through every capture. The first that is a [`Number`](crate::Number) decides the type.
 //! If none is, the type is that of a float literal: `f64`, unless the context asks for `f32`.
 
 use core::marker::PhantomData;
 
 use super::number::Number;
-use crate::Real;
 
 /// The number type `T`, and in `State` whether anything has decided it.
 pub struct Inference<T, State>(PhantomData<(T, State)>);
@@ -59,7 +58,7 @@ pub fn unknown_type<T>() -> Inference<T, Open> {
 
 /// Starts with the type that the user names.
 #[inline]
-pub fn given_type<T: Real>() -> Inference<T, Decided> {
+pub fn given_type<T: crate::Number>() -> Inference<T, Decided> {
     Inference(PhantomData)
 }
 

@@ -7,9 +7,8 @@ use expr_core::eval::vector::PARTIALS;
 
 use super::Reduction;
 use super::number::Number;
-use crate::Real;
 
-impl<T: Real> Number<T> {
+impl<T: crate::Number> Number<T> {
     /// A local vector on the stack.
     #[inline]
     pub fn array<const LEN: usize>(self) -> [T; LEN] {

@@ -1,6 +1,8 @@
 //! What the code from the macros calls. None of it is part of the API.
 
 mod capture;
+#[cfg(feature = "complex")]
+mod complex;
 pub mod constant;
 mod convert;
 mod failure;
@@ -25,6 +27,8 @@ pub use capture::{
     AssignableNumber, AssignableNumbers, AssignableVector, Reborrow, UsableAsNumber,
     UsableAsNumbers, UsableAsString, UsableAsVector,
 };
+#[cfg(feature = "complex")]
+pub use complex::{Complex, UsableAsComplex, complex_type};
 pub use failure::{Site, fail_if};
 pub use function::{NumberOrFunction, NumericResult};
 #[cfg(feature = "alloc")]

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use expr_core::number::Precision;
 
 use super::ops;
-use crate::{EvalError, Real};
+use crate::EvalError;
 
 /// Stands for the number type of a formula.
 pub struct Number<T>(pub(super) PhantomData<T>);
@@ -18,7 +18,7 @@ impl<T> Clone for Number<T> {
 
 impl<T> Copy for Number<T> {}
 
-impl<T: Real> Number<T> {
+impl<T: crate::Number> Number<T> {
     /// A copy of a number.
     #[inline]
     pub fn get(self, number: &T) -> T {
@@ -46,7 +46,7 @@ impl<T: Real> Number<T> {
     /// A literal, with its nearest `f64` and `f32`.
     #[inline]
     pub fn rounded(self, double: f64, single: f64, digits: &str) -> T {
-        match T::PRECISION {
+        match Precision::of_parts::<T>() {
             Precision::Double => T::from_f64(double),
             Precision::Single => T::from_f64(single),
             Precision::Custom => T::from_decimal(digits),
@@ -57,7 +57,7 @@ impl<T: Real> Number<T> {
     #[inline]
     pub fn beyond_f32(self, double: f64, digits: &str) -> T {
         const {
-            let fits = !matches!(T::PRECISION, Precision::Single);
+            let fits = !matches!(Precision::of_parts::<T>(), Precision::Single);
             assert!(fits, "a number in the formula is too large for `f32`");
         }
         self.decimal(double, digits)
@@ -66,7 +66,7 @@ impl<T: Real> Number<T> {
     /// A literal that only a type of the user's can hold.
     pub fn beyond_f64(self, digits: &str) -> T {
         const {
-            let fits = matches!(T::PRECISION, Precision::Custom);
+            let fits = matches!(Precision::of_parts::<T>(), Precision::Custom);
             assert!(fits, "a number in the formula is too large for `f64` and `f32`");
         }
         T::from_decimal(digits)
@@ -81,7 +81,7 @@ impl<T: Real> Number<T> {
     /// What the macro computed in `f64` and in `f32`, both as the bits of an `f64`.
     #[inline]
     pub fn folded(self, double: u64, single: u64) -> T {
-        self.bits(if T::PRECISION == Precision::Single { single } else { double })
+        self.bits(if Precision::of_parts::<T>() == Precision::Single { single } else { double })
     }
 
     /// The constant `pi`.

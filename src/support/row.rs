@@ -5,7 +5,6 @@ use core::ops::Deref;
 use super::convert::ToNumber;
 use super::inference::{Decided, Evidence, Inference};
 use super::number::Number;
-use crate::Real;
 
 /// What `m[i]` is.
 pub enum Row<'a, U: ?Sized, T> {
@@ -15,7 +14,7 @@ pub enum Row<'a, U: ?Sized, T> {
     Elements(&'a U, usize, fn(&U, usize) -> T),
 }
 
-impl<U: ?Sized, T: Real> Row<'_, U, T> {
+impl<U: ?Sized, T: crate::Number> Row<'_, U, T> {
     /// The number, if it is one.
     #[inline]
     pub fn factor(&self) -> Option<T> {
@@ -45,7 +44,7 @@ impl<U: ?Sized, T: Real> Row<'_, U, T> {
     }
 }
 
-impl<T: Real> Number<T> {
+impl<T: crate::Number> Number<T> {
     /// What [`Row::factor`] gave, or for a row 1.
     #[inline]
     pub fn factor(self, factor: &Option<T>) -> T {
@@ -117,7 +116,7 @@ pub trait NumberOrRow<T, Kind: Evidence, Name> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Real, Name> NumberOrRow<T, Decided, Name> for T {
+impl<T: crate::Number, Name> NumberOrRow<T, Decided, Name> for T {
     #[inline]
     fn read<S>(
         _: Name,

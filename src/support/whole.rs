@@ -7,7 +7,6 @@ use expr_core::number::Precision;
 
 use super::number::Number;
 use super::{Fault, ops};
-use crate::Real;
 
 /// A number that the macro has proved to be an integer that `f64` holds exactly, and not -0.
 ///
@@ -19,7 +18,7 @@ pub struct Whole<T> {
     real: T,
 }
 
-impl<T: Real> Number<T> {
+impl<T: crate::Number> Number<T> {
     /// A constant, in both forms.
     #[inline]
     pub fn whole(self, integer: i64, real: T) -> Whole<T> {
@@ -47,7 +46,7 @@ impl<T: Real> Number<T> {
     }
 }
 
-impl<T: Real> Whole<T> {
+impl<T: crate::Number> Whole<T> {
     const IS_INTEGER: bool = matches!(T::PRECISION, Precision::Double);
 
     /// A copy.
@@ -89,7 +88,7 @@ impl<T: Real> Whole<T> {
 
 macro_rules! operators {
     ($($operator:ident $method:ident $on_integers:ident),*) => {$(
-        impl<T: Real> $operator for Whole<T> {
+        impl<T: crate::Number> $operator for Whole<T> {
             type Output = Self;
 
             #[inline]
@@ -106,39 +105,47 @@ macro_rules! operators {
 
 operators!(Add add wrapping_add, Sub sub wrapping_sub, Mul mul wrapping_mul, Rem rem wrapping_rem);
 
-impl<T: Real> Neg for Whole<T> {
+impl<T: crate::Number> Neg for Whole<T> {
     type Output = Self;
 
     #[inline]
     fn neg(self) -> Self {
-        Self { integer: self.integer.wrapping_neg(), real: -self.real }
+        Self { integer: self.integer.wrapping_neg(), real: ops::neg(self.real) }
     }
 }
 
-impl<T: Real> PartialEq for Whole<T> {
+impl<T: crate::Number> PartialEq for Whole<T> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         if Self::IS_INTEGER { self.integer == other.integer } else { self.real == other.real }
     }
 }
 
-impl<T: Real> PartialOrd for Whole<T> {
+impl<T: crate::Number> PartialOrd for Whole<T> {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         if Self::IS_INTEGER {
             Some(self.integer.cmp(&other.integer))
         } else {
-            self.real.partial_cmp(&other.real)
+            self.real.real_part().partial_cmp(other.real.real_part())
         }
     }
 
     #[inline]
     fn lt(&self, other: &Self) -> bool {
-        if Self::IS_INTEGER { self.integer < other.integer } else { self.real < other.real }
+        if Self::IS_INTEGER {
+            self.integer < other.integer
+        } else {
+            self.real.real_part() < other.real.real_part()
+        }
     }
 
     #[inline]
     fn le(&self, other: &Self) -> bool {
-        if Self::IS_INTEGER { self.integer <= other.integer } else { self.real <= other.real }
+        if Self::IS_INTEGER {
+            self.integer <= other.integer
+        } else {
+            self.real.real_part() <= other.real.real_part()
+        }
     }
 }

@@ -8,6 +8,8 @@ mod calculus;
 mod complex;
 mod diagnostics;
 mod dialects;
+#[cfg(feature = "num-dual")]
+mod duals;
 mod engines;
 mod functions;
 mod hosts;

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "complex")]
 pub mod complex;
+#[cfg(feature = "num-dual")]
+mod dual;
 mod float;
 mod kinds;
 pub mod maths;

@@ -2,7 +2,7 @@
 //! them: an engine may use an instruction instead only where the result is the same.
 
 use super::maths::POWERS_OF_TEN;
-use super::real::{one, zero};
+use super::real::{Special, one, zero};
 use super::{Math, Number, Precision, Real, Reals, portable, special};
 
 /// How much an operation costs, roughly.
@@ -201,8 +201,8 @@ primitives! {
         Tgamma, Library, tgamma(x) = x.gamma();
         Fact, Library, fact(n) = permut(n.clone(), n);
         Cbrt, Library, cbrt(x) = cube_root(x);
-        Lgamma, Library, lgamma(x) = T::from_f64(libm::lgamma(x.to_f64()));
-        Erfinv, Library, erfinv(x) = T::from_f64(portable::erfinv(x.to_f64()));
+        Lgamma, Library, lgamma(x) = T::exprforge_special(Special::Lgamma(x.clone()), libm::lgamma(x.to_f64()));
+        Erfinv, Library, erfinv(x) = T::exprforge_special(Special::Erfinv(x.clone()), portable::erfinv(x.to_f64()));
         Re, Cheap, re(x) = x;
         Im, Cheap, im(_x) = zero();
         Conj, Cheap, conj(x) = x;
@@ -262,9 +262,9 @@ primitives! {
         Shl, Library, shl(x, n) = scale_by_two(x, n);
         Combin, Library, combin(n, k) = count_selections(n, k, false);
         Permut, Library, permut(n, k) = count_selections(n, k, true);
-        Beta, Library, beta(a, b) = T::from_f64(special::beta(a.to_f64(), b.to_f64()));
-        BesselJ, Library, bessel_j(n, x) = T::from_f64(special::bessel(libm::jn, n.to_f64(), x.to_f64()));
-        BesselY, Library, bessel_y(n, x) = T::from_f64(special::bessel(libm::yn, n.to_f64(), x.to_f64()));
+        Beta, Library, beta(a, b) = T::exprforge_special(Special::Beta(a.clone(), b.clone()), special::beta(a.to_f64(), b.to_f64()));
+        BesselJ, Library, bessel_j(n, x) = bessel(libm::jn, n.to_f64(), x);
+        BesselY, Library, bessel_y(n, x) = bessel(libm::yn, n.to_f64(), x);
         Gcd, Library, gcd(a, b) = T::from_f64(special::gcd(a.to_f64(), b.to_f64()));
         BitAnd, Library, bit_and(a, b) = T::from_f64(special::bit_and(a.to_f64(), b.to_f64()));
         Scale, Cheap, scale(z, real) = z * real;
@@ -366,6 +366,11 @@ fn power_of_half<T: Real>(x: T) -> T {
 #[inline]
 fn is_infinite<T: Real>(x: &T) -> bool {
     x.to_f64().is_infinite() && x.clone() + x.clone() == *x
+}
+
+fn bessel<T: Real>(kind: fn(i32, f64) -> f64, order: f64, x: T) -> T {
+    let value = special::bessel(kind, order, x.to_f64());
+    T::exprforge_special(Special::Bessel(kind, order, x), value)
 }
 
 fn cube_root<T: Real>(x: T) -> T {

@@ -12,6 +12,16 @@ pub enum Precision {
     Custom,
 }
 
+/// A function that is computed in `f64` whatever the number type is, with its operands.
+#[doc(hidden)]
+pub enum Special<T> {
+    Lgamma(T),
+    Erfinv(T),
+    Beta(T, T),
+    /// The kind, the order and the argument.
+    Bessel(fn(i32, f64) -> f64, f64, T),
+}
+
 /// A number type that formulas can compute with.
 ///
 /// `f64` and `f32` work in every engine. Implement the trait for a type of your own to use it in
@@ -192,6 +202,13 @@ pub trait Real:
     /// The gamma function. The provided method goes through `f64`.
     fn gamma(self) -> Self {
         Self::from_f64(libm::tgamma(self.to_f64()))
+    }
+
+    /// The number for the `value` of such a function. A dual number adds the derivatives.
+    #[doc(hidden)]
+    #[inline]
+    fn exprforge_special(_: Special<Self>, value: f64) -> Self {
+        Self::from_f64(value)
     }
 }
 

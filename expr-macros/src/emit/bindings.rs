@@ -83,6 +83,9 @@ impl Formula<'_> {
             Usage::NumberOrFunction if !self.is_factor(position) => return None,
             Usage::NumberOrFunction => "NumberOrFunction",
             Usage::Variable(Type::Scalar) if is_assigned => "AssignableNumber",
+            Usage::Variable(Type::Scalar) if self.input.options.settings.complex => {
+                "UsableAsComplex"
+            }
             Usage::Variable(Type::Scalar) => "UsableAsNumber",
             Usage::Variable(Type::Vector) if self.may_be_number(position, capture) => {
                 if is_assigned { "AssignableNumbers" } else { "UsableAsNumbers" }
@@ -107,6 +110,9 @@ impl Formula<'_> {
             given => {
                 let start = match given {
                     Some(given) => quote!(let #number = #support::given_type::<#given>();),
+                    None if self.input.options.settings.complex => {
+                        quote!(let #number = #support::complex_type(0.0);)
+                    }
                     None => quote!(let #number = #support::unknown_type();),
                 };
                 (Some(start), Some(quote!(let #number = #number.or(0.0);)))

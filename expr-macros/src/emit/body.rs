@@ -73,8 +73,13 @@ pub struct Body<'a> {
 
 impl<'a> Body<'a> {
     /// Nothing is written yet.
-    pub fn new(formula: &'a Formula<'a>, integers: Integers, needs: &'a mut Needs) -> Self {
-        let (function, style) = (formula.function, &formula.style);
+    pub fn new(
+        formula: &'a Formula<'a>,
+        function: &'a Function,
+        integers: Integers,
+        needs: &'a mut Needs,
+    ) -> Self {
+        let style = &formula.style;
         let variables = Variables::new(formula, function);
         let control = Control::plan(function);
         let mut declarations = variables.declarations(style, function, &integers);

@@ -257,7 +257,14 @@ impl Expression<'_> {
                 quote!(#a #symbol #b)
             })
         };
+        let is_general = self.style.may_be_complex && operands == Kind::Real;
         match op {
+            Binary::Div if is_general => self.call(op.name(), Some(other.real())),
+            Binary::Lt | Binary::Le if is_general => self.then(Kind::Truth, Atom, |a| {
+                let (number, a, b) = (&a.style.number, a.borrowed(), other.borrowed());
+                let name = ident(if op == Binary::Lt { "is_below" } else { "is_at_most" });
+                quote!(#number.#name(#a, #b))
+            }),
             Binary::Add => arithmetic(self, quote!(+), other, Sum, Product),
             Binary::Sub => arithmetic(self, quote!(-), other, Sum, Product),
             Binary::Mul => arithmetic(self, quote!(*), other, Product, Prefix),

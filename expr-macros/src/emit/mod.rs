@@ -85,6 +85,8 @@ pub struct Formula<'a> {
     captures: &'a Captures<'a>,
     /// Its code or that of its derivatives, swept.
     function: &'a Function,
+    /// The same code for complex numbers, if only rustc can tell which is needed.
+    complex: Option<&'a Function>,
     output: Output,
     style: Style,
     /// Where each capture is in the user's code.
@@ -118,12 +120,29 @@ impl<'a> Formula<'a> {
             output.constant.is_some(),
         );
         let (inputs, further_inputs, names) = Default::default();
-        Ok(Self { input, captures, function, output, style, paths, inputs, further_inputs, names })
+        Ok(Self {
+            input,
+            captures,
+            function,
+            complex: None,
+            output,
+            style,
+            paths,
+            inputs,
+            further_inputs,
+            names,
+        })
     }
 
     /// With the code for inputs that are numbered after the captures.
     pub fn with_inputs(self, further_inputs: Vec<TokenStream>) -> Self {
         Self { further_inputs, ..self }
+    }
+
+    /// For a number type that may be complex. Without a version for that, it must turn out to be real.
+    pub fn or_complex(mut self, complex: Option<&'a Function>) -> Self {
+        self.style.may_be_complex = true;
+        Self { complex, ..self }
     }
 
     /// A block that evaluates the formula.
@@ -150,8 +169,8 @@ impl<'a> Formula<'a> {
     /// sizes are small integers.
     fn computation(&self, needs: &mut Needs) -> TokenStream {
         let function = self.function;
-        let mut write = |integers: Integers| Body::new(self, integers, needs).write();
-        if function.is_straight || self.style.is_const {
+        let mut write = |integers: Integers| Body::new(self, function, integers, needs).write();
+        if function.is_straight || self.style.is_const || self.input.options.settings.complex {
             return write(Integers::default());
         }
         let facts = Facts {
@@ -176,6 +195,14 @@ impl<'a> Formula<'a> {
     fn body(&self, needs: &mut Needs) -> TokenStream {
         let Style { support, number, .. } = &self.style;
         let mut code = self.computation(needs);
+        if let Some(complex) = self.complex {
+            let complex = Body::new(self, complex, Integers::default(), needs).write();
+            code = quote!(if #number.is_complex() { #complex } else { #code });
+        } else if self.input.options.settings.complex {
+            code = quote!(#number.must_be_complex(); #code);
+        } else if self.style.may_be_complex {
+            code = quote!(#number.must_be_real(); #code);
+        }
         if self.output.is_fallible {
             code = quote!(#number.attempt(|| #number.ok({ #code })));
         }

@@ -19,6 +19,8 @@ pub struct Style {
     pub float: Option<Precision>,
     /// Whether the code has to work in a `const`.
     pub is_const: bool,
+    /// Whether the type may be complex, whose `/` is not that of formulas, and which has no `<`.
+    pub may_be_complex: bool,
     /// The variable that holds the `Number`.
     pub number: Number,
 }
@@ -46,7 +48,13 @@ impl ToTokens for Number {
 impl Style {
     /// With `library` as the path of `exprforge`.
     pub fn new(library: &TokenTree, float: Option<Precision>, is_const: bool) -> Self {
-        Self { support: quote!(#library::support), float, is_const, number: Number::default() }
+        Self {
+            support: quote!(#library::support),
+            float,
+            is_const,
+            may_be_complex: false,
+            number: Number::default(),
+        }
     }
 
     /// A number that `f64` holds exactly.

@@ -14,7 +14,7 @@ use crate::error::{Error, Errors};
 
 const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
     `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
-    `ignore_assert`, `builtins`, `with_values`, `allow(missing_semicolon)` and `from_file`";
+    `ignore_assert`, `builtins`, `complex`, `with_values`, `allow(missing_semicolon)` and `from_file`";
 
 /// How to read and evaluate a formula.
 #[derive(Default)]
@@ -63,6 +63,13 @@ impl Options {
                 "`with_values` is for `gradient!` and `jacobian!`",
             ));
         }
+        if self.settings.complex && self.is_const {
+            errors.push(Error::new(brackets.span.join(), "a constant cannot be complex"));
+        } else if self.settings.complex && !cfg!(feature = "complex") {
+            let error =
+                Error::new(brackets.span.join(), "exprforge is built without complex numbers");
+            errors.push(error.help("turn on its `complex` feature"));
+        }
         if self.is_const && self.settings.math != Math::Portable {
             let message = "a constant always uses `math = Portable`, so that it does not depend on the machine that builds it";
             errors.push(Error::new(brackets.span.join(), message));
@@ -73,6 +80,7 @@ impl Options {
     /// Sets the number type.
     pub fn set_number(&mut self, number: Type) {
         self.settings.precision = precision(&number);
+        self.settings.complex |= cfg!(feature = "complex") && !self.is_const && is_complex(&number);
         self.number = Some(number);
     }
 
@@ -108,6 +116,7 @@ impl Options {
             "checked" => settings.checked = true,
             "ignore_assert" => settings.switches.push((Feature::Assertions, false)),
             "with_values" => self.with_values = true,
+            "complex" => settings.complex = true,
             "builtins" => self.builtins = true,
             "from_file" => self.from_file = true,
             "dialect" => {
@@ -154,7 +163,7 @@ fn expected_value(option: &str) -> Option<String> {
     let [others @ .., last] = &dialects;
     Some(match option {
         "power_from_right" | "degrees" | "checked" | "ignore_assert" | "with_values"
-        | "builtins" | "from_file" => "no value".into(),
+        | "builtins" | "complex" | "from_file" => "no value".into(),
         "dialect" => format!("{} or {last}", others.join(", ")),
         "math" => "`Platform` or `Portable`".into(),
         "separators" => "the decimal and the list separator, as in `(',', ';')`".into(),
@@ -181,6 +190,19 @@ fn snake_case(name: &str) -> String {
 fn variant(tokens: ParseStream) -> syn::Result<String> {
     let path: Path = tokens.parse()?;
     Ok(path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default())
+}
+
+/// Whether a type is spelt as one of num-complex's.
+fn is_complex(number: &Type) -> bool {
+    match number {
+        Type::Group(group) => is_complex(&group.elem),
+        Type::Path(name) => name.path.segments.last().is_some_and(|last| {
+            last.ident == "Complex64"
+                || last.ident == "Complex32"
+                || last.ident == "Complex" && !last.arguments.is_empty()
+        }),
+        _ => false,
+    }
 }
 
 /// Which float a type is spelt as.

@@ -3,6 +3,7 @@
 mod engines;
 mod hosts;
 mod language;
+mod macros;
 mod recorded;
 
 use exprforge::{Compiler, Number};

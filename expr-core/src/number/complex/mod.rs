@@ -9,4 +9,5 @@ pub mod formulas;
 mod native;
 mod parts;
 
+pub use num_complex::Complex;
 pub use parts::{Pair, Parts};
