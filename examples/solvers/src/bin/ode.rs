@@ -9,11 +9,11 @@ use std::error::Error;
 use std::process::ExitCode;
 
 use exprforge::{Compiler, EvalError, Formula};
-use ode_solvers::{DVector, Dopri5, System};
+use ode_solvers::{DVector, Dopri5, OutputType, System};
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
-const ROWS: f64 = 20.0;
+const ROWS: u32 = 20;
 const TOLERANCE: f64 = 1e-9;
 
 struct Model {
@@ -53,15 +53,20 @@ impl Model {
 
     /// The time and the state at even steps.
     fn solve(&self, end: f64) -> Fallible<Vec<(f64, DVector<f64>)>> {
-        let failure = OnceCell::new();
-        let (system, start) = (Rates(&self.rates, &failure), DVector::from_vec(self.start.clone()));
-        let mut solver = Dopri5::new(system, 0.0, end, end / ROWS, start, TOLERANCE, TOLERANCE);
-        let outcome = solver.integrate();
-        let rows = solver.x_out().iter().copied().zip(solver.y_out().iter().cloned()).collect();
-        match failure.into_inner() {
-            Some(error) => Err(error.into()),
-            None => Ok(outcome.map(|_| rows)?),
+        let mut rows = vec![(0.0, DVector::from_vec(self.start.clone()))];
+        // One run for each row, because the solver's dense output extrapolates its last point.
+        for row in 1..=ROWS {
+            let (from, state) = rows[rows.len() - 1].clone();
+            let (to, failure) = (end * f64::from(row) / f64::from(ROWS), OnceCell::new());
+            let system = Rates(&self.rates, &failure);
+            let mut solver = Dopri5::new(system, from, to, to - from, state, TOLERANCE, TOLERANCE);
+            solver.set_output(OutputType::Sparse);
+            let outcome = solver.integrate();
+            failure.get().map_or(Ok(()), |error| Err(error.to_string()))?;
+            outcome?;
+            rows.push((to, solver.y_out().last().ok_or("the solver made no step")?.clone()));
         }
+        Ok(rows)
     }
 }
 
