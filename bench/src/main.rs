@@ -3,6 +3,8 @@
 mod builds;
 mod calls;
 mod columns;
+#[cfg(feature = "complex")]
+mod complex;
 mod engines;
 mod formulas;
 mod hosts;
@@ -39,6 +41,8 @@ fn run() -> Fallible {
         Some("formulas") => formulas::run,
         Some("check") => formulas::check::run,
         Some("columns") => columns::run,
+        #[cfg(feature = "complex")]
+        Some("complex") => complex::run,
         Some("scripts") => scripts::run,
         Some("calls") => calls::run,
         Some("hosts") => hosts::run,

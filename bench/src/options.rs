@@ -11,6 +11,7 @@ Commands:
   formulas [FILES]  One evaluation, batches, compiling and Backend::Auto, on files of formulas
   check [FILES]     Every engine's values against plain Rust and ExprTk, without timing
   columns           Everyday formulas in batches, beside NumPy, numexpr, Numba and JAX
+  complex           Complex formulas, beside num-complex and Python (with --features complex)
   scripts           Programs with loops and vectors, and the cost of the limits
   calls             A host closure, and a recursive function
   hosts             Formulas over a table, called as hosts call them
@@ -23,6 +24,7 @@ Options:
   --only A,B        These parts alone:
                       formulas  scalar, batch, compile, auto
                       columns   names of formulas
+                      complex   names of formulas
                       scripts   names of scripts, limits
                       maths     functions, sum
                       systems   rates, gradients, building

@@ -1,7 +1,7 @@
 //! `columns`: everyday formulas over columns, beside NumPy, numexpr, Numba and JAX.
 
 mod catalogue;
-mod peers;
+pub mod peers;
 
 use std::time::{Duration, Instant};
 
@@ -77,7 +77,7 @@ fn measure(
     batch(&formula, &mut out)?;
     check(entry, &formula, table, &columns, &out)?;
     if let Some(peers) = &mut peers {
-        peers.prepare(entry.python, &columns, &out)?;
+        peers.prepare("float64", entry.python, &columns, &out)?;
     }
 
     let mut times = Times {
@@ -108,7 +108,7 @@ fn measure(
 }
 
 /// As `seconds` of the peers: the best of the runs that fit in 3 ms, after one that warms the caches.
-fn seconds(mut job: impl FnMut()) -> f64 {
+pub fn seconds(mut job: impl FnMut()) -> f64 {
     job();
     let end = Instant::now() + Duration::from_millis(3);
     let mut best = timing::time(&mut job);

@@ -2,8 +2,8 @@
 
 It answers each line of its input, whose fields are separated by tabs, with one line:
 
-    prepare DIRECTORY COUNT SOURCE   the peers that give the values in DIRECTORY/out for DIRECTORY/x ...
-    time                             the seconds that each of them takes
+    prepare DIRECTORY COUNT TYPE SOURCE   the peers that give the values in DIRECTORY/out for DIRECTORY/x ...
+    time                                  the seconds that each of them takes
 
 SOURCE has `;` between its lines: assignments, at most one `while`, and a last expression.
 """
@@ -113,11 +113,12 @@ def with_numexpr(source, inputs):
 
     numexpr.set_num_threads(1)
     arrays, steps = dict(inputs), []
+    kind = complex if numpy.iscomplexobj(inputs["x"]) else numpy.double
     for statement in ast.parse(source.replace("pi", repr(math.pi))).body:
         if isinstance(statement, ast.While):
             raise NotImplementedError("no loops")
         used = sorted({node.id for node in ast.walk(statement.value) if isinstance(node, ast.Name)} & set(arrays))
-        compiled = numexpr.NumExpr(ast.unparse(statement.value), [(name, numpy.double) for name in used])
+        compiled = numexpr.NumExpr(ast.unparse(statement.value), [(name, kind) for name in used])
         out = numpy.empty_like(inputs["x"])
         steps.append((compiled, [arrays[name] for name in used], out))
         arrays.update({name: out for name in assigned([statement])})
@@ -161,10 +162,11 @@ PEERS = {"NumPy": with_numpy, "numexpr": with_numexpr, "Numba": with_numba, "JAX
 
 def aligned(values, slot):
     """A copy at the place in a page that exprforge's column of this slot has."""
+    kind, values = values.dtype, values.view(numpy.double)
     storage = numpy.empty(len(values) + 512)
     start = (slot * 7 * 64 - storage.ctypes.data) % 4096 // 8
     storage[start : start + len(values)] = values
-    return storage[start : start + len(values)]
+    return storage[start : start + len(values)].view(kind)
 
 
 def agrees(got, wanted, source):
@@ -174,9 +176,9 @@ def agrees(got, wanted, source):
     return numpy.isclose(got, wanted, rtol=1e-9, atol=1e-9).mean() > 0.999
 
 
-def prepare(directory, count, source):
+def prepare(directory, count, kind, source):
     source = source.replace(";", "\n")
-    read = lambda name: numpy.fromfile(os.path.join(directory, name))
+    read = lambda name: numpy.fromfile(os.path.join(directory, name), kind)
     inputs = {name: aligned(read(name), slot) for slot, name in enumerate("xyz"[: int(count)])}
     jobs = {}
     for name, make in PEERS.items():

@@ -38,14 +38,21 @@ impl Peers {
         Ok(Self { child, answers, directory, able: Vec::new() })
     }
 
-    /// Has the peers compile a formula, and fails if one of them does not give `out`.
-    pub fn prepare(&mut self, source: &str, columns: &[&[f64]], out: &[f64]) -> Fallible {
+    /// Has the peers compile a formula, and fails if one of them does not give `out`. The numbers are
+    /// of NumPy's type `kind`, so a complex one takes two places in a column.
+    pub fn prepare(
+        &mut self,
+        kind: &str,
+        source: &str,
+        columns: &[&[f64]],
+        out: &[f64],
+    ) -> Fallible {
         for (name, column) in ["x", "y", "z"].iter().zip(columns).chain([(&"out", &out)]) {
             let bytes: Vec<u8> = column.iter().flat_map(|value| value.to_ne_bytes()).collect();
             fs::write(self.directory.join(name), bytes)?;
         }
         let (directory, source) = (self.directory.display(), source.replace('\n', ";"));
-        let request = format!("prepare\t{directory}\t{}\t{source}", columns.len());
+        let request = format!("prepare\t{directory}\t{}\t{kind}\t{source}", columns.len());
         self.able = self.ask(&request)?;
         Ok(())
     }
