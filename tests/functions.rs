@@ -3,7 +3,9 @@
 mod common;
 
 use common::{assert_none, compilers};
-use exprforge::{Compiler, DiagnosticKind, EvalErrorKind, SymbolKind, Symbols, derivative, expr};
+use exprforge::{
+    Compiler, DiagnosticKind, EvalErrorKind, Input, Math, SymbolKind, Symbols, derivative, expr,
+};
 
 /// The formula, its inputs, and from mpmath its value and its two derivatives.
 fn recorded() -> impl Iterator<Item = (&'static str, [f64; 2], [f64; 3])> {
@@ -24,12 +26,24 @@ fn tolerance(source: &str) -> f64 {
 
 #[test]
 fn values_agree_with_mpmath() {
-    let mut failures = Vec::new();
-    for (source, inputs, [want, ..]) in recorded() {
-        let got = exprforge::compile(source, &["x", "y"]).unwrap().eval(&inputs).unwrap();
-        let is_close = (got - want).abs() <= tolerance(source) * want.abs();
-        if !is_close {
-            failures.push(format!("{source} at {inputs:?}: {got:e}, not {want:e}"));
+    let (rows, mut failures) = (recorded().collect::<Vec<_>>(), Vec::new());
+    for (compiler, math) in
+        compilers().into_iter().flat_map(|it| [(it.clone(), Math::Platform), (it, Math::Portable)])
+    {
+        for rows in rows.chunk_by(|a, b| a.0 == b.0) {
+            let formula = compiler.clone().math(math).compile(rows[0].0, &["x", "y"]).unwrap();
+            let [xs, ys]: [Vec<f64>; 2] =
+                [0, 1].map(|at| rows.iter().map(|row| row.1[at]).collect());
+            let mut batch = vec![0.0; rows.len()];
+            formula.eval_batch(&[Input::Column(&xs), Input::Column(&ys)], &mut batch).unwrap();
+            for ((source, inputs, [want, ..]), in_batch) in rows.iter().zip(batch) {
+                let got = [formula.eval(inputs).unwrap(), in_batch];
+                let is_close = |got: &f64| (got - want).abs() <= tolerance(source) * want.abs();
+                if !got.iter().all(is_close) {
+                    failures
+                        .push(format!("{source} at {inputs:?}, {math:?}: {got:?}, not {want:e}"));
+                }
+            }
         }
     }
     assert_none(&failures);
@@ -116,6 +130,7 @@ fn discovered_inputs_win() {
     assert_eq!(eval("gamma(x + 1) + gamma", &[10.0, 3.0]), 50.0);
     assert_eq!(eval("gamma + gamma(x + 1)", &[10.0, 3.0]), 50.0);
     assert_eq!(eval("gamma(x + 1)", &[3.0]), 6.0);
+    assert_eq!(eval("tau + nan", &[10.0, 3.0]), 13.0);
 }
 
 #[test]
@@ -129,6 +144,11 @@ fn a_resolver_is_asked_first() {
             }
         });
     assert_eq!(formula.unwrap().eval_in(&mut symbols).unwrap(), 42.0);
+
+    let formula = Compiler::new().resolve("tau", &mut symbols, |name, _, symbols| {
+        symbols.add(name, 0.5).unwrap();
+    });
+    assert_eq!(formula.unwrap().eval_in(&mut symbols).unwrap(), 0.5);
 }
 
 #[test]

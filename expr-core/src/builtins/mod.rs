@@ -50,6 +50,8 @@ pub struct Builtin {
     added: Dialects,
     pub(crate) shape: Shape,
     pub(crate) definition: Definition,
+    /// What a constant's literal is multiplied by, in the number type.
+    pub(crate) factor: Option<f64>,
     pub(crate) angle: Angle,
     pub(crate) claim: Claim,
     /// The classes that switch it off.
@@ -188,6 +190,7 @@ impl Builtin {
             added: 0,
             shape: Shape::Numbers(count, count),
             definition,
+            factor: None,
             angle: Angle::None,
             claim: Claim::Ordinary,
             classes: if is_constant { &[] } else { FUNCTION },
@@ -209,6 +212,10 @@ impl Builtin {
 
     const fn shape(self, shape: Shape) -> Self {
         Self { shape, ..self }
+    }
+
+    const fn times(self, factor: f64) -> Self {
+        Self { factor: Some(factor), ..self }
     }
 
     const fn angle(self, angle: Angle) -> Self {

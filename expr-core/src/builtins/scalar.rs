@@ -25,6 +25,8 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["pi", "π"], "", ALL, Constant(Literal::Pi), "The ratio of a circle's circumference to its diameter"),
     Builtin::new(&["e"], "", ALL, Constant(Literal::E), "Euler's number; an ordinary input in the macros and where inputs are discovered").claim(Claim::IfListed { in_spreadsheets: Some("E") }),
     Builtin::new(&["epsilon"], "", ALL, Constant(Literal::Epsilon), "The tolerance of `equal`: 1e-10, or 1e-6 in `f32`; an ordinary input like `e`").claim(Claim::IfListed { in_spreadsheets: None }),
+    Builtin::new(&["tau"], "", EXPRTK, Constant(Literal::Pi), "2 pi; an ordinary input like `e`").times(2.0).claim(Claim::IfListed { in_spreadsheets: None }),
+    Builtin::new(&["nan"], "", EXPRTK, Constant(Literal::Exact(f64::NAN)), "Not a number; an ordinary input like `e`").claim(Claim::IfListed { in_spreadsheets: None }),
     Builtin::new(&["inf"], "", ALL, Constant(Literal::Exact(f64::INFINITY)), "Infinity"),
     Builtin::new(&["nan"], "", TINYEXPR, Constant(Literal::Exact(f64::NAN)), "Not a number"),
     Builtin::new(&["true"], "", TINYEXPR, Constant(Literal::Exact(1.0)), "1; a keyword in ExprTk"),

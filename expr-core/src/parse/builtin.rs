@@ -59,7 +59,10 @@ impl Parser<'_> {
                     self.advance();
                     self.advance();
                 }
-                let value = self.builder.literal(literal);
+                let mut value = self.builder.literal(literal);
+                if let Some(factor) = builtin.factor {
+                    value = self.builder.against(value, Binary::Mul, factor);
+                }
                 self.constant(Kind::Number(value), self.since(name));
             }
             (_, Shape::Numbers(1, 1))
