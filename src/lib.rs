@@ -26,7 +26,7 @@
 //! | Editors and formula files | [`text`] |
 //! | Your own number type | [`Real`] |
 //!
-//! The features `jit`, `rayon` and `serde` add the JIT, parallel batches and stored formulas. Without
+//! The features `jit`, `rayon`, `ndarray` and `serde` add the JIT, parallel batches, arrays and stored formulas. Without
 //! the default features `std` and `runtime`, only the macros remain, on `no_std`. The manual, which
 //! describes the language, is in the `docs` folder of the source.
 
@@ -48,6 +48,8 @@ pub mod text;
 pub use expr_core::eval::Value;
 pub use expr_core::eval::{EvalError, EvalErrorKind, mvme};
 pub use expr_core::{Dialect, Math, Number, Real};
+#[cfg(all(feature = "runtime", feature = "ndarray"))]
+pub use expr_runtime::ArrayInput;
 #[doc(hidden)]
 pub use support::named_in_errors as __named_in_errors;
 #[cfg(feature = "runtime")]
@@ -71,6 +73,8 @@ mod manual {
         )*};
     }
 
+    #[cfg(feature = "ndarray")]
+    pages! { Arrays "docs/arrays.md" }
     pages! {
         Readme "README.md"
         Batch "docs/batch.md"

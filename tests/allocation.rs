@@ -141,3 +141,22 @@ fn only_the_first_batch_allocates() {
         }
     }
 }
+
+#[cfg(feature = "ndarray")]
+#[test]
+fn only_arrays_with_gaps_are_copied() {
+    use ndarray::{Array2, ArrayView2, ShapeBuilder, s};
+
+    let f = exprforge::compile("x + y", &["x", "y"]).unwrap();
+    let allocations = |x: ArrayView2<f64>, y: ArrayView2<f64>| {
+        let run = || assert!(f.eval_arrays(&[&x, &y]).is_ok());
+        run();
+        allocations_of(run)
+    };
+    let (rows, columns) = (Array2::zeros((8, 300)), Array2::zeros((8, 300).f()));
+    let in_place = allocations(rows.view(), rows.view());
+    assert_eq!(allocations(columns.view(), columns.view()), in_place);
+    assert_eq!(allocations(rows.view(), rows.slice(s![..1, ..])), in_place);
+    assert_eq!(allocations(rows.view(), rows.slice(s![.., ..1])), in_place);
+    assert_eq!(allocations(rows.view(), columns.view()), in_place + 1);
+}

@@ -44,6 +44,8 @@ mod storage;
 mod store;
 
 pub use batch::Input;
+#[cfg(feature = "ndarray")]
+pub use columns::ArrayInput;
 pub use compiler::{Compiler, compile};
 pub use evaluation::{Evaluation, Prepared};
 pub use formula::{Dependency, Formula};

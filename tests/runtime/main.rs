@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[cfg(feature = "ndarray")]
+mod arrays;
 mod calculus;
 #[cfg(feature = "complex")]
 mod complex;

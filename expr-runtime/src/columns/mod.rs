@@ -1,5 +1,7 @@
 //! Evaluating a formula over columns: on the batch engine, or row by row where that cannot run it.
 
+#[cfg(feature = "ndarray")]
+mod arrays;
 #[cfg(feature = "complex")]
 mod complex;
 #[cfg(feature = "rayon")]
@@ -12,6 +14,9 @@ use alloc::string::String;
 
 use expr_core::Number;
 use expr_core::eval::EvalError;
+
+#[cfg(feature = "ndarray")]
+pub use arrays::ArrayInput;
 
 use crate::batch::{Input, Shape, Wanted};
 use crate::evaluation::Evaluation;
@@ -108,7 +113,7 @@ impl<T: Number> Evaluation<'_, T> {
     ///
     /// # Errors
     /// As for [`Formula::eval_batch`] and [`Evaluation::eval`].
-    pub fn eval_batch(self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
+    pub fn eval_batch(mut self, inputs: &[Input<'_, T>], out: &mut [T]) -> Result<(), EvalError> {
         self.eval_columns(Isa::best(), inputs, &mut [out], Wanted::Number)
     }
 
@@ -117,7 +122,7 @@ impl<T: Number> Evaluation<'_, T> {
     /// # Errors
     /// As for [`Formula::eval_batch_into`] and [`Evaluation::eval`].
     pub fn eval_batch_into(
-        self,
+        mut self,
         inputs: &[Input<'_, T>],
         outputs: &mut [&mut [T]],
     ) -> Result<(), EvalError> {

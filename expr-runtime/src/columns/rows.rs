@@ -26,7 +26,7 @@ pub(super) struct Route<'p> {
 impl<'a, T: Number> Evaluation<'a, T> {
     /// Evaluates a whole batch on this thread.
     pub(super) fn eval_columns(
-        mut self,
+        &mut self,
         isa: Isa,
         inputs: &[Input<'_, T>],
         outputs: &mut [&mut [T]],
