@@ -10,19 +10,23 @@ mod counters;
 #[path = "../../tests/common/generate.rs"]
 mod generate;
 
-use exprforge::{Compiler, Dialect, Limits, Real};
+use exprforge::{Compiler, Dialect, Limits, Math, Real};
 use generate::Dice;
 
 fn check<T: Real + Copy>(dice: &mut Dice) {
     let dialect = dice.pick(&[
         Dialect::ExprTk,
         Dialect::ExprTk,
+        Dialect::ExprTk,
         Dialect::ExprTk2025,
         Dialect::FParser,
+        Dialect::FParser4,
         Dialect::TinyExpr,
+        Dialect::TinyExpr2024,
     ]);
     let limits = dice.pick(&[Limits::default(), Limits::unlimited()]);
     let compiler = Compiler::<T>::new().dialect(dialect).limits(limits).checked(dice.below(8) == 0);
+    let compiler = compiler.math(dice.pick(&[Math::Platform, Math::Portable]));
     let rows: Vec<[f64; 4]> = (0..4).map(|_| dice.inputs()).collect();
     let source = match dialect {
         Dialect::ExprTk if dice.below(4) == 0 => counters::program(dice),

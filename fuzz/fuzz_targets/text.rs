@@ -12,6 +12,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = String::from_utf8_lossy(text);
     let has = |bit: u8| choices >> bit & 1 == 1;
     let dialect = match choices & 7 {
+        3 => Dialect::FParser4,
+        4 => Dialect::TinyExpr2024,
         5 => Dialect::ExprTk2025,
         6 => Dialect::FParser,
         7 => Dialect::TinyExpr,
