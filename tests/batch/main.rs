@@ -131,6 +131,7 @@ fn a_cancelled_batch_fails() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn very_long_formulas_run_on_a_small_stack() {
     let each = |count: u32, part: fn(u32) -> String| (0..count).map(part).collect::<String>();
     let sources = [

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use super::ramp;
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn a_function_that_holds_a_lock_may_use_the_pool() {
     fn on_the_pool(x: f64) -> f64 {
         (0..64).into_par_iter().map(|_| x).sum::<f64>() / 64.0

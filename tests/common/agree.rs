@@ -2,6 +2,10 @@
 
 use exprforge::{Backend, Compiler, EvalErrorKind, Formula, Input, Real};
 
+/// The `jit` feature builds everywhere, but gives a JIT only here.
+pub const HAS_JIT: bool =
+    cfg!(all(feature = "jit", any(target_arch = "x86_64", all(target_arch = "aarch64", unix))));
+
 const NAMES: [&str; 4] = ["x", "y", "z", "w"];
 
 /// The bits of a result, with every NaN alike, or the class and place of its error.
@@ -53,7 +57,7 @@ pub fn engines_agree<T: Real + Copy>(
     others.extend(
         interpreter.compile(&reference.grouped(), &NAMES).ok().map(|grouped| ("grouped", grouped)),
     );
-    if cfg!(feature = "jit") {
+    if HAS_JIT {
         others.push(("JIT", compile(&compiler.clone().backend(Backend::Jit), source)));
     }
 

@@ -27,7 +27,7 @@ pub const DIALECTS: [Dialect; 6] = [
 /// The engines that evaluate one row at a time.
 pub fn backends() -> Vec<Backend> {
     let mut backends = vec![Backend::Interpreter];
-    if cfg!(feature = "jit") {
+    if agree::HAS_JIT {
         backends.push(Backend::Jit);
     }
     backends

@@ -3,7 +3,7 @@
 use expr_core::builtins::Builtin;
 use exprforge::{Backend, Compiler, DiagnosticKind, Formula};
 
-use crate::common::agree::engines_agree;
+use crate::common::agree::{HAS_JIT, engines_agree};
 use crate::common::generate::AWKWARD;
 use crate::common::{DIALECTS, compilers};
 
@@ -101,7 +101,7 @@ fn copies_keep_the_payload_of_a_nan() {
 
 #[test]
 fn auto_moves_to_the_jit_once_it_pays_and_the_others_stay() {
-    let moved = if cfg!(feature = "jit") { Backend::Jit } else { Backend::Interpreter };
+    let moved = if HAS_JIT { Backend::Jit } else { Backend::Interpreter };
     for (source, evaluations) in [
         ("x * 2 + 1", 200_000),
         ("var t := 0; for (var i := 0; i < 1e5; i += 1) { t += 1 }; x * 2 + 1", 5),
@@ -124,11 +124,12 @@ fn auto_moves_to_the_jit_once_it_pays_and_the_others_stay() {
         .map_err(|error| error.kind());
     assert_eq!(
         forced,
-        if cfg!(feature = "jit") { Ok(Backend::Jit) } else { Err(DiagnosticKind::JitUnavailable) }
+        if HAS_JIT { Ok(Backend::Jit) } else { Err(DiagnosticKind::JitUnavailable) }
     );
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn threads_share_a_formula_and_keep_their_own_results() {
     fn is_shareable<T: Send + Sync + Clone>() {}
     is_shareable::<(Formula, Compiler, exprforge::Symbols, exprforge::CompileError)>();

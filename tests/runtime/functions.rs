@@ -190,6 +190,7 @@ fn the_hosts_own_error_comes_back() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs unwinding")]
 fn a_panic_reaches_the_caller_and_spoils_nothing() {
     for compiler in compilers() {
         let picky = |x: f64| if x < 0.0 { std::panic::resume_unwind(Box::new(7u8)) } else { x };

@@ -96,6 +96,7 @@ fn the_engines_count_a_loop_alike() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn recursion_stops_before_the_stack_does() {
     let run = || {
         for compiler in compilers().into_iter().chain([Compiler::new()]) {
@@ -157,6 +158,7 @@ fn memory_is_refused_before_it_is_allocated() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn another_thread_or_a_deadline_stops_an_evaluation() {
     for (compiler, limits) in compilers().into_iter().flat_map(|compiler| {
         [(compiler.clone(), Limits::default().steps(1 << 60)), (compiler, Limits::unlimited())]

@@ -201,6 +201,7 @@ fn tinyexpr_9_and_10_functions_with_a_context() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn tinyexpr_14_shared_with_another_context() -> Outcome {
     let f = Compiler::new()
         .dialect(Dialect::TinyExpr)

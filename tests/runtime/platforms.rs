@@ -4,8 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use exprforge::{Backend, Compiler, DiagnosticKind, Dialect, EvalErrorKind, Limits, Real};
 
-const HAS_JIT: bool =
-    cfg!(all(feature = "jit", any(target_arch = "x86_64", all(target_arch = "aarch64", unix))));
+use crate::common::agree::HAS_JIT;
 
 /// A number of no size, so that a slice of it can have any length.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]

@@ -53,6 +53,7 @@ const NESTINGS: [(&str, &str); 18] = [
 ];
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn nine_hundred_levels_work() {
     on_ordinary_stack(|| {
         for compiler in compilers() {
@@ -68,6 +69,7 @@ fn nine_hundred_levels_work() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn any_depth_is_refused_in_time_whatever_the_limit() {
     on_ordinary_stack(|| {
         for limits in [Limits::default(), Limits::unlimited()] {
@@ -97,6 +99,7 @@ fn any_depth_is_refused_in_time_whatever_the_limit() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn long_is_not_deep() {
     on_ordinary_stack(|| {
         for compiler in compilers() {
@@ -138,6 +141,7 @@ fn long_is_not_deep() {
 
 /// Each of these would take minutes if every level looked through the rest again.
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn looking_ahead_stays_linear() {
     on_ordinary_stack(|| {
         let (sum, gap) = ("1+".repeat(100_000), ";".repeat(200_000));

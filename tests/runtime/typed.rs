@@ -238,6 +238,7 @@ fn raised_digits_print_as_the_same_program() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn a_bracketed_conditional_is_one_level() {
     let source = "(x < 0 ? 1 : ".repeat(990) + "2" + &")".repeat(990);
     let compile = move || {
