@@ -84,7 +84,7 @@ impl<'a> Captures<'a> {
         // If `v[i][j]` turns out to be a product, it shows that `v` is a vector.
         let indexed =
             input.rust.chains.iter().filter_map(|chain| match (&chain.root, chain.usage) {
-                (Root::Name(root), Use::ReadOrMultiply) => {
+                (Root::Name(root), Use::ReadOrMultiply) if !chain.may_be_field => {
                     Some((input.source.written[root.range()].into(), Type::Vector))
                 }
                 _ => None,

@@ -7,6 +7,8 @@ mod chains;
 #[rustfmt::skip]
 mod constants;
 #[rustfmt::skip]
+mod members;
+#[rustfmt::skip]
 mod syntax;
 
 /// Asserts that the tokens have the value, and that the same text in quotes has too.

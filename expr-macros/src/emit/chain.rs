@@ -172,6 +172,10 @@ impl<'a> Body<'a> {
     ) -> TokenStream {
         let (formula, number) = (self.formula, &self.style.number);
         let path = &formula.paths[capture];
+        if let (true, [Step::Method(call)]) = (chain.may_be_field, &chain.steps[..]) {
+            let factor = (chain.usage == Use::ReadOrMultiply).then(|| factor_name(capture));
+            return formula.method_or_field(path, call, factor);
+        }
         if let (Use::ReadOrMultiply, [steps @ .., Step::Index(span)], [_, last]) =
             (chain.usage, &chain.steps[..], formulas)
         {

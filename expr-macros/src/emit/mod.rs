@@ -24,6 +24,7 @@ mod expression;
 mod flat;
 pub mod folding;
 mod kernel;
+mod member;
 mod path;
 mod style;
 mod variables;

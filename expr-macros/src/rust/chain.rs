@@ -27,6 +27,8 @@ pub struct Chain {
     pub steps: Vec<Step>,
     /// What the formula does with it.
     pub usage: Use,
+    /// Whether it is `a.f(...)`, where `f` is a field unless rustc finds such a method.
+    pub may_be_field: bool,
     /// The formula's own variables that its Rust mentions.
     pub locals: Vec<Ident>,
     /// The other names that its Rust mentions, besides the root.
@@ -67,7 +69,7 @@ pub enum Use {
     /// It assigns a number. The parser sees an element of a vector, whose index is the call.
     Assign,
     /// It is `m[i][j]`, which is `m[i] * j` unless `m` has rows. The parser sees the `a(x)` that may
-    /// be a call or a product, whose argument is the call.
+    /// be a call or a product, whose argument is the call. An `a.f(x)` that may be a field is the same.
     ReadOrMultiply,
 }
 
@@ -102,8 +104,8 @@ impl Translator<'_> {
                 } else if is_indexed_only && (indices < 2 || self.is_flat(text, at)) {
                     return Ok(self.path(at, name));
                 }
-                let is_ambiguous = is_indexed_only
-                    && indices == 2
+                let is_ambiguous = (is_indexed_only && indices == 2
+                    || matches!(operand.links[..], [Link::MethodOrField(_, 1)]))
                     && self.tokens.has_statements
                     && !self.context.is_const;
                 if is_ambiguous && !text.contains(':') { Use::ReadOrMultiply } else { Use::Read }
@@ -205,7 +207,7 @@ impl Translator<'_> {
         for link in &operand.links {
             steps.push(match *link {
                 Link::Place(part) => Step::Place(rust(part)?),
-                Link::Method(part) => Step::Method(rust(part)?),
+                Link::Method(part) | Link::MethodOrField(part, _) => Step::Method(rust(part)?),
                 Link::Cast(part) => Step::Cast(rust(part)?),
                 Link::Prefix(symbol) => Step::Prefix(symbol),
                 Link::Index(open) => {
@@ -224,7 +226,8 @@ impl Translator<'_> {
             .split(|c: char| c.is_whitespace() || c.is_control() || c == '`');
         let name =
             format!("`{}`", words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "));
-        let chain = Chain { name, span, root, steps, usage, locals, mentions };
+        let may_be_field = matches!(operand.links[..], [Link::MethodOrField(..)]);
+        let chain = Chain { name, span, root, steps, usage, may_be_field, locals, mentions };
         let is_value = |step: &Step| matches!(step, Step::Cast(_) | Step::Prefix('-'));
         let is_place = matches!(chain.root, Root::Name(_))
             && !chain.has_call()

@@ -7,6 +7,7 @@
 
 mod chain;
 mod literal;
+mod method;
 mod operand;
 mod statement;
 mod tokens;

@@ -9,18 +9,7 @@ use syn::punctuated::Punctuated;
 use syn::{Expr, Token, parenthesized};
 
 use super::Translator;
-
-/// Methods of `std` that are no likely names for a field.
-const NEVER_FIELDS: [&str; 8] = [
-    "powi",
-    "powf",
-    "mul_add",
-    "rem_euclid",
-    "div_euclid",
-    "abs_diff",
-    "unwrap_or",
-    "saturating_sub",
-];
+use super::method::Member;
 
 /// The start of an operand.
 #[derive(Clone, Copy)]
@@ -40,6 +29,8 @@ pub enum Link {
     Place(Span),
     /// A method call, perhaps after fields.
     Method(Span),
+    /// The same or a field, with this many arguments.
+    MethodOrField(Span, usize),
     /// An index that is a formula, by its opening bracket.
     Index(usize),
     /// `as type`
@@ -110,7 +101,7 @@ impl Translator<'_> {
     }
 
     /// Whether what comes next can only be Rust's, after a closing bracket.
-    fn goes_on(&self, at: usize) -> bool {
+    pub(super) fn goes_on(&self, at: usize) -> bool {
         (self.tokens.text(at) == "." && self.tokens.is_name(at + 1) || self.is_cast(at))
             && !self.is_done[at]
     }
@@ -162,10 +153,14 @@ impl Translator<'_> {
             return alone(Head::Name(name), end);
         }
         let (text, after) = (&self.source.written[name.range()], tokens.after(end));
-        match text.rfind('.') {
-            Some(dot) if self.is_method(text, dot, at, end) => {
+        match text.rfind('.').map(|dot| (dot, self.member(text, dot, at, end))) {
+            Some((dot, member)) if member != Member::Field => {
                 let dot = name.start + dot as u32;
-                let method = Link::Method(Span::new(dot, tokens.span(after - 1).end));
+                let call = Span::new(dot, tokens.span(after - 1).end);
+                let method = match member {
+                    Member::Either(count) => Link::MethodOrField(call, count),
+                    _ => Link::Method(call),
+                };
                 Some(Operand {
                     head: Head::Name(Span::new(name.start, dot)),
                     links: vec![method],
@@ -194,54 +189,8 @@ impl Translator<'_> {
             || self.rust_arguments(arguments).is_none()
     }
 
-    /// Whether `a.b(...)` calls a method. Otherwise `a.b` is a field: a number, or a function.
-    fn is_method(&self, name: &str, dot: usize, at: usize, arguments: usize) -> bool {
-        let (tokens, receiver, method) = (&self.tokens, &name[..dot], &name[dot + 1..]);
-        let is_used_bare = |other: usize, name: &str| {
-            tokens.text(other) == name
-                && !matches!(
-                    tokens.kind(other + 1),
-                    TokenKind::Open(Bracket::Round) | TokenKind::Colon
-                )
-        };
-        if self.declared(name).is_some()
-            || self.is_like_local(name, at)
-            || method.starts_with(char::is_numeric)
-            || (0..tokens.len()).any(|other| is_used_bare(other, name))
-        {
-            return false;
-        }
-        let Some(count) = self.rust_arguments(arguments) else { return false };
-        let is_field = self.context.is_differentiated && count == 1 || self.has_formula(arguments);
-        count == 0
-            || self.source.has_tokens() && !is_field
-            || name.contains(':')
-            || NEVER_FIELDS.contains(&method)
-            || self.goes_on(tokens.after(arguments))
-            || self.find_local(receiver, at).is_some()
-            // A formula's variables have no fields.
-            || (0..tokens.len()).any(|other| is_used_bare(other, receiver))
-            || self.declared(receiver).is_some_and(|declared| declared.kind == Some(Type::Scalar))
-            || self.is_only_rust(arguments)
-    }
-
-    /// Whether a group has what is valid Rust, but far likelier a formula: `sin(x)`, `pi` or `x^2`.
-    fn has_formula(&self, group: usize) -> bool {
-        let (tokens, dialect) = (&self.tokens, self.context.settings.dialect);
-        (group + 1..tokens.after(group)).any(|at| match tokens.text(at) {
-            "^" => tokens.touches(at) && tokens.touches(at + 1),
-            "**" => !self.is_prefix(at),
-            "pi" => true,
-            name => {
-                tokens.is_group(at + 1, Bracket::Round)
-                    && !matches!(tokens.text(at - 1), "." | ":")
-                    && builtins::is_reserved(name, dialect)
-            }
-        })
-    }
-
     /// How many arguments a group has, if they are Rust expressions.
-    fn rust_arguments(&self, group: usize) -> Option<usize> {
+    pub(super) fn rust_arguments(&self, group: usize) -> Option<usize> {
         let parser = |tokens: ParseStream| {
             let inside;
             parenthesized!(inside in tokens);
@@ -266,7 +215,7 @@ impl Translator<'_> {
     }
 
     /// Whether a group holds a reference, a closure, a range or one of Rust's strings.
-    fn is_only_rust(&self, group: usize) -> bool {
+    pub(super) fn is_only_rust(&self, group: usize) -> bool {
         let tokens = &self.tokens;
         tokens.siblings(group + 1).any(|at| match tokens.kind(at) {
             TokenKind::Operator(Operator::Ampersand | Operator::Bar) => self.is_prefix(at),

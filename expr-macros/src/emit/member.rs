@@ -1,0 +1,62 @@
+//! `a.f(x)`, where rustc decides whether `f` is a method or a field.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{ExprMethodCall, parse_quote};
+
+use super::Formula;
+use super::path::Path;
+
+impl Formula<'_> {
+    /// Statements that end in the value of `call`. If it may be a product, they set `factor`.
+    ///
+    /// A local trait answers the call where no method does, and hands back the receiver and the
+    /// arguments. A method's result goes into a stand-in with a field of the same name, so what
+    /// follows reads a field either way.
+    pub(super) fn method_or_field(
+        &self,
+        path: &Path,
+        call: &TokenStream,
+        factor: Option<Ident>,
+    ) -> TokenStream {
+        let ExprMethodCall { method, args, .. } = parse_quote!(receiver #call);
+        let (support, number, place) = (&self.style.support, &self.style.number, &path.place);
+        let names: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_given{at}")).collect();
+        let types: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_Given{at}")).collect();
+        let read = |value: TokenStream| {
+            self.read("NumericResult", path, quote!(#number), quote_spanned!(path.span=> &#value))
+        };
+        let arguments = names.iter().map(|name| read(quote!(#name)));
+        let (stand_in, value) = if let Some(factor) = factor {
+            let field = self.reread("NumberOrFunction", path, quote!(&_holder.#method));
+            let stand_in = quote!((_StandIn { #method: |_x| #number.scalar(_x) }, (_result,)));
+            let value = quote!({
+                let _field = #field;
+                #factor = (!_field.is_function()).then(|| _field.number());
+                _field.apply_or_pass(#(#arguments)*)
+            });
+            (stand_in, value)
+        } else {
+            let unused = names.iter().map(|_| quote!(false));
+            let field = quote!(move |#(#names),*| { #(#number.scalar(#names);)* _result });
+            let stand_in = quote!((_StandIn { #method: #field }, (#(#unused,)*)));
+            (stand_in, read(quote!((_holder.#method)(#(#arguments),*))))
+        };
+        quote! {
+            use #support::MethodResult as _;
+            #[allow(dead_code, non_snake_case)]
+            trait _Fallback {
+                #[inline]
+                fn #method<#(#types),*>(&self, #(#names: #types),*) -> #support::NoMethod<'_, Self, (#(#types,)*)> {
+                    #support::NoMethod(self, (#(#names,)*))
+                }
+            }
+            impl<_Receiver: ?::core::marker::Sized> _Fallback for _Receiver {}
+            #[allow(dead_code, non_snake_case)]
+            struct _StandIn<_Field> { #method: _Field }
+            let (_holder, (#(#names,)*)) = #place #call.exprforge_holder(|_result| #stand_in);
+            let _value = #value;
+            _value
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! `a.f(x)`, which uses the field `f` unless `a` has such a method.
+
+/// What the call gives if there is no method: the receiver and the arguments.
+pub struct NoMethod<'a, Receiver: ?Sized, Arguments>(pub &'a Receiver, pub Arguments);
+
+impl<'a, Receiver: ?Sized, Arguments> NoMethod<'a, Receiver, Arguments> {
+    /// What has the field, and its arguments. Being inherent, it wins over [`MethodResult`].
+    #[inline]
+    pub fn exprforge_holder<Holder>(
+        self,
+        _: impl FnOnce(()) -> Holder,
+    ) -> (&'a Receiver, Arguments) {
+        (self.0, self.1)
+    }
+}
+
+/// What a real method gives.
+pub trait MethodResult: Sized {
+    /// A stand-in for the receiver and the arguments, whose field leads to this result.
+    #[inline]
+    fn exprforge_holder<Holder>(self, stand_in: impl FnOnce(Self) -> Holder) -> Holder {
+        stand_in(self)
+    }
+}
+
+impl<T> MethodResult for T {}
