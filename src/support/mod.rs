@@ -38,7 +38,7 @@ pub use inference::{given_type, unknown_type};
 pub use kernel::{shortest, swap_vectors};
 pub use member::{MethodResult, NoMethod};
 pub use number::{CustomLiteral, FloatLiteral};
-pub use row::NumberOrRow;
+pub use row::{FlatLayer, Layer, NumberOrRow};
 pub use whole::Whole;
 
 /// The traits that rustc's messages name. It leaves out a trait's path only if it can reach the

@@ -138,3 +138,25 @@ impl<T, Kind: Evidence, Name, U: Elements<T, Kind> + ?Sized> NumberOrRow<T, (Kin
         (types.next(), Row::Elements(part, part.count(), U::element))
     }
 }
+
+/// The `m[i]` of `m[i][j][k]`, if it is a number. Method lookup finds this before [`Layer`].
+pub trait FlatLayer: Real {
+    /// `true`, and a row that has only the number.
+    #[inline]
+    fn exprforge_layer(&self) -> (bool, &[Self]) {
+        (true, core::slice::from_ref(self))
+    }
+}
+
+impl<T: Real> FlatLayer for T {}
+
+/// A reference to any other `m[i]`.
+pub trait Layer: Copy {
+    /// `false`, and the reference.
+    #[inline]
+    fn exprforge_layer(&self) -> (bool, Self) {
+        (false, *self)
+    }
+}
+
+impl<U: ?Sized> Layer for &U {}

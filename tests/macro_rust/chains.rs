@@ -133,6 +133,19 @@ fn two_indices_are_an_element_or_a_product() {
 }
 
 #[test]
+fn three_indices_are_an_element_or_a_product() {
+    fn both_kinds<T: Real>(cube: &[Vec<[T; 2]>], v: &[T]) -> [T; 2] {
+        [expr!(cube[0][0][1]), expr!(v[0][-2][3])]
+    }
+    let (v, cube, j) = ([2.0, 4.0], [[[1.0, 2.0], [3.0, 4.0]]], 1.5);
+    both!(55.0, "1 + v[1][j][3]^2", 1 + v[1][j][3]^2);
+    both!(-16.0, "-cube[0][1][1]^2", -cube[0][1][1]^2);
+    both!(2.0, "8 / cube[0][1][1]", 8 / cube[0][1][1]);
+    assert_eq!(both_kinds(&[vec![[1.0, 2.0_f32]]], &[5.0]), [2.0, -30.0]);
+    assert_eq!(try_expr!(cube[0][2][0]).unwrap_err().kind(), EvalErrorKind::IndexOutOfRange);
+}
+
+#[test]
 fn a_field_before_a_bracket_is_still_a_factor_or_a_function() {
     let (s, x) = (System { bodies: Vec::new(), gain: 2.0, drag: f64::max }, 3.0);
     both!(8.0, "s.gain(x + 1)", (s.gain)(x + 1));

@@ -43,7 +43,13 @@ impl Formula<'_> {
         (is_plain && self.input.options.number.is_none()).then_some(())?;
         let is_ambiguous = chain.usage == Use::ReadOrMultiply;
         let steps = &chain.steps[..chain.steps.len() - usize::from(is_ambiguous)];
-        let place = steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path));
+        let place = match steps {
+            [first, second] if is_ambiguous => {
+                let layer = self.layer(applied(path.place.clone(), first, path), path);
+                applied(quote!(#layer.1), second, path)
+            }
+            _ => steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path)),
+        };
         let (number, bridge) =
             (&self.style.number, if is_ambiguous { "NumberOrRow" } else { "UsableAsNumber" });
         let read = self.read_labelled(
@@ -55,6 +61,13 @@ impl Formula<'_> {
         );
         let label = path.label();
         Some(quote!(let #number = #number.taking_from(#label, |_label, #number| #read.0);))
+    }
+
+    /// For the `m[i]` of `m[i][j][k]`: whether it is a number, and something to index either way.
+    fn layer(&self, place: TokenStream, path: &Path) -> TokenStream {
+        let support = &self.style.support;
+        let layer = quote_spanned!(path.span=> &#place);
+        quote!(({ use #support::{FlatLayer as _, Layer as _}; (#layer).exprforge_layer() }))
     }
 
     /// The position of the argument that gives a name its value, if one does.
@@ -176,17 +189,35 @@ impl<'a> Body<'a> {
             let factor = (chain.usage == Use::ReadOrMultiply).then(|| factor_name(capture));
             return formula.method_or_field(path, call, factor);
         }
-        if let (Use::ReadOrMultiply, [steps @ .., Step::Index(span)], [_, last]) =
+        if let (Use::ReadOrMultiply, [.., Step::Index(span)], [_, middle @ .., last]) =
             (chain.usage, &chain.steps[..], formulas)
         {
-            return self.follow(chain, steps, path, formulas, &mut |body, place| {
+            return self.follow(chain, &chain.steps[..1], path, formulas, &mut |body, mut place| {
+                let (factor, mut before, mut after) = (factor_name(capture), None, None);
+                if let ([middle], Step::Index(span)) = (middle, &chain.steps[1]) {
+                    let layer = formula.layer(place, path);
+                    let index = body.position(middle.clone(), quote!(_layer.len()), *span);
+                    let middle = middle.clone().real();
+                    before = Some(quote! {
+                        let (_is_flat, _layer) = #layer;
+                        let _middle = if _is_flat { 0 } else { #index };
+                    });
+                    after = Some(quote! {
+                        if _is_flat {
+                            let _middle = #middle;
+                            #factor = ::core::option::Option::Some(#number.factor(&#factor) * _middle);
+                        }
+                    });
+                    place = quote!(_layer[_middle]);
+                }
                 let row = formula.reread("NumberOrRow", path, quote_spanned!(path.span=> &#place));
-                let (factor, index) =
-                    (factor_name(capture), body.position(last.clone(), quote!(_row.len()), *span));
+                let index = body.position(last.clone(), quote!(_row.len()), *span);
                 let last = last.clone().real();
                 quote! {
+                    #before
                     let _row = #row;
                     #factor = _row.factor();
+                    #after
                     if #factor.is_some() { #last } else { _row.element(#index) }
                 }
             });

@@ -69,7 +69,8 @@ pub enum Use {
     /// It assigns a number. The parser sees an element of a vector, whose index is the call.
     Assign,
     /// It is `m[i][j]`, which is `m[i] * j` unless `m` has rows. The parser sees the `a(x)` that may
-    /// be a call or a product, whose argument is the call. An `a.f(x)` that may be a field is the same.
+    /// be a call or a product, whose argument is the call. So are `m[i][j][k]`, and an `a.f(x)`
+    /// that may be a field.
     ReadOrMultiply,
 }
 
@@ -104,7 +105,8 @@ impl Translator<'_> {
                 } else if is_indexed_only && (indices < 2 || self.is_flat(text, at)) {
                     return Ok(self.path(at, name));
                 }
-                let is_ambiguous = (is_indexed_only && indices == 2
+                let is_ambiguous = (is_indexed_only
+                    && (indices == 2 || indices == 3 && self.starts_term(at))
                     || matches!(operand.links[..], [Link::MethodOrField(_, 1)]))
                     && self.tokens.has_statements
                     && !self.context.is_const;
@@ -120,6 +122,17 @@ impl Translator<'_> {
             );
         self.embed(at, &operand, if is_assigned { Use::Assign } else { usage })?;
         Ok(true)
+    }
+
+    /// Whether no operator before this operand would take only the first factor of a product.
+    fn starts_term(&self, at: usize) -> bool {
+        let is_sign = |at: usize| matches!(self.tokens.text(at), "+" | "-");
+        let Some(before) = (0..at).rfind(|at| !(is_sign(*at) && self.is_prefix(*at))) else {
+            return true;
+        };
+        self.is_prefix(before + 1)
+            && !matches!(self.tokens.text(before), "*" | "/" | "%" | "^" | "**" | "!")
+            && self.tokens.kind(before) != TokenKind::Root
     }
 
     /// `(body.drag)(x)`, which is how Rust calls a field.
