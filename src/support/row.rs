@@ -139,22 +139,34 @@ impl<T, Kind: Evidence, Name, U: Elements<T, Kind> + ?Sized> NumberOrRow<T, (Kin
     }
 }
 
-/// The `m[i]` of `m[i][j][k]`, if it is a number. Method lookup finds this before [`Layer`].
-pub trait FlatLayer: Real {
+/// The `m[i]` of `m[i][j][k]` or `m[i].1`, if it is a number. It is found before [`Layer`].
+pub trait FlatLayer: crate::Number {
     /// `true`, and a row that has only the number.
     #[inline]
     fn exprforge_layer(&self) -> (bool, &[Self]) {
         (true, core::slice::from_ref(self))
     }
+
+    /// `true`, and a tuple that has the number everywhere.
+    #[inline]
+    fn exprforge_tuple(&self) -> (bool, (&Self, &Self, &Self, &Self, &Self)) {
+        (true, (self, self, self, self, self))
+    }
 }
 
-impl<T: Real> FlatLayer for T {}
+impl<T: crate::Number> FlatLayer for T {}
 
 /// A reference to any other `m[i]`.
 pub trait Layer: Copy {
     /// `false`, and the reference.
     #[inline]
     fn exprforge_layer(&self) -> (bool, Self) {
+        (false, *self)
+    }
+
+    /// The same.
+    #[inline]
+    fn exprforge_tuple(&self) -> (bool, Self) {
         (false, *self)
     }
 }

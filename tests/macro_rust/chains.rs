@@ -125,6 +125,8 @@ fn two_indices_are_an_element_or_a_product() {
     both!(36.0, "16 / v[1][j + 2]^2", 16 / v[1][j + 2]^2);
     both!(16.0, "v[0][2] + sum(2v)", v[0][2] + sum(2v));
     both!(2.0, "v[1].5", v[1].5);
+    both!(0.8, "4 v[0].1", 4 v[0].1);
+    assert_eq!(expr!(8 / t[0].1^2 + t[0].2, t = [("", 2.0_f32, 1)]), 3.0);
     assert_eq!(expr!(let t = 0; for (var i := 0; i < 2; i += 1) { t += m[i][1 - i] + v[i][i + 1] }; t), 16.0);
     expr!(m[0][j] := m[j][0]; m[0][0] += 2; m[1][0] <=> m[1][1]);
     assert_eq!(m, [[3.0, 4.0], [8.0, 4.0]]);

@@ -42,16 +42,17 @@ impl Formula<'_> {
             && chain.locals.is_empty();
         (is_plain && self.input.options.number.is_none()).then_some(())?;
         let is_ambiguous = chain.usage == Use::ReadOrMultiply;
-        let steps = &chain.steps[..chain.steps.len() - usize::from(is_ambiguous)];
+        let has_rows = is_ambiguous && matches!(chain.steps.last(), Some(Step::Index(_)));
+        let steps = &chain.steps[..chain.steps.len() - usize::from(has_rows)];
         let place = match steps {
             [first, second] if is_ambiguous => {
-                let layer = self.layer(applied(path.place.clone(), first, path), path);
+                let layer = self.layer(applied(path.place.clone(), first, path), has_rows, path);
                 applied(quote!(#layer.1), second, path)
             }
             _ => steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path)),
         };
         let (number, bridge) =
-            (&self.style.number, if is_ambiguous { "NumberOrRow" } else { "UsableAsNumber" });
+            (&self.style.number, if has_rows { "NumberOrRow" } else { "UsableAsNumber" });
         let read = self.read_labelled(
             bridge,
             path,
@@ -63,11 +64,13 @@ impl Formula<'_> {
         Some(quote!(let #number = #number.taking_from(#label, |_label, #number| #read.0);))
     }
 
-    /// For the `m[i]` of `m[i][j][k]`: whether it is a number, and something to index either way.
-    fn layer(&self, place: TokenStream, path: &Path) -> TokenStream {
+    /// For the `m[i]` of `m[i][j][k]` or `m[i].1`: whether it is a number, and either way
+    /// something that the rest applies to.
+    fn layer(&self, place: TokenStream, has_rows: bool, path: &Path) -> TokenStream {
         let support = &self.style.support;
+        let method = if has_rows { quote!(exprforge_layer) } else { quote!(exprforge_tuple) };
         let layer = quote_spanned!(path.span=> &#place);
-        quote!(({ use #support::{FlatLayer as _, Layer as _}; (#layer).exprforge_layer() }))
+        quote!(({ use #support::{FlatLayer as _, Layer as _}; (#layer).#method() }))
     }
 
     /// The position of the argument that gives a name its value, if one does.
@@ -189,13 +192,29 @@ impl<'a> Body<'a> {
             let factor = (chain.usage == Use::ReadOrMultiply).then(|| factor_name(capture));
             return formula.method_or_field(path, call, factor);
         }
+        if let (Use::ReadOrMultiply, [_, Step::Place(part)]) = (chain.usage, &chain.steps[..]) {
+            let digit = part.to_string().chars().find_map(|c| c.to_digit(10)).unwrap_or_default();
+            let (factor, tenths) =
+                (factor_name(capture), formula.style.exact(f64::from(digit) / 10.0));
+            return self.follow(chain, &chain.steps[..1], path, formulas, &mut |_, place| {
+                let (tuple, field) = (formula.layer(place, false, path), quote!(_tuple #part));
+                let read =
+                    formula.reread("UsableAsNumber", path, quote_spanned!(path.span=> &#field));
+                quote! {
+                    let (_is_flat, _tuple) = #tuple;
+                    let _value = #read;
+                    #factor = _is_flat.then(|| #number.get(&_value));
+                    if _is_flat { #tenths } else { _value }
+                }
+            });
+        }
         if let (Use::ReadOrMultiply, [.., Step::Index(span)], [_, middle @ .., last]) =
             (chain.usage, &chain.steps[..], formulas)
         {
             return self.follow(chain, &chain.steps[..1], path, formulas, &mut |body, mut place| {
                 let (factor, mut before, mut after) = (factor_name(capture), None, None);
                 if let ([middle], Step::Index(span)) = (middle, &chain.steps[1]) {
-                    let layer = formula.layer(place, path);
+                    let layer = formula.layer(place, true, path);
                     let index = body.position(middle.clone(), quote!(_layer.len()), *span);
                     let middle = middle.clone().real();
                     before = Some(quote! {

@@ -69,8 +69,8 @@ pub enum Use {
     /// It assigns a number. The parser sees an element of a vector, whose index is the call.
     Assign,
     /// It is `m[i][j]`, which is `m[i] * j` unless `m` has rows. The parser sees the `a(x)` that may
-    /// be a call or a product, whose argument is the call. So are `m[i][j][k]`, and an `a.f(x)`
-    /// that may be a field.
+    /// be a call or a product, whose argument is the call. So are `m[i][j][k]`, `v[i].1` and
+    /// an `a.f(x)` that may be a field.
     ReadOrMultiply,
 }
 
@@ -105,8 +105,10 @@ impl Translator<'_> {
                 } else if is_indexed_only && (indices < 2 || self.is_flat(text, at)) {
                     return Ok(self.path(at, name));
                 }
-                let is_ambiguous = (is_indexed_only
-                    && (indices == 2 || indices == 3 && self.starts_term(at))
+                let may_be_tenths = matches!(operand.links[..], [Link::Index(_), Link::Place(part)]
+                    if matches!(&self.source.written[part.range()], ".1" | ".2" | ".3" | ".4"));
+                let is_ambiguous = (may_be_tenths
+                    || is_indexed_only && (indices == 2 || indices == 3 && self.starts_term(at))
                     || matches!(operand.links[..], [Link::MethodOrField(_, 1)]))
                     && self.tokens.has_statements
                     && !self.context.is_const;
