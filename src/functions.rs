@@ -22,7 +22,11 @@
 //!
 //! Where the built-in fails the evaluation, as `gcd(1.5, 2)` does, a function here gives NaN.
 
+#[cfg(feature = "complex")]
 use crate::Number;
+// Only with that feature do the macros write code that suits any `Number`.
+#[cfg(not(feature = "complex"))]
+use crate::Real as Number;
 
 macro_rules! functions {
     ($($(#[$condition:meta])? $name:ident($($parameter:ident: $kind:ty),+) = $formula:tt;)*) => {$(
