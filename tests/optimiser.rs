@@ -198,6 +198,10 @@ fn calls_element_by_element_go_on_where_f32_stops_counting() {
     let compiler = Compiler::new().backend(*common::backends().last().unwrap()).symbols(&table);
     let compiler = compiler.function("g", |x: f32| x * x);
     assert_eq!(compiler.compile("sum(g(v))", &[]).unwrap().eval_in(&mut table).unwrap(), 30.0);
+    for source in ["median(v)", "interp(1, v, v)", "assign(v, 1, 0, 16777218, 3)"] {
+        let error = compiler.compile(source, &[]).unwrap().eval_in(&mut table).unwrap_err();
+        assert!(error.to_string().contains("at most 2^24 elements"), "{error}");
+    }
 }
 
 /// Everything that a host can see of an evaluation, with every NaN alike.

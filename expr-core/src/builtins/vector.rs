@@ -3,6 +3,7 @@
 use super::scalar::combine;
 use super::{Builtin, Definition, EXPRTK, Pitfall, Shape, WRITING, occurrences};
 use crate::eval::vector::{Reduction, Routine};
+use crate::ir::Failure;
 use crate::lower::Term;
 use crate::number::Binary;
 
@@ -99,7 +100,13 @@ fn sort<'a>(terms: &[Term<'a>]) -> Term<'a> {
 
 fn assign<'a>(terms: &[Term<'a>]) -> Term<'a> {
     let (v, value) = (terms[0], terms[1]);
-    v.store(terms.get(2).map_or(value, |stride| stride.strides().select(value, v)))
+    let Some(stride) = terms.get(2) else { return v.store(value) };
+    let [first, last] = v.range();
+    let is_uncountable = (last - first + 1.0).with(Binary::Eq, last - first);
+    let is_in_vector = v.number(0.0).at_most(first).with(Binary::And, last.at_most(v.length()));
+    let is_wrong = is_uncountable.with(Binary::And, is_in_vector);
+    let v = v.unless(is_wrong.with(Binary::And, v.number(2.0).at_most(*stride)), Failure::Counting);
+    v.store(stride.strides().select(value, v))
 }
 
 fn iota<'a>(terms: &[Term<'a>]) -> Term<'a> {

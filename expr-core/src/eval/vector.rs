@@ -4,7 +4,7 @@ use core::cmp::Ordering;
 use core::ops::Range;
 
 use super::Fault;
-use crate::number::{Binary, Number, ops};
+use crate::number::{Binary, Number, Precision, ops};
 
 /// `index` truncated, if that is below `len`.
 #[inline]
@@ -317,6 +317,9 @@ impl Routine {
                     target[position] = target[position - 1].clone() + target[position].clone();
                 }
             }
+            Self::Rank | Self::Interval if is_beyond_counting::<T>(source.len()) => {
+                return Err(Fault::Argument(COUNTING_RULE));
+            }
             Self::Rank => return Ok(T::from_f64(rank(source, target, &lead)? as f64)),
             Self::Interval => return Ok(T::from_f64(interval(source, &lead)? as f64)),
             Self::AddShifted => {
@@ -350,6 +353,13 @@ impl Routine {
 
 /// The rule that [`Fault::Argument`] states for a stride.
 pub const STRIDE_RULE: &str = "a stride must be at least 1";
+
+/// The rule for what has to tell all positions apart as numbers.
+pub const COUNTING_RULE: &str = "in `f32`, this takes at most 2^24 elements; use `f64`";
+
+fn is_beyond_counting<T: Number>(len: usize) -> bool {
+    Precision::of_parts::<T>() == Precision::Single && len > PAGE as usize
+}
 
 /// The position of the first of `indices` on a page, or else of the page.
 fn on_page<T: Number>(page: &T, indices: &[T]) -> f64 {

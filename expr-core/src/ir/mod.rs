@@ -100,6 +100,8 @@ pub enum Failure {
     Shift,
     /// A stride below 1.
     Stride,
+    /// More positions than the number type can tell apart.
+    Counting,
     /// An operand that is complex, where only a real one has a meaning.
     NotReal,
     /// The order given to `sort`.
@@ -138,6 +140,7 @@ impl Failure {
                 Fault::Argument("this takes real numbers, but an imaginary part is not zero")
             }
             Self::Stride => Fault::Argument(crate::eval::vector::STRIDE_RULE),
+            Self::Counting => Fault::Argument(crate::eval::vector::COUNTING_RULE),
             Self::SortOrder => Fault::Argument("the order must be 'ascending' or 'descending'"),
         }
     }

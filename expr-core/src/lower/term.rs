@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cell::RefCell;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Bounds, Builder, Num};
+use super::{Bounds, Builder, Num, Varies};
 use crate::eval::EvalErrorKind;
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::{Argument, Callee, Failure, Literal};
@@ -227,6 +227,16 @@ impl<'a> Term<'a> {
         let vectors = || terms.iter().filter(|term| term.num.is_vector());
         let scalars = terms[0].number((terms.len() - vectors().count()) as f64);
         vectors().fold(scalars, |total, term| total + term.length())
+    }
+
+    /// The first and the last position of the range, or else of the term.
+    pub(crate) fn range(self) -> [Self; 2] {
+        [0, 1].map(|end| {
+            let whole = [self.number(0.0), self.length() - 1.0][end];
+            self.build(|_, bounds| {
+                bounds.map_or(whole.num, |it| Num::Scalar(it[end], Varies::Freely))
+            })
+        })
     }
 
     /// The position of each element, from the start of the range.
