@@ -6,7 +6,7 @@
 use core::ops::Deref;
 use core::slice;
 
-use super::convert::{AsElements, AsElementsMut, AsVariable, ToNumber};
+use super::convert::{AsElements, AsElementsMut, AsVariable, ToNumber, View, ViewMut};
 use super::inference::{Decided, Evidence, Inference, Vector};
 
 /// A capture that is read as a number.
@@ -70,13 +70,21 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumber<T, Kind, Name> for 
 )]
 pub trait UsableAsVector<T, Kind, Name> {
     /// The elements.
-    fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, Decided>, &[T]);
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &Self,
+    ) -> (Inference<T, Decided>, View<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
 impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsVector<T, Kind, Name> for V {
     #[inline]
-    fn read<S>(_: Name, types: Inference<T, S>, capture: &V) -> (Inference<T, Decided>, &[T]) {
+    fn read<S>(
+        _: Name,
+        types: Inference<T, S>,
+        capture: &V,
+    ) -> (Inference<T, Decided>, View<'_, T>) {
         (types.next(), capture.as_elements())
     }
 }
@@ -94,7 +102,7 @@ pub trait AssignableVector<T, Kind, Name> {
         _: Name,
         types: Inference<T, S>,
         capture: &mut Self,
-    ) -> (Inference<T, Decided>, &mut [T]);
+    ) -> (Inference<T, Decided>, ViewMut<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
@@ -104,7 +112,7 @@ impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableVector<T, Kind
         _: Name,
         types: Inference<T, S>,
         capture: &mut V,
-    ) -> (Inference<T, Decided>, &mut [T]) {
+    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
         (types.next(), capture.as_elements_mut())
     }
 }
@@ -112,12 +120,12 @@ impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableVector<T, Kind
 /// The elements of a vector, or a number as the only one.
 pub enum Numbers<'a, T> {
     /// A vector.
-    Many(&'a [T]),
+    Many(View<'a, T>),
     /// A number.
     One(T),
 }
 
-impl<T> Deref for Numbers<'_, T> {
+impl<T: Clone> Deref for Numbers<'_, T> {
     type Target = [T];
 
     #[inline]
@@ -180,7 +188,7 @@ pub trait AssignableNumbers<T, Kind, Name> {
         _: Name,
         types: Inference<T, S>,
         capture: &mut Self,
-    ) -> (Inference<T, Decided>, &mut [T]);
+    ) -> (Inference<T, Decided>, ViewMut<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
@@ -192,7 +200,7 @@ impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableNumbers<T, Vec
         _: Name,
         types: Inference<T, S>,
         capture: &mut V,
-    ) -> (Inference<T, Decided>, &mut [T]) {
+    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
         (types.next(), capture.as_elements_mut())
     }
 }
@@ -204,8 +212,8 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumbers<T, (Kind,), Name> 
         _: Name,
         types: Inference<T, S>,
         capture: &mut U,
-    ) -> (Inference<T, Decided>, &mut [T]) {
-        (types.next(), slice::from_mut(capture.as_variable()))
+    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
+        (types.next(), ViewMut::from(slice::from_mut(capture.as_variable())))
     }
 }
 

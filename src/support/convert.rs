@@ -7,6 +7,8 @@ use core::ops::{Deref, DerefMut};
 
 use expr_core::number::Precision;
 
+#[cfg(feature = "ndarray")]
+pub use super::arrays::{View, ViewMut};
 use super::inference::{Decided, Open};
 use super::ops;
 
@@ -57,31 +59,47 @@ impl<T, Kind, P: DerefMut<Target: AsVariable<T, Kind>>> AsVariable<T, (Kind,)> f
     }
 }
 
+/// The elements of a vector that is read.
+#[cfg(not(feature = "ndarray"))]
+pub type View<'a, T> = &'a [T];
+
+/// The elements of a vector that is assigned.
+#[cfg(not(feature = "ndarray"))]
+pub type ViewMut<'a, T> = &'a mut [T];
+
 macro_rules! slices {
-    ($(#[$doc:meta])* $name:ident, $deref:ident, $method:ident $(, $mutable:tt)?) => {
+    ($(#[$doc:meta])* $name:ident, $deref:ident, $method:ident, $view:ident $(, $mutable:tt)?) => {
         $(#[$doc])*
         pub trait $name<T, Kind> {
             /// The elements.
-            fn $method(&$($mutable)? self) -> &$($mutable)? [T];
+            fn $method(&$($mutable)? self) -> $view<'_, T>;
         }
 
         impl<T: crate::Number> $name<T, ()> for [T] {
             #[inline]
-            fn $method(&$($mutable)? self) -> &$($mutable)? [T] {
-                self
+            fn $method(&$($mutable)? self) -> $view<'_, T> {
+                $view::from(&$($mutable)? self[..])
             }
         }
 
         impl<T: crate::Number, const LEN: usize> $name<T, ()> for [T; LEN] {
             #[inline]
-            fn $method(&$($mutable)? self) -> &$($mutable)? [T] {
-                self
+            fn $method(&$($mutable)? self) -> $view<'_, T> {
+                $view::from(&$($mutable)? self[..])
+            }
+        }
+
+        #[cfg(feature = "ndarray")]
+        impl<T: crate::Number> $name<T, ()> for ndarray::ArrayRef1<T> {
+            #[inline]
+            fn $method(&$($mutable)? self) -> $view<'_, T> {
+                $view::of(self)
             }
         }
 
         impl<T, Kind, P: $deref<Target: $name<T, Kind>> + ?Sized> $name<T, (Kind,)> for P {
             #[inline]
-            fn $method(&$($mutable)? self) -> &$($mutable)? [T] {
+            fn $method(&$($mutable)? self) -> $view<'_, T> {
                 P::Target::$method(self)
             }
         }
@@ -90,12 +108,12 @@ macro_rules! slices {
 
 slices! {
     /// A slice or an array of `T`, or anything that points to one, as a `Vec` does.
-    AsElements, Deref, as_elements
+    AsElements, Deref, as_elements, View
 }
 
 slices! {
     /// The same, if it can be written.
-    AsElementsMut, DerefMut, as_elements_mut, mut
+    AsElementsMut, DerefMut, as_elements_mut, ViewMut, mut
 }
 
 /// An integer or a `bool`.

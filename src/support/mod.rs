@@ -1,5 +1,7 @@
 //! What the code from the macros calls. None of it is part of the API.
 
+#[cfg(feature = "ndarray")]
+mod arrays;
 mod capture;
 #[cfg(feature = "complex")]
 mod complex;

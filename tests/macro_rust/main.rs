@@ -2,6 +2,9 @@
 
 #![deny(warnings)]
 
+#[cfg(feature = "ndarray")]
+#[rustfmt::skip]
+mod arrays;
 #[rustfmt::skip]
 mod chains;
 #[rustfmt::skip]

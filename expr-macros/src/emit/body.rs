@@ -180,13 +180,17 @@ impl<'a> Body<'a> {
                 let (vector, float) = (self.variables.vector(vector), style.float_type());
                 self.define(value, style.value(quote!((#vector.len() as #float)), Kind::Real));
             }
-            Op::Length(vector) => {
-                let vector = self.variables.vector(vector);
+            Op::Length(place) => {
+                let vector = self.variables.vector(place);
                 let len = match self.integers.has_value(value) {
                     true => style.value(quote!(#number.whole_count(#vector.len())), Kind::Whole),
                     false => style.value(quote!(#number.count(#vector.len())), Kind::Real),
                 };
-                self.define(value, len);
+                match place {
+                    // A borrow for this use alone must end before the next.
+                    Place::Input(input) if self.formula.may_change(input) => self.name(value, len),
+                    _ => self.define(value, len),
+                }
             }
             Op::Element(vector, key, _)
                 if let Some(read) = self.chain_element(vector, key, None) =>

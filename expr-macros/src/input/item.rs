@@ -136,7 +136,7 @@ fn annotation(kind: &Type, number: &Type) -> Option<Annotation> {
     let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(&word.as_str()));
     if has(&["fn", "Fn", "FnMut"]) {
         Some(Annotation::Function(None))
-    } else if has(&["[]", "Vec"]) {
+    } else if has(&["[]", "Vec", "Array1", "ArrayRef1", "ArrayView1", "ArrayViewMut1"]) {
         Some(Annotation::Variable(Kind::Vector))
     } else if has(&["str", "String"]) {
         Some(Annotation::Variable(Kind::String))

@@ -175,6 +175,9 @@ fn entries_that_are_always_zero_are_not_computed() {
 #[cfg(feature = "jit")]
 #[test]
 fn long_systems_and_gradients_have_the_same_bits_in_both_engines() {
+    if !crate::common::agree::HAS_JIT {
+        return;
+    }
     fn bits<T: exprforge::Real + Copy>(backend: exprforge::Backend, last: &str) -> Vec<u64> {
         let names: Vec<String> = (0..23).map(|at| format!("u{at}")).collect();
         let rate = |at: usize| {
