@@ -1,16 +1,15 @@
 //! One formula language in three engines: the macro, the JIT and a batch.
 //!
 //! ```text
-//! cargo run --release --features jit --example tour -- 'sqrt(x) + 1'
+//! cargo run -p tour -- 'sqrt(x) + 1'
 //! ```
 
 use std::error::Error;
 use std::process::ExitCode;
-use std::time::Instant;
 
 use exprforge::{Backend, Compiler, Input, expr};
 
-const ROWS: u32 = 1_000_000;
+const ROWS: u32 = 100_000;
 
 fn main() -> ExitCode {
     let typed = std::env::args().nth(1).unwrap_or_else(|| "exp(-x / 4) * sin(2pi x)".into());
@@ -35,10 +34,8 @@ fn tour(typed: &str) -> Result<(), Box<dyn Error>> {
     // The same formula over a column runs on the processor's vector instructions.
     let xs: Vec<f64> = (0..ROWS).map(|row| f64::from(row) / f64::from(ROWS)).collect();
     let mut ys = vec![0.0; xs.len()];
-    let start = Instant::now();
     formula.eval_batch(&[Input::Column(&xs)], &mut ys)?;
-    let elapsed = start.elapsed();
     let mean = ys.iter().sum::<f64>() / f64::from(ROWS);
-    println!("batch  its mean from 0 to 1 is {mean:.6}: {ROWS} rows in {elapsed:.1?}");
+    println!("batch  its mean from 0 to 1 is {mean:.6}, over {ROWS} rows");
     Ok(())
 }
