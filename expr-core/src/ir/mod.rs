@@ -53,11 +53,11 @@ pub enum Literal {
     Exact(f64),
     /// The nearest `f64`, and where the [`digits`] are.
     Decimal(f64, Span),
-    /// [`Real::pi`](Real::pi).
+    /// [`Real::pi`].
     Pi,
-    /// [`Real::e`](Real::e).
+    /// [`Real::e`].
     E,
-    /// [`Real::tolerance`](Real::tolerance).
+    /// [`Real::tolerance`].
     Epsilon,
     /// The nearest `f64`, and the host's number for one of its constants.
     Host(f64, u32),
@@ -76,7 +76,7 @@ impl Literal {
     }
 }
 
-/// The text of a decimal literal, as [`Real::from_decimal`](Real::from_decimal) takes it.
+/// The text of a decimal literal, as [`Real::from_decimal`] takes it.
 pub fn digits(source: &str, span: Span) -> Cow<'_, str> {
     let text = &source[span.range()];
     if text.bytes().all(|byte| byte.is_ascii() && !matches!(byte, b',' | b'_')) {
@@ -163,7 +163,7 @@ pub enum Op {
     Unary(Unary, Value),
     /// A primitive.
     Binary(Binary, Value, Value),
-    /// [`ops::power`](crate::number::ops::power), with an exponent other than 0 and 1.
+    /// [`ops::power`], with an exponent other than 0 and 1.
     Power(Value, i8),
     /// The second operand if the first is true, else the third.
     Select(Value, Value, Value),

@@ -1,6 +1,6 @@
 //! Finding the fixes of a formula's errors and warnings, and trying each before it is offered.
 //!
-//! Text with a mistake has no parse, so [`rules`] guess from its tokens. Only a formula with
+//! Text with a mistake has no parse, so `rules` guess from its tokens. Only a formula with
 //! something to report comes here, and none of this slows a correct one.
 
 mod calls;

@@ -64,7 +64,7 @@ impl Op {
         }
     }
 
-    /// The same instruction on other operands. Those of a call are in its [`Call`], and stay.
+    /// The same instruction on other operands. Those of a call are in its `Call`, and stay.
     pub fn map_operands(self, mut map: impl FnMut(Value) -> Value) -> Self {
         match self {
             Self::Store(place, a) => Self::Store(place, map(a)),

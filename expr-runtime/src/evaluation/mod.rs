@@ -183,7 +183,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
     ///
     /// # Errors
     /// If the number of inputs is wrong, a variable was not lent, or the evaluation fails: see
-    /// [`EvalErrorKind`].
+    /// [`EvalErrorKind`](expr_core::eval::EvalErrorKind).
     #[inline]
     pub fn eval(self) -> Result<T, EvalError> {
         self.run_once(Results::Ignored)
