@@ -5,7 +5,7 @@ use super::{Builtin, Definition, EXPRTK, Pitfall, Shape, WRITING, occurrences};
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::Failure;
 use crate::lower::Term;
-use crate::number::Binary;
+use crate::number::{Binary, Unary};
 
 use Definition::Formula;
 
@@ -101,11 +101,14 @@ fn sort<'a>(terms: &[Term<'a>]) -> Term<'a> {
 fn assign<'a>(terms: &[Term<'a>]) -> Term<'a> {
     let (v, value) = (terms[0], terms[1]);
     let Some(stride) = terms.get(2) else { return v.store(value) };
-    let [first, last] = v.range();
-    let is_uncountable = (last - first + 1.0).with(Binary::Eq, last - first);
-    let is_in_vector = v.number(0.0).at_most(first).with(Binary::And, last.at_most(v.length()));
-    let is_wrong = is_uncountable.with(Binary::And, is_in_vector);
-    let v = v.unless(is_wrong.with(Binary::And, v.number(2.0).at_most(*stride)), Failure::Counting);
+    // A stride is the remainder of a position, which has to be exact. A bad range has its own error.
+    let [first, last] = v.range().map(|end| end.apply(Unary::Trunc));
+    let is_uncountable = (last - first + 1.0 - (last - first)).with(Binary::Ne, 1.0);
+    let conditions =
+        [(v.number(0.0), first), (first, last), (last, v.length()), (v.number(2.0), *stride)];
+    let is_wrong =
+        conditions.iter().fold(is_uncountable, |all, (a, b)| all.with(Binary::And, a.at_most(*b)));
+    let v = v.unless(is_wrong, Failure::Counting);
     v.store(stride.strides().select(value, v))
 }
 
