@@ -84,7 +84,8 @@ fn the_function_reference_is_current() {
 
 #[test]
 fn every_page_is_listed_and_its_snippets_are_tested() {
-    let (readme, library) = (read("README.md"), read("src/lib.rs"));
+    let readme = read("README.md");
+    let library = read("src/lib.rs") + &read("expr-datafusion/src/lib.rs");
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
         let page = format!("docs/{}", entry.unwrap().file_name().display());
         if page.ends_with(".md") {
