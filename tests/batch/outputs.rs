@@ -73,7 +73,7 @@ fn one_column_is_refused_only_for_a_formula_that_does_nothing_but_return() {
         "return [x]",
         "var v[2] := [x]; RETURN [v];",
         "if (x > 0) { return [1] } else { return [2] }",
-        "while (x > 0) { x -= 1 }; return [x]; 7",
+        "while (x > 0) { x -= 1 }; return [x]; // done",
     ] {
         let error = eval(source).unwrap_err();
         assert!(error.to_string().contains("eval_batch_into"), "{source}: {error}");
@@ -81,5 +81,6 @@ fn one_column_is_refused_only_for_a_formula_that_does_nothing_but_return() {
     assert_eq!(eval("if (x < 0) { return [1] }; 3x").unwrap(), 6.0);
     assert_eq!(eval("while (x < 0) { return [1] }").unwrap(), 0.0);
     assert_eq!(eval("var returns[2] := [x]; returns").unwrap(), 2.0);
+    assert!(eval("var on := 1; if (on) { return [x] }; x").unwrap().is_nan());
     assert!(eval("'text'").unwrap().is_nan());
 }

@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
+use expr_core::Dialect;
 use expr_core::ir::{Argument, Call, Callee, Op};
+use expr_core::text::{TokenKind, Tokenizer};
 
 use crate::program::Program;
 
@@ -33,17 +35,30 @@ pub fn only_returns<T>(program: &Program<T>) -> bool {
             _ => {}
         }
     }
-    true
+    // Constant conditions can lead every row to an early `return`, which still gives NaN.
+    let last = function.live_calls().filter(|call| call.callee == Callee::Results).last();
+    last.is_some_and(|call| !starts_with_return(program, call) || ends_the_text(program, call))
+}
+
+fn ends_the_text<T>(program: &Program<T>, call: &Call) -> bool {
+    let rest = program.text.source.get(call.span.end as usize..).unwrap_or_default();
+    let mut tokens = Tokenizer::new(Dialect::ExprTk).tokens(rest);
+    tokens.all(|token| {
+        token.kind() == TokenKind::Comment || matches!(token.symbol(), ";" | "}" | ")")
+    })
 }
 
 /// Whether a call hands over the items of a `return`, and not a final vector or string.
 fn is_return<T>(program: &Program<T>, call: &Call) -> bool {
+    let may_be_final = matches!(
+        call.arguments[..],
+        [Argument::Vector(_) | Argument::String(_) | Argument::Literal(_)]
+    );
+    call.callee == Callee::Results && (!may_be_final || starts_with_return(program, call))
+}
+
+fn starts_with_return<T>(program: &Program<T>, call: &Call) -> bool {
     let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.');
-    let first_word =
-        || program.text.source.get(call.span.range())?.split(|c| !is_in_word(c)).next();
-    call.callee == Callee::Results
-        && (!matches!(
-            call.arguments[..],
-            [Argument::Vector(_) | Argument::String(_) | Argument::Literal(_)]
-        ) || first_word().is_some_and(|word| word.eq_ignore_ascii_case("return")))
+    let text = program.text.source.get(call.span.range()).unwrap_or_default();
+    text.split(|c| !is_in_word(c)).next().is_some_and(|word| word.eq_ignore_ascii_case("return"))
 }
