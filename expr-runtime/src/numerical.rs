@@ -38,6 +38,9 @@ impl<T: Real> Evaluation<'_, T> {
     /// If there is no such variable, and as for [`eval`](Self::eval).
     pub fn integrate(self, variable: &str, from: f64, to: f64) -> Result<Estimate, EvalError> {
         self.along(variable, |curve, _| {
+            if from.is_nan() || to.is_nan() {
+                return Ok(Estimate { value: f64::NAN, error: f64::NAN });
+            }
             if from.is_finite() && to.is_finite() {
                 return integrate(curve, from, to, precision::<T>());
             }
@@ -129,6 +132,22 @@ struct Panel {
     estimate: Estimate,
     /// The integral of the absolute value, which sets the size of rounding errors.
     mass: f64,
+    /// The mass that its parent had, which tells how fast a singularity fades.
+    parent_mass: f64,
+}
+
+impl Panel {
+    /// At a singularity, both rules miss most of the mass. If each halving keeps the same share of
+    /// it, what they miss is a geometric series.
+    fn error(&self) -> f64 {
+        let (error, share) = (self.estimate.error, self.mass / self.parent_mass);
+        if error > 1e-3 * self.mass && share > 0.75 {
+            // A jump can keep all of it too, but then the panel is tiny and so is this.
+            error + self.mass / (1.0 - share).max(1e-3)
+        } else {
+            error
+        }
+    }
 }
 
 /// The 15-point Kronrod rule on one panel, with its distance from the 7-point Gauss rule in it.
@@ -159,6 +178,7 @@ fn panel(curve: &mut Curve<'_>, from: f64, to: f64) -> Result<Panel, EvalError> 
         to,
         estimate: Estimate { value: kronrod, error: (kronrod - gauss).abs() },
         mass,
+        parent_mass: f64::INFINITY,
     })
 }
 
@@ -199,12 +219,13 @@ fn integrate(
         else {
             return Ok(Estimate {
                 value: sum(|panel| panel.estimate.value),
-                error: error + rounding,
+                error: sum(Panel::error) + rounding,
             });
         };
-        let Panel { from, to, .. } = panels.swap_remove(worst);
+        let Panel { from, to, mass: parent_mass, .. } = panels.swap_remove(worst);
         let middle = from / 2.0 + to / 2.0;
-        panels.extend([panel(curve, from, middle)?, panel(curve, middle, to)?]);
+        let halves = [panel(curve, from, middle)?, panel(curve, middle, to)?];
+        panels.extend(halves.map(|half| Panel { parent_mass, ..half }));
     }
 }
 

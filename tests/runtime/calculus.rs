@@ -275,3 +275,19 @@ fn numerical_derivatives_lie_within_their_error() {
         }
     }
 }
+
+#[test]
+fn an_integral_admits_a_bad_bound_or_a_slow_singularity() {
+    let integral = |source: &str, to: f64| {
+        let f = exprforge::compile(source, &["x"]).unwrap();
+        f.evaluation().inputs(&[0.0]).integrate("x", 0.0, to).unwrap()
+    };
+    assert!(integral("x", f64::NAN).value.is_nan());
+    for (source, want) in [("x^-0.99", 100.0), ("(1 - x)^-0.9", 10.0), ("x < 1/3", 1.0 / 3.0)] {
+        let area = integral(source, 1.0);
+        assert!((area.value - want).abs() <= area.error, "{source}: {area:?}");
+    }
+    assert!(integral("x < 1/3", 1.0).error < 1e-9);
+    let divergent = integral("1 / x", 1.0);
+    assert!(divergent.error > divergent.value, "{divergent:?}");
+}
