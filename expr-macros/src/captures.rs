@@ -153,16 +153,7 @@ impl<'a> Captures<'a> {
                     Root::Name(root) => source.written[root.range()].split_whitespace().collect(),
                     _ => String::new(),
                 };
-                let argument = self.argument_for(&name);
-                self.all.push(Capture {
-                    name,
-                    span,
-                    usage,
-                    argument,
-                    assigned: None,
-                    is_indexed: false,
-                });
-                self.all.len() - 1
+                self.add(name, span, usage)
             }) as u32;
         Some(match chain.usage {
             Use::Assign if source.starts_edit(span.start) => Symbol::Variable {
@@ -257,16 +248,7 @@ impl<'a> Captures<'a> {
         let key = self.key(name, span);
         let position = self.positions.get(&key).copied().unwrap_or_else(|| {
             self.positions.insert(key, self.all.len());
-            let (name, argument) = (name.into(), self.argument_for(name));
-            self.all.push(Capture {
-                name,
-                span,
-                usage,
-                argument,
-                assigned: None,
-                is_indexed: false,
-            });
-            self.all.len() - 1
+            self.add(name.into(), span, usage)
         });
         let capture = &mut self.all[position];
         self.is_stale |= capture.usage != usage;
@@ -287,6 +269,13 @@ impl<'a> Captures<'a> {
             Usage::Function | Usage::Chain(_) => Symbol::Function(number),
             Usage::NumberOrFunction => Symbol::NumberOrFunction(number),
         }
+    }
+
+    /// Gives the position of the new capture.
+    fn add(&mut self, name: String, span: Span, usage: Usage) -> usize {
+        let argument = self.argument_for(&name);
+        self.all.push(Capture { name, span, usage, argument, assigned: None, is_indexed: false });
+        self.all.len() - 1
     }
 }
 

@@ -1,6 +1,6 @@
 //! The ways that hosts call: in a table, prepared, with a state, and into a buffer.
 
-use exprforge::{Compiler, EvalErrorKind, Function, SymbolErrorKind, Symbols, Value};
+use exprforge::{Argument, Compiler, EvalErrorKind, Function, SymbolErrorKind, Symbols, Value};
 
 use crate::common::hosts::{SHAPES, spread};
 use crate::common::{compilers, same};
@@ -106,6 +106,24 @@ fn sixteen_voices_share_a_formula_and_keep_their_states() {
             }
         }
         assert_eq!(voices[2].log, ["at[3.0, 1.0]"; 2]);
+    }
+}
+
+#[test]
+fn a_function_of_any_pattern_takes_a_state() {
+    let record = |lines: &mut Vec<String>, arguments: &mut [Argument]| {
+        if let [Argument::String(label), Argument::Vector(v)] = arguments {
+            lines.push(format!("{label} {v:?}"));
+        }
+        lines.len() as f64
+    };
+    for compiler in compilers() {
+        let record = Function::generic_with_state("SV", record).unwrap();
+        let source = "record('a', [x, 2]) + record('b', [3, x])";
+        let f = compiler.function("record", record).compile(source, &["x"]).unwrap();
+        let mut lines = Vec::<String>::new();
+        assert_eq!(f.evaluation().inputs(&[1.0]).state(&mut lines).eval().unwrap(), 3.0);
+        assert_eq!(lines, ["a [1.0, 2.0]", "b [3.0, 1.0]"]);
     }
 }
 
