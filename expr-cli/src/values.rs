@@ -17,8 +17,15 @@ pub fn parse<T: Scalar>(language: &Language<T>, words: &[String]) -> Result<Vari
     let mut variables = Variables::default();
     for word in words {
         let Some((name, value)) = split_assignment(word) else {
-            return Err(Failure::usage(format!("expected NAME=VALUE, but found `{word}`"))
-                .help("put quotes around a formula or a value that has spaces"));
+            let help = match word.split_once('=') {
+                Some((name, _)) if name.trim().contains(' ') => {
+                    "put backticks around a name that has spaces, as in the formula"
+                }
+                _ => "put quotes around a formula or a value that has spaces",
+            };
+            return Err(
+                Failure::usage(format!("expected NAME=VALUE, but found `{word}`")).help(help)
+            );
         };
         if variables.get(name).is_some() {
             return Err(Failure::usage(format!("`{name}` is given twice")));

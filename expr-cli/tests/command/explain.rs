@@ -31,6 +31,6 @@ fn says_what_keeps_a_batch_off_the_vectors() {
         |source| run(&["explain", source]).out.split_once("In a batch:\n").unwrap().1.to_owned();
     assert_eq!(last("while (x < 9) { x += tanh(t[x]) }"), "  it runs on vectors\n");
     assert!(
-        last("var v[2] := {x, 1}; sort(v); v[0]").contains("since `sort(v)` needs a vector `v`")
+        last("var v[2] := {x, 1}; sort(v); v[0]").contains("a vector `v` in memory at `sort(v)`")
     );
 }

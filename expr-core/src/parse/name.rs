@@ -328,7 +328,10 @@ impl Parser<'_> {
             Builtin::all().filter(|builtin| builtin.is_in(dialect) && fits(builtin, dialect));
         builtins.flat_map(Builtin::names).for_each(|known| nearest.consider(known));
         if self.grammar.statements {
-            Keyword::ALL.iter().for_each(|keyword| nearest.consider(keyword.spelling()));
+            // A short call such as `foo(1)` is near `for` by chance; a loop has a `;` in its brackets.
+            let may_be_loop = !called || self.source[span.end as usize..].contains(';');
+            let keywords = Keyword::ALL.iter().filter(|it| may_be_loop || **it != Keyword::For);
+            keywords.for_each(|keyword| nearest.consider(keyword.spelling()));
         }
         // What another tool calls a function is no misspelling.
         let is_foreign = called && foreign::translations(name, false).next().is_some();

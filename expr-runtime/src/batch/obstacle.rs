@@ -75,7 +75,7 @@ impl Obstacle {
                     .map_or_else(String::new, |it| it + " ");
                 if local < function.vectors.len() {
                     format!(
-                        "{part} needs a vector {name}in memory for each row: one that is long, has no fixed size, or goes to a function of whole vectors"
+                        "each row needs a vector {name}in memory at {part}: one that is long, has no fixed size, or goes to a function of whole vectors"
                     )
                 } else {
                     format!("{part} writes a string {name}that rows cannot share")

@@ -53,7 +53,9 @@ impl Parser<'_> {
             || right.is_condition();
         let asks_for_truth = matches!(operator, Eq | Ne)
             && (right.is_truth_word || is_truth && !matches!(earlier, Eq | Ne));
-        if asks_for_truth || !self.warns_of(ChainedComparison) {
+        // `x === 2` and `x => 2` have an error, and nothing between the two.
+        let is_one_symbol = first.span.end == symbol.start;
+        if asks_for_truth || is_one_symbol || !self.warns_of(ChainedComparison) {
             return;
         }
         let and = if self.grammar.statements { "and" } else { "&" };
