@@ -61,7 +61,11 @@ fn reference() -> String {
                 }
             })
             .collect();
-        let help = builtin.help().replace('*', "\\*").replace('<', "\\<");
+        let escaped = |(at, part): (usize, &str)| match at % 2 {
+            0 => part.replace('*', "\\*").replace('<', "\\<"),
+            _ => part.to_string(),
+        };
+        let help = builtin.help().split('`').enumerate().map(escaped).collect::<Vec<_>>().join("`");
         writeln!(
             page,
             "| `{}{parameters}`{aliases} | {} | {help} |",

@@ -1,4 +1,5 @@
-#![doc = include_str!("../../docs/datafusion.md")]
+//! exprforge's formulas over Arrow's columns: [`eval_record_batch`] for a record batch, and
+//! [`formula_udf`] for SQL in DataFusion and Ballista. The manual is `docs/datafusion.md` in the source.
 
 mod call;
 mod columns;
@@ -8,3 +9,8 @@ mod udf;
 
 pub use record_batch::eval_record_batch;
 pub use udf::{formula_udf, formula_udf_with};
+
+/// Runs the snippets of the manual as doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/datafusion.md")]
+struct Manual;
