@@ -15,6 +15,7 @@ use super::returns::only_returns;
 use super::run::runner;
 use crate::host::Backend;
 use crate::program::Program;
+use crate::simd::isa::Isa;
 
 /// How many shapes are remembered. Further ones are planned each time.
 const KEPT: usize = 16;
@@ -94,7 +95,7 @@ impl Plans {
             let entry = entry.get_or_init(|| {
                 let mut entry = make();
                 if let (Ok(plan), true) = (&mut entry.plan, self.may_compile) {
-                    plan.compile_chains(size_of::<T>());
+                    plan.compile_chains(Isa::best(), size_of::<T>());
                 }
                 Box::new(entry)
             });

@@ -28,6 +28,10 @@ fn plan<T: Sample>(formula: &Formula<T>, inputs: &[Input<'_, T>]) -> Plan {
     plan.unwrap_or_else(|| panic!("{formula:?} is not vectorised")).into_owned()
 }
 
+fn has_machine_code(plan: &Plan) -> bool {
+    plan.steps.iter().any(|step| matches!(step, Step::Chain { native: Some(_), .. }))
+}
+
 fn check<T: Sample>(formula: &Formula<T>, inputs: &[Input<'_, T>], rows: usize) {
     check_in(formula, &Symbols::new(), inputs, rows, Wanted::Number);
 }
@@ -78,6 +82,10 @@ fn check_in<T: Sample>(
         let mut evaluation = evaluation();
         let plan = evaluation.route(isa, inputs, wanted).plan;
         let plan = plan.unwrap_or_else(|| panic!("{formula:?}: {:?}", formula.batch_obstacle()));
+        let mut plan = plan.into_owned();
+        if has_machine_code(&plan) {
+            plan.compile_chains(isa, size_of::<T>());
+        }
         if !expected.is_empty() {
             evaluation.set_inputs(inputs, 0);
             let (run, kernels) = (runner::<T>().unwrap(), Kernels { isa, exact: true });
@@ -155,7 +163,8 @@ fn every_primitive_has_the_bits_of_its_definition() {
 #[test]
 fn every_row_count_covers_every_row() {
     fn check_counts<T: Sample>() {
-        let formula = compiler::<T>().compile("(x - 3) / (x + 1) + abs(2 - x)", &["x"]).unwrap();
+        let compiler = compiler::<T>().backend(Backend::Auto);
+        let formula = compiler.compile("(x - 3) / (x + 1) + abs(2 - x)", &["x"]).unwrap();
         let column: Vec<T> = (0..2100).map(|row| T::from_f64(f64::from(row))).collect();
         for rows in (0..90).chain([127, 128, 129, 255, 257, 511, 512, 513, 1023, 1025, 2099]) {
             check(&formula, &[Input::Column(&column[1..=rows])], rows);
@@ -301,18 +310,34 @@ fn plans_fuse_arithmetic_hoist_uniforms_and_pair_sine_with_cosine() {
     );
 }
 
-#[cfg(all(feature = "jit", target_arch = "x86_64"))]
+fn can_have_machine_code() -> bool {
+    cfg!(all(feature = "jit", target_arch = "x86_64")) && Isa::available().count() > 1
+}
+
 #[test]
 fn chains_get_machine_code_unless_the_backend_is_the_interpreter() {
-    for (backend, is_wanted) in
-        BACKENDS.into_iter().zip([false, std::is_x86_feature_detected!("avx2")])
-    {
+    for (backend, is_wanted) in BACKENDS.into_iter().zip([false, can_have_machine_code()]) {
         let formula = compiler::<f64>().backend(backend).compile("2x", &["x"]).unwrap();
-        let plan = plan(&formula, &[Input::Column(&[])]);
-        assert!(
-            matches!(&plan.steps[..], [Step::Chain { native, .. }] if native.is_some() == is_wanted)
-        );
+        assert_eq!(has_machine_code(&plan(&formula, &[Input::Column(&[])])), is_wanted);
     }
+}
+
+#[test]
+fn machine_code_serves_any_number_of_live_values() {
+    fn check_counts<T: Sample>() {
+        let x: Vec<T> = (0..200).map(|row| T::from_f64(f64::from(row) / 7.0)).collect();
+        let inputs = [Input::Column(&x[..])];
+        for count in (1..18).chain([40]) {
+            let values = (0..count).map(|n| format!("var a{n} := x / {n}.5; var c{n} := x < {n};"));
+            let uses = (0..count).map(|n| format!("s := c{n} ? s - a{n} : a{n} / s;"));
+            let source: String = values.chain([String::from("var s := x;")]).chain(uses).collect();
+            let formula = compiler::<T>().backend(Backend::Auto).compile(&source, &["x"]).unwrap();
+            assert_eq!(has_machine_code(&plan(&formula, &inputs)), can_have_machine_code());
+            check(&formula, &inputs, x.len());
+        }
+    }
+    check_counts::<f64>();
+    check_counts::<f32>();
 }
 
 #[test]

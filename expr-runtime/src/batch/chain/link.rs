@@ -36,6 +36,8 @@ pub enum Action {
     Load,
     /// Writes `held` to `a`.
     Store,
+    /// The same, where only later links of this chain read it.
+    Aside,
     Add,
     Sub,
     /// `a - held`
@@ -103,7 +105,7 @@ impl Link {
     pub fn for_each_slot(&mut self, mut visit: impl FnMut(&mut Slot, bool)) {
         for operand in &mut self.operands {
             if let Operand::Column(slot) = operand {
-                visit(slot, self.action == Action::Store);
+                visit(slot, matches!(self.action, Action::Store | Action::Aside));
             }
         }
     }

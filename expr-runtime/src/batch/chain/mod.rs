@@ -4,8 +4,6 @@
 //! loaded once, goes through every link, and is stored only where something later needs it. The tile
 //! is wide enough to hide both the latency of an operation and the dispatch of the next.
 
-#[cfg(all(feature = "jit", target_arch = "x86_64"))]
-mod encode;
 mod lanes;
 mod link;
 #[cfg_attr(not(all(feature = "jit", target_arch = "x86_64")), path = "no_native.rs")]

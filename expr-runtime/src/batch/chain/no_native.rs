@@ -3,12 +3,13 @@
 use alloc::vec::Vec;
 
 use super::{Chain, Link};
+use crate::simd::isa::Isa;
 
 #[derive(Clone, Debug)]
 pub enum Native {}
 
 impl Native {
-    pub fn of_all(_: &[&[Link]], _: usize) -> Option<Vec<Self>> {
+    pub fn of_all(_: &[&[Link]], _: Isa, _: usize) -> Option<Vec<Self>> {
         None
     }
 

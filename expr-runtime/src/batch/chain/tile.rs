@@ -85,7 +85,7 @@ impl<T: Vectors> Chain<'_, T> {
             for Link { action, operands: [first, second], wanted } in links {
                 match action {
                     Action::Load => each!(|_, a = first| a),
-                    Action::Store => {
+                    Action::Store | Action::Aside => {
                         if let Operand::Column(slot) = *first {
                             let column = tile_of(slot.index());
                             repeat!(i [] { write(column, i, tile[i]) });

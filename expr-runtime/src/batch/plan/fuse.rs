@@ -1,4 +1,4 @@
-//! Replaces runs of links by one that does the same.
+//! Replaces links by cheaper ones that do the same.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -16,6 +16,30 @@ pub fn fuse(plan: &mut Plan, slots: usize) {
     for step in &mut plan.steps {
         if let Step::Chain { links, .. } = step {
             *links = merge(links, is_read_once);
+        }
+    }
+    mark_asides(plan, slots);
+}
+
+/// Finds the stores to a scratch column that no other step has. Machine code may leave them out.
+fn mark_asides(plan: &mut Plan, slots: usize) {
+    let mut steps = vec![(usize::MAX, 0); slots];
+    for (at, step) in plan.steps.iter_mut().enumerate() {
+        step.for_each_slot(|slot, _| {
+            let (first, last) = &mut steps[slot.index()];
+            (*first, *last) = (at.min(*first), at);
+        });
+    }
+    let first_scratch = plan.first_scratch();
+    for (at, step) in plan.steps.iter_mut().enumerate() {
+        let Step::Chain { links, .. } = step else { continue };
+        for link in links {
+            if let (Action::Store, Operand::Column(slot)) = (link.action, link.operands[0])
+                && slot.index() >= first_scratch
+                && steps[slot.index()] == (at, at)
+            {
+                link.action = Action::Aside;
+            }
         }
     }
 }

@@ -7,6 +7,7 @@ use expr_core::number::{Binary, Unary};
 
 use crate::batch::chain::{Link, Native, Operand, Slot};
 use crate::batch::graph::{Id, Node, Rows};
+use crate::simd::isa::Isa;
 
 /// How to evaluate a formula on blocks of rows.
 ///
@@ -54,17 +55,14 @@ impl Plan {
     }
 
     /// Gives the chains machine code for numbers of so many bytes, where that can be had.
-    pub fn compile_chains(&mut self, number_bytes: usize) {
+    pub fn compile_chains(&mut self, isa: Isa, number_bytes: usize) {
         let chains = self.steps.iter_mut().filter_map(|step| match step {
             Step::Chain { links, native, .. } => Some((&links[..], native)),
             _ => None,
         });
         let (links, places): (Vec<&[Link]>, Vec<_>) = chains.unzip();
-        for (place, native) in
-            places.into_iter().zip(Native::of_all(&links, number_bytes).into_iter().flatten())
-        {
-            *place = Some(native);
-        }
+        let mut code = Native::of_all(&links, isa, number_bytes).into_iter().flatten();
+        places.into_iter().for_each(|place| *place = code.next());
     }
 
     pub fn first_scratch(&self) -> usize {
