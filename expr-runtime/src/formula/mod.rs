@@ -105,19 +105,18 @@ impl<T: Number> Formula<T> {
     ///
     /// # Errors
     /// As for [`Evaluation::eval`].
-    #[inline]
+    // As a call, it would add half to the time of a small formula.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn eval_in(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
-        if self.compiled.is_ready(symbols) {
-            return self.compiled.run_in(symbols, Extras::default());
+        if !self.compiled.is_ready(symbols) && !self.compiled.make_ready(symbols) {
+            return unpacked(self.eval_in_other(symbols));
         }
-        unpacked(self.eval_in_unready(symbols))
+        self.compiled.run_in(symbols, Extras::default())
     }
 
+    /// With a table that is not the formula's home.
     #[cold]
-    fn eval_in_unready(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
-        if self.compiled.make_ready(symbols) {
-            return self.eval_in(symbols);
-        }
+    fn eval_in_other(&self, symbols: &mut Symbols<T>) -> Result<T, EvalError> {
         self.evaluation().symbols_mut(symbols).eval()
     }
 
