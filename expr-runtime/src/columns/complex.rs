@@ -12,8 +12,10 @@ use crate::compiled::{Compiled, Twin};
 use crate::evaluation::Evaluation;
 use crate::simd::isa::Isa;
 
-/// So many rows repay a batch, and their columns stay in the nearest caches.
-const STRETCH: usize = 1024;
+/// So many rows repay a batch, and their columns stay in the nearest cache. With a power of two, the
+/// columns would compete for its sets.
+const STRETCH: usize = 576;
+const CACHE_LINE: usize = 64;
 
 impl<T: Number> Evaluation<'_, T> {
     pub(super) fn eval_pairs(
@@ -45,7 +47,9 @@ impl<T: Number> Evaluation<'_, T> {
         let given = 2 * columns.inputs.iter().filter(is_column).count();
         let (outputs, room) = (2 * columns.outputs.len() + 1, columns.rows.clamp(1, STRETCH));
         let mut space = twin.program.pool.borrow();
-        let numbers = &mut space.frame((given + outputs) * room)[..(given + outputs) * room];
+        let numbers = space.frame((given + outputs) * room + CACHE_LINE);
+        let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+        let numbers = &mut numbers[padding..][..(given + outputs) * room];
         for start in (0..columns.rows).step_by(room) {
             let rows = start..columns.rows.min(start + room);
             let mut free = numbers.chunks_exact_mut(room).map(|column| &mut column[..rows.len()]);
@@ -55,7 +59,7 @@ impl<T: Number> Evaluation<'_, T> {
                 if let Some(Input::Column(column)) = columns.inputs.get(at)
                     && let (Some(real), Some(imaginary)) = (free.next(), free.next())
                 {
-                    split(&column[columns.first_row..][rows.clone()], real, imaginary);
+                    split(isa, &column[columns.first_row..][rows.clone()], real, imaginary);
                     inputs.extend([Input::Column(&*real), Input::Column(&*imaginary)]);
                 } else {
                     inputs.extend(parts(scalar).map(Input::Scalar));
@@ -72,11 +76,10 @@ impl<T: Number> Evaluation<'_, T> {
                 continue;
             };
             for (output, pair) in columns.outputs.iter_mut().zip(results.chunks_exact(2)) {
-                join(pair[0], pair[1], &mut output[rows.clone()]);
+                join(isa, pair[0], pair[1], &mut output[rows.clone()]);
             }
             let zero = F::from_f64(0.0);
-            // Without an early exit, the search is vector code.
-            if is_usual.iter().fold(false, |found, flag| found | (*flag == zero)) {
+            if has_zero(isa, is_usual) {
                 for (row, _) in rows.zip(is_usual.iter()).filter(|(_, flag)| **flag == zero) {
                     self.eval_each(row..row + 1, columns, wanted)?;
                 }
@@ -92,16 +95,34 @@ fn parts<T: Number, F: Real>(z: &T) -> [F; 2] {
     [z.real_part(), &z.imaginary_part()].map(|part| F::from_f64(Real::to_f64(part)))
 }
 
-#[inline(never)]
-fn split<T: Number, F: Real>(numbers: &[T], real: &mut [F], imaginary: &mut [F]) {
-    for ((z, real), imaginary) in numbers.iter().zip(real).zip(imaginary) {
-        [*real, *imaginary] = parts(z);
-    }
+fn split<T: Number, F: Real>(isa: Isa, numbers: &[T], real: &mut [F], imaginary: &mut [F]) {
+    isa.vectorise(
+        #[inline(always)]
+        || {
+            for ((z, real), imaginary) in numbers.iter().zip(real).zip(imaginary) {
+                [*real, *imaginary] = parts(z);
+            }
+        },
+    );
 }
 
-#[inline(never)]
-fn join<T: Number, F: Real>(real: &[F], imaginary: &[F], numbers: &mut [T]) {
-    for ((z, real), imaginary) in numbers.iter_mut().zip(real).zip(imaginary) {
-        *z = T::from_parts(Real::from_f64(real.to_f64()), Real::from_f64(imaginary.to_f64()));
-    }
+fn join<T: Number, F: Real>(isa: Isa, real: &[F], imaginary: &[F], numbers: &mut [T]) {
+    let part = |part: &F| Real::from_f64(Real::to_f64(part));
+    isa.vectorise(
+        #[inline(always)]
+        || {
+            for ((z, real), imaginary) in numbers.iter_mut().zip(real).zip(imaginary) {
+                *z = T::from_parts(part(real), part(imaginary));
+            }
+        },
+    );
+}
+
+/// Without an early exit, the search is vector code.
+fn has_zero<F: Real>(isa: Isa, flags: &[F]) -> bool {
+    let zero = F::from_f64(0.0);
+    isa.vectorise(
+        #[inline(always)]
+        || flags.iter().fold(false, |found, flag| found | (*flag == zero)),
+    )
 }
