@@ -40,7 +40,7 @@ impl Kernels {
             Unary::Abs => inlined!(abs(x)),
             Unary::Sqrt => inlined!(sqrt(x)),
             Unary::PowHalf => inlined!(pow_half(x)),
-            _ => math::exact_unary(op).or(math::close_unary(op).filter(|_| !self.exact))?,
+            _ => math::close_unary(op).filter(|_| !self.exact).or_else(|| math::exact_unary(op))?,
         })
     }
 
@@ -60,7 +60,9 @@ impl Kernels {
             Binary::And => inlined!(and(a, b)),
             Binary::Or => inlined!(or(a, b)),
             Binary::Xor => inlined!(xor(a, b)),
-            _ => math::exact_binary(op).or(math::close_binary(op).filter(|_| !self.exact))?,
+            _ => {
+                math::close_binary(op).filter(|_| !self.exact).or_else(|| math::exact_binary(op))?
+            }
         })
     }
 

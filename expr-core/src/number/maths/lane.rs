@@ -135,6 +135,19 @@ impl<F: Format> Lane<F> {
         self.in_fours(coefficients[F::Float::COLUMN])
     }
 
+    /// The same in the fewest operations, for code that has other work to do during their long chain.
+    #[cfg_attr(optimised, inline(always))]
+    pub(super) fn horner(self, coefficients: Polynomial) -> Self {
+        let coefficients = coefficients[F::Float::COLUMN];
+        let mut at = coefficients.len() - 1;
+        let mut sum = Self::of(coefficients[at]);
+        while at > 0 {
+            at -= 1;
+            sum = sum.mul_add(self, coefficients[at]);
+        }
+        sum
+    }
+
     /// `addend + factor * polynomial`. The leading terms are multiplied out by themselves, which takes
     /// one more operation, but a shorter chain of them.
     #[cfg_attr(optimised, inline(always))]

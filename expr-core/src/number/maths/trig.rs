@@ -230,8 +230,8 @@ pub fn sin_cos<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
     let ([first, second, third], minus_n) = (HALF_PI[F::Float::COLUMN], quarter_turns(x).1);
     let r = minus_n.mul_add(third, minus_n.mul_add(second, minus_n.mul_add(first, x.abs())));
     let square = r * r;
-    let sin = (r * square).mul_add(square.polynomial(SIN), r);
-    let cos = square.mul_add(square.mul_add(square.polynomial(COS), -0.5), 1.0);
+    let sin = (r * square).mul_add(square.horner(SIN), r);
+    let cos = square.mul_add(square.mul_add(square.horner(COS), -0.5), 1.0);
     (
         choose(angle.is_odd(), cos, sin).flip(angle.sin_sign()),
         choose(angle.is_odd(), sin, cos).flip(angle.cos_sign()),

@@ -45,7 +45,9 @@ macro_rules! any {
 /// The kernel that computes a function of [`maths`] in a format.
 macro_rules! each {
     ($function:ident($($operand:ident),*) in $format:ty) => {
-        |isa, operands, out| each!(@run isa, operands, out, $function($($operand),*) in $format)
+        |isa, operands, out| {
+            each!(@run isa, operands, out, $function($($operand),*) in $format).map(drop)
+        }
     };
     // Most columns have no special row, and take a shorter way to the same bits.
     ($function:ident($($operand:ident),*) in $format:ty, shorter unless $is_special:ident) => {
@@ -54,13 +56,13 @@ macro_rules! each {
                 true => each!(@run isa, operands, out, $function($($operand),*) in $format),
                 false => each!(@run isa, operands, out, $function($($operand),*) in Ordinary<$format>),
             }
+            .map(drop)
         }
     };
     // The rows that the function does not take are done again, one at a time.
     ($function:ident($($operand:ident),*) in $format:ty, but $scalar:ident if $is_rare:ident) => {
         |isa, operands @ [$($operand),*], out| {
-            each!(@run isa, operands, out, $function($($operand),*) in $format)?;
-            if any!(isa, $is_rare($($operand),*) in $format, out.len())? {
+            if each!(@run isa, operands, out, $function($($operand),*) in $format, $is_rare)? {
                 for (row, out) in out.iter_mut().enumerate() {
                     if maths::$is_rare::<$format>($(Lane(convert($operand[row]))),*) {
                         *out = ops::$scalar($($operand[row]),*);
@@ -70,7 +72,7 @@ macro_rules! each {
             Some(())
         }
     };
-    (@run $isa:ident, $operands:ident, $out:ident, $function:ident($($operand:ident),*) in $format:ty) => {
+    (@run $isa:ident, $operands:ident, $out:ident, $function:ident($($operand:ident),*) in $format:ty $(, $is_rare:ident)?) => {
         in_halves($isa, $operands, [&mut *$out], |isa, [$($operand),*], [(first, second)]| {
             isa.vectorise_fused(
                 #[inline(always)]
@@ -78,14 +80,21 @@ macro_rules! each {
                     let rows = first.len();
                     let second = &mut second[..rows];
                     $(let $operand = (&$operand.0[..rows], &$operand.1[..rows]);)*
+                    let mut has_rare = false;
                     for row in 0..rows {
                         $(let $operand = Pair(convert($operand.0[row]), convert($operand.1[row]));)*
+                        has_rare |= each!(@test $($is_rare)? ($($operand),*) in $format);
                         let Pair(a, b) = maths::$function::<Pair<$format>>($(Lane($operand)),*).0;
                         (first[row], second[row]) = (convert(a), convert(b));
                     }
+                    has_rare
                 },
             )
         })
+    };
+    (@test ($($operand:ident),*) in $format:ty) => { false };
+    (@test $is_rare:ident($($operand:ident),*) in $format:ty) => {
+        maths::$is_rare::<$format>($(Lane($operand.0)),*) | maths::$is_rare::<$format>($(Lane($operand.1)),*)
     };
 }
 
@@ -187,19 +196,22 @@ pub fn close_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
 
 /// The kernels of both [`Unary::Sin`] and [`Unary::Cos`], at little more than the cost of one.
 pub fn sin_cos<T: Element>(isa: Isa, x: &[T], sin: &mut [T], cos: &mut [T]) -> Option<()> {
-    in_halves(isa, [x], [&mut *sin, &mut *cos], |isa, [x], [sin, cos]| {
+    let has_huge = in_halves(isa, [x], [&mut *sin, &mut *cos], |isa, [x], [sin, cos]| {
         isa.vectorise_fused(
             #[inline(always)]
             move || {
                 let (first, second) = (sin.0.iter_mut().zip(cos.0), sin.1.iter_mut().zip(cos.1));
+                let mut has_huge = false;
                 for ((first, second), (&a, &b)) in first.zip(second).zip(x.0.iter().zip(x.1)) {
                     let (Lane(sin), Lane(cos)) = maths::sin_cos::<Pair<T>>(Lane(Pair(a, b)));
                     (*first.0, *second.0, *first.1, *second.1) = (sin.0, sin.1, cos.0, cos.1);
+                    has_huge |= maths::is_huge_angle::<Pair<T>>(Lane(Pair(a, b)));
                 }
+                has_huge
             },
         )
     })?;
-    if any!(isa, is_huge_angle(x) in T, sin.len())? {
+    if has_huge {
         for ((sin, cos), &x) in sin.iter_mut().zip(cos).zip(x) {
             if maths::is_huge_angle::<T>(Lane(x)) {
                 (*sin, *cos) = (ops::portable_sin(x), ops::portable_cos(x));
