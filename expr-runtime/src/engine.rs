@@ -26,21 +26,36 @@ pub(crate) struct Engine<T> {
     patience: AtomicU32,
 }
 
-impl<T: Number> Engine<T> {
-    /// The error says why there can be no machine code, for a backend that must have it.
+impl<T> Default for Engine<T> {
     #[inline]
-    pub(crate) fn new(program: &Program<T>, backend: Backend) -> Result<Self, String> {
-        let is_jit = backend == Backend::Jit;
-        if is_jit && !cfg!(feature = "jit") {
-            return Err("exprforge is built without its `jit` feature".into());
+    fn default() -> Self {
+        Self {
+            interpreter: Interpreter::default(),
+            #[cfg(feature = "jit")]
+            code: OnceLock::new(),
+            #[cfg(feature = "jit")]
+            patience: AtomicU32::new(0),
         }
-        Ok(Self {
-            interpreter: if is_jit { Interpreter::default() } else { Interpreter::new(program) },
+    }
+}
+
+impl<T: Number> Engine<T> {
+    /// Gives a new engine its program. The error says why there can be no machine code, for a backend
+    /// that must have it.
+    #[inline]
+    pub(crate) fn load(&mut self, program: &Program<T>, backend: Backend) -> Result<(), String> {
+        match backend {
             #[cfg(feature = "jit")]
-            code: if is_jit { Code::new(program)?.into() } else { OnceLock::new() },
-            #[cfg(feature = "jit")]
-            patience: AtomicU32::new(if backend == Backend::Auto { patience(program) } else { 0 }),
-        })
+            Backend::Jit => self.code = Code::new(program)?.into(),
+            #[cfg(not(feature = "jit"))]
+            Backend::Jit => return Err("exprforge is built without its `jit` feature".into()),
+            _ => self.interpreter.load(program),
+        }
+        #[cfg(feature = "jit")]
+        if backend == Backend::Auto {
+            self.patience = patience(program).into();
+        }
+        Ok(())
     }
 
     /// How many scalars a frame needs, to be used in place.
@@ -58,31 +73,42 @@ impl<T: Number> Engine<T> {
         Backend::Interpreter
     }
 
-    /// Evaluates the program that it was made for.
+    /// Evaluates the program that it was made for. The frame is made once the engine is known, so
+    /// that only what that engine reads of it takes any time.
     #[inline(always)]
-    pub(crate) fn run(&self, frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
+    pub(crate) fn run<'f, 'a: 'f>(
+        &self,
+        program: &Program<T>,
+        frame: impl FnOnce() -> Frame<'f, 'a, T>,
+    ) -> Result<T, EvalError> {
         #[cfg(feature = "jit")]
         if let Some(code) = self.code.get() {
-            return code.run(frame);
+            return code.run(frame());
         }
-        let (_program, mut spent) = (frame.machine.program, 0);
-        // Kept whole across the count, the outcome would be copied through memory, with a stall.
-        let (value, failure) = match self.interpreter.run(frame, &mut spent) {
-            Ok(value) => (value, None),
-            Err(error) => (T::from_f64(0.0), Some(error)),
-        };
-        #[cfg(feature = "jit")]
-        if self.patience.load(Ordering::Relaxed) != 0 {
-            self.count(_program, spent);
-        }
-        failure.map_or(Ok(value), Err)
+        self.count(program, || u64::from(program.main.function.steps) + 1);
+        self.interpret(program, frame())
     }
 
-    /// Counts an evaluation by the interpreter, and compiles once there have been enough.
+    #[inline(always)]
+    fn interpret(&self, program: &Program<T>, frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
+        self.interpreter.run(frame, move |spent| self.count(program, || spent))
+    }
+
+    /// Counts steps of the interpreter, as long as they may lead to compiling.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "jit"), allow(unused_variables))]
+    fn count(&self, program: &Program<T>, steps: impl FnOnce() -> u64) {
+        #[cfg(feature = "jit")]
+        if self.patience.load(Ordering::Relaxed) != 0 {
+            core::hint::cold_path();
+            self.lose_patience(program, steps());
+        }
+    }
+
+    /// Compiles once there have been enough steps.
     #[cfg(feature = "jit")]
     #[inline(never)]
-    fn count(&self, program: &Program<T>, spent: u64) {
-        let steps = spent.saturating_add(u64::from(program.main.function.steps) + 1);
+    fn lose_patience(&self, program: &Program<T>, steps: u64) {
         // Threads may lose each other's counts, which only delays the switch.
         let before = self.patience.load(Ordering::Relaxed);
         let left = u64::from(before).saturating_sub(steps) as u32;

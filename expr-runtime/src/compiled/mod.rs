@@ -35,37 +35,40 @@ pub(crate) struct Compiled<T> {
 impl<T: Number> Compiled<T> {
     #[inline]
     pub(crate) fn new(text: Text, config: Arc<Config<T>>) -> Result<Arc<Self>, CompileError> {
-        let mut program = Program::new(text.inputs.len());
-        let warnings = program.link(text, &config)?;
-        Self::of_program(program, config, warnings)
+        Self::made_by(text.inputs.len(), config, |program, config| program.link(text, config))
     }
 
+    /// `link` fills in a new program with so many inputs, and gives its warnings. It works in the
+    /// final place, since moving a program is a visible part of compiling a short formula.
     #[inline(always)]
-    fn of_program(
-        program: Program<T>,
+    fn made_by(
+        arity: usize,
         config: Arc<Config<T>>,
-        warnings: Vec<Diagnostic>,
+        link: impl FnOnce(&mut Program<T>, &Config<T>) -> Result<Vec<Diagnostic>, CompileError>,
     ) -> Result<Arc<Self>, CompileError> {
-        let engine = Engine::new(&program, config.backend).map_err(|reason| {
+        let mut compiled = Arc::new(Self {
+            program: Program::new(arity),
+            warnings: Vec::new(),
+            engine: Engine::default(),
+            frame_len: 0,
+            plans: Plans::new(config.backend),
+            config,
+            #[cfg(feature = "complex")]
+            twins: Default::default(),
+        });
+        let Self { config, program, warnings, engine, frame_len, .. } =
+            Arc::get_mut(&mut compiled).expect("it is new");
+        *warnings = link(program, config)?;
+        engine.load(program, config.backend).map_err(|reason| {
             let message = format!("the JIT cannot run the formula: {reason}");
             let finding = Finding::general(DiagnosticKind::JitUnavailable, message);
             CompileError::single("", finding.help("`Backend::Auto` uses the interpreter instead"))
         })?;
-        let frame_len = engine.frame_len(&program);
-        if !program.main.function.is_straight || frame_len > program.arity {
-            Scalars::reserve_room(&program, frame_len);
+        *frame_len = engine.frame_len(program);
+        if !program.main.function.is_straight || *frame_len > program.arity {
+            Scalars::reserve_room(program, *frame_len);
         }
-        let plans = Plans::new(config.backend);
-        Ok(Arc::new(Self {
-            config,
-            program,
-            warnings,
-            engine,
-            frame_len,
-            plans,
-            #[cfg(feature = "complex")]
-            twins: Default::default(),
-        }))
+        Ok(compiled)
     }
 
     /// Evaluates a formula that has no variables but its inputs, whose number has been checked.
@@ -75,8 +78,14 @@ impl<T: Number> Compiled<T> {
         inputs: Scalars<'_, T>,
         extras: Extras<'_, T>,
     ) -> Result<T, EvalError> {
-        let machine = Machine::new(&self.program, Lent::Each(&mut []), None, extras);
-        self.engine.run(Frame { scalars: inputs, machine })
+        self.engine.run(
+            &self.program,
+            #[inline(always)]
+            || {
+                let machine = Machine::new(&self.program, Lent::Each(&mut []), None, extras);
+                Frame { scalars: inputs, machine }
+            },
+        )
     }
 
     /// Whether a table has all the formula's variables, and the room to be its frame.
@@ -107,8 +116,11 @@ impl<T: Number> Compiled<T> {
         let cells = InPlace(&mut table.scalars, &self.program);
         let scalars = Scalars::Unique(cells.0.frame(self.program.scalar_count()));
         let (lent, scratch) = (Lent::Table(&mut table.others), Some(&mut *table.scratch));
-        self.engine
-            .run(Frame { scalars, machine: Machine::new(&self.program, lent, scratch, extras) })
+        self.engine.run(
+            &self.program,
+            #[inline(always)]
+            || Frame { scalars, machine: Machine::new(&self.program, lent, scratch, extras) },
+        )
     }
 }
 

@@ -58,7 +58,10 @@ impl<T: Number> Compiled<T> {
         };
         let exact_batch = self.config.exact_batch;
         let config = Arc::new(Config { backend, exact_batch, ..Config::default() });
-        Compiled::of_program(program, config, Vec::new())
-            .map_err(|_| Obstacle { reason: Reason::Other, at: 0 })
+        let link = |place: &mut Program<F>, _: &Config<F>| {
+            *place = program;
+            Ok(Vec::new())
+        };
+        Compiled::made_by(0, config, link).map_err(|_| Obstacle { reason: Reason::Other, at: 0 })
     }
 }

@@ -310,11 +310,11 @@ impl<'a, T: Number> Evaluation<'a, T> {
         if self.interrupt.is_set() {
             self.interrupt.check()?;
         }
-        let engine = &self.compiled.engine;
+        let Compiled { engine, program, .. } = self.compiled;
         self.with_frame(
             results,
             #[inline(always)]
-            |frame| engine.run(frame),
+            |frame| engine.run(program, || frame),
         )
     }
 

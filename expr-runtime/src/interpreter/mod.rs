@@ -40,18 +40,20 @@ impl<T> Default for Interpreter<T> {
 }
 
 impl<T: Number> Interpreter<T> {
+    /// Gives a new interpreter its program.
     #[inline]
-    pub(crate) fn new(program: &Program<T>) -> Self {
+    pub(crate) fn load(&mut self, program: &Program<T>) {
         let Assembled { draft, frame_len, is_expression } = assemble::unit(program, 0);
         if is_expression {
-            return Self { expression: draft.into_expression(), ..Self::default() };
+            self.expression = draft.into_expression();
+            return;
         }
         let function = |unit: u32| {
             let Assembled { draft, frame_len, .. } = assemble::unit(program, unit);
             draft.into_routine(frame_len)
         };
-        let functions = (1..=program.functions.len() as u32).map(function).collect();
-        Self { expression: Vec::new(), main: draft.into_routine(frame_len), functions }
+        self.functions = (1..=program.functions.len() as u32).map(function).collect();
+        self.main = draft.into_routine(frame_len);
     }
 
     /// The slots of the formula's frame: its scalar inputs, its locals and its temporaries.
@@ -60,9 +62,13 @@ impl<T: Number> Interpreter<T> {
         self.main.frame_len
     }
 
-    /// Evaluates the program that it was made from, and gives the steps of loops and calls in `spent`.
+    /// Evaluates the program that it was made from, and reports any steps of loops and calls.
     #[inline(always)]
-    pub(crate) fn run(&self, frame: Frame<'_, '_, T>, spent: &mut u64) -> Result<T, EvalError> {
+    pub(crate) fn run(
+        &self,
+        frame: Frame<'_, '_, T>,
+        report: impl FnOnce(u64),
+    ) -> Result<T, EvalError> {
         if !self.expression.is_empty() {
             return Ok(node::evaluate(&self.expression, frame.scalars.get(), None));
         }
@@ -71,9 +77,12 @@ impl<T: Number> Interpreter<T> {
                 if self.main.is_bare {
                     return Ok(node::evaluate(&self.main.nodes, scalars, None));
                 }
-                self.start(&mut { frame.machine }, scalars, spent)
+                self.start(&mut { frame.machine }, scalars, report)
             }
-            scalars => unpacked(self.start_on_copy(&mut { frame.machine }, scalars, spent)),
+            scalars => {
+                core::hint::cold_path();
+                unpacked(self.start_on_copy(&mut { frame.machine }, scalars, report))
+            }
         }
     }
 
@@ -82,11 +91,11 @@ impl<T: Number> Interpreter<T> {
         &self,
         machine: &mut Machine<'_, '_, T>,
         mut scalars: Scalars<'_, T>,
-        spent: &mut u64,
+        report: impl FnOnce(u64),
     ) -> Result<T, EvalError> {
         let program = machine.program;
         scalars
-            .with_room(program, self.main.frame_len, |scalars| self.start(machine, scalars, spent))
+            .with_room(program, self.main.frame_len, |scalars| self.start(machine, scalars, report))
     }
 
     /// The first segment needs none of the machine's buffers.
@@ -95,7 +104,7 @@ impl<T: Number> Interpreter<T> {
         &self,
         machine: &mut Machine<'_, '_, T>,
         scalars: &mut [T],
-        spent: &mut u64,
+        report: impl FnOnce(u64),
     ) -> Result<T, EvalError> {
         let first = &self.main.nodes[..self.main.first_len];
         let value = node::evaluate(first, &mut *scalars, Some(&mut *machine));
@@ -103,7 +112,7 @@ impl<T: Number> Interpreter<T> {
             return Ok(value);
         }
         let value = run::from_exit(&self.main, &self.functions, machine, scalars, value);
-        *spent = machine.budget.spent();
+        report(machine.budget.spent());
         unpacked(value)
     }
 }

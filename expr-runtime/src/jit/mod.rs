@@ -146,7 +146,11 @@ impl<T: Number> Code<T> {
                 // SAFETY: such code touches no more than so many scalars, and reads within its views.
                 return Ok(unsafe { transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views) });
             }
-            _ => return self.run_with_machine(frame.scalars, &mut { frame.machine }),
+            _ => {
+                // Such code takes long enough not to notice the jump.
+                core::hint::cold_path();
+                return self.run_with_machine(frame.scalars, &mut { frame.machine });
+            }
         };
         // SAFETY: such code takes only the scalars, touches no more than so many, and writes them only
         // if it needs to.
