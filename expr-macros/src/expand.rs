@@ -184,7 +184,10 @@ fn prepared(
     let keep_results = shape != Shape::Number;
     passes::sweep(&mut function, keep_results);
     if input.options.settings.optimise && !input.options.is_const {
-        let options = passes::Options::new(&function, keep_results);
+        let options = passes::Options {
+            is_complex: captures.is_complex,
+            ..passes::Options::new(&function, keep_results)
+        };
         passes::optimise(&mut function, &mut passes::Literals, options);
     }
     Ok(function)

@@ -100,7 +100,8 @@ impl Builder<'_> {
     /// The value of `op`: from an earlier instruction if one still has it, else from a new one.
     #[inline]
     pub(super) fn merge(&mut self, op: Op) -> Value {
-        if !self.settings.optimise {
+        // Whether a variable is known to hold a real number decides the sign of a zero.
+        if !self.settings.optimise && !(self.settings.complex && matches!(op, Op::Load(_))) {
             return self.emit(op);
         }
         let (bucket, way, found) = self.locate(&op);

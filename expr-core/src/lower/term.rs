@@ -61,9 +61,9 @@ impl<'a> Term<'a> {
 
     pub(crate) fn with(self, op: Binary, other: impl IntoTerm<'a>) -> Self {
         let other = other.beside(self);
-        self.build(|builder, _| {
-            let op = if builder.is_in_rule { builder.chained(op, self.num, other.num) } else { op };
-            builder.binary(op, self.num, other.num)
+        self.build(|builder, _| match builder.is_in_rule {
+            true => builder.chained(op, self.num, other.num),
+            false => builder.binary(op, self.num, other.num),
         })
     }
 

@@ -13,7 +13,7 @@ use expr_core::notation::spelt;
 use expr_core::scope::Type;
 
 use super::Formula;
-use super::phrase::{NAN, Phrase, arithmetic, number, quoted, string_op};
+use super::phrase::{NAN, Phrase, arithmetic, arithmetic_in_degrees, number, quoted, string_op};
 use crate::program::Program;
 
 impl<T: Number> Formula<T> {
@@ -28,11 +28,12 @@ impl<T: Number> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn listing(&self) -> String {
-        list(&self.compiled.program)
+        list(&self.compiled.program, false)
     }
 }
 
-pub(super) fn list<T: Number>(program: &Program<T>) -> String {
+/// With `in_degrees`, it is for a compiler whose trigonometry is.
+pub(super) fn list<T: Number>(program: &Program<T>, in_degrees: bool) -> String {
     let mut taken: Vec<&str> = program.text.inputs.iter().collect();
     taken.extend(
         program
@@ -48,12 +49,13 @@ pub(super) fn list<T: Number>(program: &Program<T>) -> String {
     }) {
         prefix.push('_');
     }
-    let mut out = Lister::list(program, &program.main.function, &program.text.source, &prefix, 0);
+    let mut out =
+        Lister::list(program, &program.main.function, &program.text.source, &prefix, 0, in_degrees);
     for callable in &program.functions {
         let function = &callable.unit.function;
         let parameters: Vec<String> =
             (1..=function.parameters).map(|number| format!("{prefix}{number}")).collect();
-        let body = Lister::list(program, function, &callable.source, &prefix, 1);
+        let body = Lister::list(program, function, &callable.source, &prefix, 1, in_degrees);
         out += &format!("\n\nfunction {}({}) {{\n{body}\n}}", callable.name, parameters.join(", "));
     }
     out
@@ -63,6 +65,8 @@ struct Lister<'a, T> {
     program: &'a Program<T>,
     function: &'a Function,
     prefix: &'a str,
+    /// How a step is written.
+    write: fn(Lane, &[Phrase]) -> Phrase,
     /// The names of locals, by type.
     locals: [Vec<String>; 3],
     named: BTreeMap<Value, Phrase>,
@@ -87,12 +91,14 @@ impl<'a, T: Number> Lister<'a, T> {
         source: &str,
         prefix: &'a str,
         depth: usize,
+        in_degrees: bool,
     ) -> String {
         let (named, waiting) = Default::default();
         let mut lister = Self {
             program,
             function,
             prefix,
+            write: if in_degrees { arithmetic_in_degrees } else { arithmetic },
             locals: Default::default(),
             named,
             waiting,
@@ -196,10 +202,10 @@ impl<'a, T: Number> Lister<'a, T> {
                 (Phrase::atom(self.variable(Type::Scalar, place)), instruction.stable)
             }
             Op::Length(vector) => (Phrase::atom(self.variable(Type::Vector, vector) + "[]"), false),
-            Op::Unary(op, _) => (arithmetic(Lane::Unary(op, 0), &operands), false),
-            Op::Binary(op, ..) => (arithmetic(Lane::Binary(op, 0, 1), &operands), false),
-            Op::Power(_, exponent) => (arithmetic(Lane::Power(0, exponent), &operands), false),
-            Op::Select(..) => (arithmetic(Lane::Select(0, 1, 2), &operands), false),
+            Op::Unary(op, _) => ((self.write)(Lane::Unary(op, 0), &operands), false),
+            Op::Binary(op, ..) => ((self.write)(Lane::Binary(op, 0, 1), &operands), false),
+            Op::Power(_, exponent) => ((self.write)(Lane::Power(0, exponent), &operands), false),
+            Op::Select(..) => ((self.write)(Lane::Select(0, 1, 2), &operands), false),
             Op::Element(vector, ..) => {
                 (Phrase::atom(format!("{}[{first}]", self.variable(Type::Vector, vector))), false)
             }
@@ -357,7 +363,7 @@ impl<'a, T: Number> Lister<'a, T> {
                     let [a, b, c] = [a, b, c].map(|operand| &lanes[operand as usize].text);
                     Phrase::atom(format!("$f92({a}, 1, {b}, {c})"))
                 }
-                step => arithmetic(step, &lanes),
+                step => (self.write)(step, &lanes),
             };
             if uses > 0 && phrase.text.len() > Self::LONGEST_PHRASE / uses {
                 let name = self.fresh_name();

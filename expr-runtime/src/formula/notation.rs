@@ -33,12 +33,16 @@ impl<T: Number> Formula<T> {
             variables: bindings.map(|it| ((it.kind as usize, it.input), &*it.name)).collect(),
             taken: program.text.inputs.iter().chain(declared).map(str::to_lowercase).collect(),
         };
-        let default = Settings { precision: T::PRECISION, ..Settings::DEFAULT };
+        let default = Settings {
+            precision: T::PRECISION,
+            degrees: config.settings.degrees,
+            ..Settings::DEFAULT
+        };
         [&config.settings, &default]
             .into_iter()
             .filter(|_| !config.settings.complex)
             .find_map(|settings| notation::formula(&program.main.function, settings, &words))
-            .unwrap_or_else(|| list(program))
+            .unwrap_or_else(|| list(program, config.settings.degrees))
     }
 }
 

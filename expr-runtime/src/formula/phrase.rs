@@ -108,6 +108,24 @@ pub(super) fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
     Phrase { text, binding }
 }
 
+/// The same step, which is in radians, for a reader that takes degrees.
+pub(super) fn arithmetic_in_degrees(step: Lane, operands: &[Phrase]) -> Phrase {
+    let times = |phrase: Phrase, factor: f64| {
+        arithmetic(Lane::Binary(Binary::Mul, 0, 1), &[phrase, real_number(&factor)])
+    };
+    let gives_angle = match step {
+        Lane::Unary(op, a) if matches!(op.platform(), Unary::Sin | Unary::Cos | Unary::Tan) => {
+            let angle = times(operands[a as usize].clone(), 1_f64.to_degrees());
+            return arithmetic(Lane::Unary(op, 0), &[angle]);
+        }
+        Lane::Unary(op, _) => matches!(op.platform(), Unary::Asin | Unary::Acos | Unary::Atan),
+        Lane::Binary(op, ..) => op.platform() == Binary::Atan2,
+        _ => false,
+    };
+    let phrase = arithmetic(step, operands);
+    if gives_angle { times(phrase, 1_f64.to_radians()) } else { phrase }
+}
+
 fn symbol(op: Binary) -> Option<(&'static str, Binding)> {
     Some(match op {
         Binary::Add => ("+", Binding::Sum),

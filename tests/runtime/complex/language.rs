@@ -153,3 +153,65 @@ fn derivatives_agree_with_differences_along_the_real_axis() {
         }
     }
 }
+
+#[test]
+fn the_optimiser_keeps_the_side_of_a_cut() {
+    for source in [
+        "var a := 1; var b := -3; (-b + sqrt(b^2 - 20 a)) / (2a)",
+        "var a := -4; sqrt(1 / a)",
+        "var a := real(z); a *= z; sqrt(a - 9)",
+        "sqrt(mul([z, z]) - 9)",
+        "var v[10] := [z]; sqrt(mul(v) - 2000)",
+    ] {
+        let [on, off] = [true, false].map(|on| {
+            let formula =
+                Compiler::<Complex64>::new().optimise(on).compile(source, &["z"]).unwrap();
+            formula.eval(&[c(-2.0, 0.0)]).unwrap()
+        });
+        assert!(super::same_bits(on, off), "{source}: {on}, but {off} without the optimiser");
+    }
+}
+
+fn slope(compiler: &Compiler<Complex64>, source: &str, z: Complex64) -> Complex64 {
+    compiler.compile(source, &["z"]).unwrap().derivative("z").unwrap().eval(&[z]).unwrap()
+}
+
+#[test]
+fn a_derivative_on_a_cut_is_that_of_its_side() {
+    let along_reals = [c(2.0, 0.0), c(2.0, -0.0), c(-2.0, 0.0), c(-2.0, -0.0)];
+    for (source, z, turn) in along_reals.into_iter().flat_map(|z| {
+        [
+            ("asin(z)", z, false),
+            ("acos(z)", z, false),
+            ("acosh(z)", z, false),
+            ("asinh(z)", z, true),
+        ]
+    }) {
+        let at = |step: f64| if turn { c(z.im, z.re + step) } else { c(z.re + step, z.im) };
+        let formula = Compiler::<Complex64>::new().compile(source, &["z"]).unwrap();
+        let rise = formula.eval(&[at(1e-6)]).unwrap() - formula.eval(&[at(-1e-6)]).unwrap();
+        let (got, want) = (slope(&Compiler::new(), source, at(0.0)), rise / (at(1e-6) - at(-1e-6)));
+        assert!((got - want).norm() < 1e-7, "{source} at {}: {got}, not {want}", at(0.0));
+    }
+}
+
+#[test]
+fn flat_ground_has_no_slope() {
+    for (source, z) in
+        [("sqrt(max(z, 0))", -1.0), ("1 / (1 + exp(-z))", -800.0), ("z sqrt(z)", 0.0)]
+    {
+        for compiler in compilers() {
+            assert_eq!(slope(&compiler, source, c(z, 0.0)), c(0.0, 0.0), "{source}");
+        }
+    }
+}
+
+#[test]
+fn the_text_of_a_derivative_in_degrees_has_its_value() {
+    let (compiler, z) = (Compiler::<Complex64>::new().degrees(true), c(60.0, 0.0));
+    for source in ["sin(z)", "z asin(z / 100)"] {
+        let text = compiler.compile(source, &["z"]).unwrap().derivative("z").unwrap().to_string();
+        let again = compiler.compile(&text, &["z"]).unwrap().eval(&[z]).unwrap();
+        assert!(near(again, slope(&compiler, source, z)), "{text}");
+    }
+}

@@ -244,27 +244,29 @@ impl Builder<'_> {
         result
     }
 
-    /// The primitive for `op` in a rule of differentiation, where zero times anything is zero.
+    /// `a op b` in a rule of differentiation, where zero times anything is zero.
     #[cold]
-    pub(in crate::lower) fn chained(&mut self, op: Binary, a: Num, b: Num) -> Binary {
+    pub(in crate::lower) fn chained(&mut self, op: Binary, a: Num, b: Num) -> Num {
         let chained = match op {
-            _ if self.settings.complex => return op,
             Binary::Mul if a != b => Binary::ChainMul,
             Binary::Div => Binary::ChainDiv,
-            _ => return op,
+            _ => return self.binary(op, a, b),
         };
         // In `f32` too, it is neither zero nor infinite.
         let is_ordinary = |value: f64| (1e-30..1e30).contains(&value.abs());
         if [a, b].into_iter().any(|num| self.constant(num).is_some_and(is_ordinary)) {
-            op
-        } else {
-            chained
+            return self.binary(op, a, b);
+        } else if !self.settings.complex {
+            return self.binary(chained, a, b);
         }
+        // Those two primitives are for real numbers.
+        let (plain, zero) = (self.binary(op, a, b), self.exact(0.0));
+        let may_be_other = if op == Binary::Mul { self.binary(Binary::And, a, b) } else { a };
+        self.select(may_be_other, plain, zero)
     }
 
     pub(super) fn chain_product(&mut self, a: Num, b: Num) -> Num {
-        let op = self.chained(Binary::Mul, a, b);
-        self.binary(op, a, b)
+        self.chained(Binary::Mul, a, b)
     }
 
     pub(super) fn add_to(&mut self, sum: Option<Num>, part: Num) -> Num {

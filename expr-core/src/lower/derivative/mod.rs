@@ -118,7 +118,12 @@ impl<'a> Calculus<'a> {
         let options = Options::new(&function, true);
         let longest = options.longest.max(2 * by.len().max(outputs));
         let room = longest.saturating_mul(512).saturating_add(options.room);
-        let options = Options { room: room.min(self.allowance.0 / 16), longest, ..options };
+        let options = Options {
+            room: room.min(self.allowance.0 / 16),
+            longest,
+            is_complex: self.settings.complex,
+            ..options
+        };
         // Attempts that it takes back cost time too.
         self.allowance.spend(if passes::has_prospects(&function) {
             options.room / 4

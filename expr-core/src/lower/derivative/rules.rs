@@ -66,7 +66,11 @@ pub(super) fn unary(op: Unary) -> Option<Rule> {
 pub(super) fn complex_unary(op: Unary) -> Option<Rule> {
     Some(match op.platform() {
         Abs => rule!(|x, y, d| y.select((x.apply(Unary::Conj) / y * d).apply(Unary::Re), y)),
-        Unary::Acosh => rule!(|x, _, d| d / ((x - 1.0).apply(Sqrt) * (x + 1.0).apply(Sqrt))),
+        // On a cut, the result tells the side, which `1 - x` forgets.
+        Unary::Asin => rule!(|_, y, d| d / y.apply(Cos)),
+        Unary::Acos => rule!(|_, y, d| -d / y.apply(Sin)),
+        Unary::Asinh => rule!(|_, y, d| d / y.apply(Cosh)),
+        Unary::Acosh => rule!(|_, y, d| d / y.apply(Sinh)),
         _ => return unary(op),
     })
 }

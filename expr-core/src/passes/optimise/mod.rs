@@ -43,6 +43,8 @@ pub struct Options<'a> {
     pub longest: usize,
     /// As for [`sweep`].
     pub keep_results: bool,
+    /// Whether the numbers are complex, which a factor of 1 can change.
+    pub is_complex: bool,
 }
 
 impl Options<'_> {
@@ -57,7 +59,7 @@ impl Options<'_> {
     /// For a function by itself.
     pub fn new(function: &Function, keep_results: bool) -> Self {
         let room = Self::room_for(function.code.len());
-        Self { inline: &|_| None, room, longest: Self::SHORT, keep_results }
+        Self { inline: &|_| None, room, longest: Self::SHORT, keep_results, is_complex: false }
     }
 }
 

@@ -5,8 +5,9 @@ use core::ops::Range;
 
 use super::output::{Operand, position};
 use super::walk::Walk;
-use crate::eval::vector::{self, Reduction};
+use crate::eval::vector::{self, PARTIALS, Reduction};
 use crate::ir::{Argument, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
+use crate::number::Binary;
 use crate::passes::Numbers;
 use crate::report::Span;
 
@@ -45,6 +46,13 @@ impl Walk<'_, '_> {
         }
         Some(match *callee {
             Callee::Reduce(reduction, _) => {
+                if reduction == Reduction::Product && self.is_complex {
+                    let one = self.out.exact(1.0);
+                    for first in elements.iter_mut().take(PARTIALS) {
+                        *first = self.out.binary(Binary::Mul, one, *first);
+                    }
+                    elements.resize(elements.len().max(PARTIALS), one);
+                }
                 let zero = self.out.exact(0.0);
                 reduction.written_out(&elements, zero, |op, a, b| self.out.binary(op, a, b))
             }

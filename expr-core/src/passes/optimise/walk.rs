@@ -16,6 +16,7 @@ pub(super) struct Walk<'a, 'o> {
     pub(super) room: usize,
     /// See [`Options::longest`].
     pub(super) longest: usize,
+    pub(super) is_complex: bool,
     /// The work that is left, of which what is taken back is a part. Without any, the walk gives up.
     pub(super) fuel: usize,
 }
@@ -93,7 +94,14 @@ impl<'a, 'o> Walk<'a, 'o> {
         /// Enough for a few attempts that fail, and for a look ahead at each of a few nested loops.
         const EFFORT: usize = 16;
         let fuel = instructions.saturating_add(options.room).saturating_mul(EFFORT);
-        Self { out, inline: options.inline, room: options.room, longest: options.longest, fuel }
+        Self {
+            out,
+            inline: options.inline,
+            room: options.room,
+            longest: options.longest,
+            is_complex: options.is_complex,
+            fuel,
+        }
     }
 
     /// Writes the outermost function, unless that takes too long.

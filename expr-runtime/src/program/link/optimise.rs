@@ -27,12 +27,12 @@ impl<T: Number> Linker<'_, T> {
 
         let mut constants = core::mem::take(&mut self.program.constants);
         let numbers = &mut Constants::new(&mut constants, self);
-        let room = optimise_units(&mut units, &first_bytes, numbers, &config.limits);
+        let room = optimise_units(&mut units, &first_bytes, numbers, &config.limits, T::IS_COMPLEX);
         let vectors = self.program.bindings.iter().filter(|binding| binding.kind == Type::Vector);
         let usual = vectors.filter_map(|vector| {
             Some((vector.input, u32::try_from(config.usual_len(vector.handle)?).ok()?))
         });
-        let options = Options { room, ..Options::new(&units[0], true) };
+        let options = Options { room, is_complex: T::IS_COMPLEX, ..Options::new(&units[0], true) };
         passes::specialise(&mut units[0], numbers, options, usual.collect());
         self.program.constants = constants;
         if Precision::of_parts::<T>() != Precision::Custom {
@@ -58,6 +58,7 @@ fn optimise_units(
     first_bytes: &[Option<u32>],
     numbers: &mut dyn Numbers,
     limits: &Limits,
+    is_complex: bool,
 ) -> usize {
     let calls = CallGraph::of(units);
     let mut room = room(units, limits);
@@ -74,7 +75,8 @@ fn optimise_units(
         };
         // The functions leave the formula half.
         let share = if unit == 0 { room } else { room / 2 };
-        let options = Options { inline: &inline, room: share, ..Options::new(&function, true) };
+        let options =
+            Options { inline: &inline, room: share, is_complex, ..Options::new(&function, true) };
         room -= passes::optimise(&mut function, numbers, options);
         can_inline[unit] = passes::can_inline(&function);
         units[unit] = function;
