@@ -183,3 +183,11 @@ fn a_damaged_number_or_format_is_named() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_discovered_input_with_a_reserved_name_loads() {
+    let f = exprforge::Compiler::<f64>::new().discover("`max` + max(`2nd`, 1)").unwrap();
+    let loaded: exprforge::Formula =
+        serde_json::from_str(&serde_json::to_string(&f).unwrap()).unwrap();
+    assert_eq!(loaded.eval(&[2.0, 3.0]).unwrap(), 5.0);
+}

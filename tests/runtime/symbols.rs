@@ -296,3 +296,13 @@ fn results_have_their_types() {
         );
     }
 }
+
+#[test]
+fn backticks_let_an_input_have_any_name() {
+    let names = ["max", "in", "2020"];
+    let f = exprforge::compile("`max` + MAX(`in`, 1) + max(`2020`^2, 2)", &names).unwrap();
+    assert_eq!(f.eval(&[1.0, 10.0, 20.0]).unwrap(), 411.0);
+    let slopes = f.derivative("2020").unwrap().to_string();
+    assert_eq!(exprforge::compile(&slopes, &["2020"]).unwrap().eval(&[20.0]).unwrap(), 40.0);
+    assert!(exprforge::compile("max(1, 2) // `max`", &["max"]).is_err());
+}

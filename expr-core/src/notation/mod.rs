@@ -38,7 +38,10 @@ pub fn formula(function: &Function, settings: &Settings, host: &dyn Vocabulary) 
 pub fn spelt(name: &str) -> String {
     let settings = Settings { dialect: crate::Dialect::FParser, ..Settings::DEFAULT };
     let first = crate::syntax::Lexer::new(name, &settings).token_at(0);
-    if first.kind == crate::syntax::TokenKind::Name && first.span.range() == (0..name.len()) {
+    if first.kind == crate::syntax::TokenKind::Name
+        && first.span.range() == (0..name.len())
+        && crate::parse::check_name(name, crate::Dialect::ExprTk, false).is_ok()
+    {
         name.into()
     } else {
         alloc::format!("`{name}`")

@@ -1,5 +1,6 @@
 //! A formula before it is compiled.
 
+use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
@@ -9,6 +10,7 @@ use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
 use expr_core::report::{CompileError, DiagnosticKind, Finding, Span};
 use expr_core::settings::Settings;
+use expr_core::syntax::{Lexer, TokenKind};
 
 use super::Config;
 
@@ -21,6 +23,8 @@ pub(crate) struct Text {
     pub(crate) inputs: Names,
     /// False if the inputs were discovered.
     pub(crate) lists_names: bool,
+    /// Whether a listed input is one only in backticks.
+    pub(crate) has_odd_names: bool,
     /// The variables that it is differentiated by, in order.
     pub(crate) derivatives: Vec<String>,
     pub(crate) jacobians: Vec<Jacobian>,
@@ -71,8 +75,13 @@ impl Text {
         parse::check_size(source, settings).map_err(refuse)?;
         let mut names =
             Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
+        let mut quoted = None;
         for name in inputs {
-            check_name(name, settings.dialect, false).map_err(refuse)?;
+            if let Err(finding) = check_name(name, settings.dialect, false)
+                && !quoted.get_or_insert_with(|| in_backticks(source, settings)).contains(name)
+            {
+                return Err(refuse(finding));
+            }
             if names.find(name).is_some() {
                 return Err(refuse(Finding::general(
                     DiagnosticKind::InvalidName,
@@ -86,10 +95,20 @@ impl Text {
             members: Vec::new(),
             inputs: names,
             lists_names: true,
+            has_odd_names: quoted.is_some(),
             derivatives: Vec::new(),
             jacobians: Vec::new(),
         })
     }
+}
+
+/// The names that the source has in backticks, which let a column be called `max` or `2020`.
+#[cold]
+fn in_backticks<'a>(source: &'a str, settings: &Settings) -> BTreeSet<&'a str> {
+    let names = Lexer::new(source, settings).tokens().filter(|token| token.kind == TokenKind::Name);
+    names
+        .filter_map(|name| source[name.span.range()].strip_prefix('`')?.strip_suffix('`'))
+        .collect()
 }
 
 /// A function that is written as a formula.

@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::builtins::is_reserved;
 use expr_core::ir::Place;
 use expr_core::names::Names;
 use expr_core::parse::Role;
@@ -82,6 +83,12 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
             self.note(name, SymbolKind::Scalar);
         }
         Some(Symbol::Variable { kind: Type::Scalar, place, writable: true })
+    }
+
+    /// Whether it is a built-in's name, which means the input only in backticks.
+    #[inline]
+    fn is_odd(&self, name: &str) -> bool {
+        self.reading.text.has_odd_names && is_reserved(name, self.reading.settings.dialect)
     }
 
     #[inline]
@@ -223,8 +230,9 @@ impl<'a, T: Number> Linker<'a, T> {
 }
 
 impl<T: Number> Scope for UnitScope<'_, '_, T> {
-    fn exact(&mut self, name: &str, _: Span, called: bool) -> Option<Symbol> {
+    fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         if self.lists_names()
+            && !(self.is_odd(name) && span.range().len() <= name.len())
             && let Some(symbol) = self.positional(name)
         {
             return Some(symbol);
@@ -245,6 +253,7 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
     fn similar(&self, name: &str, found: &mut Vec<String>) {
         if self.lists_names() {
             self.reading.text.inputs.similar(name, found);
+            found.retain(|name| !self.is_odd(name));
         }
         self.reading.config.layers().for_each(|layer| layer.names.similar(name, found));
     }
