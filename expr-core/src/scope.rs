@@ -91,6 +91,12 @@ pub trait Scope {
         true
     }
 
+    /// Whether the variable that is declared there is a vector if its value is one, as with the macros'
+    /// `let`. A `var` without a size takes the first element.
+    fn keeps_vector(&self, _name: Span) -> bool {
+        false
+    }
+
     /// A last chance for a name that nothing defines: the host may discover it as an input.
     fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol>;
 

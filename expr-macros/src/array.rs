@@ -9,11 +9,12 @@ use crate::input::Input;
 
 /// The size of the array that a formula gives, if it gives one.
 ///
-/// Any other final vector stands for its first element, so it takes a literal to ask for an array.
+/// Any other final vector stands for its first element, so it takes a literal, a return type or
+/// `cross` to ask for an array.
 pub fn len(function: &Function, input: &Input) -> Result<Option<u32>, Error> {
     let Some((_, call)) = final_results(function) else { return Ok(None) };
     let [Argument::Vector(vector)] = call.arguments[..] else { return Ok(None) };
-    if !has_literal(input) {
+    if !input.options.returns_array && !has_literal(input) && !is_cross_product(call, input) {
         return Ok(None);
     }
     let refuse = |call: &Call, message: String, help: &str| {
@@ -95,6 +96,11 @@ fn final_results(function: &Function) -> Option<(Value, &Call)> {
 
 fn returns(function: &Function) -> impl Iterator<Item = &Call> {
     function.live_calls().filter(|call| call.callee == Callee::Results)
+}
+
+fn is_cross_product(call: &Call, input: &Input) -> bool {
+    let text = input.source.text.get(call.span.range()).unwrap_or_default();
+    input.options.builtins && text.contains("cross(")
 }
 
 fn has_literal(input: &Input) -> bool {

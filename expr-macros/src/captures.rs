@@ -224,7 +224,8 @@ impl<'a> Captures<'a> {
         let is_const = self.input.options.is_const;
         let is_literal =
             is_const && self.declaration(name).is_some_and(|given| given.literal().is_some());
-        // No trait can tell in a `const`, so Rust's habits of naming do.
+        let is_differentiated_path = self.input.listed > 0 && name.contains("::");
+        // No trait can tell in a `const` or a derivative, so Rust's habits of naming do.
         let is_constant = || {
             name.contains('.')
                 || name.rsplit(':').next().is_some_and(|last| last.starts_with(char::is_uppercase))
@@ -234,7 +235,9 @@ impl<'a> Captures<'a> {
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
             _ if called && (!has_products || is_owned) => Usage::Function,
-            _ if called && is_const && !is_constant() => Usage::Function,
+            _ if called && (is_const || is_differentiated_path) && !is_constant() => {
+                Usage::Function
+            }
             _ if called && !is_const => Usage::NumberOrFunction,
             _ => {
                 self.evidence.insert(name.into(), Type::Scalar);
@@ -300,6 +303,10 @@ impl Scope for Captures<'_> {
 
     fn has_complex_names(&self) -> bool {
         self.input.options.settings.complex
+    }
+
+    fn keeps_vector(&self, name: Span) -> bool {
+        self.input.rust.lets.contains(&self.input.source.written_span(name).start)
     }
 
     fn lists_names(&self) -> bool {

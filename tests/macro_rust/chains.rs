@@ -166,3 +166,10 @@ fn fragments_of_a_macro_take_methods() {
     let system = System { bodies: P.to_vec(), gain: 1.0, drag: f64::max };
     assert_eq!((mean_x!(P, u8), mean_x!(system.bodies, u8)), (2.0, 2.0));
 }
+
+#[test]
+fn integers_can_hold_the_indices() {
+    let (v, order, j) = ([1.0, 2.0, 4.0], [2_usize, 0], 3.0);
+    assert_eq!(expr!(v[order[0]] - v[order[1]]), 3.0);
+    assert_eq!(derivative!(v[1][j + 1], j), 2.0);
+}

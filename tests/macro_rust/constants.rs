@@ -120,3 +120,11 @@ fn a_table_uses_rusts_constants() {
     const RAMP: [u16; N] = expr_table!("100 i / N", i in 0..N);
     assert_eq!((WAVE, RAMP), ([4.0, 6.5, 9.0], [0, 25, 50, 75]));
 }
+
+#[test]
+fn casts_hide_no_literal_and_raise_no_warning() {
+    const N: u32 = 3;
+    const HALF: f64 = const_expr!(N as f64 / 2 + exp(0 as f64));
+    static ROOTS: [f64; 2] = expr_table!(sqrt(i as f64 + 3) + N as f64, i in 0..2);
+    assert_eq!((HALF, ROOTS[1]), (2.5, 5.0));
+}

@@ -41,6 +41,10 @@ impl Methods {
         self.calls()
     }
 
+    fn grow(&mut self, x: f64) -> f64 {
+        expr!(self.add(2.0 * x) + self.scale(-x))
+    }
+
     fn finish(self, x: f64) -> f64 {
         self.calls() + x
     }
@@ -84,4 +88,29 @@ fn a_field_needs_no_more_than_a_shared_borrow() {
     let p: Fields = Fields { gain: 2.0, curve: |x| x + 1.0, mix: f64::max, next: Box::new(|| 7.0) };
     let curve = |x: f64| expr!(p.curve(x) + p.mix(x, -1));
     assert_eq!((curve(1.0), curve(2.0), twice(&p, 3.0)), (3.0, 5.0, 10.0));
+}
+
+#[test]
+fn a_field_of_this_file_wins_over_its_getter() {
+    struct Body<T> {
+        mass: T,
+    }
+    impl<T: exprforge::Real> Body<T> {
+        fn mass(&self) -> &T {
+            &self.mass
+        }
+
+        fn weight(&self, g: T) -> T {
+            expr!(self.mass(g))
+        }
+    }
+    let (body, g) = (Body { mass: 2.0 }, 3.0);
+    assert_eq!((expr!(body.mass(g)), body.weight(g), *body.mass()), (6.0, 6.0, 2.0));
+}
+
+#[test]
+fn a_method_of_this_file_takes_any_receiver_and_arguments() {
+    let (mut m, shared, i) = (Methods::default(), std::rc::Rc::new(Methods::default()), 1);
+    assert_eq!(expr!(m.grow(1.0)), -8.0);
+    both!(32.0, "shared.at(7 / 2, i + 1)", shared.at(7 / 2, i + 1));
 }

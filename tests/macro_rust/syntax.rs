@@ -143,3 +143,44 @@ fn options_silence_warnings_and_assertions() {
     assert!(expr!(#[allow(lost_results)] "return [x, 1]").is_nan());
     assert_eq!(expr!(#[ignore_assert] "assert(x > 3); x"), 2.0);
 }
+
+#[test]
+fn a_let_keeps_a_whole_vector() {
+    let (x, y, v, w) = (1.0, 2.0, [1.0, 2.0], vec![4.0, 6.0]);
+    assert_eq!(expr!(let a = [x, y]; let b = a * 2; b + a), [3.0, 6.0]);
+    assert_eq!(expr!(let d = w - v; sqrt(sum(d * d)), v: vector, w: vector), 5.0);
+    assert_eq!(exprforge::jacobian!(let a = [x, y]; let b = 2a; b + a, [x, y]), [[3.0, 0.0], [0.0, 3.0]]);
+    assert_eq!(expr!(#[builtins] cross(a, b), a = [1.0, 0.0, 0.0], b = [0.0, 1.0, 0.0]), [0.0, 0.0, 1.0]);
+}
+
+#[test]
+fn conditions_and_statements_end_where_they_do_in_rust() {
+    let (a, b, r) = (5.0, 2.0, &3.0);
+    both!(10.0, "if (a * b) - 3 > 1 { 10 } else { 20 }", if (a * b) - 3 > 1 { 10 } else { 20 });
+    both!(-2.0, "if (a > b) -b; else 1", if (a > b) -b; else 1);
+    assert_eq!(expr!(let t = a; if t < 0 { t = 0; } -t * 2), -10.0);
+    assert_eq!(expr!(let t = 0; while (t + 1) - b < 1 { t += 1 } -t), -2.0);
+    assert_eq!(expr!(let t = 0; if a > b { t = 7 } else { t = 8 } *r + t), 10.0);
+    assert_eq!(expr!(let t = a; { let u = 2; t += u; } t), 7.0);
+    assert_eq!(expr!(let t = 0; for (var i := 0; i < 3; i += 1) { t += b; } t), 6.0);
+    assert_eq!(expr!(if a > b { a } else { b } - 1), 4.0);
+}
+
+#[test]
+fn a_let_is_hygienic() {
+    macro_rules! scaled {
+        ($factor:expr, $items:expr) => {
+            expr!(let t = 10; t * $factor + $items.iter().map(|item| item * t).sum::<f64>())
+        };
+    }
+    let (t, items) = (2.0, [0.5_f64]);
+    assert_eq!(scaled!(t, items), 25.0);
+}
+
+#[test]
+fn what_is_cast_to_a_float_is_rust() {
+    let (a, b, n, x) = (1.5_f32, 2.0_f32, 5, 1.0);
+    assert_eq!(expr!((a * b) as f64 + (n / 2) as f64 + x), 6.0);
+    assert_eq!(expr!(let t = 5; (t / 2) as f64), 2.5);
+    assert_eq!(derivative!(x (a as f64)^2 + f64::sqrt(x), a), 3.0);
+}

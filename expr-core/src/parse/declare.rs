@@ -81,7 +81,7 @@ impl Parser<'_> {
             self.report(finding.help("choose another name, or leave out `var` to assign to it"));
         }
         earlier.unwrap_or_else(|| {
-            self.locals.push(Binding { meaning, mentioned: false });
+            self.locals.push(Binding { meaning, mentioned: false, is_listed: false });
             self.local_names.push(name)
         })
     }
@@ -125,6 +125,7 @@ impl Parser<'_> {
     fn define(&mut self, name: Span, is_const: bool) {
         let initial = self.pop();
         self.builder.site = self.since(name);
+        let is_listed = self.latest_listed.is_some_and(|at| at >= initial.span.start);
         let (meaning, kind) = match initial.kind {
             Kind::Invalid => (Meaning::Invalid, Kind::Invalid),
             Kind::String(text) => {
@@ -137,12 +138,17 @@ impl Parser<'_> {
             }
             // Any other vector stands for its first element here.
             Kind::Number(vector)
-                if self.latest_vector_literal.is_some_and(|at| at.start >= initial.span.start)
+                if is_listed
+                    && self.builder.fixed_len(vector).is_some()
                     && !self.builder.is_comparison(vector)
-                    && self.builder.fixed_len(vector).is_some() =>
+                    || vector.is_vector() && self.scope.keeps_vector(name) =>
             {
-                let place = self.builder.new_vector(Some(name), self.builder.fixed_len(vector));
-                self.builder.fill(place, vector, None);
+                let len = self.builder.fixed_len(vector);
+                let place = self.builder.new_vector(Some(name), len);
+                match len {
+                    Some(_) => self.builder.fill(place, vector, None),
+                    None => self.builder.copy_into(place, vector, &[]),
+                }
                 (
                     Meaning::Variable { kind: Type::Vector, place, writable: !is_const },
                     Kind::Number(self.builder.vector(place)),
@@ -171,7 +177,9 @@ impl Parser<'_> {
                 (meaning, Kind::Number(Builder::varying(value, Varies::Freely)))
             }
         };
-        self.bind(name, meaning);
+        let local = self.bind(name, meaning);
+        self.locals[local].is_listed =
+            is_listed && matches!(meaning, Meaning::Variable { kind: Type::Vector, .. });
         self.push(kind, name);
     }
 

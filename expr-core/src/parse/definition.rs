@@ -42,7 +42,7 @@ impl Parser<'_> {
         let (value, place) = (self.scalar(operand), self.builder.new_scalar(Some(span)));
         self.builder.store(place, value);
         let meaning = Meaning::Variable { kind: Type::Scalar, place, writable: false };
-        let binding = Binding { meaning, mentioned: false };
+        let binding = Binding { meaning, mentioned: false, is_listed: false };
         match self.local_names.find(name) {
             Some(earlier) => self.locals[earlier] = binding,
             None => {

@@ -203,6 +203,8 @@ struct Parser<'a> {
     locals: Vec<name::Binding>,
     declared_elements: u64,
     latest_vector_literal: Option<Span>,
+    /// Where the latest such literal starts, or a name that has its size from one.
+    latest_listed: Option<u32>,
     /// Which kinds of name, like `x1` or `b0`, the source has. It is found when first needed.
     radix_shaped_names: Option<Vec<number::Radix>>,
     /// Where the latest statement that needs no `;` ends.
@@ -261,6 +263,7 @@ impl<'a> Parser<'a> {
             locals: Vec::new(),
             declared_elements: 0,
             latest_vector_literal: None,
+            latest_listed: None,
             radix_shaped_names: None,
             statement_end: u32::MAX,
             declaration_end: u32::MAX,

@@ -22,6 +22,8 @@ pub(super) struct Binding {
     pub(super) meaning: Meaning,
     /// Whether the name was used since its declaration.
     pub(super) mentioned: bool,
+    /// Whether it is a vector that has its size from a `[a, b]`.
+    pub(super) is_listed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -201,6 +203,9 @@ impl Parser<'_> {
             return Some(self.symbol(symbol, span));
         };
         self.locals[local].mentioned = true;
+        if self.locals[local].is_listed {
+            self.latest_listed = Some(span.start);
+        }
         match self.locals[local].meaning {
             Meaning::Variable { kind, place, writable } => {
                 self.variable(kind, place, writable, span)

@@ -2,7 +2,7 @@
 
 use super::operand::Kind;
 use super::{Parse, Parser};
-use crate::report::Span;
+use crate::report::{DiagnosticKind, Finding, Span};
 use crate::syntax::{Bracket, TokenKind};
 
 impl Parser<'_> {
@@ -20,10 +20,10 @@ impl Parser<'_> {
     #[inline(never)]
     pub(super) fn vector_literal(&mut self, opener: Span) -> Parse {
         let first = self.operands.len() - 1;
-        self.settle_scalar();
+        self.settle_element();
         while !self.at(TokenKind::Close(Bracket::Square)) {
             self.expression()?;
-            self.settle_scalar();
+            self.settle_element();
             if !self.next_item() {
                 break;
             }
@@ -31,6 +31,18 @@ impl Parser<'_> {
         self.close(Bracket::Square, opener)?;
         self.gather(first, self.since(opener));
         Ok(())
+    }
+
+    /// Nobody who writes a row as an element means its first number.
+    fn settle_element(&mut self) {
+        if let Some(row) =
+            self.operands.last().filter(|it| self.latest_vector_literal == Some(it.span))
+        {
+            let finding =
+                Finding::new(DiagnosticKind::Type, row.span, "a vector cannot hold another vector");
+            self.report(finding.help("list all the numbers in one `[...]`"));
+        }
+        self.settle_scalar();
     }
 
     /// Replaces the scalars from `first` on by a nameless vector of them.
@@ -41,7 +53,7 @@ impl Parser<'_> {
         }
         let place = self.builder.new_vector(None, Some((self.operands.len() - first) as u32));
         self.set_listed(place, first);
-        self.latest_vector_literal = Some(span);
+        (self.latest_vector_literal, self.latest_listed) = (Some(span), Some(span.start));
         let elements = self.builder.vector(place);
         self.push(Kind::Number(elements), span);
     }

@@ -83,10 +83,7 @@ impl Formula<'_> {
             Usage::NumberOrFunction if !self.is_factor(position) => return None,
             Usage::NumberOrFunction => "NumberOrFunction",
             Usage::Variable(Type::Scalar) if is_assigned => "AssignableNumber",
-            Usage::Variable(Type::Scalar) if self.input.options.settings.complex => {
-                "UsableAsComplex"
-            }
-            Usage::Variable(Type::Scalar) => "UsableAsNumber",
+            Usage::Variable(Type::Scalar) => self.number_bridge(),
             Usage::Variable(Type::Vector) if self.may_be_number(position, capture) => {
                 if is_assigned { "AssignableNumbers" } else { "UsableAsNumbers" }
             }
@@ -95,6 +92,20 @@ impl Formula<'_> {
             Usage::Variable(Type::String) if is_assigned => "AssignableString",
             Usage::Variable(Type::String) => "UsableAsString",
         })
+    }
+
+    /// The trait that reads a number. A formula that is known to be complex takes real ones too.
+    pub(super) fn number_bridge(&self) -> &'static str {
+        if self.input.options.settings.complex { "UsableAsComplex" } else { "UsableAsNumber" }
+    }
+
+    /// What a method has given, as a number.
+    pub(super) fn result(&self, path: &Path, value: TokenStream) -> TokenStream {
+        let number = &self.style.number;
+        match self.input.options.settings.complex {
+            true => self.reread("UsableAsComplex", path, value),
+            false => self.read("NumericResult", path, quote!(#number), value),
+        }
     }
 
     /// Statements that bind everything, and end in the value of `body`.

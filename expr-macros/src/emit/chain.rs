@@ -52,7 +52,7 @@ impl Formula<'_> {
             _ => steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path)),
         };
         let (number, bridge) =
-            (&self.style.number, if has_rows { "NumberOrRow" } else { "UsableAsNumber" });
+            (&self.style.number, if has_rows { "NumberOrRow" } else { self.number_bridge() });
         let read = self.read_labelled(
             bridge,
             path,
@@ -247,8 +247,8 @@ impl<'a> Body<'a> {
                 return formula.style.cast(place);
             }
             let read = match chain.has_call() {
-                true => formula.read("NumericResult", path, quote!(#number), value),
-                false => formula.reread("UsableAsNumber", path, value),
+                true => formula.result(path, value),
+                false => formula.reread(formula.number_bridge(), path, value),
             };
             // Its temporaries end with the statement.
             quote!(let _value = #read; _value)

@@ -4,7 +4,7 @@ use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Argument, Call, Callee, Kernel, Lane, Place};
 use expr_core::number::Precision;
 use expr_core::report::{Excerpt, Printable, Span};
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
 use super::body::Body;
@@ -39,6 +39,7 @@ impl Style {
             .into_iter()
             .next()
             .map_or_else(proc_macro2::Span::call_site, |first| first.span());
+        let value = unbracketed(value);
         let pair = showing(span, quote!(#support::constant::ConstantNumber::PAIR));
         quote!({
             let mut _pair = #pair;
@@ -146,6 +147,16 @@ impl Body<'_> {
         });
         let last = element(self.style, kernel, &scalars);
         (self.extent(kernel), quote!(#(#elements)* #last))
+    }
+}
+
+/// rustc would warn of brackets around all of an assigned value.
+fn unbracketed(value: TokenStream) -> TokenStream {
+    match &value.clone().into_iter().collect::<Vec<_>>()[..] {
+        [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
+            unbracketed(group.stream())
+        }
+        _ => value,
     }
 }
 

@@ -23,12 +23,12 @@ impl Formula<'_> {
         let (support, number, place) = (&self.style.support, &self.style.number, &path.place);
         let names: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_given{at}")).collect();
         let types: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_Given{at}")).collect();
-        let read = |value: TokenStream| {
-            self.read("NumericResult", path, quote!(#number), quote_spanned!(path.span=> &#value))
-        };
+        let read = |value: TokenStream| self.result(path, quote_spanned!(path.span=> &#value));
+        let holder = path.showing(quote!(_holder));
         let arguments = names.iter().map(|name| read(quote!(#name)));
         let (stand_in, value) = if let Some(factor) = factor {
-            let field = self.reread("NumberOrFunction", path, quote!(&_holder.#method));
+            let field =
+                self.reread("NumberOrFunction", path, quote_spanned!(path.span=> &#holder.#method));
             let stand_in = quote!((_StandIn { #method: |_x| #number.scalar(_x) }, (_result,)));
             let value = quote!({
                 let _field = #field;
@@ -40,21 +40,23 @@ impl Formula<'_> {
             let unused = names.iter().map(|_| quote!(false));
             let field = quote!(move |#(#names),*| { #(#number.scalar(#names);)* _result });
             let stand_in = quote!((_StandIn { #method: #field }, (#(#unused,)*)));
-            (stand_in, read(quote!((_holder.#method)(#(#arguments),*))))
+            (stand_in, read(quote_spanned!(path.span=> (#holder.#method)(#(#arguments),*))))
         };
         quote! {
-            use #support::MethodResult as _;
-            #[allow(dead_code, non_snake_case)]
-            trait _Fallback {
-                #[inline]
-                fn #method<#(#types),*>(&self, #(#names: #types),*) -> #support::NoMethod<'_, Self, (#(#types,)*)> {
-                    #support::NoMethod(self, (#(#names,)*))
-                }
-            }
-            impl<_Receiver: ?::core::marker::Sized> _Fallback for _Receiver {}
             #[allow(dead_code, non_snake_case)]
             struct _StandIn<_Field> { #method: _Field }
-            let (_holder, (#(#names,)*)) = #place #call.exprforge_holder(|_result| #stand_in);
+            let (_holder, (#(#names,)*)) = {
+                use #support::MethodResult as _;
+                #[allow(dead_code, non_snake_case)]
+                trait _Fallback {
+                    #[inline]
+                    fn #method<#(#types),*>(&self, #(#names: #types),*) -> #support::NoMethod<'_, Self, (#(#types,)*)> {
+                        #support::NoMethod(self, (#(#names,)*))
+                    }
+                }
+                impl<_Receiver: ?::core::marker::Sized> _Fallback for _Receiver {}
+                #place #call.exprforge_holder(|_result| #stand_in)
+            };
             let _value = #value;
             _value
         }

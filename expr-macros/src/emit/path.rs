@@ -96,6 +96,10 @@ impl Path {
             let place = &path.place;
             path.place = quote_spanned!(span=> (*#place));
         }
+        if let Some(cast) = input.rust.converted.get(&capture.name) {
+            let place = &path.place;
+            path.place = quote_spanned!(span=> (#place #cast));
+        }
         Ok(path)
     }
 

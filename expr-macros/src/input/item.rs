@@ -51,6 +51,7 @@ impl Item {
         let mut options =
             if signature.constness.is_some() { Options::constant() } else { Options::default() };
         options.set_number(number.clone());
+        options.returns_array = matches!(ungrouped(success.unwrap_or(result)), Type::Array(_));
         let input = match body.is_empty() {
             _ if options.is_const && success.is_some() => {
                 list::skip_all(&body);
@@ -59,6 +60,14 @@ impl Item {
                     "a `const fn` cannot return a formula's errors",
                 );
                 Err(error.help("return the number itself, or remove `const`").into())
+            }
+            _ if !options.is_const && is_integer_or_bool(number) => {
+                list::skip_all(&body);
+                let error = Error::new(
+                    signature.ident.span(),
+                    "a formula computes in a float type, which this does not return",
+                );
+                Err(error.help("return `f64` or `f32`, and convert that where it is used").into())
             }
             true => Err(Error::new(braces.span.join(), "expected a formula").help(SHAPE).into()),
             false => Input::parse(&body, options, List::Absent),
@@ -101,6 +110,12 @@ fn with_parameters(mut input: Input, signature: &Signature, number: &Type) -> In
         }
     }
     Input { function: Some(signature.ident.clone()), ..input }
+}
+
+fn is_integer_or_bool(kind: &Type) -> bool {
+    let name = kind.to_token_stream().to_string();
+    let bits = name.strip_prefix(['i', 'u']);
+    name == "bool" || matches!(bits, Some("8" | "16" | "32" | "64" | "128" | "size"))
 }
 
 /// The `T` of `Result<T, E>`.

@@ -84,11 +84,12 @@ impl Input {
     /// The same formula, with Rust's own forms in it made ready for the parser.
     pub fn translated(mut self) -> Result<Self, Error> {
         let declared = |name: &str| {
-            let argument = self.arguments.iter().find(|argument| argument.name == name)?;
-            Some(match argument.annotation {
-                Some(Annotation::Variable(kind)) => Declared { kind: Some(kind) },
-                _ => Declared { kind: None },
-            })
+            let at = self.arguments.iter().position(|argument| argument.name == name)?;
+            let kind = match self.arguments[at].annotation {
+                Some(Annotation::Variable(kind)) => Some(kind),
+                _ => None,
+            };
+            Some(Declared { kind, is_listed: at < self.listed + usize::from(self.range.is_some()) })
         };
         let context = Context {
             settings: &self.options.settings,
@@ -99,7 +100,9 @@ impl Input {
         self.rust = rust::translate(&mut self.source, &context)?;
         // The optimiser takes it that a vector keeps its size.
         self.options.settings.optimise = !self.rust.may_resize;
-        if let (None, Some(float)) = (&self.options.number, self.rust.float) {
+        if let (None, Some(float)) = (&self.options.number, self.rust.float)
+            && !self.options.settings.complex
+        {
             let name = if float == Precision::Single { quote!(f32) } else { quote!(f64) };
             self.options.set_number(syn::parse2(name)?);
         }

@@ -33,6 +33,8 @@ pub struct Options {
     pub allows_lost_results: bool,
     /// The macro is `gradient!` or `jacobian!`.
     pub has_slopes: bool,
+    /// Whether it is the body of a function that returns an array.
+    pub returns_array: bool,
     /// It gives the formula's values too.
     pub with_values: bool,
     /// The code has to work in a `const`.

@@ -102,7 +102,19 @@ impl Translator<'_> {
                 let text = &self.source.written[name.range()];
                 if stars > 0 && stars == operand.links.len() {
                     return Ok(self.dereference(at, operand.end, text, stars));
-                } else if is_indexed_only && (indices < 2 || self.is_flat(text, at)) {
+                } else if let [Link::Cast(cast)] = operand.links[..]
+                    && self.converts_listed(at, operand.end, text, cast)
+                {
+                    return Ok(true);
+                } else if self.is_local_field(text, at)
+                    || indices == 1 && is_indexed_only && self.is_index_table(text, at)
+                {
+                    return self.embed(at, &operand, Use::Read).map(|()| true);
+                } else if is_indexed_only
+                    && (indices < 2
+                        || self.is_flat(text, at)
+                        || self.is_differentiated_factor(&operand))
+                {
                     return Ok(self.path(at, name));
                 }
                 let may_be_tenths = matches!(operand.links[..], [Link::Index(_), Link::Place(part)]
@@ -114,6 +126,10 @@ impl Translator<'_> {
                     && !self.context.is_const;
                 if is_ambiguous && !text.contains(':') { Use::ReadOrMultiply } else { Use::Read }
             }
+            Head::Rust(_) if self.is_plain_cast_literal(at, operand.end) => {
+                self.replace(at + 1, operand.end, "");
+                return Ok(true);
+            }
             _ => Use::Read,
         };
         let is_swapped = at > 0 && self.tokens.kind(at - 1) == TokenKind::Operator(Operator::Swap);
@@ -124,6 +140,63 @@ impl Translator<'_> {
             );
         self.embed(at, &operand, if is_assigned { Use::Assign } else { usage })?;
         Ok(true)
+    }
+
+    /// `i as f64`, for a name that the macro computes with, and so must not hide from itself.
+    fn converts_listed(&mut self, at: usize, end: usize, name: &str, cast: Span) -> bool {
+        let is_listed = self.declared(name).is_some_and(|declared| declared.is_listed)
+            && self.find_local(name, at).is_none();
+        let is_converted =
+            is_listed && end == at + 3 && matches!(self.tokens.text(at + 2), "f64" | "f32");
+        if is_converted {
+            self.replace(at + 1, end, "");
+            if self.context.is_differentiated
+                && let Some(cast) = self.source.rust(cast)
+            {
+                self.found.converted.insert(name.into(), cast);
+            }
+        }
+        is_converted
+    }
+
+    /// `1 as f64`, which in a `const` is still a literal.
+    fn is_plain_cast_literal(&self, at: usize, end: usize) -> bool {
+        self.context.is_const
+            && self.tokens.kind(at) == TokenKind::Number
+            && end == at + 3
+            && self.tokens.text(at + 2) == "f64"
+    }
+
+    /// `t.re` after `let t`.
+    fn is_local_field(&self, name: &str, at: usize) -> bool {
+        let root = name.split_once('.').and_then(|(root, _)| self.find_local(root, at));
+        root.is_some_and(|local| local.is_let) && self.find_local(name, at).is_none()
+    }
+
+    /// Whether a name only serves as `v[name[i]]`, so that it may as well hold integers.
+    fn is_index_table(&self, name: &str, at: usize) -> bool {
+        let tokens = &self.tokens;
+        let is_whole_index = |at: usize| {
+            at > 1
+                && tokens.is_group(at - 1, Bracket::Square)
+                && !self.is_prefix(at - 1)
+                && tokens.is_group(at + 1, Bracket::Square)
+                && tokens.after(at + 1) > at + 3
+                && tokens.after(at + 1) + 1 == tokens.after(at - 1)
+        };
+        is_whole_index(at)
+            && !self.context.is_differentiated
+            && !self.is_flat(name, at)
+            && (0..tokens.len()).all(|at| tokens.text(at) != name || is_whole_index(at))
+    }
+
+    /// Whether the `[x]` of `v[i][x]` has a variable of the derivative, which no index can have.
+    fn is_differentiated_factor(&self, operand: &Operand) -> bool {
+        let (tokens, Some(&Link::Index(open))) = (&self.tokens, operand.links.last()) else {
+            return false;
+        };
+        let is_listed = |at: usize| self.declared(tokens.text(at)).is_some_and(|it| it.is_listed);
+        self.context.is_differentiated && (open..tokens.after(open)).any(is_listed)
     }
 
     /// Whether no operator before this operand would take only the first factor of a product.
@@ -232,8 +305,10 @@ impl Translator<'_> {
                 }
             });
         }
-        let alias =
-            |name: &Ident| Some(self.find_local(&name.unraw().to_string(), at)?.alias.clone());
+        let alias = |name: &Ident| {
+            let hygiene = || self.source.hygiene(name.span());
+            Some(self.find_local_for(&name.unraw().to_string(), at, hygiene)?.alias.clone())
+        };
         let (locals, mentions): (Vec<Ident>, Vec<Ident>) =
             names.into_iter().partition(|name| alias(name).is_some());
         let aliases: Vec<String> = locals.iter().filter_map(alias).collect();

@@ -5,6 +5,7 @@ use expr_core::scope::Type;
 use expr_core::syntax::{Bracket, TokenKind};
 
 use super::Translator;
+use crate::source::Members;
 
 /// Methods of `std` that are no likely names for a field.
 const NEVER_FIELDS: [&str; 8] = [
@@ -65,7 +66,12 @@ impl Translator<'_> {
             || is_used_bare(receiver)
             || self.declared(receiver).is_some_and(|declared| declared.kind == Some(Type::Scalar))
             || self.is_only_rust(arguments);
-        let is_field = count > 0 && !self.source.has_tokens()
+        if !is_method && let Some(member) = self.declared_member(receiver, method, count) {
+            return member;
+        }
+        // Nobody sets the arguments of a method apart.
+        let is_field = !tokens.touches(arguments) && count > 0 && self.source.has_positions()
+            || count > 0 && !self.source.has_tokens()
             || count == 1 && self.context.is_differentiated
             || self.has_formula(arguments);
         if is_method {
@@ -86,18 +92,31 @@ impl Translator<'_> {
         }
     }
 
+    /// What the declarations in the user's file make of `receiver.name(...)`, if they leave no doubt.
+    fn declared_member(&self, receiver: &str, name: &str, arguments: usize) -> Option<Member> {
+        let members = self.members.get_or_init(|| Members::around(self.source.span_at(0)));
+        // Any type of another crate may have a method of such a name.
+        let may_be_foreign = receiver != "self" && (arguments == 0 || self.is_well_known(name));
+        if members.is_method(name, arguments) {
+            Some(Member::Method)
+        } else {
+            (members.is_field(name) && !may_be_foreign).then_some(Member::Field)
+        }
+    }
+
     fn is_well_known(&self, method: &str) -> bool {
         LIKELY_METHODS.contains(&method)
             || METHOD_PREFIXES.iter().any(|prefix| method.starts_with(prefix))
             || builtins::is_reserved(method, self.context.settings.dialect)
     }
 
-    /// Whether a group has a cast, a path, a method or one of Rust's literals.
+    /// Whether a group has a cast, a path, a method, a shift or one of Rust's literals.
     fn has_rust(&self, group: usize) -> bool {
         let tokens = &self.tokens;
         (group + 1..tokens.after(group) - 1).any(|at| {
             self.goes_on(at)
                 || tokens.is_path_separator(at)
+                || matches!(tokens.text(at), "<<" | ">>")
                 || tokens.kind(at) == TokenKind::Number && self.rust_literal(at).is_some()
                 || tokens.text(at).contains('.')
                     && tokens.is_group(at + 1, Bracket::Round)
@@ -130,7 +149,7 @@ impl Translator<'_> {
     }
 
     /// Whether a group has what is valid Rust, but far likelier a formula: `sin(x)`, `pi` or `x^2`.
-    fn has_formula(&self, group: usize) -> bool {
+    pub(super) fn has_formula(&self, group: usize) -> bool {
         let (tokens, dialect) = (&self.tokens, self.context.settings.dialect);
         (group + 1..tokens.after(group)).any(|at| match tokens.text(at) {
             "^" => tokens.touches(at) && tokens.touches(at + 1),

@@ -13,6 +13,7 @@ mod statement;
 mod tokens;
 mod unsupported;
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use expr_core::number::Precision;
@@ -20,11 +21,12 @@ use expr_core::report::Span;
 use expr_core::scope::Type;
 use expr_core::settings::Settings;
 use expr_core::syntax::{Bracket, Keyword, Operator, TokenKind};
+use proc_macro2::TokenStream;
 
 pub use chain::{Chain, Root, Step, Use};
 
 use crate::error::Error;
-use crate::source::Source;
+use crate::source::{Members, Source};
 use statement::Local;
 use tokens::Tokens;
 
@@ -33,6 +35,8 @@ use tokens::Tokens;
 pub struct Declared {
     /// Its type, if it is said to be a variable.
     pub kind: Option<Type>,
+    /// Whether the macro itself computes with it: a table's index, or a variable of a derivative.
+    pub is_listed: bool,
 }
 
 /// What the translation depends on, besides the text.
@@ -56,6 +60,10 @@ pub struct Embedded {
     pub shared: BTreeSet<String>,
     /// How many `*`s come before a name.
     pub dereferenced: BTreeMap<String, usize>,
+    /// The float type that a variable of a derivative is cast to.
+    pub converted: BTreeMap<String, TokenStream>,
+    /// Where the user wrote the names that `let` declares.
+    pub lets: BTreeSet<u32>,
     /// The type that the suffix of a literal asks for.
     pub float: Option<Precision>,
     /// Whether a method may change a size that the formula takes with `v[]`.
@@ -74,6 +82,8 @@ pub fn translate(source: &mut Source, context: &Context) -> Result<Embedded, Err
         tokens,
         edits: Vec::new(),
         locals: Vec::new(),
+        parted: BTreeSet::new(),
+        members: OnceCell::new(),
         found: Embedded::default(),
     };
     for at in 0..translator.tokens.len() {
@@ -99,6 +109,9 @@ struct Translator<'a> {
     is_done: Vec<bool>,
     edits: Vec<(Span, String)>,
     locals: Vec<Local<'a>>,
+    /// The tokens before which a `;` was put.
+    parted: BTreeSet<usize>,
+    members: OnceCell<Members>,
     found: Embedded,
 }
 
@@ -120,7 +133,9 @@ impl Translator<'_> {
     /// Whether an operand has to start here.
     fn is_prefix(&self, at: usize) -> bool {
         use TokenKind::{Close, Invalid, Name, Number, String, Superscript};
-        let Some(before) = at.checked_sub(1) else { return true };
+        let Some(before) = at.checked_sub(1).filter(|_| !self.parted.contains(&at)) else {
+            return true;
+        };
         match self.tokens.kind(before) {
             Name | Number | String | Superscript | Close(_) | Invalid(_) => false,
             TokenKind::Keyword(Keyword::True | Keyword::False | Keyword::Null) => false,

@@ -143,6 +143,7 @@ impl Translator<'_> {
                     Some(inner) if !matches!(inner.head, Head::Formula(..)) => {
                         Some(Operand { end, ..inner })
                     }
+                    _ if self.is_cast_rust(at) => alone(Head::Rust(tokens.between(at, end)), end),
                     _ => self.goes_on(end).then(|| alone(Head::Formula(at, end), end))?,
                 };
             }
@@ -179,6 +180,23 @@ impl Translator<'_> {
             None if self.goes_on(after) => alone(Head::Rust(tokens.between(at, after)), after),
             _ => alone(Head::Name(name), end),
         }
+    }
+
+    /// Whether a group is cast to a float, and is plain Rust. A formula's value would need no such cast.
+    fn is_cast_rust(&self, group: usize) -> bool {
+        let (tokens, end) = (&self.tokens, self.tokens.after(group));
+        let is_formula = |at: usize| {
+            let text = tokens.text(at);
+            text == "^"
+                || matches!(tokens.kind(at), TokenKind::Keyword(_))
+                || self.is_like_local(text, at)
+                || self.declared(text).is_some_and(|declared| declared.is_listed)
+        };
+        self.is_cast(end)
+            && matches!(tokens.text(end + 1), "f64" | "f32")
+            && self.rust_arguments(group) == Some(1)
+            && !self.has_formula(group)
+            && !(group..end).any(is_formula)
     }
 
     fn is_formula_call(&self, name: &str, at: usize, arguments: usize) -> bool {

@@ -13,7 +13,9 @@ pub struct Local<'a> {
     pub alias: String,
     /// The positions of the tokens that can see it.
     scope: std::ops::Range<usize>,
-    is_let: bool,
+    pub is_let: bool,
+    /// Which macro wrote a `let`. As in Rust, the names that another wrote do not see it.
+    hygiene: Option<String>,
 }
 
 impl<'a> Translator<'a> {
@@ -25,7 +27,18 @@ impl<'a> Translator<'a> {
                 self.is_done[at + 1] = true;
             }
             TokenKind::Keyword(Keyword::If | Keyword::While) => self.condition(at)?,
+            TokenKind::Keyword(Keyword::For) if self.has_let() => {
+                let body = self.tokens.after(at + 1);
+                if self.tokens.is_group(body, Bracket::Curly) {
+                    self.end_statement(at, body);
+                }
+                return Ok(false);
+            }
             TokenKind::Name if self.is_let(at) => self.binding(at)?,
+            TokenKind::Open(Bracket::Curly) if self.starts_statement(at) && self.has_let() => {
+                self.part_if_unit(at, self.tokens.after(at));
+                return Ok(false);
+            }
             _ => return Ok(false),
         }
         Ok(true)
@@ -35,6 +48,11 @@ impl<'a> Translator<'a> {
         let is_pattern = matches!(self.tokens.kind(at + 1), TokenKind::Open(_))
             && self.tokens.text(self.tokens.after(at + 1)) == "=";
         self.is_word(at, "let") && (is_pattern || self.is_let_name(at + 1))
+    }
+
+    /// Whether the formula is written as Rust is, and so ends its statements as Rust does.
+    fn has_let(&self) -> bool {
+        (0..self.tokens.len()).any(|at| self.is_let(at))
     }
 
     /// Not `let and x`, where it can only be a variable.
@@ -60,8 +78,9 @@ impl<'a> Translator<'a> {
             ));
         }
         let is_near = |other: usize| {
-            let other = tokens.text(other);
-            other != text && other.eq_ignore_ascii_case(text)
+            let spelling = tokens.text(other);
+            spelling.eq_ignore_ascii_case(text)
+                && (spelling != text || self.hygiene(other) != self.hygiene(name))
         };
         let is_taken = tokens.kind(name) != TokenKind::Name
             || self.declared(text).is_some()
@@ -77,6 +96,7 @@ impl<'a> Translator<'a> {
         self.replace(at, name, "var");
         self.replace(name, name + 1, alias.clone());
         self.replace(name + 1, equals + 1, ":= ");
+        self.found.lets.insert(self.tokens.span(name).start);
         self.declare(name, alias, true);
         Ok(())
     }
@@ -98,12 +118,31 @@ impl<'a> Translator<'a> {
             };
         }
         let scope = start.unwrap_or(end)..end;
-        self.locals.push(Local { name: tokens.text(name), alias, scope, is_let });
+        let hygiene = self.hygiene(name);
+        self.locals.push(Local { name: tokens.text(name), alias, scope, is_let, hygiene });
+    }
+
+    fn hygiene(&self, at: usize) -> Option<String> {
+        self.source.hygiene(self.source.span_at(self.tokens.span(at).start))
     }
 
     /// The formula's variable that a name means at this token. A `var` ignores case.
     pub(super) fn find_local(&self, name: &str, at: usize) -> Option<&Local<'a>> {
-        self.locals.iter().rev().find(|local| local.name == name && local.scope.contains(&at))
+        self.find_local_for(name, at, || self.hygiene(at))
+    }
+
+    /// The same for a name in the operand that starts there, which another macro may have written.
+    pub(super) fn find_local_for(
+        &self,
+        name: &str,
+        at: usize,
+        hygiene: impl Fn() -> Option<String>,
+    ) -> Option<&Local<'a>> {
+        self.locals.iter().rev().find(|local| {
+            local.name == name
+                && local.scope.contains(&at)
+                && (!local.is_let || local.hygiene == hygiene())
+        })
     }
 
     /// Whether a `var` has this name in any case, as the parser allows.
@@ -150,38 +189,87 @@ impl<'a> Translator<'a> {
             // `if (a) -b` and `if (a, b, c) * 2` are formulas, but `if (a + b) > c {` is not.
             let next = tokens.after(first);
             let goes_on = match tokens.kind(next) {
-                TokenKind::Operator(Operator::Add | Operator::Sub) => false,
+                TokenKind::Operator(Operator::Add | Operator::Sub) => {
+                    self.compares_before_block(next)
+                }
                 TokenKind::Operator(_) | TokenKind::Superscript => true,
                 _ => tokens.text(next) == "." || self.is_word(next, "as"),
             };
             if !goes_on
                 || tokens.siblings(first + 1).any(|at| tokens.kind(at) == TokenKind::Separator)
             {
+                if tokens.is_group(next, Bracket::Curly) && self.has_let() {
+                    self.end_statement(keyword, next);
+                }
                 return Ok(());
             }
         }
         let Some(body) = self.body_of(keyword) else { return Ok(()) };
-        let is_statement = self.starts_statement(keyword);
         let (open, close) = (tokens.span(keyword).end, tokens.span(body).start);
-        let end = self.end_of_branches(body);
-        let needs_semicolon = is_statement
-            && tokens.starts_operand(end)
-            && !matches!(tokens.kind(end), TokenKind::Keyword(Keyword::Else | Keyword::Until))
-            && !self.is_word(end, "as");
-        let next = tokens.span(end).start;
         self.insert(open, " (");
         self.insert(close, ") ");
-        if needs_semicolon {
-            self.insert(next, "; ");
-        }
+        self.end_statement(keyword, body);
         Ok(())
+    }
+
+    /// Whether a comparison starts here, and a block follows it directly.
+    fn compares_before_block(&self, first: usize) -> bool {
+        let tokens = &self.tokens;
+        let Some(block) = self.block_from(first).filter(|block| !self.is_prefix(*block)) else {
+            return false;
+        };
+        let before = || tokens.siblings(first).take_while(|at| *at < block);
+        before().any(|at| matches!(tokens.text(at), "<" | "<=" | ">" | ">=" | "==" | "!="))
+            && before().all(|at| !matches!(tokens.kind(at), TokenKind::Keyword(_)))
+    }
+
+    /// Puts a `;` after an `if` or a loop that is a statement, where Rust needs none.
+    fn end_statement(&mut self, keyword: usize, body: usize) {
+        let (tokens, end) = (&self.tokens, self.end_of_branches(body));
+        if !self.starts_statement(keyword) {
+            return;
+        }
+        match end == tokens.after(body) {
+            true => self.part(end, true),
+            false => self.part_if_unit(body, end),
+        }
+    }
+
+    /// The same before the token at `end`. After a block with a value, an operator goes on from that.
+    fn part_if_unit(&mut self, block: usize, end: usize) {
+        let tokens = &self.tokens;
+        let inside: Vec<usize> = tokens.siblings(block + 1).collect();
+        let mut last =
+            inside.iter().rev().take_while(|at| tokens.kind(**at) != TokenKind::Semicolon);
+        let assigns =
+            |at: &usize| matches!(tokens.text(*at), "=" | ":=" | "+=" | "-=" | "*=" | "/=" | "%=");
+        let is_unit = last.clone().next().is_none() || last.any(assigns);
+        if is_unit || !self.starts_statement(block) {
+            self.part(end, is_unit);
+        }
+    }
+
+    fn part(&mut self, at: usize, is_after_unit: bool) {
+        let tokens = &self.tokens;
+        let is_sign = matches!(tokens.text(at), "-" | "*" | "**");
+        if (tokens.starts_operand(at) || is_after_unit && is_sign)
+            && !matches!(tokens.kind(at), TokenKind::Keyword(Keyword::Else | Keyword::Until))
+            && !self.is_word(at, "as")
+            && self.parted.insert(at)
+        {
+            self.insert(self.tokens.span(at - 1).end, "; ");
+        }
     }
 
     /// The block that follows the condition after a keyword.
     fn body_of(&self, keyword: usize) -> Option<usize> {
+        self.block_from(self.tokens.after(keyword + 1))
+    }
+
+    /// The first block from here on, within the statement.
+    fn block_from(&self, first: usize) -> Option<usize> {
         let tokens = &self.tokens;
-        let mut condition = tokens.siblings(keyword + 1).skip(1);
-        let end = condition.find(|at| {
+        let end = tokens.siblings(first).find(|at| {
             matches!(tokens.kind(*at), TokenKind::Semicolon | TokenKind::Open(Bracket::Curly))
         });
         end.filter(|body| tokens.is_group(*body, Bracket::Curly))

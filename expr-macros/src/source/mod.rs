@@ -1,6 +1,7 @@
 //! The text of a formula, and the way back from its bytes to the user's tokens.
 
 mod file;
+mod members;
 mod tokens;
 
 use expr_core::Dialect;
@@ -8,6 +9,7 @@ use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable, Re
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
 use crate::error::{Error, Errors};
+pub use members::Members;
 use tokens::Spelt;
 
 /// A formula.
@@ -104,6 +106,13 @@ impl Source {
         matches!(self.origin, Origin::Tokens(_))
     }
 
+    /// Whether the text has spaces only where the user wrote some. Tools may not tell where that is.
+    pub fn has_positions(&self) -> bool {
+        let Origin::Tokens(spelt) = &self.origin else { return true };
+        proc_macro::is_available()
+            && spelt.windows(2).any(|pair| tokens::differ_in_place(pair[0].span, pair[1].span))
+    }
+
     /// Whether the user wrote a name there as `r#name`.
     pub fn is_raw_name(&self, name: report::Span) -> bool {
         self.has_tokens() && self.rust(name).is_some_and(|name| name.to_string().starts_with("r#"))
@@ -145,7 +154,12 @@ impl Source {
 
     /// What tells a name of the parser's text from one that another macro spelt the same.
     pub fn hygiene_of(&self, name: report::Span) -> Option<String> {
-        self.has_tokens().then(|| tokens::expansion(self.span_at(self.written_span(name).start)))?
+        self.hygiene(self.span_at(self.written_span(name).start))
+    }
+
+    /// The same for one of the formula's tokens.
+    pub fn hygiene(&self, token: Span) -> Option<String> {
+        self.has_tokens().then(|| tokens::expansion(token))?
     }
 
     /// The findings of the parser.
@@ -163,7 +177,15 @@ impl Source {
             // It would show text that the user did not write.
             finding.remedy = Remedy::None;
         }
-        finding.span = finding.span.map(|span| self.written_span(span));
+        if let Some(span) = finding.span {
+            let written = self.written_span(span);
+            let [read, meant] = [(&self.text, span), (&self.written, written)]
+                .map(|(text, span)| text.get(span.range()).unwrap_or_default());
+            if read != meant && read.contains('`') {
+                finding.message = finding.message.replace(read, meant);
+            }
+            finding.span = Some(written);
+        }
         self.written_error(finding)
     }
 

@@ -166,3 +166,9 @@ fn gap(previous: Span, next: Span) -> Gap {
 pub fn expansion(span: Span) -> Option<String> {
     format!("{span:?}").split(' ').next().filter(|tag| tag.starts_with('#')).map(String::from)
 }
+
+/// Whether two tokens are known to be in different places.
+pub fn differ_in_place(a: Span, b: Span) -> bool {
+    let place = |span: Span| (span.unwrap().line(), span.unwrap().column());
+    place(a) != place(b)
+}

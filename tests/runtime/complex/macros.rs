@@ -117,6 +117,15 @@ fn a_formula_that_is_known_to_be_complex_takes_real_captures() {
 }
 
 #[test]
+#[rustfmt::skip]
+fn it_takes_real_casts_results_and_literals() {
+    let (z, n, single) = (c(3.0, 4.0), 2_usize, Complex32::new(0.0, 1.0));
+    assert_eq!(expr!(#[complex] z * n as f64 + z.norm()), c(11.0, 8.0));
+    assert_eq!(expr!(#[complex] let t = z + 1; t.re), c(4.0, 0.0));
+    assert_eq!(expr!(#[complex] single + 2f32), Complex32::new(2.0, 1.0));
+}
+
+#[test]
 fn derivatives_and_rust_forms_work() {
     let (z, mut m) = (c(1.0, 2.0), [[c(0.0, 1.0); 2]; 2]);
     assert_eq!(derivative!("z^3 / 3 + abs(z - 1)", z), c(-3.0, 4.0));
