@@ -81,12 +81,16 @@ impl<T: Number> Engine<T> {
         program: &Program<T>,
         frame: impl FnOnce() -> Frame<'f, 'a, T>,
     ) -> Result<T, EvalError> {
-        #[cfg(feature = "jit")]
-        if let Some(code) = self.code.get() {
-            return code.run(frame());
-        }
-        self.count(program, || u64::from(program.main.function.steps) + 1);
-        self.interpret(program, frame())
+        // Merged as outcomes, the number would pass through an integer register.
+        let value = 'chosen: {
+            #[cfg(feature = "jit")]
+            if let Some(code) = self.code.get() {
+                break 'chosen code.run(frame())?;
+            }
+            self.count(program, || u64::from(program.main.function.steps) + 1);
+            break 'chosen self.interpret(program, frame())?;
+        };
+        Ok(value)
     }
 
     #[inline(always)]

@@ -79,10 +79,7 @@ impl<T: Number> Interpreter<T> {
                 }
                 self.start(&mut { frame.machine }, scalars, report)
             }
-            scalars => {
-                core::hint::cold_path();
-                unpacked(self.start_on_copy(&mut { frame.machine }, scalars, report))
-            }
+            scalars => unpacked(self.start_on_copy(&mut { frame.machine }, scalars, report)),
         }
     }
 

@@ -75,6 +75,8 @@ pub(crate) struct Code<T> {
     is_plain: bool,
     given: Box<[(u32, Access)]>,
     scalar_count: usize,
+    /// How many scalars it reads, if that is all that it needs, and otherwise the largest number.
+    only_reads: usize,
     /// How many numbers it writes itself, in place of handing them to the machine.
     outputs: usize,
     number: PhantomData<fn(T) -> T>,
@@ -105,6 +107,7 @@ impl<T: Number> Code<T> {
             is_plain,
             given,
             scalar_count,
+            only_reads: if needs == Needs::Reading { scalar_count } else { usize::MAX },
             outputs,
             number: PhantomData,
         })
@@ -120,41 +123,53 @@ impl<T: Number> Code<T> {
     #[inline(always)]
     pub(crate) fn run(&self, mut frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
         let (entry, count) = (self.usual.entry(), self.scalar_count);
-        let scalars = match (self.needs, &mut frame.scalars, &mut frame.machine.results) {
-            (Needs::Reading, Scalars::Shared(it), _) => it[..count].as_ptr().cast_mut(),
-            (Needs::Reading | Needs::Writing, Scalars::Unique(it), _) => it[..count].as_mut_ptr(),
-            (Needs::Outputs, scalars, Results::Numbers(out, is_given))
-                if out.len() == self.outputs =>
-            {
-                let scalars = scalars.get()[..count].as_ptr();
-                **is_given = true;
-                // SAFETY: such code reads no more than so many scalars, and writes so many outputs.
-                return Ok(unsafe {
-                    transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out.as_mut_ptr())
-                });
-            }
-            (Needs::Texts, Scalars::Unique(it), _) => {
-                let (scalars, mut views) =
-                    (it[..count].as_mut_ptr(), [const { MaybeUninit::uninit() }; _]);
-                for (view, (input, _)) in views.iter_mut().zip(&self.given) {
-                    view.write(View::of(
-                        &mut frame.machine.memory,
-                        Place::Input(*input),
-                        Access::Text,
-                    ));
-                }
-                // SAFETY: such code touches no more than so many scalars, and reads within its views.
-                return Ok(unsafe { transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views) });
-            }
-            _ => {
-                // Such code takes long enough not to notice the jump.
+        let value = if let Results::Numbers(out, is_given) = &mut frame.machine.results
+            && self.needs == Needs::Outputs
+            && out.len() == self.outputs
+        {
+            let scalars = frame.scalars.get()[..count].as_ptr();
+            **is_given = true;
+            // SAFETY: such code reads no more than so many scalars, and writes so many outputs.
+            unsafe { transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out.as_mut_ptr()) }
+        } else if let Some(scalars) = self.bare_scalars(&mut frame.scalars) {
+            // SAFETY: such code takes only the scalars, touches no more than there are, and writes them
+            // only if they are unique.
+            unsafe { enter_bare(entry, scalars) }
+        } else {
+            if let Scalars::Shared(_) = frame.scalars {
                 core::hint::cold_path();
-                return self.run_with_machine(frame.scalars, &mut { frame.machine });
+            }
+            match frame.scalars {
+                Scalars::Unique(it) if self.needs == Needs::Texts => {
+                    let (scalars, mut views) =
+                        (it[..count].as_mut_ptr(), [const { MaybeUninit::uninit() }; _]);
+                    for (view, (input, _)) in views.iter_mut().zip(&self.given) {
+                        view.write(View::of(
+                            &mut frame.machine.memory,
+                            Place::Input(*input),
+                            Access::Text,
+                        ));
+                    }
+                    // SAFETY: such code touches no more than so many scalars, and reads within its views.
+                    unsafe { transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views) }
+                }
+                scalars => self.run_with_machine(scalars, &mut { frame.machine })?,
             }
         };
-        // SAFETY: such code takes only the scalars, touches no more than so many, and writes them only
-        // if it needs to.
-        Ok(unsafe { enter_bare(entry, scalars) })
+        Ok(value)
+    }
+
+    /// The scalars, if they are all that the code needs.
+    #[inline(always)]
+    fn bare_scalars(&self, scalars: &mut Scalars<'_, T>) -> Option<*mut T> {
+        match scalars {
+            // No length passes for code that needs more, since nothing is above the largest number.
+            Scalars::Shared(it) => {
+                (it.len().saturating_add(1) > self.only_reads).then(|| it.as_ptr().cast_mut())
+            }
+            Scalars::Unique(it) => matches!(self.needs, Needs::Reading | Needs::Writing)
+                .then(|| it[..self.scalar_count].as_mut_ptr()),
+        }
     }
 
     #[inline(always)]

@@ -72,6 +72,7 @@ impl<T> Program<T> {
     #[inline]
     pub(super) fn lay_out(&mut self, config: &Config<T>) {
         if !self.bindings.is_empty() {
+            self.alone = None;
             self.place_bindings(config);
         } else if self.arity == 0 {
             self.home = Home::Any;

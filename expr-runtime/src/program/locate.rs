@@ -3,6 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::num::NonZero;
 
 use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::report::Span;
@@ -46,8 +47,15 @@ impl<T> Program<T> {
     /// Checks that so many inputs are all that it needs.
     #[inline]
     pub(crate) fn check_inputs_alone(&self, given: usize) -> Result<(), EvalError> {
-        self.check_arity(given)?;
-        self.bindings.first().map_or(Ok(()), |binding| Err(binding.missing()))
+        let is_enough =
+            NonZero::new(given.wrapping_add(1)).is_some_and(|it| Some(it) == self.alone);
+        if is_enough { Ok(()) } else { Err(self.not_alone(given)) }
+    }
+
+    #[cold]
+    fn not_alone(&self, given: usize) -> EvalError {
+        let binding = self.bindings.first().filter(|_| given == self.arity);
+        binding.map_or_else(|| self.wrong_arity(given), Binding::missing)
     }
 
     #[cold]

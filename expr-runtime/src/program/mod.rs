@@ -7,6 +7,7 @@ mod locate;
 
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::num::NonZero;
 
 use expr_core::Number;
 use expr_core::eval::Random;
@@ -36,6 +37,8 @@ pub(crate) struct Program<T> {
     pub(crate) bindings: Vec<Binding>,
     /// How many inputs the caller passes by position.
     pub(crate) arity: usize,
+    /// One more than that, unless it has variables of tables too. One comparison then checks a call.
+    alone: Option<NonZero<usize>>,
     /// How many scalar, vector and string inputs there are. The scalars of tables come after those
     /// passed by position.
     pub(crate) input_counts: [usize; 3],
@@ -116,6 +119,7 @@ impl<T> Program<T> {
             constants: Vec::new(),
             bindings: Vec::new(),
             arity,
+            alone: NonZero::new(arity + 1),
             input_counts: [arity, 0, 0],
             assigned: Default::default(),
             text: Text::default(),
