@@ -64,6 +64,7 @@ fn a_field_is_a_factor_or_a_function() {
     both!(16.0, "p.curve(x)^2", p.curve(x)^2);
     both!(4.5, "p.mix(1, x) + p.curve(0.5)", p.mix(1, x) + p.curve(0.5));
     both!(7.0, "p.next()", (p.next)());
+    assert_eq!((expr!(p.next()), expr!(p.gain())), (7.0, 6.0));
     assert_eq!((p.gain(), try_expr!(let t = 4; s.k(t)).unwrap()), (6.0, 8.0));
     assert_eq!(expr!(#[dialect = FParser] p.curve(x)), 4.0);
     assert_eq!(type_of(expr!(s.k(2), s = Spring { k: 1.0_f32 })), "f32");
@@ -101,7 +102,7 @@ fn a_field_of_this_file_wins_over_its_getter() {
         }
 
         fn weight(&self, g: T) -> T {
-            expr!(self.mass(g))
+            expr!(self.mass(g) + 0 self.mass())
         }
     }
     let (body, g) = (Body { mass: 2.0 }, 3.0);

@@ -66,11 +66,15 @@ impl Translator<'_> {
             || is_used_bare(receiver)
             || self.declared(receiver).is_some_and(|declared| declared.kind == Some(Type::Scalar))
             || self.is_only_rust(arguments);
-        if !is_method && let Some(member) = self.declared_member(receiver, method, count) {
+        // Nobody sets the arguments of a method apart.
+        let is_apart = !tokens.touches(arguments) && count > 0 && self.source.has_positions();
+        if !is_method
+            && !is_apart
+            && let Some(member) = self.declared_member(receiver, method, count)
+        {
             return member;
         }
-        // Nobody sets the arguments of a method apart.
-        let is_field = !tokens.touches(arguments) && count > 0 && self.source.has_positions()
+        let is_field = is_apart
             || count > 0 && !self.source.has_tokens()
             || count == 1 && self.context.is_differentiated
             || self.has_formula(arguments);
@@ -95,12 +99,15 @@ impl Translator<'_> {
     /// What the declarations in the user's file make of `receiver.name(...)`, if they leave no doubt.
     fn declared_member(&self, receiver: &str, name: &str, arguments: usize) -> Option<Member> {
         let members = self.members.get_or_init(|| Members::around(self.source.span_at(0)));
-        // Any type of another crate may have a method of such a name.
-        let may_be_foreign = receiver != "self" && (arguments == 0 || self.is_well_known(name));
-        if members.is_method(name, arguments) {
-            Some(Member::Method)
+        let is_field = match arguments {
+            0 => members.is_function_field(name),
+            // Any type of another crate may have a method of such a name.
+            _ => members.is_field(name) && (receiver == "self" || !self.is_well_known(name)),
+        };
+        if is_field {
+            Some(Member::Field)
         } else {
-            (members.is_field(name) && !may_be_foreign).then_some(Member::Field)
+            members.is_method(name, arguments).then_some(Member::Method)
         }
     }
 

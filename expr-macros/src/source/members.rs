@@ -12,6 +12,8 @@ use proc_macro2::Span;
 pub struct Members {
     /// Each with the name of its struct.
     fields: BTreeSet<(String, String)>,
+    /// Those whose types are spelt as those of functions are.
+    functions: BTreeSet<String>,
     methods: Vec<Method>,
 }
 
@@ -42,10 +44,7 @@ impl Members {
                 ["struct", owner, ..] => {
                     let is_body = |at: &usize| "{;".contains(words[*at]);
                     let body = (at..words.len()).find(is_body).map_or(&[][..], |at| &words[at..]);
-                    let names = items(body).into_iter().filter_map(|field| {
-                        field.windows(2).find(|pair| pair[1] == ":").map(|pair| pair[0])
-                    });
-                    members.fields.extend(names.map(|name| (name.into(), owner.into())));
+                    items(body).into_iter().for_each(|field| members.add_field(field, owner));
                 }
                 ["fn", name, ..] => {
                     let parameters = items(after_generics(&words[at + 2..]));
@@ -58,6 +57,19 @@ impl Members {
             }
         }
         members
+    }
+
+    fn add_field(&mut self, words: &[&str], owner: &str) {
+        let Some(&[name, _]) = words.windows(2).find(|pair| pair[1] == ":") else { return };
+        self.fields.insert((name.into(), owner.into()));
+        if words.iter().any(|word| matches!(*word, "fn" | "Fn" | "FnMut" | "F")) {
+            self.functions.insert(name.into());
+        }
+    }
+
+    /// Whether such a field holds a function, and no method has its name.
+    pub fn is_function_field(&self, name: &str) -> bool {
+        self.functions.contains(name) && self.methods.iter().all(|method| method.name != name)
     }
 
     /// Whether a struct has such a field, and no type without one has a method of that name.
@@ -142,6 +154,7 @@ mod tests {
         );
         let fields = ["k", "f", "map", "pull", "B"].map(|name| members.is_field(name));
         assert_eq!(fields, [true, true, false, false, false]);
+        assert!(members.is_function_field("f") && !members.is_function_field("k"));
         let methods = [("pull", 2), ("pull", 1), ("map", 1), ("new", 0), ("k", 0)];
         let methods = methods.map(|(name, count)| members.is_method(name, count));
         assert_eq!(methods, [true, false, false, false, false]);
