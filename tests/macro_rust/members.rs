@@ -115,3 +115,12 @@ fn a_method_of_this_file_takes_any_receiver_and_arguments() {
     assert_eq!(expr!(m.grow(1.0)), -8.0);
     both!(32.0, "shared.at(7 / 2, i + 1)", shared.at(7 / 2, i + 1));
 }
+
+#[test]
+fn len_with_an_argument_is_a_field() {
+    struct Rope {
+        len: f64,
+    }
+    let (rope, v) = (Rope { len: 2.0 }, [1.0, 2.0]);
+    assert_eq!(expr!(rope.len(3 + 1) + v.len()), 10.0);
+}

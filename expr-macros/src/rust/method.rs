@@ -19,9 +19,18 @@ const NEVER_FIELDS: [&str; 8] = [
     "saturating_sub",
 ];
 
-/// More of them, besides those that are named as a built-in is.
-const LIKELY_METHODS: [&str; 9] =
-    ["len", "get", "clone", "unwrap", "expect", "contains", "starts_with", "ends_with", "ln"];
+/// More of them, besides those that are named as a built-in is, with how many arguments each takes.
+const LIKELY_METHODS: [(&str, usize); 9] = [
+    ("len", 0),
+    ("clone", 0),
+    ("unwrap", 0),
+    ("ln", 0),
+    ("get", 1),
+    ("expect", 1),
+    ("contains", 1),
+    ("starts_with", 1),
+    ("ends_with", 1),
+];
 
 /// The beginnings of further names.
 const METHOD_PREFIXES: [&str; 6] = ["as_", "is_", "to_", "contains_", "saturating_", "wrapping_"];
@@ -85,7 +94,7 @@ impl Translator<'_> {
         } else if self.context.is_const
             // Leaving the choice to rustc would hide `counter.next()`, which takes `&mut self`.
             || count == 0 && self.source.has_tokens()
-            || receiver != "self" && self.is_well_known(method)
+            || receiver != "self" && self.is_well_known(method, count)
             || self.has_rust(arguments)
         {
             Member::Method
@@ -102,7 +111,10 @@ impl Translator<'_> {
         let is_field = match arguments {
             0 => members.is_function_field(name),
             // Any type of another crate may have a method of such a name.
-            _ => members.is_field(name) && (receiver == "self" || !self.is_well_known(name)),
+            _ => {
+                members.is_field(name)
+                    && (receiver == "self" || !self.is_well_known(name, arguments))
+            }
         };
         if is_field {
             Some(Member::Field)
@@ -111,8 +123,8 @@ impl Translator<'_> {
         }
     }
 
-    fn is_well_known(&self, method: &str) -> bool {
-        LIKELY_METHODS.contains(&method)
+    fn is_well_known(&self, method: &str, arguments: usize) -> bool {
+        LIKELY_METHODS.contains(&(method, arguments))
             || METHOD_PREFIXES.iter().any(|prefix| method.starts_with(prefix))
             || builtins::is_reserved(method, self.context.settings.dialect)
     }
