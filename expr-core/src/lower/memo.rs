@@ -101,7 +101,7 @@ impl Builder<'_> {
     #[inline]
     pub(super) fn merge(&mut self, op: Op) -> Value {
         // Whether a variable is known to hold a real number decides the sign of a zero.
-        if !self.settings.optimise && !(self.settings.complex && matches!(op, Op::Load(_))) {
+        if !(self.settings.optimise || self.settings.complex && matches!(op, Op::Load(_))) {
             return self.emit(op);
         }
         let (bucket, way, found) = self.locate(&op);

@@ -152,12 +152,12 @@ impl Translator<'_> {
     }
 
     fn complex_unary(&mut self, op: Unary, z: Pair<Held>) -> Pair<Held> {
-        let definition = (self.plan.unary)(op);
+        let definition = (self.plan.complex_unary)(op);
         self.follow(op.cost(), definition, &[z], |code| formulas::unary(code, op, z))
     }
 
     fn complex_binary(&mut self, op: Binary, z: Pair<Held>, w: Pair<Held>) -> Pair<Held> {
-        let definition = (self.plan.binary)(op);
+        let definition = (self.plan.complex_binary)(op);
         self.follow(op.cost(), definition, &[z, w], |code| formulas::binary(code, op, z, w))
     }
 

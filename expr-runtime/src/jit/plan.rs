@@ -34,8 +34,14 @@ pub(super) struct Plan<'a> {
     pub(super) hosts: Vec<Option<(usize, usize)>>,
     pub(super) assigned: Cow<'a, BTreeSet<u32>>,
     pub(super) callbacks: Callbacks,
+    /// The definitions for real numbers, which the parts of complex ones are too.
     pub(super) unary: fn(Unary) -> usize,
     pub(super) binary: fn(Binary) -> usize,
+    /// Those that take both parts, if the program is complex.
+    #[cfg(feature = "complex")]
+    pub(super) complex_unary: fn(Unary) -> usize,
+    #[cfg(feature = "complex")]
+    pub(super) complex_binary: fn(Binary) -> usize,
     /// Whether each unit has vectors or strings of its own.
     pub(super) has_locals: Vec<bool>,
     pub(super) limits: Limits,
@@ -128,8 +134,12 @@ impl<'a> Plan<'a> {
                 false => Cow::Borrowed(&program.assigned),
             },
             callbacks: Callbacks::of::<T>(),
-            unary: callbacks::unary::<T>,
-            binary: callbacks::binary::<T>,
+            unary: callbacks::unary::<T::Part>,
+            binary: callbacks::binary::<T::Part>,
+            #[cfg(feature = "complex")]
+            complex_unary: callbacks::unary::<T>,
+            #[cfg(feature = "complex")]
+            complex_binary: callbacks::binary::<T>,
             has_locals: program.units().map(|unit| unit.has_locals).collect(),
             limits: program.limits,
             needs,

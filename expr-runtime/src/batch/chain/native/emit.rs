@@ -26,8 +26,8 @@ pub fn emit(out: &mut Encoder, entries: &[Entry], vectors: usize) -> Option<()> 
     out.raw(&[0x31, 0xD2]); // xor edx, edx
     let (top, free) = (out.bytes.len(), out.free_registers());
     let mut emitter = Emitter { out, entries, vectors, free, held: vec![None; entries.len()] };
-    for at in 0..entries.len() {
-        if entries[at].is_needed && !emitter.is_read_at_its_use(at) {
+    for (at, entry) in entries.iter().enumerate() {
+        if entry.is_needed && !emitter.is_read_at_its_use(at) {
             emitter.operation(at)?;
         }
     }
