@@ -54,6 +54,8 @@ pub struct Settings {
     pub dialect: Dialect,
     /// `^` goes from right to left and binds tighter than a sign, in every dialect.
     pub power_from_right: bool,
+    /// The names of the host and of the formula match only as spelt, in every dialect.
+    pub case_sensitive: bool,
     /// What separates the whole part of a number from its fraction.
     pub decimal_separator: char,
     /// What separates arguments.
@@ -93,6 +95,7 @@ impl Settings {
     pub const DEFAULT: Self = Self {
         dialect: Dialect::ExprTk,
         power_from_right: false,
+        case_sensitive: false,
         decimal_separator: '.',
         list_separator: ',',
         degrees: false,

@@ -109,7 +109,7 @@ impl Parser<'_> {
     /// Whether a local or the host has this name, in any case that the dialect takes for it.
     pub(super) fn is_defined(&self, name: &str) -> bool {
         let mut similar = Vec::new();
-        if !self.grammar.case_sensitive {
+        if !self.grammar.case_sensitive && !self.settings.case_sensitive {
             self.local_names.similar(name, &mut similar);
             self.scope.similar(name, &mut similar);
         }
@@ -154,7 +154,7 @@ impl Parser<'_> {
             return Some(Resolved::Value);
         }
         let mut similar = Vec::new();
-        if !self.grammar.case_sensitive {
+        if !self.grammar.case_sensitive && !self.settings.case_sensitive {
             self.local_names.similar(name, &mut similar);
             self.scope.similar(name, &mut similar);
         }
