@@ -27,6 +27,8 @@ pub struct Capture {
     pub assigned: Option<Span>,
     /// Whether a `[` follows it anywhere.
     pub is_indexed: bool,
+    /// Whether a `(` follows it anywhere.
+    pub is_called: bool,
 }
 
 /// What a name is used as.
@@ -257,6 +259,7 @@ impl<'a> Captures<'a> {
         self.is_stale |= capture.usage != usage;
         let rest = self.input.source.text.get(span.end as usize..);
         capture.is_indexed |= rest.is_some_and(|rest| rest.trim_start().starts_with('['));
+        capture.is_called |= called;
         let number = position as u32;
         match usage {
             Usage::Variable(kind) => {
@@ -277,7 +280,15 @@ impl<'a> Captures<'a> {
     /// Gives the position of the new capture.
     fn add(&mut self, name: String, span: Span, usage: Usage) -> usize {
         let argument = self.argument_for(&name);
-        self.all.push(Capture { name, span, usage, argument, assigned: None, is_indexed: false });
+        self.all.push(Capture {
+            name,
+            span,
+            usage,
+            argument,
+            assigned: None,
+            is_indexed: false,
+            is_called: false,
+        });
         self.all.len() - 1
     }
 }

@@ -12,7 +12,7 @@ use crate::constant::Constant;
 use crate::emit::{self, Output, Shape};
 use crate::error::{self, Errors};
 use crate::input::{Input, Item, List, Options};
-use crate::{array, calculus, complex};
+use crate::{array, batch, calculus, complex, operators};
 
 /// `expr!`
 pub fn expr(tokens: TokenStream) -> TokenStream {
@@ -55,6 +55,23 @@ pub fn const_expr(tokens: TokenStream) -> TokenStream {
 pub fn expr_table(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::constant(), List::Range, |library, input| {
         evaluation(library, input, Output::NUMBER)
+    })
+}
+
+/// `expr_batch!`
+pub fn expr_batch(tokens: TokenStream) -> TokenStream {
+    columns(tokens, Output::NUMBER)
+}
+
+/// `try_expr_batch!`
+pub fn try_expr_batch(tokens: TokenStream) -> TokenStream {
+    columns(tokens, Output { is_fallible: true, ..Output::NUMBER })
+}
+
+fn columns(tokens: TokenStream, output: Output) -> TokenStream {
+    with_library(tokens, |library, tokens| {
+        let input = Input::parse_batch(tokens);
+        input.and_then(|input| evaluation(library, input, output)).unwrap_or_else(error::report)
     })
 }
 
@@ -139,6 +156,9 @@ fn evaluation(
     input: Input,
     mut output: Output,
 ) -> Result<TokenStream, Errors> {
+    if input.options.operators {
+        return operators::expand(library, input, output);
+    }
     let input = &input.translated()?;
     let mut captures = Captures::new(input);
     let Checked { function, mut warnings } = match check(input, &mut captures) {
@@ -146,6 +166,7 @@ fn evaluation(
         Err(refused) => return Ok(emit::refusal(&captures, &refused)),
     };
     let len = match output.shape {
+        Shape::Number if input.options.is_batch => batch::output_count(&function, input)?,
         Shape::Number => array::len(&function, input)?,
         _ => None,
     };
@@ -159,6 +180,9 @@ fn evaluation(
         return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
     }
     let formula = emit::Formula::new(library, &captures, &function, output)?;
+    if input.options.is_batch {
+        return batch::emit(formula, len, &warnings);
+    }
     if !complex::is_possible(&captures) {
         return Ok(formula.emit(&warnings));
     }

@@ -12,6 +12,7 @@
 #![forbid(unsafe_code)]
 
 mod array;
+mod batch;
 mod calculus;
 mod captures;
 mod check;
@@ -22,6 +23,7 @@ mod error;
 mod expand;
 mod formula;
 mod input;
+mod operators;
 mod rust;
 mod source;
 
@@ -37,4 +39,4 @@ macro_rules! entries {
     )*};
 }
 
-entries!(expr try_expr expr_results include_expr expr_fn formula derivative gradient jacobian const_expr expr_table);
+entries!(expr try_expr expr_results include_expr expr_fn formula derivative gradient jacobian const_expr expr_table expr_batch try_expr_batch);

@@ -2,19 +2,16 @@
 
 use expr_core::ir::{Argument, Callee, Function, Literal, Op, Place};
 use expr_core::scope::Type;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::LitFloat;
 
-use super::path::{Path, argument_name, shown_at};
+use super::decoy;
+use super::formula::Formula;
+use super::names::function_name;
+use super::path::{self, Path, argument_name};
 use super::style::Style;
-use super::{Formula, decoy, ident};
 use crate::captures::{Capture, Form, Usage};
-
-/// The closure that makes a call of one [`Form`].
-pub fn function_name(position: usize) -> Ident {
-    format_ident!("_function{position}")
-}
 
 impl Formula<'_> {
     /// Decides how the code gets at each capture. Gives the statements that bind them.
@@ -29,7 +26,8 @@ impl Formula<'_> {
                 bridge.filter(|bridge| !self.style.is_const || *bridge == "UsableAsNumber")
             else {
                 let chain = self.captures.chain(position).filter(|_| !self.style.is_const);
-                first.extend(chain.and_then(|chain| self.evidence(chain, path)));
+                let evidence = chain.and_then(|chain| self.evidence(chain, path));
+                first.extend(evidence.map(|(place, bridge)| self.taking_type(bridge, path, place)));
                 self.inputs.push(place.clone());
                 continue;
             };
@@ -66,11 +64,12 @@ impl Formula<'_> {
         first
     }
 
-    /// Whether the Rust in the formula uses the same variable, which is then borrowed for each use.
-    pub(super) fn is_shared(&self, capture: &Capture) -> bool {
-        let shared = &self.input.rust.shared;
-        !shared.is_empty()
-            && capture.name.split('.').next().is_some_and(|root| shared.contains(root))
+    /// A statement that lets `place` decide the number type, without evaluating it.
+    fn taking_type(&self, bridge: &str, path: &Path, place: TokenStream) -> TokenStream {
+        let (number, label) = (&self.style.number, path.label());
+        let value = quote_spanned!(path.span=> &#place);
+        let read = self.read_labelled(bridge, path, quote!(_label), quote!(#number), value);
+        quote!(let #number = #number.taking_from(#label, |_label, #number| #read.0);)
     }
 
     /// The trait that takes a capture, unless the code can use it as it is.
@@ -94,20 +93,6 @@ impl Formula<'_> {
         })
     }
 
-    /// The trait that reads a number. A formula that is known to be complex takes real ones too.
-    pub(super) fn number_bridge(&self) -> &'static str {
-        if self.input.options.settings.complex { "UsableAsComplex" } else { "UsableAsNumber" }
-    }
-
-    /// What a method has given, as a number.
-    pub(super) fn result(&self, path: &Path, value: TokenStream) -> TokenStream {
-        let number = &self.style.number;
-        match self.input.options.settings.complex {
-            true => self.reread("UsableAsComplex", path, value),
-            false => self.read("NumericResult", path, quote!(#number), value),
-        }
-    }
-
     /// Statements that bind everything, and end in the value of `body`.
     pub(super) fn around(&self, captures: TokenStream, body: TokenStream) -> TokenStream {
         let Style { support, number, .. } = &self.style;
@@ -115,7 +100,7 @@ impl Formula<'_> {
             |form: &Form| self.style.is_const || self.captures.chain(form.capture).is_some();
         let forms = self.captures.forms.iter().enumerate().filter(|(_, form)| !is_direct(form));
         let functions: TokenStream = forms.map(|(at, form)| self.rust_function(at, form)).collect();
-        let (decoys, literals) = (decoy::items(self.input, &self.paths), self.large_literals());
+        let (decoys, literals) = (path::items(self.input, &self.paths), self.large_literals());
         let (start, end) = match &self.input.options.number {
             _ if self.style.float.is_some() && !number.is_used() => (None, None),
             given => {
@@ -204,40 +189,6 @@ impl Formula<'_> {
         quote!(let mut #name = |#(#parameters),*| #call;)
     }
 
-    /// A call of the trait `bridge` on `value`, which comes from `path`.
-    pub(super) fn read(
-        &self,
-        bridge: &str,
-        path: &Path,
-        number: TokenStream,
-        value: TokenStream,
-    ) -> TokenStream {
-        self.read_labelled(bridge, path, path.label(), number, value)
-    }
-
-    /// The same, with an expression for the [label](Path::label).
-    pub(super) fn read_labelled(
-        &self,
-        bridge: &str,
-        path: &Path,
-        label: TokenStream,
-        number: TokenStream,
-        value: TokenStream,
-    ) -> TokenStream {
-        let span = path.span;
-        let (support, bridge) =
-            (path.showing(self.style.support.clone()), shown_at(span, ident(bridge)));
-        let number = path.showing(number);
-        quote_spanned!(span=> #support::#bridge::read(#label, #number, #value))
-    }
-
-    /// What the same call takes from Rust, once the number type is decided.
-    pub(super) fn reread(&self, bridge: &str, path: &Path, value: TokenStream) -> TokenStream {
-        let number = &self.style.number;
-        let read = self.read(bridge, path, quote!(#number.decided()), value);
-        quote!(#read.1)
-    }
-
     /// Has rustc check the literals that overflow `f32`, which the number type may turn out to be.
     fn large_literals(&self) -> TokenStream {
         let Style { support, number, float, .. } = &self.style;
@@ -260,7 +211,7 @@ impl Formula<'_> {
     }
 
     fn suggesting(&self, capture: &Capture, path: &Path, call: TokenStream) -> TokenStream {
-        match decoy::suggestion(capture, self.input, path) {
+        match decoy::suggestion(capture, self.input, path.span) {
             Some(item) => quote!({ #item #call }),
             None => call,
         }

@@ -3,21 +3,14 @@
 use expr_core::eval::vector::Routine;
 use expr_core::ir::{Argument, Call, Callee, Op, Place, StringOp, StringRange, Value};
 use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, quote};
+use quote::quote;
 
-use super::bindings::function_name;
-use super::body::Body;
+use super::body::{Body, Code};
 use super::expression::Kind;
+use super::formula::Shape;
+use super::names::function_name;
 use super::style::Style;
-use super::{Shape, variant};
-
-/// The code of a call.
-pub enum Code {
-    /// It gives a value, of this kind.
-    Value(TokenStream, Kind),
-    /// It only has an effect.
-    Effect(TokenStream),
-}
+use super::tokens::variant;
 
 impl Body<'_> {
     /// Writes the call that defines `value`.
@@ -70,23 +63,6 @@ impl Body<'_> {
             };
         });
         allocates
-    }
-
-    pub(super) fn arguments(&mut self, call: &Call) -> Vec<TokenStream> {
-        call.arguments.iter().map(|argument| self.argument(*argument)).collect()
-    }
-
-    pub(super) fn argument(&mut self, argument: Argument) -> TokenStream {
-        let variable = match argument {
-            Argument::Scalar(value) => return self.take(value).real(),
-            Argument::Literal(at) => return self.function.literals[at as usize].to_token_stream(),
-            Argument::Vector(place) | Argument::VectorMut(place) => self.variables.vector(place),
-            Argument::String(place) | Argument::StringMut(place) => self.variables.string(place),
-        };
-        match argument {
-            Argument::Vector(_) | Argument::String(_) => quote!(&#variable),
-            _ => quote!(&mut #variable),
-        }
     }
 
     fn plain_call(&mut self, call: &Call, arguments: &[TokenStream]) -> Code {

@@ -6,15 +6,14 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::Expr;
 use syn::ext::IdentExt;
 
-use super::Formula;
-use super::body::Body;
-use super::call::Code;
+use super::body::{Body, Code};
 use super::expression::{Expression, Kind};
+use super::formula::Formula;
 use super::path::{Path, argument_name};
 use crate::rust::{Chain, Root, Step, Use};
 
 /// For `m[i][j]`: whether `m` has rows, and if not the factor `m[i]`.
-pub fn factor_name(capture: usize) -> Ident {
+fn factor_name(capture: usize) -> Ident {
     format_ident!("_factor{capture}")
 }
 
@@ -33,9 +32,13 @@ fn applied(code: TokenStream, step: &Step, path: &Path) -> TokenStream {
 }
 
 impl Formula<'_> {
-    /// A statement that lets a chain decide the number type, without running it. One with calls
-    /// cannot be written twice.
-    pub(super) fn evidence(&self, chain: &Chain, path: &Path) -> Option<TokenStream> {
+    /// A place whose type shows that of a chain's numbers, and the trait that reads it. It is never
+    /// evaluated. A chain with calls has none, since it cannot be written twice.
+    pub(super) fn evidence(
+        &self,
+        chain: &Chain,
+        path: &Path,
+    ) -> Option<(TokenStream, &'static str)> {
         let is_plain = matches!(chain.root, Root::Name(_))
             && !chain.has_call()
             && chain.mentions.iter().all(|name| self.given(name).is_none())
@@ -51,17 +54,7 @@ impl Formula<'_> {
             }
             _ => steps.iter().fold(path.place.clone(), |code, step| applied(code, step, path)),
         };
-        let (number, bridge) =
-            (&self.style.number, if has_rows { "NumberOrRow" } else { self.number_bridge() });
-        let read = self.read_labelled(
-            bridge,
-            path,
-            quote!(_label),
-            quote!(#number),
-            quote_spanned!(path.span=> &#place),
-        );
-        let label = path.label();
-        Some(quote!(let #number = #number.taking_from(#label, |_label, #number| #read.0);))
+        Some((place, if has_rows { "NumberOrRow" } else { self.number_bridge() }))
     }
 
     /// For the `m[i]` of `m[i][j][k]` or `m[i].1`: whether it is a number, and either way
@@ -81,6 +74,19 @@ impl Formula<'_> {
 }
 
 impl<'a> Body<'a> {
+    /// The statements that the chains need before all others.
+    pub(super) fn chain_declarations(&self) -> TokenStream {
+        let captures = self.formula.captures;
+        let may_multiply = |capture: &usize| {
+            captures.chain(*capture).is_some_and(|chain| chain.usage == Use::ReadOrMultiply)
+        };
+        let declare = |capture: usize| {
+            let (factor, zero) = (factor_name(capture), self.style.exact(0.0));
+            quote!(let mut #factor = ::core::option::Option::Some(#zero);)
+        };
+        (0..captures.all.len()).filter(may_multiply).map(declare).collect()
+    }
+
     /// The capture and the chain that a call stands for, if it does.
     pub(super) fn chain_of(&self, call: &Call) -> Option<(usize, &'a Chain)> {
         let capture = match call.callee {

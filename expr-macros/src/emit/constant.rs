@@ -2,83 +2,20 @@
 
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Argument, Call, Callee, Kernel, Lane, Place};
-use expr_core::number::Precision;
-use expr_core::report::{Excerpt, Printable, Span};
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use expr_core::report::{Printable, Span};
+use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::body::Body;
-use super::call::Code;
+use super::body::{Body, Code};
 use super::expression::{Expression, Kind};
 use super::kernel::{element, element_name};
-use super::path::showing;
-use super::style::Style;
-use super::variant;
-
-impl Style {
-    /// The name of the float type.
-    pub(super) fn float_type(&self) -> TokenStream {
-        if self.float == Some(Precision::Single) { quote!(f32) } else { quote!(f64) }
-    }
-
-    /// The module that has the primitives.
-    pub(super) fn operations(&self) -> TokenStream {
-        let support = &self.support;
-        match (self.is_const, self.float) {
-            (false, _) => quote!(#support::ops),
-            (true, Some(Precision::Single)) => quote!(#support::constant::single),
-            (true, _) => quote!(#support::constant::double),
-        }
-    }
-
-    /// Any of Rust's numbers, or a `bool`, as the number type.
-    pub(super) fn cast(&self, value: TokenStream) -> TokenStream {
-        let (support, float) = (&self.support, self.float_type());
-        let span = value
-            .clone()
-            .into_iter()
-            .next()
-            .map_or_else(proc_macro2::Span::call_site, |first| first.span());
-        let value = unbracketed(value);
-        let pair = showing(span, quote!(#support::constant::ConstantNumber::PAIR));
-        quote!({
-            let mut _pair = #pair;
-            _pair.0 = #value;
-            _pair.1 = _pair.0 as _;
-            _pair.1 as #float
-        })
-    }
-}
+use super::tokens::variant;
 
 impl Body<'_> {
-    /// The text of a panic. A `const` cannot format one.
-    pub(super) fn failure_text(&self, message: &str, written: Span) -> String {
-        let source = &self.formula.input.source;
-        let excerpt = Excerpt::new(&source.written, written);
-        format!("{message}\n{}", source.file_name().map_or(excerpt, |name| excerpt.in_file(name)))
-    }
-
     /// A statement that panics.
     pub(super) fn const_failure(&self, message: &str, span: Span) -> TokenStream {
         let text = self.failure_text(message, self.formula.input.source.written_span(span));
         quote!(::core::panic!("{}", #text);)
-    }
-
-    /// A position below `len`.
-    pub(super) fn const_index(
-        &self,
-        index: Expression,
-        len: TokenStream,
-        written: Span,
-    ) -> TokenStream {
-        let (index, text) = (index.real(), self.failure_text("the index is out of range", written));
-        quote!({
-            let _index = #index;
-            if !(_index > -1.0 && (_index as ::core::primitive::usize) < #len) {
-                ::core::panic!("{}", #text);
-            }
-            _index as ::core::primitive::usize
-        })
     }
 
     /// The number at a position of a vector.
@@ -147,16 +84,6 @@ impl Body<'_> {
         });
         let last = element(self.style, kernel, &scalars);
         (self.extent(kernel), quote!(#(#elements)* #last))
-    }
-}
-
-/// rustc would warn of brackets around all of an assigned value.
-fn unbracketed(value: TokenStream) -> TokenStream {
-    match &value.clone().into_iter().collect::<Vec<_>>()[..] {
-        [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
-            unbracketed(group.stream())
-        }
-        _ => value,
     }
 }
 

@@ -8,16 +8,15 @@ use expr_core::report::suggest::Nearest;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-use super::path::{Path, raw, showing};
+use super::tokens::{raw, showing};
 use crate::captures::{Capture, Usage};
 use crate::input::Input;
 
 /// The items for a formula in quotes. For each name there is one that differs only in case, which
 /// rustc takes for the nearest. It suggests nothing that is defined where the mistake is.
-pub fn items(input: &Input, paths: &[Path]) -> TokenStream {
-    let definitions = paths.iter().filter_map(|path| path.definition.clone());
+pub fn items<'a>(input: &Input, sought: impl Iterator<Item = &'a str>) -> TokenStream {
     if input.source.has_tokens() {
-        return definitions.collect();
+        return TokenStream::new();
     }
     let number = input.options.number.as_ref().map(|number| number.to_token_stream().to_string());
     let is_part = |c: char| c.is_alphanumeric() || c == '_';
@@ -29,14 +28,12 @@ pub fn items(input: &Input, paths: &[Path]) -> TokenStream {
             .any(|text| text.contains(name) && text.split(|c| !is_part(c)).any(|word| word == name))
     };
     let mut names: Vec<String> = Vec::new();
-    for name in paths.iter().filter_map(|path| path.sought.as_deref()) {
+    for name in sought {
         let decoy = spellings(name).find(|decoy| decoy != name && !is_used(decoy));
         names.extend(decoy.filter(|decoy| !names.contains(decoy)));
     }
     let names = names.iter().filter_map(|name| raw(name, Span::call_site()));
-    let mut items = showing(input.source.span_at(0), quote!(#(struct #names;)*));
-    items.extend(definitions);
-    items
+    showing(input.source.span_at(0), quote!(#(struct #names;)*))
 }
 
 /// Names that are near to one, in the order that rustc prefers them.
@@ -52,10 +49,10 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
 }
 
 /// For a function without quotes, the built-in that is spelt nearly the same.
-pub fn suggestion(capture: &Capture, input: &Input, path: &Path) -> Option<TokenStream> {
+pub fn suggestion(capture: &Capture, input: &Input, place: Span) -> Option<TokenStream> {
     let name = raw(
         &nearest_builtin(capture, input).filter(|_| input.source.has_tokens())?,
-        Span::call_site().located_at(path.span),
+        Span::call_site().located_at(place),
     )?;
     Some(quote!(fn #name() {}))
 }

@@ -4,8 +4,8 @@ use expr_core::number::{Binary, Unary};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, quote};
 
-use super::ident;
 use super::style::Style;
+use super::tokens::ident;
 
 /// The Rust type of an expression.
 #[derive(Clone, Copy, PartialEq)]

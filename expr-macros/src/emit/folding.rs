@@ -3,6 +3,8 @@
 use expr_core::Real;
 use expr_core::ir::{self, Function, Op, Value};
 
+use super::style::value_of;
+
 /// For each instruction that is a constant, its value in `f64` and in `f32`.
 pub fn values(function: &Function, source: &str) -> Vec<Option<(f64, f32)>> {
     let (double, single) =
@@ -19,7 +21,7 @@ pub fn evaluate<T: Real>(
     let mut values: Vec<Option<T>> = Vec::with_capacity(function.code.len());
     for instruction in &function.code {
         values.push(match instruction.op {
-            Op::Literal(literal) => Some(super::value_of(literal, source)),
+            Op::Literal(literal) => Some(value_of(literal, source)),
             op => {
                 given(op).or_else(|| ir::evaluate(op, |value: Value| values[value.index()].clone()))
             }

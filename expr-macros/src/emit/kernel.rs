@@ -7,11 +7,10 @@ use expr_core::ir::{Call, Kernel, Lane, Place};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::body::Body;
-use super::call::Code;
+use super::body::{Body, Code};
 use super::expression::{Expression, Kind};
 use super::style::Style;
-use super::variant;
+use super::tokens::variant;
 
 /// The parts of the call that runs a kernel.
 struct Loop {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{ExprMethodCall, parse_quote};
 
-use super::Formula;
+use super::formula::Formula;
 use super::path::Path;
 
 impl Formula<'_> {
@@ -48,13 +48,13 @@ impl Formula<'_> {
             let (_holder, (#(#names,)*)) = {
                 use #support::MethodResult as _;
                 #[allow(dead_code, non_snake_case)]
-                trait _Fallback {
+                trait FieldUnlessReceiverIsInBrackets {
                     #[inline]
                     fn #method<#(#types),*>(&self, #(#names: #types),*) -> #support::NoMethod<'_, Self, (#(#types,)*)> {
                         #support::NoMethod(self, (#(#names,)*))
                     }
                 }
-                impl<_Receiver: ?::core::marker::Sized> _Fallback for _Receiver {}
+                impl<_Receiver: ?::core::marker::Sized> FieldUnlessReceiverIsInBrackets for _Receiver {}
                 #place #call.exprforge_holder(|_result| #stand_in)
             };
             let _value = #value;

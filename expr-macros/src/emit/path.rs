@@ -6,13 +6,11 @@ use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::decoy;
+use super::tokens::{PATH_WORDS, raw, showing, shown_at};
 use crate::captures::{Capture, Usage};
 use crate::error::Error;
 use crate::input::Input;
 use crate::rust::Root;
-
-/// The keywords that have no raw form.
-const PATH_WORDS: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 
 /// Where a capture is.
 pub struct Path {
@@ -31,21 +29,6 @@ pub struct Path {
 /// The variable that holds the value of an argument, or a reference to it.
 pub fn argument_name(position: usize) -> Ident {
     format_ident!("_argument{position}")
-}
-
-/// A name of the generated code, which rustc's messages show at `place`.
-pub fn shown_at(place: Span, mut name: Ident) -> Ident {
-    name.set_span(name.span().located_at(place));
-    name
-}
-
-/// Generated code, which rustc's messages show at `place`.
-pub fn showing(place: Span, code: TokenStream) -> TokenStream {
-    let moved = |mut token: TokenTree| {
-        token.set_span(token.span().located_at(place));
-        token
-    };
-    code.into_iter().map(moved).collect()
 }
 
 impl Path {
@@ -159,6 +142,13 @@ impl Path {
     }
 }
 
+/// The items that steer what rustc says of these paths, if it cannot find them.
+pub fn items(input: &Input, paths: &[Path]) -> TokenStream {
+    let mut items = decoy::items(input, paths.iter().filter_map(|path| path.sought.as_deref()));
+    items.extend(paths.iter().filter_map(|path| path.definition.clone()));
+    items
+}
+
 fn is_expression(tokens: &TokenStream) -> bool {
     syn::parse2::<syn::Expr>(tokens.clone()).is_ok()
 }
@@ -185,14 +175,6 @@ fn label(text: &str) -> Ident {
         true => format_ident!("{word}_"),
         false => raw(word, Span::call_site()).unwrap_or_else(|| format_ident!("value")),
     }
-}
-
-/// The name, even if it is a keyword. In backticks it may be any text.
-pub fn raw(word: &str, span: Span) -> Option<Ident> {
-    let is_name = word
-        .starts_with(|first: char| first == '_' || unicode_ident::is_xid_start(first))
-        && word.chars().all(unicode_ident::is_xid_continue);
-    (is_name && !PATH_WORDS.contains(&word)).then(|| Ident::new_raw(word, span))
 }
 
 fn member(field: &str, span: Span) -> Option<TokenTree> {

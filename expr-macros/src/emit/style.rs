@@ -11,6 +11,8 @@ use expr_core::number::Precision;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
+use super::tokens::ident;
+
 /// How the code of one expansion is written.
 pub struct Style {
     /// The path of `exprforge::support`.
@@ -41,7 +43,7 @@ impl Number {
 impl ToTokens for Number {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         self.is_used.set(true);
-        super::ident("_number").to_tokens(tokens);
+        ident("_number").to_tokens(tokens);
     }
 }
 
@@ -54,6 +56,21 @@ impl Style {
             is_const,
             may_be_complex: false,
             number: Number::default(),
+        }
+    }
+
+    /// The name of the float type.
+    pub fn float_type(&self) -> TokenStream {
+        if self.float == Some(Precision::Single) { quote!(f32) } else { quote!(f64) }
+    }
+
+    /// The module that has the primitives.
+    pub fn operations(&self) -> TokenStream {
+        let support = &self.support;
+        match (self.is_const, self.float) {
+            (false, _) => quote!(#support::ops),
+            (true, Some(Precision::Single)) => quote!(#support::constant::single),
+            (true, _) => quote!(#support::constant::double),
         }
     }
 

@@ -4,41 +4,17 @@
 //! `let` of the same name into a pattern. So they are in lower case, and those that are named
 //! after the formula's end in `_`, while the others start with it.
 
-use std::collections::BTreeSet;
-
 use expr_core::ir::{Function, Local, Place};
 use expr_core::passes::Integers;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::expression::Kind;
+use super::formula::Formula;
 use super::style::Style;
-use super::{Formula, ident};
 
 /// The most elements of one local vector on the stack, and of all of them.
 const STACK_ELEMENTS: (u32, u32) = (1024, 4096);
-
-/// The names that are taken.
-#[derive(Clone, Default)]
-pub struct Names(BTreeSet<String>);
-
-impl Names {
-    /// A new name that is as near to the formula's as Rust's lints allow.
-    pub fn like(&mut self, name: &str) -> Ident {
-        let words =
-            name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-        let mut stem: String = words.map(|word| word.to_ascii_lowercase() + "_").collect();
-        if !stem.starts_with(char::is_alphabetic) {
-            stem.insert_str(0, "name_");
-        }
-        while self.0.contains(&stem) {
-            stem += &format!("{}_", self.0.len());
-        }
-        let name = ident(&stem);
-        self.0.insert(stem);
-        name
-    }
-}
 
 /// The variables of one function.
 pub struct Variables<'a> {

@@ -1,7 +1,7 @@
 //! Named arguments and annotations.
 //!
 //! ```text
-//! argument   = name (":" annotation)? ("=" expression)?
+//! argument   = name (":" annotation)? ("=" expression)? | name "in" expression
 //! annotation = type | "fn" ("(" ("mut"? type),* ")" ("->" type)?)?
 //! type       = "scalar" | "vector" | "string"
 //! ```
@@ -31,6 +31,8 @@ pub struct Argument {
     pub has_number_type: bool,
     /// Whether it is a parameter whose type is a reference.
     pub is_reference: bool,
+    /// Whether the value is a column of a batch, and the name stands for one row's element of it.
+    pub is_column: bool,
 }
 
 /// What a name is.
@@ -63,6 +65,7 @@ impl Argument {
             is_optional: false,
             has_number_type: false,
             is_reference: false,
+            is_column: false,
         }
     }
 
@@ -75,11 +78,16 @@ impl Argument {
                 .help("write `name = value`, or say what a name is, as in `v: vector`")
         };
         let mut argument = list::attempt(tokens, Self::name).map_err(|_| malformed())?;
-        if let Ok(colon) = tokens.parse::<Token![:]>() {
+        if tokens.parse::<Token![in]>().is_ok() {
+            argument.annotation = Some(Annotation::Variable(Type::Scalar));
+            argument.is_column = true;
+            // A column that the formula does not use still gives the number of rows.
+            argument.is_optional = true;
+        } else if let Ok(colon) = tokens.parse::<Token![:]>() {
             let annotation = list::attempt(tokens, Annotation::parse);
             argument.annotation = Some(annotation.map_err(|_| bad_annotation(tokens, colon.span))?);
         }
-        if tokens.parse::<Token![=]>().is_err() {
+        if !argument.is_column && tokens.parse::<Token![=]>().is_err() {
             return list::end_of_item(tokens).map(|()| argument).map_err(|_| malformed());
         } else if tokens.is_empty() || tokens.peek(Token![,]) {
             return Err(malformed());

@@ -3,9 +3,11 @@
 //! ```text
 //! input = ("#" "[" options "]")* formula ("," list)? ("," argument)* ","?
 //! list  = argument | "[" argument,* "]" | name "in" range
+//! batch = input ("=>" outputs)?
 //! ```
 
 mod argument;
+mod batch;
 mod item;
 mod list;
 mod options;
@@ -16,7 +18,7 @@ use expr_core::report::DiagnosticKind;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::ParseStream;
-use syn::{Token, bracketed, token};
+use syn::{Expr, Token, bracketed, token};
 
 pub use argument::{Annotation, Argument, Signature};
 pub use item::Item;
@@ -41,6 +43,8 @@ pub struct Input {
     pub function: Option<Ident>,
     /// The indices of a table, which the first argument stands for.
     pub range: Option<Range>,
+    /// The columns that a batch writes. Without any, it makes its own.
+    pub outputs: Vec<Expr>,
     /// The Rust in it, once that is translated.
     pub rust: Embedded,
 }
@@ -135,6 +139,10 @@ impl Input {
         while !tokens.is_empty() {
             add_argument(tokens, &mut arguments, errors);
         }
+        for column in arguments.iter().filter(|argument| argument.is_column && !options.is_batch) {
+            let error = column.error("only `expr_batch!` takes a column".into());
+            errors.push(error.help("write `name = value`"));
+        }
         let source =
             if options.from_file { Source::from_file(&formula)? } else { Source::inline(&formula) };
         Ok(Self {
@@ -144,6 +152,7 @@ impl Input {
             listed,
             function: None,
             range,
+            outputs: Vec::new(),
             rust: Embedded::default(),
         })
     }

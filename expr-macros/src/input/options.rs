@@ -14,7 +14,7 @@ use crate::error::{Error, Errors};
 
 const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
     `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
-    `ignore_assert`, `builtins`, `complex`, `with_values`, `allow(missing_semicolon)` and `from_file`";
+    `ignore_assert`, `builtins`, `complex`, `with_values`, `operators`, `allow(missing_semicolon)` and `from_file`";
 
 /// How to read and evaluate a formula.
 #[derive(Default)]
@@ -39,6 +39,12 @@ pub struct Options {
     pub with_values: bool,
     /// The code has to work in a `const`.
     pub is_const: bool,
+    /// The macro evaluates the formula for each row of some columns.
+    pub is_batch: bool,
+    /// The code is Rust's own operators, in the formula's order.
+    pub operators: bool,
+    /// Text that is both Rust and a formula has only its plain reading, and none of the older ones.
+    pub plain_readings: bool,
 }
 
 impl Options {
@@ -46,6 +52,11 @@ impl Options {
     pub fn constant() -> Self {
         let settings = Settings { math: Math::Portable, ..Settings::default() };
         Self { settings, is_const: true, ..Self::default() }
+    }
+
+    /// What a batch starts from.
+    pub fn batch() -> Self {
+        Self { is_batch: true, plain_readings: true, ..Self::default() }
     }
 
     /// Takes one `#[...]`.
@@ -65,7 +76,10 @@ impl Options {
                 "`with_values` is for `gradient!` and `jacobian!`",
             ));
         }
-        if self.settings.complex && self.is_const {
+        if self.settings.complex && self.is_batch {
+            let error = Error::new(brackets.span.join(), "the columns of this macro are real");
+            errors.push(error.help("use `expr!` in a loop, or `Formula::eval_batch`"));
+        } else if self.settings.complex && self.is_const {
             errors.push(Error::new(brackets.span.join(), "a constant cannot be complex"));
         } else if self.settings.complex && !cfg!(feature = "complex") {
             let error =
@@ -120,6 +134,7 @@ impl Options {
             "with_values" => self.with_values = true,
             "complex" => settings.complex = true,
             "builtins" => self.builtins = true,
+            "operators" => (self.operators, self.plain_readings) = (true, true),
             "from_file" => self.from_file = true,
             "dialect" => {
                 settings.dialect = Dialect::from_name(&variant(value()?)?).ok_or_else(unknown)?;
@@ -165,7 +180,7 @@ fn expected_value(option: &str) -> Option<String> {
     let [others @ .., last] = &dialects;
     Some(match option {
         "power_from_right" | "degrees" | "checked" | "ignore_assert" | "with_values"
-        | "builtins" | "complex" | "from_file" => "no value".into(),
+        | "builtins" | "complex" | "operators" | "from_file" => "no value".into(),
         "dialect" => format!("{} or {last}", others.join(", ")),
         "math" => "`Platform` or `Portable`".into(),
         "separators" => "the decimal and the list separator, as in `(',', ';')`".into(),
