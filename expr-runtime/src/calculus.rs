@@ -1,13 +1,52 @@
 //! Exact derivatives of a formula.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt;
 
 use expr_core::Number;
+use expr_core::calculus::{Allowance, Pattern};
 use expr_core::report::CompileError;
 
 use crate::formula::Formula;
-use crate::host::Jacobian;
+use crate::host::{Jacobian, Text};
+
+/// The entries of a Jacobian that are not always zero. See [`Formula::sparse_jacobian`].
+pub struct SparseJacobian<T = f64> {
+    formula: Formula<T>,
+    pattern: Arc<spin::Once<Pattern>>,
+}
+
+impl<T> SparseJacobian<T> {
+    /// The row and the column of each entry, ordered by column and then by row.
+    ///
+    /// A row is an output of the formula. A column is a position in the list of variables.
+    pub fn pattern(&self) -> &[(usize, usize)] {
+        self.pattern.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// A formula whose [outputs](Formula::eval_into) are the entries, in the order of the
+    /// [`pattern`](Self::pattern). It has the inputs of the formula that was differentiated.
+    pub fn formula(&self) -> &Formula<T> {
+        &self.formula
+    }
+}
+
+impl<T> Clone for SparseJacobian<T> {
+    fn clone(&self) -> Self {
+        Self { formula: self.formula.clone(), pattern: self.pattern.clone() }
+    }
+}
+
+impl<T> fmt::Debug for SparseJacobian<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SparseJacobian")
+            .field("formula", &self.formula)
+            .field("pattern", &self.pattern())
+            .finish()
+    }
+}
 
 impl<T: Number> Formula<T> {
     /// The exact derivative by an input or a scalar of a table, as a formula with the same inputs.
@@ -38,9 +77,20 @@ impl<T: Number> Formula<T> {
     /// [`jacobian`](Self::jacobian) gives them all from one formula, which is much faster.
     ///
     /// # Errors
-    /// As for `derivative`.
+    /// As for `derivative`. The limit on the size also applies to all the formulas together.
     pub fn gradient(&self) -> Result<Vec<Self>, CompileError> {
-        self.inputs().map(|input| self.derivative(input)).collect()
+        let mut allowance = Allowance::for_gradient(self.compiled.config.settings.source_bytes);
+        let cost_of_text = cost_of_copy(&self.compiled.program.text);
+        let mut slopes = Vec::new();
+        for input in self.inputs() {
+            let slope = self.derivative(input)?;
+            let program = &slope.compiled.program;
+            // Its code is kept twice: as instructions, and in an engine.
+            let kept: usize = program.units().map(|unit| 2 * unit.function.code.len()).sum();
+            charge_gradient(&mut allowance, cost_of_text + program.derivative_work + kept)?;
+            slopes.push(slope);
+        }
+        Ok(slopes)
     }
 
     /// One formula whose [outputs](Self::eval_into) are the derivatives of this one's outputs by each
@@ -61,7 +111,7 @@ impl<T: Number> Formula<T> {
     /// As for [`derivative`](Self::derivative), and if an output is a string or a vector whose size
     /// is not constant.
     pub fn jacobian(&self, variables: &[&str]) -> Result<Self, CompileError> {
-        self.with_jacobian(variables, false)
+        self.with_jacobian(variables, false, None)
     }
 
     /// As [`jacobian`](Self::jacobian), with this formula's own outputs before the derivatives.
@@ -77,13 +127,57 @@ impl<T: Number> Formula<T> {
     /// # Errors
     /// As for `jacobian`.
     pub fn values_and_jacobian(&self, variables: &[&str]) -> Result<Self, CompileError> {
-        self.with_jacobian(variables, true)
+        self.with_jacobian(variables, true, None)
     }
 
-    fn with_jacobian(&self, variables: &[&str], with_values: bool) -> Result<Self, CompileError> {
+    /// The entries of the [`jacobian`](Self::jacobian) that are not always zero, and where they are.
+    /// For a large system, its time and memory grow with their number alone.
+    ///
+    /// The pattern holds for every input: it has the entries of all branches. So an entry may be
+    /// zero at a given point.
+    ///
+    /// ```
+    /// let rates = exprforge::compile("[-2 x, x y, z^2]", &["x", "y", "z"])?;
+    /// let slopes = rates.sparse_jacobian(&["x", "y", "z"])?;
+    /// assert_eq!(slopes.pattern(), [(0, 0), (1, 0), (1, 1), (2, 2)]);
+    ///
+    /// let mut entries = [0.0; 4];
+    /// slopes.formula().eval_into(&[3.0, 4.0, 5.0], &mut entries)?;
+    /// assert_eq!(entries, [-2.0, 4.0, 3.0, 10.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `jacobian`.
+    pub fn sparse_jacobian(&self, variables: &[&str]) -> Result<SparseJacobian<T>, CompileError> {
+        let pattern = Arc::new(spin::Once::new());
+        let formula = self.with_jacobian(variables, false, Some(pattern.clone()))?;
+        Ok(SparseJacobian { formula, pattern })
+    }
+
+    fn with_jacobian(
+        &self,
+        variables: &[&str],
+        with_values: bool,
+        pattern: Option<Arc<spin::Once<Pattern>>>,
+    ) -> Result<Self, CompileError> {
         let mut text = self.compiled.program.text.clone();
         let by = variables.iter().copied().map(String::from).collect();
-        text.jacobians.push(Jacobian { after: text.derivatives.len(), by, with_values });
+        text.jacobians.push(Jacobian { after: text.derivatives.len(), by, with_values, pattern });
         Self::build(text, self.compiled.config.clone())
     }
+}
+
+/// What it counts against an [`Allowance`] to parse a text again, and to keep it in a formula.
+fn cost_of_copy(text: &Text) -> usize {
+    /// The engines, and a page of machine code.
+    const FORMULA: usize = 128;
+    let variables = text.jacobians.iter().flat_map(|it| &it.by).chain(&text.derivatives);
+    let names = text.inputs.iter().chain(variables.map(String::as_str));
+    FORMULA + text.source.len() / 8 + names.map(|name| 1 + name.len() / 16).sum::<usize>()
+}
+
+fn charge_gradient(allowance: &mut Allowance, cost: usize) -> Result<(), CompileError> {
+    let help = "`jacobian` gives all the derivatives from one short formula";
+    allowance.spend(cost).map_err(|finding| CompileError::single("", finding.help(help)))
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "jit")]
 use {
     crate::jit::Code,
+    crate::precompiled::precompiled,
     core::sync::atomic::{AtomicU32, Ordering},
     std::sync::OnceLock,
 };
@@ -23,7 +24,7 @@ pub(crate) struct Engine<T> {
     code: OnceLock<Code<T>>,
     /// The interpreter's steps that are left before compiling pays. At zero they are not counted.
     #[cfg(feature = "jit")]
-    patience: AtomicU32,
+    steps_until_jit: AtomicU32,
 }
 
 impl<T> Default for Engine<T> {
@@ -34,7 +35,7 @@ impl<T> Default for Engine<T> {
             #[cfg(feature = "jit")]
             code: OnceLock::new(),
             #[cfg(feature = "jit")]
-            patience: AtomicU32::new(0),
+            steps_until_jit: AtomicU32::new(0),
         }
     }
 }
@@ -53,7 +54,7 @@ impl<T: Number> Engine<T> {
         }
         #[cfg(feature = "jit")]
         if backend == Backend::Auto {
-            self.patience = patience(program).into();
+            self.steps_until_jit = steps_to_repay_compiling(program).into();
         }
         Ok(())
     }
@@ -87,45 +88,65 @@ impl<T: Number> Engine<T> {
             if let Some(code) = self.code.get() {
                 break 'chosen code.run(frame())?;
             }
-            self.count(program, || u64::from(program.main.function.steps) + 1);
-            break 'chosen self.interpret(program, frame())?;
+            let frame = frame();
+            let is_watched = frame.machine.budget.interrupt.is_some();
+            self.count(program, is_watched, || u64::from(program.main.function.steps) + 1);
+            let report = move |spent: u64| self.count(program, is_watched, || spent);
+            break 'chosen self.interpreter.run(frame, report)?;
         };
         Ok(value)
     }
 
-    #[inline(always)]
-    fn interpret(&self, program: &Program<T>, frame: Frame<'_, '_, T>) -> Result<T, EvalError> {
-        self.interpreter.run(frame, move |spent| self.count(program, || spent))
+    /// Makes now the switch to the JIT that `Auto` would make later, so that no evaluation compiles.
+    #[allow(dead_code)]
+    pub(crate) fn settle(&self, program: &Program<T>) {
+        self.count(program, false, || u64::MAX);
     }
 
-    /// Counts steps of the interpreter, as long as they may lead to compiling.
+    /// Counts steps of the interpreter, as long as they may lead to compiling. An evaluation
+    /// `is_watched` if it has a deadline or can be cancelled.
     #[inline(always)]
     #[cfg_attr(not(feature = "jit"), allow(unused_variables))]
-    fn count(&self, program: &Program<T>, steps: impl FnOnce() -> u64) {
+    fn count(&self, program: &Program<T>, is_watched: bool, steps: impl FnOnce() -> u64) {
         #[cfg(feature = "jit")]
-        if self.patience.load(Ordering::Relaxed) != 0 {
+        if self.steps_until_jit.load(Ordering::Relaxed) != 0 {
             core::hint::cold_path();
-            self.lose_patience(program, steps());
+            precompiled!(count_toward_jit::<T> as fn(&Engine<T>, &Program<T>, bool, u64))(
+                self,
+                program,
+                is_watched,
+                steps(),
+            );
         }
     }
+}
 
-    /// Compiles once there have been enough steps.
-    #[cfg(feature = "jit")]
-    #[inline(never)]
-    fn lose_patience(&self, program: &Program<T>, steps: u64) {
-        // Threads may lose each other's counts, which only delays the switch.
-        let before = self.patience.load(Ordering::Relaxed);
-        let left = u64::from(before).saturating_sub(steps) as u32;
-        self.patience.store(left, Ordering::Relaxed);
-        // Whatever stops the JIT, the interpreter goes on. Its frames are on the heap, so it also
-        // does where machine code would run out of stack before the recursion limit.
-        if before != 0
-            && left == 0
-            && let Ok(code) = Code::new(program)
-            && code.reaches_recursion_limit(program)
-        {
-            drop(self.code.set(code));
-        }
+/// Compiles once there have been enough steps.
+#[cfg(feature = "jit")]
+#[inline(never)]
+fn count_toward_jit<T: Number>(
+    engine: &Engine<T>,
+    program: &Program<T>,
+    is_watched: bool,
+    steps: u64,
+) {
+    /// Compiling more takes many milliseconds, and cannot be interrupted.
+    const MOST_WHILE_WATCHED: usize = 10_000;
+
+    // Threads may lose each other's counts, which only delays the switch.
+    let before = engine.steps_until_jit.load(Ordering::Relaxed);
+    let left = u64::from(before).saturating_sub(steps) as u32;
+    if before == 0 || left == 0 && is_watched && instructions(program) > MOST_WHILE_WATCHED {
+        return;
+    }
+    engine.steps_until_jit.store(left, Ordering::Relaxed);
+    // Whatever stops the JIT, the interpreter goes on. Its frames are on the heap, so it also
+    // does where machine code would run out of stack before the recursion limit.
+    if left == 0
+        && let Ok(code) = Code::new(program)
+        && code.reaches_recursion_limit(program)
+    {
+        drop(engine.code.set(code));
     }
 }
 
@@ -133,15 +154,14 @@ impl<T: Number> Engine<T> {
 /// the total within twice the best, since the JIT saves only a part of each evaluation.
 #[cfg(feature = "jit")]
 #[inline]
-fn patience<T: Number>(program: &Program<T>) -> u32 {
-    const FIXED: u32 = 80_000;
-    const FOR_EACH_INSTRUCTION: u32 = 3_000;
-    /// With more, compiling would hold up an evaluation for many milliseconds.
-    const MOST_INSTRUCTIONS: usize = 10_000;
+fn steps_to_repay_compiling<T>(program: &Program<T>) -> u32 {
+    const FIXED: u64 = 80_000;
+    const FOR_EACH_INSTRUCTION: u64 = 3_000;
+    u32::try_from(FIXED + FOR_EACH_INSTRUCTION * instructions(program) as u64).unwrap_or(u32::MAX)
+}
 
-    let instructions: usize = program.units().map(|unit| unit.function.code.len()).sum();
-    if instructions > MOST_INSTRUCTIONS {
-        return 0;
-    }
-    FIXED + FOR_EACH_INSTRUCTION * instructions as u32
+#[cfg(feature = "jit")]
+#[inline]
+fn instructions<T>(program: &Program<T>) -> usize {
+    program.units().map(|unit| unit.function.code.len()).sum()
 }

@@ -36,6 +36,7 @@ mod interpreter;
 mod jit;
 mod machine;
 mod numerical;
+mod precompiled;
 mod program;
 #[allow(unsafe_code)]
 mod simd;
@@ -44,6 +45,7 @@ mod storage;
 mod store;
 
 pub use batch::Input;
+pub use calculus::SparseJacobian;
 #[cfg(feature = "ndarray")]
 pub use columns::ArrayInput;
 pub use compiler::{Compiler, compile};

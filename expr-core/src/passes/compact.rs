@@ -3,7 +3,16 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::sweep::sweep;
 use crate::ir::{Function, Local, Op, Place, Value};
+
+/// Sweeps a function, and frees the memory of what that removes.
+pub fn shrink(function: &mut Function, keep_results: bool) {
+    sweep(function, keep_results);
+    let live: Vec<Value> = function.live().map(|(value, _)| value).collect();
+    compact(function, &live);
+    sweep(function, keep_results);
+}
 
 /// Keeps the instructions of a swept function that are in `order`, and the calls, scalars and
 /// vectors that they use. The function must then be swept again.

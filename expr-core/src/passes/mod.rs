@@ -15,16 +15,21 @@ mod numbers;
 mod optimise;
 #[cfg(feature = "complex")]
 mod pairs;
+mod separate;
 mod sweep;
 
 pub(crate) use advance::advance;
+pub use compact::shrink;
 pub use fold::{ConstantSource, fold};
 pub use hoist::hoist;
 pub use integers::{Facts, Integers};
+pub(crate) use numbers::WideLiterals;
 pub use numbers::{Constants, Literals, Numbers};
+pub(crate) use optimise::optimise_always;
 pub use optimise::{
     FIRST_INLINED_BYTE, Inlined, Options, Sizes, can_inline, has_prospects, optimise, specialise,
 };
 #[cfg(feature = "complex")]
 pub use pairs::lower_to_pairs;
+pub(crate) use separate::separate_variables;
 pub use sweep::sweep;

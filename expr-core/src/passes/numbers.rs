@@ -26,15 +26,32 @@ pub trait Numbers {
 /// For code that is not folded: only small whole numbers, which every type computes with alike.
 pub struct Literals;
 
-impl Literals {
-    fn is_exact_in_any_type(value: f64) -> bool {
-        /// Half precision holds every whole number up to here.
-        const LARGEST: f64 = 2048.0;
-        value.abs() <= LARGEST && f64::from(value as i32).to_bits() == value.to_bits()
+/// As [`Literals`], for a number type that is known to hold every whole number up to this one.
+pub(crate) struct WideLiterals(pub(crate) f64);
+
+/// The whole numbers that arithmetic is certain to be exact on.
+trait WholeNumbers {
+    fn largest(&self) -> f64;
+
+    fn contains(&self, value: f64) -> bool {
+        value.abs() <= self.largest() && f64::from(value as i32).to_bits() == value.to_bits()
     }
 }
 
-impl Numbers for Literals {
+impl WholeNumbers for Literals {
+    /// That of half precision.
+    fn largest(&self) -> f64 {
+        2048.0
+    }
+}
+
+impl WholeNumbers for WideLiterals {
+    fn largest(&self) -> f64 {
+        self.0
+    }
+}
+
+impl<Whole: WholeNumbers> Numbers for Whole {
     fn exact(&mut self, value: f64) -> Op {
         Op::Literal(Literal::Exact(value))
     }
@@ -45,7 +62,7 @@ impl Numbers for Literals {
 
     fn value(&self, constant: Op) -> Option<f64> {
         match constant {
-            Op::Literal(Literal::Exact(value)) if Self::is_exact_in_any_type(value) => Some(value),
+            Op::Literal(Literal::Exact(value)) if self.contains(value) => Some(value),
             _ => None,
         }
     }
@@ -58,7 +75,7 @@ impl Numbers for Literals {
         use crate::number::Binary::Rem;
         let is_exact = is_cheap(op) || matches!(op, Op::Binary(Rem, ..));
         let result = evaluate(op, |operand| self.value(operands[operand.index()]))?;
-        (is_exact && Self::is_exact_in_any_type(result)).then(|| self.exact(result))
+        (is_exact && self.contains(result)).then(|| self.exact(result))
     }
 
     fn call(&mut self, _: u32, _: &[Op]) -> Option<Op> {

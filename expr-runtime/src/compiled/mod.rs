@@ -15,6 +15,7 @@ use crate::batch::Plans;
 use crate::engine::Engine;
 use crate::host::{Config, Symbols, Text};
 use crate::machine::{Extras, Frame, Machine, Scalars};
+use crate::precompiled::precompiled;
 use crate::program::Program;
 use crate::storage::{Cells, Lent};
 #[cfg(feature = "complex")]
@@ -35,7 +36,13 @@ pub(crate) struct Compiled<T> {
 impl<T: Number> Compiled<T> {
     #[inline]
     pub(crate) fn new(text: Text, config: Arc<Config<T>>) -> Result<Arc<Self>, CompileError> {
-        Self::made_by(text.inputs.len(), config, |program, config| program.link(text, config))
+        type Outcome<T> = Result<Arc<Compiled<T>>, CompileError>;
+        fn compile<T: Number>(text: Text, config: Arc<Config<T>>) -> Outcome<T> {
+            Compiled::made_by(text.inputs.len(), config, |program, config| {
+                program.link(text, config)
+            })
+        }
+        precompiled!(compile::<T> as fn(Text, Arc<Config<T>>) -> Outcome<T>)(text, config)
     }
 
     /// `link` fills in a new program with so many inputs, and gives its warnings. It works in the

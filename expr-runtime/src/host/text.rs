@@ -6,6 +6,7 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use expr_core::calculus::Pattern;
 use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
 use expr_core::report::{CompileError, DiagnosticKind, Finding, Span};
@@ -37,6 +38,8 @@ pub(crate) struct Jacobian {
     pub(crate) after: usize,
     pub(crate) by: Vec<String>,
     pub(crate) with_values: bool,
+    /// For a sparse Jacobian, the row and the column of each entry. The first compilation finds them.
+    pub(crate) pattern: Option<Arc<spin::Once<Pattern>>>,
 }
 
 impl Text {

@@ -19,10 +19,12 @@ use expr_core::Number;
 use expr_core::eval::EvalError;
 
 use crate::machine::{Frame, Machine, Scalars, unpacked};
+use crate::precompiled::precompiled;
 use crate::program::Program;
 use assemble::Assembled;
 use node::{Node, Reading};
 use routine::Routine;
+use run::from_exit;
 
 /// A program in the interpreter's form. The default is for a formula that only the JIT runs.
 pub(crate) struct Interpreter<T> {
@@ -108,7 +110,16 @@ impl<T: Number> Interpreter<T> {
         if machine.exit == 0 {
             return Ok(value);
         }
-        let value = run::from_exit(&self.main, &self.functions, machine, scalars, value);
+        let value = precompiled!(
+            from_exit::<T>
+                as fn(
+                    &Routine<T>,
+                    &[Routine<T>],
+                    &mut Machine<'_, '_, T>,
+                    &mut [T],
+                    T,
+                ) -> Result<T, EvalError>
+        )(&self.main, &self.functions, machine, scalars, value);
         report(machine.budget.spent());
         unpacked(value)
     }

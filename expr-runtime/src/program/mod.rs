@@ -52,6 +52,8 @@ pub(crate) struct Program<T> {
     pub(crate) directory: Directory,
     /// Whether it runs inside `Machine::with_memory`, in every engine.
     pub(crate) needs_memory: bool,
+    /// How much of their allowance its derivatives took.
+    pub(crate) derivative_work: usize,
     pub(crate) limits: Limits,
     pub(crate) random: Random,
     pub(crate) pool: Pool<T>,
@@ -128,6 +130,7 @@ impl<T> Program<T> {
             home_version: layout::NO_VERSION,
             directory: Directory::default(),
             needs_memory: false,
+            derivative_work: 0,
             limits: Limits::default(),
             random: Random::new(None),
             pool: Pool::default(),

@@ -57,14 +57,14 @@ fn number_name<T: Number>() -> &'static str {
 }
 
 impl From<Jacobian> for StoredJacobian {
-    fn from(Jacobian { after, by, with_values }: Jacobian) -> Self {
+    fn from(Jacobian { after, by, with_values, .. }: Jacobian) -> Self {
         Self { after: after as u32, by, with_values }
     }
 }
 
 impl From<StoredJacobian> for Jacobian {
     fn from(StoredJacobian { after, by, with_values }: StoredJacobian) -> Self {
-        Self { after: after as usize, by, with_values }
+        Self { after: after as usize, by, with_values, pattern: None }
     }
 }
 

@@ -143,6 +143,7 @@ pub(super) fn for_each_smooth_operand(step: Lane, mut visit: impl FnMut(usize, u
         Lane::Unary(op, a) => [rules::unary(op).map(|_| a), None],
         Lane::Binary(Binary::Min | Binary::Max, a, b) | Lane::Select(_, a, b) => [Some(a), Some(b)],
         Lane::Binary(Binary::Mul, a, b) if a == b => [Some(a), None],
+        Lane::Binary(Binary::Sub, a, b) if a == b => [None; 2],
         Lane::Binary(op, a, b) => {
             let [first, second] = rules::binary(op);
             [first.map(|_| a), second.map(|_| b)]

@@ -7,10 +7,11 @@ use alloc::vec::Vec;
 
 use super::activity::{self, Variable};
 use super::chain::{Chain, for_each_smooth_operand};
-use super::outputs::{Layout, Slopes, slope_in};
+use super::outputs::{Derived, Layout, Slopes, SparseResults, slope_in};
 use super::refuse;
 use crate::ir::{Argument, Call, Callee, Function, Lane, Literal, Op, Place, Value};
 use crate::lower::Num;
+use crate::number::Binary;
 use crate::report::{Finding, Span};
 
 /// With a layout it makes a Jacobian, and without one the derivative by the one variable.
@@ -18,8 +19,8 @@ pub(super) fn run(
     mut chain: Chain<'_>,
     by: &[Place],
     layout: Option<Layout<'_>>,
-) -> Result<Function, Finding> {
-    let (function, reached) = (chain.function, activity::reach(&mut chain, by)?);
+) -> Result<Derived, Finding> {
+    let (function, mut reached) = (chain.function, activity::reach(&mut chain, by)?);
     let mut pass = Forward {
         chain,
         layout,
@@ -28,19 +29,58 @@ pub(super) fn run(
         shadows: BTreeMap::new(),
         loops: 0,
         handed_over: None,
+        sparse: Vec::new(),
     };
-    for (variable, directions) in reached {
+    // A scalar's derivatives are declared just before they are needed, so that they take no room sooner.
+    let vectors = reached.split_off(&Variable::Vector(Place::Input(0)));
+    for (variable, directions) in vectors {
         pass.declare(variable, &directions)?;
     }
     for (value, instruction) in function.live() {
-        let slopes = pass.instruction(value, instruction.op)?;
-        pass.chain.pay(slopes.len() / 2)?;
+        if !reached.is_empty() && pass.chain.builder.memo.depth() == 0 {
+            for variable in written_by_statement(function, value) {
+                if let Some(directions) = reached.remove(&variable) {
+                    pass.declare(variable, &directions)?;
+                }
+            }
+        }
+        let (slopes, work) = match pass.extend_sum(value, instruction.op) {
+            Some(extended) => extended,
+            None => {
+                let slopes = pass.instruction(value, instruction.op)?;
+                let work = slopes.len() / 2;
+                (slopes, work)
+            }
+        };
+        pass.chain.pay(work)?;
         pass.slopes[value.index()] = slopes;
+        instruction.op.for_each_operand(&function.calls, |operand| {
+            if function.code[operand.index()].last_use == value.0 {
+                pass.slopes[operand.index()] = Slopes::new();
+            }
+        });
         if matches!(instruction.op, Op::Return(_)) && pass.chain.builder.memo.depth() == 0 {
             break;
         }
     }
-    Ok(pass.chain.builder.function)
+    match layout {
+        Some(layout) => layout.finish(pass.chain, &pass.sparse),
+        None => Ok(Derived { function: pass.chain.builder.function, pattern: Vec::new() }),
+    }
+}
+
+/// The variables that the instruction at `start` sets, or the conditional or loop that it opens.
+fn written_by_statement(function: &Function, start: Value) -> BTreeSet<Variable> {
+    let (mut written, mut depth) = (BTreeSet::new(), 0);
+    for instruction in &function.code[start.index()..] {
+        depth += i32::from(matches!(instruction.op, Op::If(_) | Op::Loop(..)));
+        depth -= i32::from(matches!(instruction.op, Op::EndIf | Op::EndLoop));
+        activity::for_each_written(function, instruction.op, |it| written.extend([it]));
+        if depth == 0 {
+            break;
+        }
+    }
+    written
 }
 
 /// Where the derivative of a variable in one direction is kept.
@@ -64,6 +104,7 @@ pub(super) struct Forward<'a, 'l> {
     loops: u32,
     /// The number to return, if results were handed over for the next `Return`.
     handed_over: Option<Option<Num>>,
+    sparse: Vec<SparseResults>,
 }
 
 impl Forward<'_, '_> {
@@ -127,6 +168,37 @@ impl Forward<'_, '_> {
         slope_in(slopes, direction).unwrap_or_else(|| self.chain.builder.exact(0.0))
     }
 
+    /// Adds a short term to a long sum in place, so that a sum over all variables takes linear time.
+    /// Gives its derivatives and the work that it took, unless `op` is something else.
+    fn extend_sum(&mut self, at: Value, op: Op) -> Option<(Slopes, usize)> {
+        const LONG: usize = 32;
+        let len = |value: Value| self.slopes[value.index()].len();
+        let (sum, term, side) = match op {
+            Op::Binary(Binary::Add, a, b) if len(a) < len(b) => (b, a, 0),
+            Op::Binary(Binary::Add | Binary::Sub, a, b) => (a, b, 1),
+            _ => return None,
+        };
+        let is_last_use = self.chain.function.code[sum.index()].last_use == at.0;
+        if !is_last_use || len(sum) < LONG.max(4 * len(term)) {
+            return None;
+        }
+        self.chain.copy(at);
+        let (mut slopes, mut moved) = (core::mem::take(&mut self.slopes[sum.index()]), 0);
+        for &(direction, slope) in &self.slopes[term.index()] {
+            let part = self.chain.part_of(at, side, slope);
+            match slopes.binary_search_by_key(&direction, |(own, _)| *own) {
+                Ok(found) => {
+                    slopes[found].1 = self.chain.builder.add_to(Some(slopes[found].1), part)
+                }
+                Err(gap) => {
+                    moved += slopes.len() - gap;
+                    slopes.insert(gap, (direction, part));
+                }
+            }
+        }
+        Some((slopes, self.slopes[term.index()].len() + moved / 256))
+    }
+
     fn instruction(&mut self, at: Value, op: Op) -> Result<Slopes, Finding> {
         let mut slopes = Slopes::new();
         match op {
@@ -178,17 +250,7 @@ impl Forward<'_, '_> {
         if self.loops > 1 {
             return;
         }
-        let (function, mut depth) = (self.chain.function, 0);
-        let mut written = BTreeSet::new();
-        for instruction in &function.code[start.index()..] {
-            depth += i32::from(matches!(instruction.op, Op::Loop(..)));
-            depth -= i32::from(instruction.op == Op::EndLoop);
-            if depth == 0 {
-                break;
-            }
-            activity::for_each_written(function, instruction.op, |it| written.extend([it]));
-        }
-        for variable in written {
+        for variable in written_by_statement(self.chain.function, start) {
             let shadows = self.shadows.get_mut(&variable).into_iter().flatten();
             shadows.for_each(|shadow| shadow.is_active = true);
         }
@@ -279,9 +341,13 @@ impl Forward<'_, '_> {
 
     fn results(&mut self, call: &Call) -> Result<(), Finding> {
         if let Some(layout) = self.layout {
+            // An output may be listed many times.
+            let copied = call.scalars().map(|it| self.slopes[it.index()].len());
+            self.chain.allowance.spend(copied.fold(0, usize::saturating_add) / 2)?;
             let outputs: Vec<_> =
                 call.scalars().map(|it| (it, self.slopes[it.index()].clone())).collect();
-            self.handed_over = Some(layout.hand_over(&mut self.chain, &outputs, call.span)?);
+            self.handed_over =
+                Some(layout.hand_over(&mut self.chain, &outputs, call.span, &mut self.sparse)?);
             return Ok(());
         }
         self.chain.builder.site = call.span;
@@ -308,9 +374,12 @@ impl Forward<'_, '_> {
         let slopes = self.slopes[result.index()].clone();
         let is_nan = matches!(self.chain.function.op(result), Op::Literal(Literal::Exact(it)) if it.is_nan());
         let number = match (self.layout, self.handed_over.take()) {
-            (Some(layout), None) if layout.is_single => {
-                layout.hand_over(&mut self.chain, &[(result, slopes)], Span::default())?
-            }
+            (Some(layout), None) if layout.is_single => layout.hand_over(
+                &mut self.chain,
+                &[(result, slopes)],
+                Span::default(),
+                &mut self.sparse,
+            )?,
             (Some(_), first) => first.flatten(),
             // That of a `return`.
             (None, Some(_)) if is_nan => None,

@@ -2,11 +2,13 @@
 //! the function's checks and effects.
 
 mod activity;
+mod allowance;
 mod chain;
 mod forward;
 mod outputs;
 mod reverse;
 mod rules;
+mod tape;
 mod vectors;
 
 use alloc::collections::BTreeMap;
@@ -15,12 +17,14 @@ use alloc::vec::Vec;
 
 use crate::Dialect;
 use crate::ir::{Call, Callee, Function, Literal, Op, Place};
-use crate::number::Precision;
-use crate::passes::{self, Literals, Options};
+use crate::number::{Cost, Precision};
+use crate::passes::{self, Literals, Numbers, Options, WideLiterals};
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Settings;
+pub use allowance::Allowance;
 use chain::Chain;
-use outputs::Layout;
+pub use outputs::Pattern;
+use outputs::{Derived, Entries, Layout};
 
 /// What the host knows about the derivatives of the functions that a formula calls.
 pub trait Partials {
@@ -39,28 +43,6 @@ impl Partials for () {
 
     fn inputs(&mut self, _: u32) -> Vec<u32> {
         Vec::new()
-    }
-}
-
-/// How much more all the derivatives of a program may take: an instruction, an argument, a step of
-/// a vector expression and a variable count one each. Each further derivative multiplies them.
-#[derive(Clone, Copy, Debug)]
-pub struct Allowance(usize);
-
-impl Allowance {
-    /// A few times what the longest source that is allowed compiles to.
-    pub fn new(source_bytes: usize) -> Self {
-        Self(source_bytes.saturating_mul(8).clamp(1 << 16, 1 << 25))
-    }
-
-    /// # Errors
-    /// If less is left.
-    pub fn spend(&mut self, size: usize) -> Result<(), Finding> {
-        self.0 = self.0.checked_sub(size).ok_or_else(|| {
-            Finding::general(DiagnosticKind::NotDifferentiable, "the derivative would be too long")
-                .help("`Limits::source_bytes` also bounds the size of derivatives")
-        })?;
-        Ok(())
     }
 }
 
@@ -92,7 +74,7 @@ impl<'a> Calculus<'a> {
     /// Where the variable reaches something without a derivative, and beyond the allowance.
     pub fn derivative(&mut self, function: &Function, by: Place) -> Result<Function, Finding> {
         let function = self.swept(function)?;
-        forward::run(self.chain(&function), &[by], None)
+        Ok(forward::run(self.chain(&function), &[by], None)?.function)
     }
 
     /// A function that hands to [`Callee::Results`], as scalars, the derivative of each output by
@@ -109,29 +91,37 @@ impl<'a> Calculus<'a> {
         by: &[Place],
         with_values: bool,
     ) -> Result<Function, Finding> {
+        Ok(self.entries(function, by, Entries::Dense { with_values })?.function)
+    }
+
+    /// As [`jacobian`](Self::jacobian), with only the entries at the places in `pattern`. Without
+    /// one, those are the entries that are not always zero, column by column. It gives the places too.
+    ///
+    /// # Errors
+    /// As for `jacobian`.
+    pub fn sparse_jacobian(
+        &mut self,
+        function: &Function,
+        by: &[Place],
+        pattern: Option<&[(usize, usize)]>,
+    ) -> Result<(Function, Pattern), Finding> {
+        let derived = self.entries(function, by, Entries::Sparse(pattern))?;
+        Ok((derived.function, derived.pattern))
+    }
+
+    fn entries(
+        &mut self,
+        function: &Function,
+        by: &[Place],
+        entries: Entries<'_>,
+    ) -> Result<Derived, Finding> {
         /// Up to this many variables, going forward costs no more than going back.
         const FEW: usize = 3;
         let mut function = self.swept(function)?;
         let outputs = outputs::spread(&mut function, self.allowance)?;
-        self.reveal_constants(&mut function);
-        // Loops and vectors over the variables or the outputs hide which entries are zero.
-        let options = Options::new(&function, true);
-        let longest = options.longest.max(2 * by.len().max(outputs));
-        let room = longest.saturating_mul(512).saturating_add(options.room);
-        let options = Options {
-            room: room.min(self.allowance.0 / 16),
-            longest,
-            is_complex: self.settings.complex,
-            ..options
-        };
-        // Attempts that it takes back cost time too.
-        self.allowance.spend(if passes::has_prospects(&function) {
-            options.room / 4
-        } else {
-            0
-        })?;
-        let added = passes::optimise(&mut function, &mut Literals, options);
-        self.allowance.spend(added)?;
+        let is_sparse = matches!(entries, Entries::Sparse(_));
+        let most_added = self.allowance.left() / if is_sparse { 6 } else { 16 };
+        self.write_out(&mut function, 2 * by.len().max(outputs), most_added)?;
 
         let (mut variables, mut directions) = (Vec::new(), BTreeMap::new());
         let direction = |place: &Place| {
@@ -141,15 +131,103 @@ impl<'a> Calculus<'a> {
             })
         };
         let columns: Vec<u32> = by.iter().map(direction).collect();
-        let layout = Layout { columns: &columns, with_values, is_single: outputs == 1 };
+        let layout = Layout { columns: &columns, entries, is_single: outputs == 1 };
         // Going back needs rules that are linear over complex numbers, which that of `conj` is not.
-        if variables.len() > outputs.max(FEW)
-            && !self.settings.complex
-            && let Some(found) = reverse::run(self.chain(&function), &variables, layout)?
-        {
-            return Ok(found);
+        let can_go_back = !self.settings.complex;
+        if can_go_back && variables.len() > outputs.max(FEW) {
+            if let Some(found) = reverse::run(self.chain(&function), &variables, layout)? {
+                return Ok(self.forward_if_as_short(&function, &variables, layout, found));
+            }
+        } else if can_go_back && is_sparse {
+            // One output at the end of a long chain has few entries, but takes too long going forward.
+            let share = self.allowance.left() / 4 * 3;
+            return self.forward_within(share, &function, &variables, layout).or_else(|refusal| {
+                reverse::run(self.chain(&function), &variables, layout)?.ok_or(refusal)
+            });
         }
         forward::run(self.chain(&function), &variables, Some(layout))
+    }
+
+    /// Writes out the loops and vectors of up to `longest` rounds or elements, and follows each value
+    /// through the variables that hold it. Both would hide which entries are zero.
+    fn write_out(
+        &mut self,
+        function: &mut Function,
+        longest: usize,
+        most_added: usize,
+    ) -> Result<(), Finding> {
+        if function.is_straight {
+            return Ok(());
+        }
+        self.reveal_constants(function);
+        let options = Options::new(function, true);
+        let longest = options.longest.max(longest);
+        let options = Options {
+            room: longest.saturating_mul(512).saturating_add(options.room).min(most_added),
+            longest,
+            is_complex: self.settings.complex,
+            shares_ties: true,
+            ..options
+        };
+        if passes::has_prospects(function) {
+            // Attempts that it takes back cost time too.
+            self.allowance.spend(options.room / 4)?;
+        }
+        let is_machine_type =
+            self.settings.precision != Precision::Custom && !self.settings.infers_type;
+        let numbers: &mut dyn Numbers = match is_machine_type {
+            true => &mut WideLiterals(f64::from(1 << f32::MANTISSA_DIGITS)),
+            false => &mut Literals,
+        };
+        self.allowance.spend(passes::optimise_always(function, numbers, options))?;
+        passes::separate_variables(function);
+        passes::sweep(function, true);
+        Ok(())
+    }
+
+    /// The two modes add in different orders, which shows where a slope is infinite. So a short
+    /// function that can have such a slope goes forward, as a single derivative does, if that costs
+    /// little more than `going_back`.
+    fn forward_if_as_short(
+        &mut self,
+        function: &Function,
+        variables: &[Place],
+        layout: Layout<'_>,
+        going_back: Derived,
+    ) -> Derived {
+        const SHORT: usize = 512;
+        let has_bounded_slopes = |op: Op| match op {
+            Op::Unary(op, _) => op.cost() == Cost::Cheap,
+            Op::Binary(op, ..) => op.cost() == Cost::Cheap,
+            Op::Power(_, exponent) => exponent > 0,
+            Op::Call(call) => function.calls[call as usize].callee == Callee::Results,
+            _ => true,
+        };
+        if function.code.len() > SHORT || function.code.iter().all(|it| has_bounded_slopes(it.op)) {
+            return going_back;
+        }
+        let most = going_back.function.live().count() * 3 / 2 + 8;
+        let share = (8 * most).min(self.allowance.left() / 2);
+        let Ok(mut going_forward) = self.forward_within(share, function, variables, layout) else {
+            return going_back;
+        };
+        passes::sweep(&mut going_forward.function, true);
+        if going_forward.function.live().count() <= most { going_forward } else { going_back }
+    }
+
+    /// Goes forward with a `share` of the allowance.
+    fn forward_within(
+        &mut self,
+        share: usize,
+        function: &Function,
+        variables: &[Place],
+        layout: Layout<'_>,
+    ) -> Result<Derived, Finding> {
+        let mut lent = self.allowance.lend(share);
+        let chain = Chain::new(function, self.source, &self.settings, self.partials, &mut lent);
+        let outcome = forward::run(chain, variables, Some(layout));
+        self.allowance.refund(lent);
+        outcome
     }
 
     /// Lets the optimiser see the host's constants, where `f64` holds them, to count loops by them.

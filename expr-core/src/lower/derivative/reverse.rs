@@ -5,6 +5,10 @@
 //! The second walk has no branches. What it needs from inside one is kept in a local, which is zero
 //! if the branch was not taken. Its steps then move up as far as they can: in a sum of terms, each
 //! term's derivatives follow its value.
+//!
+//! An infinite slope must not be carried back to terms that cancel, as those of `sqrt(x + abs(x))` do:
+//! they would be infinities of both signs. So the operand of such a step is differentiated first, as
+//! far as its paths meet, and the step's slope multiplies the sums, as it does going forward.
 
 use alloc::collections::BTreeMap;
 use alloc::vec;
@@ -12,10 +16,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::chain::{Chain, for_each_smooth_operand};
-use super::outputs::{Layout, Slopes};
-use crate::ir::{Call, Callee, Function, Instruction, Lane, Literal, Op, Place, Value};
+use super::outputs::{Derived, Layout, Slopes};
+use super::tape::{Edge, Node, Tape, Weight};
+use crate::ir::{Call, Callee, Function, Instruction, Lane, Op, Place, Value};
 use crate::lower::Num;
-use crate::number::Binary;
+use crate::number::{Binary, Unary};
 use crate::passes::advance;
 use crate::report::{Finding, Span};
 
@@ -24,7 +29,7 @@ pub(super) fn run(
     mut chain: Chain<'_>,
     by: &[Place],
     layout: Layout<'_>,
-) -> Result<Option<Function>, Finding> {
+) -> Result<Option<Derived>, Finding> {
     let function = chain.function;
     let zero = chain.builder.exact(0.0);
     let zero = chain.builder.value(zero);
@@ -34,8 +39,8 @@ pub(super) fn run(
         settled: BTreeMap::new(),
         chain,
         zero,
-        edges: Vec::new(),
-        node_ends: vec![0; by.len()],
+        tape: Tape::new(by.len()),
+        steep: Vec::new(),
         nodes: vec![None; function.code.len()],
         variables: by.iter().copied().zip(0..).collect(),
         branches: Vec::new(),
@@ -49,7 +54,7 @@ pub(super) fn run(
             Op::Return(_) if is_nested => break,
             Op::Return(result) => {
                 let (outputs, span) = outputs.unwrap_or((vec![result], Span::default()));
-                return pass.finish(&outputs, by.len() as Node, layout, span).map(Some);
+                return pass.finish(&outputs, layout, span).map(Some);
             }
             Op::Call(call) if function.calls[call as usize].callee == Callee::Results => {
                 let call = &function.calls[call as usize];
@@ -80,20 +85,16 @@ fn most_kept(code: &[Instruction], calls: &[Call]) -> usize {
     count
 }
 
-/// A number that depends on the variables, which are the first nodes.
-type Node = u32;
-
-/// The derivative of a node by an earlier one.
-#[derive(Clone, Copy)]
-enum Weight {
-    /// That of an arithmetic instruction by the operand on this side. It is computed on the way back,
-    /// so that it takes no register until then.
-    Of(Value, usize),
-    Number(Num),
-    Literal(Literal),
-    Kept(Place),
-    /// 1 if the local is zero, else 0.
-    Unless(Place),
+/// Whether the slope of a step can be infinite or NaN where its value is finite.
+fn can_be_steep(step: Lane) -> bool {
+    use Unary::{Acos, Acosh, Asin, Cbrt, PowHalf, Sqrt};
+    match step {
+        Lane::Unary(op, _) => matches!(op.platform(), Sqrt | PowHalf | Cbrt | Asin | Acos | Acosh),
+        Lane::Binary(op, ..) => {
+            matches!(op.platform(), Binary::Pow | Binary::Root | Binary::Atan2 | Binary::Hypot)
+        }
+        _ => false,
+    }
 }
 
 enum Stop {
@@ -116,9 +117,9 @@ struct Reverse<'a> {
     /// For those of earlier conditionals, the `EndIf` after which they can be read.
     settled: BTreeMap<Place, Value>,
     zero: Value,
-    /// Those of each node, to the nodes that it depends on, up to its end.
-    edges: Vec<(Node, Weight)>,
-    node_ends: Vec<usize>,
+    tape: Tape,
+    /// The nodes whose slope may be infinite where their value is not, in order.
+    steep: Vec<Node>,
     /// By value.
     nodes: Vec<Option<Node>>,
     variables: BTreeMap<Place, Node>,
@@ -177,13 +178,10 @@ impl Reverse<'_> {
 
     /// The node of the edges since the last one, if there are any.
     fn close_node(&mut self) -> Result<Option<Node>, Stop> {
-        if self.edges.len() == self.node_ends.last().copied().unwrap_or(0) {
-            return Ok(None);
-        } else if self.loops > 0 {
-            return Err(Stop::Unsuited);
+        match self.tape.close_node() {
+            Some(_) if self.loops > 0 => Err(Stop::Unsuited),
+            node => Ok(node),
         }
-        self.node_ends.push(self.edges.len());
-        Ok(Some(self.node_ends.len() as Node - 1))
     }
 
     /// A local that holds `num` if this point is reached, and else zero.
@@ -219,9 +217,11 @@ impl Reverse<'_> {
                 let weight = self.chain.part_of(at, side, one);
                 self.weight(weight)?
             };
-            self.edges.push((operand, weight));
+            self.tape.push((operand, weight));
         }
-        self.close_node()
+        let node = self.close_node()?;
+        self.steep.extend(node.filter(|_| can_be_steep(step)));
+        Ok(node)
     }
 
     fn store(&mut self, place: Place, stored: Option<Node>) -> Result<(), Stop> {
@@ -233,8 +233,8 @@ impl Reverse<'_> {
             let one = self.chain.builder.exact(1.0);
             let taken = taken.map_or_else(|| self.keep(one), Ok)?;
             self.branches.last_mut().into_iter().for_each(|branch| *branch = Some(taken));
-            self.edges.extend(new.map(|node| (node, Weight::Kept(taken))));
-            self.edges.extend(old.map(|node| (node, Weight::Unless(taken))));
+            new.into_iter().for_each(|node| self.tape.push((node, Weight::Kept(taken))));
+            old.into_iter().for_each(|node| self.tape.push((node, Weight::Unless(taken))));
             new = self.close_node()?;
         }
         self.variables.extend(new.map(|node| (place, node)));
@@ -256,62 +256,93 @@ impl Reverse<'_> {
         for (by, node) in paths {
             let factor = self.chain.call_partial(call, by)?;
             let weight = self.weight(factor)?;
-            self.edges.push((node, weight));
+            self.tape.push((node, weight));
         }
-        self.close_node()
+        let node = self.close_node()?;
+        self.steep.extend(node);
+        Ok(node)
     }
 
     fn finish(
         mut self,
         outputs: &[Value],
-        variables: Node,
         layout: Layout<'_>,
         span: Span,
-    ) -> Result<Function, Finding> {
+    ) -> Result<Derived, Finding> {
         let way_back = Value(self.chain.builder.position());
+        self.cancel_before_steep_nodes()?;
         let mut rows = Vec::with_capacity(outputs.len());
         for output in outputs {
-            rows.push((*output, self.go_back(*output, variables)?));
+            let slopes = match self.nodes[output.index()] {
+                Some(node) => self.go_back(node, self.tape.variables)?,
+                None => Slopes::new(),
+            };
+            rows.push((*output, slopes));
         }
-        let first = layout.hand_over(&mut self.chain, &rows, span)?;
+        let mut sparse = Vec::new();
+        let first = layout.hand_over(&mut self.chain, &rows, span, &mut sparse)?;
         self.chain.pay(0)?;
-        let mut builder = self.chain.builder;
-        let first = first.map_or(self.zero, |first| builder.value(first));
-        builder.control(Op::Return(first));
-        advance(
-            &mut builder.function,
-            way_back,
-            self.floors.get(way_back.index()..).unwrap_or_default(),
-        );
-        Ok(builder.function)
+        let first = first.map_or(self.zero, |first| self.chain.builder.value(first));
+        self.chain.builder.control(Op::Return(first));
+        let mut derived = layout.finish(self.chain, &sparse)?;
+        let floors = self.floors.get(way_back.index()..).unwrap_or_default();
+        advance(&mut derived.function, way_back, floors);
+        Ok(derived)
     }
 
-    /// The derivatives of an output by the first nodes.
-    fn go_back(&mut self, output: Value, variables: Node) -> Result<Slopes, Finding> {
+    /// Gives each steep node edges that lead past the meetings of the paths from its operands.
+    fn cancel_before_steep_nodes(&mut self) -> Result<(), Finding> {
+        /// Steep nodes in a long chain would take quadratic time. Once they have had their share, each
+        /// looks only this many edges back, for a meeting that leaves this many paths open.
+        const NEARBY: (usize, usize) = (16, 2);
+        let (mut to_search, mut to_emit) =
+            (8 * self.tape.size() + 4096, 2 * self.tape.size() + 512);
         let one = self.chain.builder.exact(1.0);
-        let mut parts: BTreeMap<Node, Vec<Num>> =
-            self.nodes[output.index()].map(|node| (node, vec![one])).into_iter().collect();
+        for node in core::mem::take(&mut self.steep) {
+            let mut edges: Vec<Edge> = Vec::new();
+            for (operand, weight) in self.tape.edges(node).to_vec() {
+                let whole = self.tape.confluence(operand, &mut to_search, usize::MAX);
+                let meeting = whole
+                    .filter(|meeting| meeting.edges <= to_emit)
+                    .or_else(|| self.tape.confluence(operand, &mut { NEARBY.0 }, NEARBY.1));
+                let Some(meeting) = meeting else {
+                    edges.push((operand, weight));
+                    continue;
+                };
+                to_emit = to_emit.saturating_sub(meeting.edges);
+                let slope = self.times(weight, one);
+                for (earlier, sum) in self.go_back(operand, meeting.lowest)? {
+                    edges.push((
+                        earlier,
+                        Weight::Number(self.chain.builder.chain_product(slope, sum)),
+                    ));
+                }
+                self.set_floor(Value(0));
+            }
+            self.tape.replace_edges(node, &edges);
+        }
+        Ok(())
+    }
+
+    /// The derivatives of a node by the nodes below `lowest` that it reaches first.
+    fn go_back(&mut self, start: Node, lowest: Node) -> Result<Slopes, Finding> {
+        let one = self.chain.builder.exact(1.0);
+        let mut parts: BTreeMap<Node, Vec<Num>> = BTreeMap::from([(start, vec![one])]);
         let mut slopes = Slopes::new();
         while let Some((node, own)) = parts.pop_last() {
             // The parts that are known first are added first.
             let add = |sum: Num, part: Num| self.chain.builder.binary(Binary::Add, sum, part);
             let factor = own.into_iter().rev().reduce(add).unwrap_or(one);
             self.set_floor(Value(0));
-            if node < variables {
+            if node < lowest {
                 slopes.push((node, factor));
                 continue;
             }
-            let edges = self.node_ends[node as usize - 1]..self.node_ends[node as usize];
-            self.chain.pay(edges.len() / 2)?;
-            for at in edges {
-                let (operand, weight) = self.edges[at];
+            let edges = self.tape.edges(node).len();
+            self.chain.pay(edges.div_ceil(2))?;
+            for at in 0..edges {
+                let (operand, weight) = self.tape.edges(node)[at];
                 parts.entry(operand).or_default().push(self.times(weight, factor));
-                let floor = match weight {
-                    Weight::Of(step, _) => self.chain.value(step),
-                    Weight::Kept(place) | Weight::Unless(place) => self.settled[&place],
-                    Weight::Number(_) | Weight::Literal(_) => Value(0),
-                };
-                self.set_floor(floor);
             }
         }
         slopes.reverse();
@@ -323,7 +354,19 @@ impl Reverse<'_> {
         self.floors.resize(self.chain.builder.position() as usize, floor);
     }
 
+    /// `factor` times a weight, in instructions that come after what the weight is computed from.
     fn times(&mut self, weight: Weight, factor: Num) -> Num {
+        let product = self.product(weight, factor);
+        let floor = match weight {
+            Weight::Of(step, _) => self.chain.value(step),
+            Weight::Kept(place) | Weight::Unless(place) => self.settled[&place],
+            Weight::Number(_) | Weight::Literal(_) => Value(0),
+        };
+        self.set_floor(floor);
+        product
+    }
+
+    fn product(&mut self, weight: Weight, factor: Num) -> Num {
         let builder = &mut self.chain.builder;
         let weight = match weight {
             Weight::Of(at, side) => return self.chain.part_of(at, side, factor),

@@ -4,92 +4,15 @@
 //! flag of its [`Label`], and the code that it would skip goes inside a guard: a conditional that
 //! stays open up to the label.
 
-use alloc::vec::Vec;
-
-use super::output::{Bookmark, Operand};
-use super::walk::{Frame, Walk};
-use crate::ir::{Op, Place};
+use super::frame::{Frame, Kind, Label, Scope, Unrolled};
+use super::output::Operand;
+use super::walk::Walk;
+use crate::ir::Op;
 
 /// A loop that may end early wastes its later rounds in a batch, and nests deeper with each.
 const MOST_GUARDED_ROUNDS: usize = 8;
 /// The most instructions that one loop may add, for each pair of rounds that two nested ones may have.
 const MOST_UNROLLED: usize = 8;
-
-/// A point that is jumped to, by the variable that is true on the way there.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Label(pub(super) Place);
-
-/// An open part of the function that is being walked.
-pub(super) struct Scope {
-    kind: Kind,
-    /// How many guards are open in it.
-    guards: u32,
-    /// The labels that something in it has jumped to.
-    exits: Vec<Label>,
-    /// How many conditionals are open in it that the output does not have.
-    decided: u32,
-}
-
-#[derive(Clone, Copy)]
-enum Kind {
-    Body,
-    Branch { is_second: bool },
-    Loop { has_continue: bool },
-    Unrolled(Unrolled),
-}
-
-/// An attempt to unroll a loop.
-#[derive(Clone, Copy)]
-struct Unrolled {
-    start: usize,
-    end: Label,
-    next: Label,
-    rounds: usize,
-    /// What to go back to if it fails.
-    bookmark: Bookmark,
-    room: usize,
-    /// The counts of these at the start of the round.
-    decisions: u32,
-    guards: u32,
-}
-
-impl Scope {
-    fn new(kind: Kind) -> Self {
-        Self { kind, guards: 0, exits: Vec::new(), decided: 0 }
-    }
-
-    pub(super) fn body() -> Self {
-        Self::new(Kind::Body)
-    }
-
-    fn add_exit(&mut self, label: Label) {
-        if !self.exits.contains(&label) {
-            self.exits.push(label);
-        }
-    }
-}
-
-impl Frame<'_> {
-    fn scope(&mut self) -> &mut Scope {
-        self.scopes.last_mut().expect("the body is open")
-    }
-
-    fn leave_scope(&mut self) -> Scope {
-        self.scopes.pop().expect("the markers are balanced")
-    }
-
-    fn innermost_loop(&mut self) -> &mut Kind {
-        let mut kinds = self.scopes.iter_mut().map(|scope| &mut scope.kind);
-        let is_loop = |kind: &&mut Kind| matches!(kind, Kind::Loop { .. } | Kind::Unrolled(_));
-        kinds.rfind(is_loop).expect("a loop is open")
-    }
-
-    /// The `EndIf` of the conditional that has its `If` or its `Else` at `marker`.
-    fn end_of_conditional(&self, marker: usize) -> usize {
-        let end = self.ends[marker] as usize;
-        if self.function.code[end].op == Op::Else { self.ends[end] as usize } else { end }
-    }
-}
 
 impl Walk<'_, '_> {
     /// Passes over an instruction that a jump skips.
@@ -114,7 +37,7 @@ impl Walk<'_, '_> {
             Op::Next => self.next(frame),
             Op::EndLoop => self.end_round(frame, at),
             _ => {
-                self.burn(frame.scopes.len() / 8)?;
+                self.spend_fuel(frame.scopes.len() / 8)?;
                 self.loop_jump(frame, op);
             }
         }
@@ -216,14 +139,14 @@ impl Walk<'_, '_> {
 
     fn keep_loop(&mut self, frame: &mut Frame<'_>, start: usize) -> Option<()> {
         let body = &frame.function.code[start..frame.ends[start] as usize];
-        self.burn(body.len())?;
+        self.spend_fuel(body.len())?;
         for instruction in body {
             match instruction.op {
                 Op::Store(place, _) => self.out.forget_variable(frame.scalar(place)),
                 Op::SetElement(vector, ..) => self.out.forget_vector(vector),
                 Op::Call(call) => {
                     let call = &frame.function.calls[call as usize];
-                    self.burn(call.arguments.len())?;
+                    self.spend_fuel(call.arguments.len())?;
                     self.out.forget_changed_by(call);
                 }
                 _ => {}

@@ -4,11 +4,12 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::sizes::{Sizes, sized_once};
 use crate::ir::{Argument, Call, Callee, Failure, Function, Literal, Local, Op, Place, Value};
-use crate::number::Binary;
 use crate::passes::Numbers;
 use crate::report::Span;
+
+/// The size of each vector of the host that is taken for granted.
+pub type Sizes = BTreeMap<u32, u32>;
 
 /// A number in the output. A constant is emitted only where an instruction needs it.
 #[derive(Clone, Copy)]
@@ -267,77 +268,9 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// Arithmetic whose operands are numbered in `operands`.
-    pub(super) fn arithmetic(&mut self, op: Op, operands: &[Operand]) -> Operand {
-        if let Some(result) = self.folded(op, operands).or_else(|| self.simplified(op, operands)) {
-            return result;
-        }
-        let op = op.map_operands(|operand| self.value(operands[operand.index()]));
+    /// The value of arithmetic on values of the output, from an earlier instruction if one has it.
+    pub(super) fn computed(&mut self, op: Op) -> Operand {
         self.merge(key_of(op), op)
-    }
-
-    pub(super) fn binary(&mut self, op: Binary, a: Operand, b: Operand) -> Operand {
-        self.arithmetic(Op::Binary(op, Value(0), Value(1)), &[a, b])
-    }
-
-    pub(super) fn not(&mut self, condition: Operand) -> Operand {
-        let zero = self.exact(0.0);
-        self.binary(Binary::Eq, condition, zero)
-    }
-
-    fn folded(&mut self, op: Op, operands: &[Operand]) -> Option<Operand> {
-        let mut constants = [Op::Nop; 3];
-        for (constant, operand) in constants.iter_mut().zip(operands) {
-            let Operand::Constant(op) = operand else { return None };
-            *constant = *op;
-        }
-        self.numbers.evaluate(op, &constants).map(Operand::Constant)
-    }
-
-    /// A cheaper way to the same bits, now that an operand is constant.
-    fn simplified(&mut self, op: Op, operands: &[Operand]) -> Option<Operand> {
-        match (op, operands) {
-            (Op::Select(..), &[condition, then, otherwise]) => {
-                Some(if self.decide(condition)? { then } else { otherwise })
-            }
-            (Op::Binary(op @ (Binary::And | Binary::Or), ..), &[a, b]) => {
-                let (truth, other) = match self.decide(a) {
-                    Some(truth) => (truth, b),
-                    None => (self.decide(b)?, a),
-                };
-                Some(if truth == (op == Binary::Or) {
-                    self.exact(f64::from(u8::from(truth)))
-                } else {
-                    self.truth(other)
-                })
-            }
-            (Op::Binary(op, ..), &[a, b]) if self.numbers.has_identities() => {
-                match (op, self.known(a), self.known(b)) {
-                    (Binary::Mul | Binary::Div, _, Some(1.0)) => Some(a),
-                    (Binary::Mul, Some(1.0), _) => Some(b),
-                    (Binary::ChainMul | Binary::ChainDiv, x, y) if x.or(y)? != 0.0 => {
-                        let plain = if op == Binary::ChainMul { Binary::Mul } else { Binary::Div };
-                        Some(self.binary(plain, a, b))
-                    }
-                    (Binary::Div, _, Some(by @ 2.0..=65536.0)) if by.to_bits() << 12 == 0 => {
-                        let reciprocal = self.exact(1.0 / by);
-                        Some(self.binary(Binary::Mul, a, reciprocal))
-                    }
-                    _ => None,
-                }
-            }
-            _ => None,
-        }
-    }
-
-    fn truth(&mut self, operand: Operand) -> Operand {
-        if let Operand::Value(value) = operand
-            && matches!(self.function.op(value), Op::Binary(op, ..) if op.is_boolean())
-        {
-            return operand;
-        }
-        let zero = self.exact(0.0);
-        self.binary(Binary::Ne, operand, zero)
     }
 
     /// A nameless scalar that starts as 0.
@@ -455,4 +388,18 @@ fn key_of(op: Op) -> Key {
         Op::Literal(named) => Key::Constant(4, named.approximate().to_bits()),
         _ => unreachable!("{op:?} depends on more than its operands"),
     }
+}
+
+/// For each local vector, whether only one call gives it a size.
+fn sized_once(function: &Function) -> Vec<bool> {
+    let mut sites = vec![0_u32; function.vectors.len()];
+    for call in function.live_calls() {
+        if let (&Callee::Map { target: Place::Local(vector), resize: true, .. }, _)
+        | (Callee::Resize, &[Argument::VectorMut(Place::Local(vector)), _]) =
+            (&call.callee, &call.arguments[..])
+        {
+            sites[vector as usize] += 1;
+        }
+    }
+    sites.into_iter().map(|sites| sites == 1).collect()
 }

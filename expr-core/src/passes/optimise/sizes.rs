@@ -3,17 +3,12 @@
 //! The host may resize a vector between evaluations, though never during one. So one test at the
 //! start chooses between scalar code for the usual sizes and the function as it was.
 
-use alloc::collections::BTreeMap;
-use alloc::vec::Vec;
-
-use super::output::Output;
-use super::{Options, rewrite};
-use crate::ir::{Argument, Callee, Function, Instruction, Op, Place, Value};
+use super::options::Options;
+use super::output::{Output, Sizes};
+use super::rewrite::rewrite;
+use crate::ir::{Callee, Function, Instruction, Op, Place, Value};
 use crate::number::Binary;
 use crate::passes::{Numbers, sweep};
-
-/// The size of each vector of the host that is taken for granted.
-pub type Sizes = BTreeMap<u32, u32>;
 
 /// Adds the copy to an optimised function, if that saves a loop or a vector expression.
 pub fn specialise(
@@ -111,18 +106,4 @@ fn append(whole: &mut Function, mut part: Function) {
     whole.calls.append(&mut part.calls);
     whole.scalars.append(&mut part.scalars);
     whole.vectors.append(&mut part.vectors);
-}
-
-/// For each local vector, whether only one call gives it a size.
-pub(super) fn sized_once(function: &Function) -> Vec<bool> {
-    let mut sites = alloc::vec![0_u32; function.vectors.len()];
-    for call in function.live_calls() {
-        if let (&Callee::Map { target: Place::Local(vector), resize: true, .. }, _)
-        | (Callee::Resize, &[Argument::VectorMut(Place::Local(vector)), _]) =
-            (&call.callee, &call.arguments[..])
-        {
-            sites[vector as usize] += 1;
-        }
-    }
-    sites.into_iter().map(|sites| sites == 1).collect()
 }

@@ -32,7 +32,9 @@ impl Walk<'_, '_> {
         {
             return None;
         }
-        let size = positions.len() * (kernel.lanes.len() + 1);
+        let shares_ties = self.shares_ties
+            && matches!(callee, Callee::Reduce(Reduction::Min | Reduction::Max, _));
+        let size = positions.len() * (kernel.lanes.len() + if shares_ties { 6 } else { 1 });
         self.reserve(size)?;
         self.fuel = self.fuel.saturating_sub(size);
         let mut elements = Vec::with_capacity(positions.len());
@@ -54,10 +56,30 @@ impl Walk<'_, '_> {
                     elements.resize(elements.len().max(PARTIALS), one);
                 }
                 let zero = self.out.exact(0.0);
-                reduction.written_out(&elements, zero, |op, a, b| self.out.binary(op, a, b))
+                let result =
+                    reduction.written_out(&elements, zero, |op, a, b| self.out.binary(op, a, b));
+                if shares_ties { self.mean_of_ties(result, &elements) } else { result }
             }
             _ => self.out.exact(0.0),
         })
+    }
+
+    /// The same number as `extreme`, whose slope is the mean of those of the elements that equal it.
+    fn mean_of_ties(&mut self, extreme: Operand, elements: &[Operand]) -> Operand {
+        let out = &mut self.out;
+        let (zero, one) = (out.exact(0.0), out.exact(1.0));
+        let (mut gaps, mut count) = (zero, zero);
+        for element in elements {
+            let gap = out.binary(Binary::Sub, extreme, *element);
+            let ties = out.not(gap);
+            let gap = out.arithmetic(Op::Select(Value(0), Value(1), Value(2)), &[ties, gap, zero]);
+            (gaps, count) =
+                (out.binary(Binary::Add, gaps, gap), out.binary(Binary::Add, count, ties));
+        }
+        // Nothing ties with an infinity or a NaN.
+        let count = out.binary(Binary::Max, count, one);
+        let mean_gap = out.binary(Binary::Div, gaps, count);
+        out.binary(Binary::Sub, extreme, mean_gap)
     }
 
     /// Takes the place of a `Resize`, if the size is known and small.

@@ -53,11 +53,7 @@ impl<'a, T: Number> Linker<'a, T> {
         let (mut singles, mut steps) = (places(names)?, Vec::new());
         singles.extend(partials);
         for jacobian in jacobians {
-            steps.push((
-                jacobian.after.min(names.len()),
-                places(&jacobian.by)?,
-                jacobian.with_values,
-            ));
+            steps.push((jacobian, places(&jacobian.by)?));
         }
 
         let mut allowance = self.derivatives().allowance;
@@ -68,16 +64,25 @@ impl<'a, T: Number> Linker<'a, T> {
         let mut calculus = Calculus::new(&text.source, &settings, self, &mut allowance);
         let mut steps = steps.into_iter().peekable();
         for done in 0..=singles.len() {
-            while let Some((_, by, with_values)) = steps.next_if(|(after, ..)| *after <= done) {
-                *function = calculus.jacobian(function, &by, with_values)?;
+            while let Some((step, by)) = steps.next_if(|(it, _)| it.after.min(names.len()) <= done)
+            {
+                let Some(pattern) = &step.pattern else {
+                    *function = calculus.jacobian(function, &by, step.with_values)?;
+                    continue;
+                };
+                let known = pattern.get().map(Vec::as_slice);
+                let (entries, places) = calculus.sparse_jacobian(function, &by, known)?;
+                pattern.call_once(|| places);
+                *function = entries;
             }
             if let Some(by) = singles.get(done) {
                 *function = calculus.derivative(function, *by)?;
             }
         }
         self.derivatives().allowance = allowance;
+        self.program.derivative_work = Allowance::new(self.source_bytes).left() - allowance.left();
         // A function gives only its first output.
-        passes::sweep(function, role == Role::Formula);
+        passes::shrink(function, role == Role::Formula);
         Ok(())
     }
 
