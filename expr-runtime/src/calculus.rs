@@ -174,7 +174,7 @@ fn cost_of_copy(text: &Text) -> usize {
     const FORMULA: usize = 128;
     let variables = text.jacobians.iter().flat_map(|it| &it.by).chain(&text.derivatives);
     let names = text.inputs.iter().chain(variables.map(String::as_str));
-    FORMULA + text.source.len() / 8 + names.map(|name| 1 + name.len() / 16).sum::<usize>()
+    FORMULA + text.source.len() / 8 + names.map(|name| 6 + name.len() / 4).sum::<usize>()
 }
 
 fn charge_gradient(allowance: &mut Allowance, cost: usize) -> Result<(), CompileError> {
