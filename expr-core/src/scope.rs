@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::ir::Place;
+use crate::ir::{self, Argument, Place};
 use crate::report::Span;
 
 /// The three types of the language.
@@ -41,6 +41,8 @@ pub enum Symbol {
         /// Whether the formula may assign it.
         writable: bool,
     },
+    /// The number that an [intermediate](Scope::intermediates) gave.
+    Computed(ir::Value),
     /// A constant: the nearest `f64`, and the host's number for it.
     Constant(f64, u32),
     /// A constant string.
@@ -114,6 +116,20 @@ pub trait Scope {
 
     /// The function that fparser's `eval` calls: the formula itself, with its inputs as parameters.
     fn itself(&mut self) -> Option<u32>;
+
+    /// How many of a system's first formulas are intermediates, whose values are no outputs.
+    fn intermediates(&self) -> usize {
+        0
+    }
+
+    /// Notes the value of the next intermediate, unless it has an error. This comes before any
+    /// question about a name in a later formula.
+    fn computed(&mut self, _value: Option<Argument>) {}
+
+    /// The numbers that a function which is written as a formula takes after its arguments.
+    fn captured(&mut self, _function: u32) -> Vec<Symbol> {
+        Vec::new()
+    }
 
     /// Notes that the formula may assign the input.
     fn assigned(&mut self, _kind: Type, _input: u32, _span: Span) {}

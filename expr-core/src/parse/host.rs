@@ -11,7 +11,7 @@ use crate::ir::{Argument, Callee, Place};
 use crate::lower::Num;
 use crate::number::Binary;
 use crate::report::{DiagnosticKind, Finding, Span};
-use crate::scope::{Overload, Type};
+use crate::scope::{Overload, Symbol, Type};
 use crate::settings::Feature;
 use crate::syntax::{Bracket, Level, Operator, TokenKind};
 
@@ -76,7 +76,7 @@ impl Parser<'_> {
         self.builder.site = span;
         let types: Vec<Type> = arguments.iter().map(Operand::kind_of).collect();
         if let Some(overload) = self.scope.overload(function, &types) {
-            return self.call_overload(&overload, arguments, span);
+            return self.call_overload(function, &overload, arguments, span);
         }
         let elements: Vec<Type> = types
             .iter()
@@ -85,7 +85,7 @@ impl Parser<'_> {
         match self.scope.overload(function, &elements) {
             Some(overload) if !overload.returns_string && overload.written.is_empty() => {
                 let call = |parser: &mut Self, arguments: &[Operand]| {
-                    parser.call_overload(&overload, arguments, span)
+                    parser.call_overload(function, &overload, arguments, span)
                 };
                 self.for_each_element(arguments, span, call)
             }
@@ -123,6 +123,7 @@ impl Parser<'_> {
 
     fn call_overload(
         &mut self,
+        function: u32,
         overload: &Overload,
         operands: &[Operand],
         span: Span,
@@ -172,6 +173,14 @@ impl Parser<'_> {
                     Argument::Scalar(self.builder.value(number))
                 }
             });
+        }
+        for symbol in self.scope.captured(function) {
+            let number = match symbol {
+                Symbol::Computed(value) => Num::variable(value),
+                Symbol::Variable { place, .. } => self.builder.load(place),
+                _ => self.nan(),
+            };
+            arguments.push(Argument::Scalar(self.builder.value(number)));
         }
         let string_result = overload.returns_string.then(|| self.builder.new_string(None));
         let callee = match overload.is_formula {

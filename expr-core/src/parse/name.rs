@@ -253,6 +253,7 @@ impl Parser<'_> {
             Symbol::Variable { kind, place, writable } => {
                 self.variable(kind, place, writable, span)
             }
+            Symbol::Computed(value) => self.constant(Kind::Number(Num::variable(value)), span),
             Symbol::Constant(value, index) => {
                 let num = self.builder.literal(Literal::Host(value, index));
                 self.constant(Kind::Number(num), span);

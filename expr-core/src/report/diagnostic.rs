@@ -1,12 +1,13 @@
 //! Errors and warnings of a compilation.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Range;
 
-use super::{DiagnosticKind, Excerpt, Fix, Member, Position, Printable, Span};
+use super::{DiagnosticKind, Excerpt, Fix, Member, Origin, Position, Printable, Span};
 
 /// A [`Diagnostic`] that is not yet joined to its source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,6 +71,8 @@ pub struct Diagnostic {
     finding: Finding,
     source: Arc<str>,
     member: Option<Member>,
+    /// With the fix as it applies to the whole text of the model.
+    origin: Option<Box<(Origin, Option<Fix>)>>,
 }
 
 impl Diagnostic {
@@ -81,7 +84,7 @@ impl Diagnostic {
         let source: Arc<str> = source.into();
         findings
             .into_iter()
-            .map(|finding| Self { finding, source: source.clone(), member: None })
+            .map(|finding| Self { finding, source: source.clone(), member: None, origin: None })
             .collect()
     }
 
@@ -94,6 +97,37 @@ impl Diagnostic {
             (self.finding.span, self.finding.remedy) = (Some(span), Remedy::None);
         }
         self
+    }
+
+    /// The same, where its source is the text of a definition or of a function.
+    #[doc(hidden)]
+    pub fn in_definition(mut self, origin: Origin) -> Self {
+        let fix = self.finding.fix().map(|fix| fix.shifted(origin.offset as u32));
+        self.origin = Some(Box::new((origin, fix)));
+        self
+    }
+
+    /// The same about the part of its source at `bytes`, without a fix.
+    #[doc(hidden)]
+    pub fn narrowed(mut self, bytes: Span) -> Self {
+        let inner = |at: u32| at.clamp(bytes.start, bytes.end) - bytes.start;
+        self.finding.span = self.finding.span.map(|it| Span::new(inner(it.start), inner(it.end)));
+        (self.source, self.finding.remedy) = (self.source[bytes.range()].into(), Remedy::None);
+        self
+    }
+
+    /// The definition of a model, or the function written as a formula, that it is in. Its range,
+    /// line, column and fix are then those in the model's text, or in the function's body.
+    pub fn definition(&self) -> Option<&str> {
+        self.origin.as_ref()?.0.name.as_deref()
+    }
+
+    fn lines_before(&self) -> usize {
+        self.origin.as_ref().map_or(0, |it| it.0.lines)
+    }
+
+    fn position(&self) -> Position {
+        Position::of(&self.source, self.finding.span.map_or(0, |span| span.start as usize))
     }
 
     /// Takes the fix of the same finding, if the formula gave that by itself.
@@ -131,23 +165,24 @@ impl Diagnostic {
     /// An error's fix makes the formula compile further. A warning's fix changes what a valid
     /// formula computes. Apply one fix, and compile again before the next.
     pub fn fix(&self) -> Option<&Fix> {
-        self.finding.fix()
+        self.origin.as_ref().map_or(self.finding.fix(), |it| it.1.as_ref())
     }
 
     /// The bytes of the source that it is about. It is `0..0` where the host's names or settings
     /// are at fault.
     pub fn range(&self) -> Range<usize> {
-        self.finding.span.unwrap_or_default().range()
+        let offset = self.origin.as_ref().map_or(0, |it| it.0.offset);
+        self.finding.span.map_or(0..0, |it| offset + it.start as usize..offset + it.end as usize)
     }
 
     /// The line of [`range`](Self::range), from 1.
     pub fn line(&self) -> usize {
-        Position::of(&self.source, self.range().start).line
+        self.lines_before() + self.position().line
     }
 
     /// The column of [`range`](Self::range), in characters from 1.
     pub fn column(&self) -> usize {
-        Position::of(&self.source, self.range().start).column
+        self.position().column
     }
 
     /// Displays the diagnostic with its position given as `file:line:column`.
@@ -158,12 +193,14 @@ impl Diagnostic {
     fn write(&self, f: &mut fmt::Formatter<'_>, file: Option<&str>) -> fmt::Result {
         write!(f, "{}", Printable(self.message()))?;
         self.member.map_or(Ok(()), |member| write!(f, "{member}"))?;
+        self.origin.as_ref().map_or(Ok(()), |it| write!(f, "{}", it.0))?;
         if let Some(span) = self.finding.span {
-            let excerpt = Excerpt::new(&self.source, span);
+            let excerpt = Excerpt::new(&self.source, span).after_lines(self.lines_before());
             write!(f, "\n{}", file.map_or(excerpt, |file| excerpt.in_file(file)))?;
         }
         self.help().map_or(Ok(()), |help| write!(f, "\nhelp: {}", Printable(help)))?;
-        self.fix()
+        self.finding
+            .fix()
             .filter(|_| f.alternate())
             .map_or(Ok(()), |fix| write!(f, "\nfix: {}", fix.preview(&self.source)))
     }
@@ -196,6 +233,12 @@ impl CompileError {
     #[doc(hidden)]
     pub fn new(source: &str, findings: Vec<Finding>) -> Self {
         Self { errors: Diagnostic::join(source, findings), warnings: Vec::new() }
+    }
+
+    /// `errors` must not be empty.
+    #[doc(hidden)]
+    pub fn of(errors: Vec<Diagnostic>, warnings: Vec<Diagnostic>) -> Self {
+        Self { errors, warnings }
     }
 
     #[doc(hidden)]
@@ -246,6 +289,11 @@ impl CompileError {
     /// See [`Diagnostic::formula`].
     pub fn formula(&self) -> Option<usize> {
         self.errors[0].formula()
+    }
+
+    /// See [`Diagnostic::definition`].
+    pub fn definition(&self) -> Option<&str> {
+        self.errors[0].definition()
     }
 
     /// See [`Diagnostic::range`].

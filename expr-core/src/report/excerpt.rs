@@ -107,6 +107,7 @@ pub struct Excerpt<'a> {
     source: &'a str,
     span: Span,
     file: Option<&'a str>,
+    lines_before: usize,
 }
 
 impl<'a> Excerpt<'a> {
@@ -121,7 +122,13 @@ impl<'a> Excerpt<'a> {
 
     #[doc(hidden)]
     pub fn new(source: &'a str, span: Span) -> Self {
-        Self { source, span, file: None }
+        Self { source, span, file: None, lines_before: 0 }
+    }
+
+    /// Numbers the lines as if so many came before the source.
+    #[doc(hidden)]
+    pub fn after_lines(self, lines_before: usize) -> Self {
+        Self { lines_before, ..self }
     }
 
     /// Names the file that the source came from.
@@ -134,6 +141,7 @@ impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let start = self.source.floor_char_boundary(self.span.start as usize);
         let Position { line, column } = Position::of(self.source, start);
+        let line = self.lines_before + line;
         let before = last_line(&self.source[..start]);
         let rest = self.source[start..].split(is_line_break).next().unwrap_or_default();
 

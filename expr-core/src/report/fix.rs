@@ -34,6 +34,14 @@ impl Fix {
         self.insert(span.start, before).insert(span.end, after)
     }
 
+    /// The same edits in a text that has `bytes` more before them.
+    pub(crate) fn shifted(&self, bytes: u32) -> Self {
+        let shift = |(span, text): &(Span, String)| {
+            (Span::new(span.start + bytes, span.end + bytes), text.clone())
+        };
+        Self { edits: self.edits.iter().map(shift).collect() }
+    }
+
     /// Each range of bytes in the source, with the text that replaces it. The ranges are in order
     /// and do not overlap. An empty one is an insertion.
     pub fn edits(&self) -> impl ExactSizeIterator<Item = (Range<usize>, &str)> {

@@ -72,6 +72,8 @@ pub enum DiagnosticKind {
     NullComparison,
     /// A warning: a file is not Unicode, and is read as Windows-1252.
     Encoding,
+    /// A value of a model depends on itself.
+    Cycle,
 }
 
 impl DiagnosticKind {

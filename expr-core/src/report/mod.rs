@@ -8,6 +8,8 @@ mod fix;
 #[cfg(feature = "compiler")]
 mod kind;
 mod member;
+#[cfg(feature = "alloc")]
+mod origin;
 #[cfg(feature = "compiler")]
 pub mod suggest;
 
@@ -21,3 +23,5 @@ pub use fix::Fix;
 #[cfg(feature = "compiler")]
 pub use kind::{DiagnosticKind, Kinds};
 pub use member::Member;
+#[cfg(feature = "alloc")]
+pub use origin::Origin;
