@@ -12,7 +12,8 @@ pub struct Random {
 }
 
 impl Random {
-    /// A sequence from `seed`. Without one, it differs from run to run where `std` has entropy.
+    /// A sequence from `seed`. Without one, it differs from process to process where `std` has
+    /// entropy, also after a `fork`.
     pub const fn new(seed: Option<u64>) -> Self {
         Self { seed, drawn: AtomicU32::new(0) }
     }
@@ -64,14 +65,52 @@ impl Draws {
     #[inline(always)]
     fn bits(self, offset: u32) -> u64 {
         let position = u64::from(self.first.wrapping_add(offset)) + 1;
-        let mut bits = self.seed.wrapping_add(position.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        bits ^ (bits >> 31)
+        mix(self.seed.wrapping_add(position.wrapping_mul(INCREMENT)))
     }
 }
 
-#[cfg(feature = "std")]
+/// What SplitMix64 adds to its state for each number.
+const INCREMENT: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// SplitMix64's number for a state.
+#[inline(always)]
+fn mix(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    bits ^ (bits >> 31)
+}
+
+/// A new seed at each call.
+///
+/// A forked child inherits the keys of `RandomState`, so the seed also depends on the process's id.
+/// Asking for that is a system call, so it is skipped if the last call was too recent for a `fork`
+/// to fit in between.
+#[cfg(all(feature = "std", unix))]
+fn entropy() -> u64 {
+    use core::cell::Cell;
+    use core::time::Duration;
+    use std::time::Instant;
+
+    /// A small part of the time that any system takes to copy a process.
+    const LESS_THAN_A_FORK: Duration = Duration::from_micros(2);
+    std::thread_local! {
+        /// When this thread last drew a seed, and its state then.
+        static LAST: Cell<Option<(Instant, u64)>> = const { Cell::new(None) };
+    }
+
+    let now = Instant::now();
+    let state = match LAST.get() {
+        // A clock that has not moved may be too coarse to tell.
+        Some((then, state)) if then < now && now - then < LESS_THAN_A_FORK => {
+            state.wrapping_add(INCREMENT)
+        }
+        _ => std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::process::id()),
+    };
+    LAST.set(Some((now, state)));
+    mix(state)
+}
+
+#[cfg(all(feature = "std", not(unix)))]
 fn entropy() -> u64 {
     std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0u8)
 }

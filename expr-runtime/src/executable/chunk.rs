@@ -83,7 +83,7 @@ impl Chunk {
     }
 
     /// Makes the chunk one mapping again. If that fails, it is as it was.
-    pub(super) fn mend(&mut self) {
+    pub(super) fn rejoin(&mut self) {
         if self.is_patched {
             let starts = [self.range.start].into_iter().chain(self.gaps.iter().map(|gap| gap.end));
             let ends = self.gaps.iter().map(|gap| gap.start).chain([self.range.end]);

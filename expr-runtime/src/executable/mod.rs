@@ -9,24 +9,35 @@ mod chunk;
 #[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(not(any(unix, windows)), path = "unsupported.rs")]
 mod system;
+mod targets;
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use core::ops::Range;
+use core::sync::atomic::{AtomicPtr, Ordering};
 use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use chunk::Chunk;
+pub(super) use targets::is_allowed;
 
 const CHUNK_BYTES: usize = 256 << 10;
 /// Code starts at a cache line, and shares its page where the system allows that.
 const LINE_BYTES: usize = 64;
 
 /// Machine code that any thread may run. Dropping it frees its memory.
-pub(super) struct Executable(Range<usize>);
+pub(super) struct Executable {
+    range: Range<usize>,
+    heap: &'static ProcessHeap,
+}
 
 impl Executable {
     pub(super) fn new(code: &[u8]) -> io::Result<Self> {
-        let executable = Self(heap().add(code)?);
+        if !is_allowed() {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
+        let heap = ProcessHeap::current();
+        let executable = Self { range: heap.lock().add(code)?, heap };
         #[cfg(target_arch = "aarch64")]
         executable.replace_cached_instructions()?;
         Ok(executable)
@@ -34,7 +45,7 @@ impl Executable {
 
     #[inline]
     pub(super) fn start(&self) -> *const u8 {
-        core::ptr::with_exposed_provenance(self.0.start)
+        core::ptr::with_exposed_provenance(self.range.start)
     }
 
     /// Any core may still hold the instructions that were at these addresses before, in its cache or
@@ -44,7 +55,7 @@ impl Executable {
         use wasmtime_internal_jit_icache_coherence::{clear_cache, pipeline_flush_mt};
 
         // SAFETY: the range is mapped and readable.
-        unsafe { clear_cache(self.start().cast(), self.0.len()) }
+        unsafe { clear_cache(self.start().cast(), self.range.len()) }
             .and_then(|()| pipeline_flush_mt())
             .map_err(|error| io::Error::other(alloc::format!("{error}")))
     }
@@ -52,14 +63,45 @@ impl Executable {
 
 impl Drop for Executable {
     fn drop(&mut self) {
-        // SAFETY: this value owns the range, and its code runs only while it is borrowed.
-        unsafe { heap().remove(self.0.clone()) };
+        // A forked child keeps the code that it inherited until it exits.
+        if self.heap.process == std::process::id() {
+            // SAFETY: this heap gave the range to this value, and its code runs only while the value
+            // is borrowed.
+            unsafe { self.heap.lock().remove(self.range.clone()) };
+        }
     }
 }
 
-fn heap() -> MutexGuard<'static, Heap> {
-    static HEAP: Mutex<Heap> = Mutex::new(Heap::new());
-    HEAP.lock().unwrap_or_else(PoisonError::into_inner)
+/// The heap of one process.
+///
+/// A forked child inherits its parent's, maybe locked by a thread that the child does not have. So it
+/// never touches that heap, and starts its own.
+struct ProcessHeap {
+    process: u32,
+    heap: Mutex<Heap>,
+}
+
+impl ProcessHeap {
+    fn current() -> &'static Self {
+        static LATEST: AtomicPtr<ProcessHeap> = AtomicPtr::new(core::ptr::null_mut());
+        let process = std::process::id();
+        loop {
+            let latest = LATEST.load(Ordering::Acquire);
+            // SAFETY: the pointer is null, or comes from a box that is never freed.
+            if let Some(heap) = unsafe { latest.as_ref() }.filter(|heap| heap.process == process) {
+                return heap;
+            }
+            let new = Box::into_raw(Box::new(Self { process, heap: Mutex::new(Heap::new()) }));
+            if LATEST.compare_exchange(latest, new, Ordering::Release, Ordering::Relaxed).is_err() {
+                // SAFETY: the pointer comes from the box above, and no other thread has seen it.
+                drop(unsafe { Box::from_raw(new) });
+            }
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Heap> {
+        self.heap.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 struct Heap {
@@ -102,7 +144,7 @@ impl Heap {
         let previous = core::mem::replace(&mut self.current, next);
         self.unmap_if_empty(previous);
         if let Some(chunk) = self.chunks.get_mut(&previous) {
-            chunk.mend();
+            chunk.rejoin();
         }
         self.chunks.get_mut(&next).and_then(add).unwrap_or(Err(io::ErrorKind::OutOfMemory.into()))
     }
@@ -116,7 +158,7 @@ impl Heap {
         /// The size of the window to ask in, which ends as far below this code.
         const WINDOW: usize = 1 << 29;
 
-        let here = (heap as *const ()).addr() / CHUNK_BYTES * CHUNK_BYTES;
+        let here = (ProcessHeap::current as *const ()).addr() / CHUNK_BYTES * CHUNK_BYTES;
         let wish = here.checked_sub(2 * WINDOW).map_or(0, |window| window + self.offset);
         let chunk = Chunk::map(wish, len)?;
         let start = chunk.start();
@@ -129,7 +171,7 @@ impl Heap {
     /// [`add`](Self::add) gave the range, and its code is not run any more.
     unsafe fn remove(&mut self, range: Range<usize>) {
         if let Some((&start, chunk)) = self.chunks.range_mut(..=range.start).next_back() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the range lies in this chunk, whose `add` gave it, and its code is not run any more.
             unsafe { chunk.remove(range) };
             if start != self.current {
                 self.unmap_if_empty(start);

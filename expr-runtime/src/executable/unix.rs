@@ -41,7 +41,7 @@ pub(super) fn map(wish: usize, len: usize) -> io::Result<usize> {
 /// # Safety
 /// [`map`] gave the pages, and nothing uses them any more.
 pub(super) unsafe fn unmap(pages: Range<usize>) -> io::Result<()> {
-    // SAFETY: the caller's promise.
+    // SAFETY: the pages are a mapping of ours, and nothing uses them.
     check(unsafe { libc::munmap(pointer(pages.start), pages.len()) } == 0)
 }
 
@@ -54,7 +54,7 @@ pub(super) unsafe fn discard(pages: Range<usize>) {
     let advice = libc::MADV_FREE;
     #[cfg(not(target_vendor = "apple"))]
     let advice = libc::MADV_DONTNEED;
-    // SAFETY: the caller's promise.
+    // SAFETY: the pages are ours, and no code on them will run again.
     unsafe { libc::madvise(pointer(pages.start), pages.len(), advice) };
 }
 
@@ -70,7 +70,8 @@ pub(super) unsafe fn write(
     at: usize,
     code: &[u8],
 ) -> io::Result<()> {
-    // SAFETY: the caller's promises. Pages with live code are not made writable, but replaced.
+    // SAFETY: the pages are ours, no other thread changes them, and the code goes to free bytes.
+    // Pages with live code are not made writable, but replaced.
     unsafe {
         if is_shared {
             return replace(pages.clone(), [pages.start..at, at + code.len()..pages.end], at, code);
@@ -90,7 +91,8 @@ pub(super) unsafe fn write(_: Range<usize>, _: bool, at: usize, code: &[u8]) -> 
     unsafe extern "C" {
         fn sys_icache_invalidate(start: *mut c_void, len: usize);
     }
-    // SAFETY: the caller's promises. The switch affects only this thread, which runs no formula now.
+    // SAFETY: the code goes to free bytes of our mapping.
+    // The switch affects only this thread, which runs no formula now.
     unsafe {
         libc::pthread_jit_write_protect_np(0);
         ptr::copy_nonoverlapping(code.as_ptr(), pointer(at).cast(), code.len());
@@ -111,7 +113,7 @@ pub(super) unsafe fn rejoin(
     if HAS_THREAD_SWITCH {
         return Ok(());
     }
-    // SAFETY: the caller's promises.
+    // SAFETY: the pages are ours, `live` covers their code, and no other thread changes them.
     unsafe { replace(pages.clone(), live, pages.start, &[]) }
 }
 
@@ -156,7 +158,7 @@ unsafe fn replace(
 #[cfg(target_os = "linux")]
 unsafe fn move_over(draft: &Range<usize>, target: usize) -> io::Result<()> {
     let (len, flags) = (draft.len(), libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED);
-    // SAFETY: the caller's promises.
+    // SAFETY: both ranges are ours, and the draft has the target's live code at the same offsets.
     let moved = unsafe { libc::mremap(pointer(draft.start), len, len, flags, pointer(target)) };
     check(moved != libc::MAP_FAILED)
 }
@@ -179,13 +181,13 @@ unsafe fn make_executable(pages: &Range<usize>) -> io::Result<()> {
         }
         core::arch::asm!("dsb ish", options(nostack, preserves_flags));
     }
-    // SAFETY: the caller's promise.
+    // SAFETY: the pages are ours, and nothing writes to them after this.
     unsafe { protect(pages, libc::PROT_READ | libc::PROT_EXEC) }
 }
 
 /// # Safety
 /// The pages are from [`map`], and nothing needs the access that they lose.
 unsafe fn protect(pages: &Range<usize>, access: c_int) -> io::Result<()> {
-    // SAFETY: the caller's promises.
+    // SAFETY: the pages are ours, and nothing needs the access that they lose.
     check(unsafe { libc::mprotect(pointer(pages.start), pages.len(), access) } == 0)
 }

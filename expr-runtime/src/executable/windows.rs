@@ -5,10 +5,12 @@ use core::ops::Range;
 use core::ptr;
 use std::io;
 
+use windows_sys::Win32::System::Diagnostics::Debug::FlushInstructionCache;
 use windows_sys::Win32::System::Memory::{
     MEM_COMMIT, MEM_DECOMMIT, MEM_RELEASE, MEM_RESERVE, PAGE_EXECUTE_READ, PAGE_NOACCESS,
     PAGE_READWRITE, VirtualAlloc, VirtualFree, VirtualProtect,
 };
+use windows_sys::Win32::System::Threading::GetCurrentProcess;
 
 /// Code cannot be added to a page while other code on it runs.
 pub(super) const SHARES_PAGES: bool = false;
@@ -38,7 +40,7 @@ pub(super) fn map(wish: usize, len: usize) -> io::Result<usize> {
 /// # Safety
 /// [`map`] gave the pages, and nothing uses them any more.
 pub(super) unsafe fn unmap(pages: Range<usize>) -> io::Result<()> {
-    // SAFETY: the caller's promise.
+    // SAFETY: the pages are one whole reservation of ours, and nothing uses them.
     check(unsafe { VirtualFree(pointer(pages.start), 0, MEM_RELEASE) } != 0)
 }
 
@@ -47,7 +49,7 @@ pub(super) unsafe fn unmap(pages: Range<usize>) -> io::Result<()> {
 /// # Safety
 /// The pages are from [`map`], and hold no live code.
 pub(super) unsafe fn discard(pages: Range<usize>) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the pages are ours, and no code on them will run again.
     unsafe { VirtualFree(pointer(pages.start), pages.len(), MEM_DECOMMIT) };
 }
 
@@ -65,11 +67,13 @@ pub(super) unsafe fn write(
         return Err(io::ErrorKind::Unsupported.into());
     }
     let (start, len, mut before) = (pointer(pages.start), pages.len(), 0);
-    // SAFETY: the caller's promises.
+    // SAFETY: the pages are ours and hold no live code, so they may be made writable. The code fits
+    // in them from `at` on.
     unsafe {
         check(!VirtualAlloc(start, len, MEM_COMMIT, PAGE_READWRITE).is_null())?;
         ptr::copy_nonoverlapping(code.as_ptr(), pointer(at).cast(), code.len());
-        check(VirtualProtect(start, len, PAGE_EXECUTE_READ, &mut before) != 0)
+        check(VirtualProtect(start, len, PAGE_EXECUTE_READ, &mut before) != 0)?;
+        check(FlushInstructionCache(GetCurrentProcess(), start, len) != 0)
     }
 }
 

@@ -1,10 +1,10 @@
 //! Compiling the units with Cranelift, and joining them in executable memory.
 
+use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cell::RefCell;
-use std::sync::OnceLock;
 
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
@@ -13,11 +13,12 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::FunctionBuilderContext;
+use once_cell::race::OnceBox;
 
 use super::Needs;
 use super::plan::Plan;
 use super::translate;
-use crate::executable::Executable;
+use crate::executable::{self, Executable};
 
 /// The machine code of a program. Dropping it frees the memory.
 pub(super) struct Linked {
@@ -46,6 +47,13 @@ struct Link {
 pub(super) fn compile(plan: &Plan<'_>) -> Result<Linked, String> {
     /// Enough for Cranelift, also in a debug build.
     const STACK_BYTES: usize = 1 << 20;
+    if !executable::is_allowed() {
+        return Err(
+            "it needs 64-bit pointers, and x86-64 or AArch64 on a system that is known to \
+                    allow generated code"
+                .into(),
+        );
+    }
     if plan.limits.stack_bytes >= STACK_BYTES {
         return compile_here(plan);
     }
@@ -163,13 +171,9 @@ fn patch(bytes: &mut [u8], link: &Link, callee: usize) -> Result<(), String> {
 
 /// This processor, with or without Cranelift's optimiser.
 fn target(optimise: bool) -> Result<&'static OwnedTargetIsa, String> {
-    static TARGETS: [OnceLock<Result<OwnedTargetIsa, String>>; 2] =
-        [OnceLock::new(), OnceLock::new()];
+    // These never wait for another thread, which a forked child would not have.
+    static TARGETS: [OnceBox<Result<OwnedTargetIsa, String>>; 2] = [OnceBox::new(), OnceBox::new()];
     let build = || {
-        // Elsewhere, new code would need the instruction cache flushed, or calls linked otherwise.
-        if !cfg!(any(target_arch = "x86_64", all(target_arch = "aarch64", unix))) {
-            return Err("it supports only x86-64, and AArch64 on Unix".into());
-        }
         let mut flags = settings::builder();
         let choices = [
             ("opt_level", if optimise { "speed" } else { "none" }),
@@ -186,5 +190,5 @@ fn target(optimise: bool) -> Result<&'static OwnedTargetIsa, String> {
             .finish(settings::Flags::new(flags))
             .map_err(|error| error.to_string())
     };
-    TARGETS[usize::from(optimise)].get_or_init(build).as_ref().map_err(String::clone)
+    TARGETS[usize::from(optimise)].get_or_init(|| Box::new(build())).as_ref().map_err(String::clone)
 }
