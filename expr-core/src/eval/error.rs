@@ -75,6 +75,10 @@ pub enum EvalErrorKind {
     /// The formula's outputs do not fit the buffer that was given for them.
     #[error("wrong number of outputs")]
     OutputCount,
+    /// A batch cannot be prepared to run without allocating or locking, or does not fit what was
+    /// prepared.
+    #[error("the batch cannot run in real time")]
+    NotRealTime,
 }
 
 /// What went wrong, before it is known where.

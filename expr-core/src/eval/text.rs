@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::Fault;
+use super::watch::{PIECE, Watch, unwatched};
 
 /// The number of characters.
 #[inline]
@@ -33,15 +34,21 @@ impl Comparison {
     /// Whether the test holds.
     #[inline]
     pub fn holds(self, a: &str, b: &str) -> bool {
-        match self {
+        matches!(self.holds_watched(a, b, &unwatched), Ok(true))
+    }
+
+    /// As [`holds`](Self::holds), but `watch` can stop a search.
+    #[inline]
+    pub fn holds_watched(self, a: &str, b: &str, watch: Watch<'_>) -> Result<bool, Fault> {
+        Ok(match self {
             Self::Lt => a < b,
             Self::Le => a <= b,
             Self::Eq => a == b,
             Self::Ne => a != b,
-            Self::In => b.contains(a),
-            Self::Like => matches(a, b, |a, b| a == b),
-            Self::ILike => matches(a, b, |a, b| a == b || a.to_lowercase().eq(b.to_lowercase())),
-        }
+            Self::In => contains(b, a, watch)?,
+            Self::Like => matches::<false>(a, b, watch)?,
+            Self::ILike => matches::<true>(a, b, watch)?,
+        })
     }
 
     /// What the test counts against the work limit: its worst case.
@@ -58,11 +65,45 @@ impl Comparison {
     }
 }
 
-/// Only the latest `*` is ever retried, so the time is at most the product of the lengths.
-fn matches(text: &str, pattern: &str, same: impl Fn(char, char) -> bool) -> bool {
-    let (mut text, mut pattern) = (text.chars(), pattern.chars());
-    let mut retry = None;
+/// Searches a piece at a time. The pieces overlap by the length of `part`.
+#[inline]
+fn contains(mut text: &str, part: &str, watch: Watch<'_>) -> Result<bool, Fault> {
+    let advance = PIECE.max(part.len());
     loop {
+        let piece = &text[..text.ceil_char_boundary(advance + part.len())];
+        if piece.contains(part) {
+            return Ok(true);
+        } else if piece.len() == text.len() {
+            return Ok(false);
+        }
+        watch()?;
+        text = &text[text.floor_char_boundary(advance)..];
+    }
+}
+
+#[inline]
+fn differ_only_in_case(a: char, b: char) -> bool {
+    if a.is_ascii() && b.is_ascii() {
+        return a.eq_ignore_ascii_case(&b);
+    }
+    a.to_lowercase().eq(b.to_lowercase())
+}
+
+/// Only the latest `*` is ever retried, so the time is at most the product of the lengths.
+fn matches<const IGNORES_CASE: bool>(
+    text: &str,
+    pattern: &str,
+    watch: Watch<'_>,
+) -> Result<bool, Fault> {
+    let same = |a: char, b: char| a == b || IGNORES_CASE && differ_only_in_case(a, b);
+    let (mut text, mut pattern) = (text.chars(), pattern.chars());
+    let (mut retry, mut until_watch) = (None, PIECE);
+    loop {
+        until_watch -= 1;
+        if until_watch == 0 {
+            watch()?;
+            until_watch = PIECE;
+        }
         let matched = match pattern.next() {
             Some('*') => {
                 retry = Some((text.clone(), pattern.clone()));
@@ -70,13 +111,13 @@ fn matches(text: &str, pattern: &str, same: impl Fn(char, char) -> bool) -> bool
             }
             Some(wanted) => match text.next() {
                 Some(found) => wanted == '?' || same(found, wanted),
-                None => return false,
+                None => return Ok(false),
             },
-            None if text.as_str().is_empty() => return true,
+            None if text.as_str().is_empty() => return Ok(true),
             None => false,
         };
         if !matched {
-            let Some((resume, after_star)) = &mut retry else { return false };
+            let Some((resume, after_star)) = &mut retry else { return Ok(false) };
             resume.next();
             (text, pattern) = (resume.clone(), after_star.clone());
         }
@@ -109,8 +150,16 @@ pub fn byte_range(
     Ok(start_byte..start_byte + byte_offset(&text[start_byte..], end - start))
 }
 
-fn byte_offset(text: &str, characters: usize) -> usize {
-    text.char_indices().nth(characters).map_or(text.len(), |(offset, _)| offset)
+/// Where the character after so many others starts.
+fn byte_offset(text: &str, mut characters: usize) -> usize {
+    // Counting characters is many times faster than decoding them. So many have at least as many bytes.
+    let mut offset = 0;
+    while characters > 0 && offset < text.len() {
+        let end = text.ceil_char_boundary(offset + characters);
+        characters -= length(&text[offset..end]);
+        offset = end;
+    }
+    offset
 }
 
 /// Overwrites the start of `range` with the start of `source`, as far as the shorter one goes.

@@ -35,12 +35,18 @@ impl<'a> Interrupt<'a> {
 
     #[inline]
     pub(crate) fn check(&self) -> Result<(), EvalError> {
+        self.poll().map_err(EvalError::new)
+    }
+
+    /// As [`check`](Self::check), without allocating an error.
+    #[inline]
+    pub(crate) fn poll(&self) -> Result<(), Fault> {
         if self.token.is_some_and(CancelToken::is_cancelled) {
-            return Err(EvalError::new(Fault::Plain(EvalErrorKind::Cancelled)));
+            return Err(Fault::Plain(EvalErrorKind::Cancelled));
         }
         #[cfg(feature = "std")]
         if self.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
-            return Err(EvalError::new(Fault::Plain(EvalErrorKind::DeadlineExceeded)));
+            return Err(Fault::Plain(EvalErrorKind::DeadlineExceeded));
         }
         Ok(())
     }
@@ -93,6 +99,11 @@ impl<'a> Budget<'a> {
     pub(crate) fn charge(&mut self, steps: u64) -> Result<(), EvalError> {
         self.fuel -= steps.min(1 << 62) as i64;
         if self.fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    /// Looks for an interruption, in the middle of an operation whose steps have been charged.
+    pub(super) fn poll(&self) -> Result<(), Fault> {
+        self.interrupt.map_or(Ok(()), Interrupt::poll)
     }
 
     #[cold]

@@ -5,6 +5,7 @@ use alloc::string::String;
 
 use expr_core::Number;
 use expr_core::eval::vector::{self, Routine};
+use expr_core::eval::watch::{PIECE, in_pieces};
 use expr_core::eval::{EvalError, EvalErrorKind, text};
 use expr_core::ir::{Argument, Callee, Function, Place, StringOp, StringRange};
 use expr_core::number::ops::from_bool;
@@ -61,10 +62,13 @@ impl<T: Number> Machine<'_, '_, T> {
     fn swap_vectors(&mut self, a: Place, b: Place) -> Result<(), EvalError> {
         let len = self.memory.vector(a).len().min(self.memory.vector(b).len());
         self.budget.charge(len as u64)?;
-        self.memory.with_vector(a, |first, memory| {
-            first[..len].swap_with_slice(&mut memory.vector_mut(b)[..len])
-        });
-        Ok(())
+        self.memory
+            .with_vector(a, |first, memory| {
+                in_pieces(0..len, &|| self.budget.poll(), |piece| {
+                    first[piece.clone()].swap_with_slice(&mut memory.vector_mut(b)[piece]);
+                })
+            })
+            .map_err(EvalError::new)
     }
 
     #[inline(never)]
@@ -86,7 +90,8 @@ impl<T: Number> Machine<'_, '_, T> {
             routine.steps(target.or(source).map_or(0, |place| self.memory.vector(place).len())),
         )?;
         let run = |target: &mut [T], memory: &mut Memory<'_, '_, T>| {
-            routine.run(source.map_or(&[], |place| memory.vector(place)), target, scalars)
+            let source = source.map_or(&[][..], |place| memory.vector(place));
+            routine.run_watched(source, target, scalars, &|| self.budget.poll())
         };
         let outcome = match target {
             Some(place) => self.memory.with_vector(place, run),
@@ -112,7 +117,8 @@ impl<T: Number> Machine<'_, '_, T> {
             (StringOp::Compare(comparison), _) => {
                 let second = self.memory.text(function, arguments[1]);
                 self.budget.charge(comparison.steps(first, second))?;
-                return Ok(from_bool(comparison.holds(first, second)));
+                let holds = comparison.holds_watched(first, second, &|| self.budget.poll());
+                return holds.map(from_bool).map_err(EvalError::new);
             }
             (StringOp::Swap, &[Argument::StringMut(a), Argument::StringMut(b)]) => {
                 self.memory.with_string(a, |first, memory| {
@@ -161,7 +167,19 @@ fn write_string<T: Number>(
         .try_reserve((kept + part.len()).saturating_sub(target.len()))
         .map_err(|_| out_of_memory())?;
     target.truncate(kept);
-    target.push_str(&memory.text(function, source)[part]);
+    append(target, &memory.text(function, source)[part], budget)
+}
+
+/// Copies a piece at a time, so that it can be interrupted.
+#[inline]
+fn append(target: &mut String, mut text: &str, budget: &Budget<'_>) -> Result<(), EvalError> {
+    while text.len() > PIECE {
+        let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE));
+        target.push_str(piece);
+        budget.poll().map_err(EvalError::new)?;
+        text = rest;
+    }
+    target.push_str(text);
     Ok(())
 }
 
