@@ -1,5 +1,6 @@
 //! Times exprforge beside its peers and plain Rust, and judges it by its targets.
 
+mod blocks;
 mod builds;
 mod calls;
 mod columns;
@@ -40,6 +41,7 @@ fn run() -> Fallible {
     let command: fn(&Options) -> Fallible = match arguments.next().as_deref() {
         Some("formulas") => formulas::run,
         Some("check") => formulas::check::run,
+        Some("blocks") => blocks::run,
         Some("columns") => columns::run,
         #[cfg(feature = "complex")]
         Some("complex") => complex::run,

@@ -11,6 +11,7 @@ Commands:
   formulas [FILES]  One evaluation, batches, compiling and Backend::Auto, on files of formulas
   check [FILES]     Every engine's values against plain Rust and ExprTk, without timing
   columns           Everyday formulas in batches, beside NumPy, numexpr, Numba and JAX
+  blocks            Batches of 1 to 192 rows, each beside the next multiple of 64
   complex           Complex formulas, beside num-complex and Python (with --features complex)
   scripts           Programs with loops and vectors, and the cost of the limits
   calls             A host closure, and a recursive function

@@ -98,7 +98,6 @@ impl<T: Number> Engine<T> {
     }
 
     /// Makes now the switch to the JIT that `Auto` would make later, so that no evaluation compiles.
-    #[allow(dead_code)]
     pub(crate) fn settle(&self, program: &Program<T>) {
         self.count(program, false, || u64::MAX);
     }

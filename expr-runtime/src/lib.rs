@@ -48,6 +48,7 @@ pub use batch::Input;
 pub use calculus::SparseJacobian;
 #[cfg(feature = "ndarray")]
 pub use columns::ArrayInput;
+pub use columns::PreparedBatch;
 pub use compiler::{Compiler, compile};
 pub use evaluation::{Evaluation, Prepared};
 pub use formula::{Dependency, Formula};

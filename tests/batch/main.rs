@@ -2,9 +2,13 @@
 
 #![cfg(feature = "runtime")]
 
+#[cfg(feature = "ndarray")]
+mod arrays;
+mod bits;
 #[path = "../common/mod.rs"]
 mod common;
 mod hosts;
+mod interruptions;
 mod loops;
 mod outputs;
 #[cfg(feature = "rayon")]

@@ -68,3 +68,30 @@ fn threads_fill_several_outputs_from_tables() {
     });
     assert_eq!(table.scalar("gain"), Some(20_003.0));
 }
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn threads_flush_subnormal_numbers_if_the_caller_does() {
+    fn set_mode(bits: u32) {
+        // SAFETY: no reserved bit is set, and only the formula computes until the mode is restored.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &raw const bits, options(nostack)) };
+    }
+    const USUAL: u32 = 0x1F80;
+    const FLUSH_TO_ZERO: u32 = 0x8040;
+
+    // The pool exists before the mode is set, since a new thread inherits it.
+    rayon::broadcast(|_| ());
+    // With a function of the host, all rows run on the pool's threads.
+    let same = exprforge::Function::new(|x: f64| x).pure();
+    let formula = exprforge::Compiler::new().function("same", same).compile("same(x) / 4", &["x"]);
+    let (formula, x) = (formula.unwrap(), vec![f64::MIN_POSITIVE; 5000]);
+    for (mode, wanted) in [(USUAL | FLUSH_TO_ZERO, 0.0), (USUAL, f64::MIN_POSITIVE / 4.0)] {
+        let mut out = x.clone();
+        set_mode(mode);
+        let outcome = formula.par_eval_batch(&[exprforge::Input::Column(&x)], &mut out);
+        set_mode(USUAL);
+        assert!(outcome.is_ok() && out.iter().all(|got| *got == wanted), "{mode:X}");
+        let afterwards = rayon::broadcast(|_| std::hint::black_box(f64::MIN_POSITIVE) / 4.0);
+        assert!(afterwards.iter().all(|quarter| *quarter > 0.0));
+    }
+}

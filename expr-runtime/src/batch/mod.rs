@@ -6,9 +6,10 @@
 //!                                                       └─ loops     on the rows that are still in them
 //! ```
 //!
-//! It makes no errors. It gives up a block in which a row may fail, and a scalar engine then finds
-//! the first such row and its exact error.
+//! It makes no errors. It gives up the rows that may fail, and a scalar engine then finds the exact
+//! error.
 
+mod allowance;
 mod cache;
 mod chain;
 mod graph;
@@ -17,6 +18,8 @@ mod plan;
 mod returns;
 mod run;
 
+#[cfg(any(feature = "complex", feature = "ndarray"))]
+pub(crate) use allowance::Allowance;
 pub(crate) use cache::{Plans, Shape};
 pub(crate) use graph::Wanted;
 #[cfg(feature = "complex")]
@@ -24,7 +27,7 @@ pub(crate) use obstacle::{Obstacle, Reason};
 pub(crate) use plan::Plan;
 #[cfg(test)]
 pub(crate) use plan::{Step, Work};
-pub(crate) use run::runner;
+pub(crate) use run::{MOST_ARGUMENTS, Task, reserve, runner};
 
 /// The values of one input of a batch.
 #[derive(Clone, Copy, Debug, PartialEq)]

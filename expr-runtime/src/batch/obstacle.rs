@@ -35,6 +35,7 @@ pub enum Reason {
     Results,
     Seed,
     Size,
+    Memory,
     /// It needs more than scalars, and those are complex.
     #[cfg(feature = "complex")]
     Complex,
@@ -88,6 +89,10 @@ impl Obstacle {
                 "{part} draws in a branch or a loop, and with a seed rows take their random numbers in order; remove the seed, or draw before it"
             ),
             Reason::Size => "it has too many loops or vector expressions to plan".into(),
+            Reason::Memory => {
+                "its plan would not fit in the memory limit; raise that with `Limits::memory_bytes`"
+                    .into()
+            }
             #[cfg(feature = "complex")]
             Reason::Complex => format!("{part} has no form on vectors of complex numbers"),
             Reason::Other => format!("{part} has no form on vectors"),

@@ -12,7 +12,7 @@ use ndarray::{
 };
 use smallvec::SmallVec;
 
-use crate::batch::{Input, Wanted};
+use crate::batch::{Allowance, Input, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
 use crate::simd::isa::Isa;
@@ -22,13 +22,27 @@ const BLOCK: usize = 2048;
 /// From this length on, a batch for each run of elements costs less than copying runs together.
 const LONG_RUN: usize = 256;
 
-/// An input of [`Formula::eval_arrays`]: any array, or an `f64` or `f32` for all elements.
+/// An input of [`Formula::eval_arrays`]: any array, view or `&ArrayRef`, or an `f64` or `f32` for all
+/// elements.
 pub trait ArrayInput<T> {
     /// The elements. A number has no axes.
     fn as_array_view(&self) -> ArrayViewD<'_, T>;
 }
 
 impl<T, S: Data<Elem = T>, D: Dimension> ArrayInput<T> for ArrayBase<S, D> {
+    fn as_array_view(&self) -> ArrayViewD<'_, T> {
+        self.view().into_dyn()
+    }
+}
+
+/// An `ArrayRef` has no size, so only a reference to one can be a `dyn ArrayInput`.
+impl<T, D: Dimension> ArrayInput<T> for &ArrayRef<T, D> {
+    fn as_array_view(&self) -> ArrayViewD<'_, T> {
+        self.view().into_dyn()
+    }
+}
+
+impl<T, D: Dimension> ArrayInput<T> for &mut ArrayRef<T, D> {
     fn as_array_view(&self) -> ArrayViewD<'_, T> {
         self.view().into_dyn()
     }
@@ -50,8 +64,9 @@ impl<T: Number> Formula<T> {
     /// As [`eval_batch`](Self::eval_batch), for each element of arrays that are broadcast together
     /// by NumPy's rules. They may have any dimension and any strides.
     ///
-    /// The result is laid out like the first input that has its shape, and the elements are
-    /// evaluated in that order.
+    /// The result is contiguous, and its strides are positive. Its axes lie in memory in the same order
+    /// as those of the first input that has its shape. The elements are evaluated in the order of the
+    /// result's memory, so each index rises, also along an input's axis whose stride is negative.
     ///
     /// ```
     /// use ndarray::array;
@@ -72,6 +87,9 @@ impl<T: Number> Formula<T> {
 
     /// As [`eval_arrays`](Self::eval_arrays), into an array to whose shape the inputs are broadcast.
     ///
+    /// The axis of `out` with the shortest stride runs fastest. Each index rises, whatever the sign of
+    /// its stride.
+    ///
     /// # Errors
     /// As for [`eval_arrays`](Self::eval_arrays). Then `out` is partly written.
     pub fn eval_arrays_into<D: Dimension>(
@@ -91,8 +109,7 @@ impl<T: Number> Evaluation<'_, T> {
     pub fn eval_arrays(self, inputs: &[&dyn ArrayInput<T>]) -> Result<ArrayD<T>, EvalError> {
         let inputs = self.named(inputs)?;
         let shape = common_shape(&inputs)?;
-        let guide =
-            inputs.iter().find(|(_, view)| view.shape() == shape && !view.strides().contains(&0));
+        let guide = inputs.iter().find(|(_, view)| view.shape() == shape && !is_broadcast(view));
         let axes = guide.map_or_else(
             || (0..shape.len()).collect(),
             |(_, view)| outermost_first(view.strides()),
@@ -130,8 +147,12 @@ impl<T: Number> Evaluation<'_, T> {
             };
             views.push(view.permuted_axes(&axes[..]));
         }
+        let row_bytes = (views.len() + 1) * size_of::<T>();
+        let allowance = Allowance::of(&self.compiled.program.limits);
+        let most_copied = (allowance.column_bytes() / row_bytes).clamp(1, BLOCK);
         let buffers = alloc::vec![Vec::new(); views.len()];
-        let mut walk = Walk { evaluation: self, buffers, results: Vec::new(), done: 0 };
+        let mut walk =
+            Walk { evaluation: self, buffers, results: Vec::new(), most_copied, done: 0 };
         walk.visit(&views, out.permuted_axes(&axes[..])).map_err(|error| match error.row() {
             Some(row) => at_element(error, walk.done + row, shape.slice(), &axes),
             None => error,
@@ -164,6 +185,8 @@ struct Walk<'a, T> {
     buffers: Vec<Vec<T>>,
     /// The same for the output.
     results: Vec<T>,
+    /// The most elements of a block that is copied.
+    most_copied: usize,
     /// How many elements came before this block.
     done: usize,
 }
@@ -182,7 +205,7 @@ impl<T: Number> Walk<'_, T> {
             return self.block(inputs, out);
         };
         let (len, run) = (out.len_of(axis), out.len() / out.len_of(axis));
-        let step = if run < LONG_RUN { BLOCK / run } else { 1 };
+        let step = if run < LONG_RUN { (self.most_copied / run).max(1) } else { 1 };
         if step >= len {
             return self.block(inputs, out);
         }
@@ -230,6 +253,11 @@ fn in_place<'a, T: Clone>(view: &'a ArrayViewD<'_, T>) -> Option<Input<'a, T>> {
         let is_uniform = axes.all(|(len, stride)| *len == 1 || *stride == 0);
         view.first().filter(|_| is_uniform).cloned().map(Input::Scalar)
     })
+}
+
+/// Whether an axis repeats one element.
+fn is_broadcast<T>(view: &ArrayViewD<'_, T>) -> bool {
+    view.shape().iter().zip(view.strides()).any(|(len, stride)| *len > 1 && *stride == 0)
 }
 
 fn shaped<'a, T: Number>(buffer: &'a mut Vec<T>, shape: &[usize]) -> ArrayViewMutD<'a, T> {

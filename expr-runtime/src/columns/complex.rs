@@ -7,15 +7,15 @@ use expr_core::eval::EvalError;
 use expr_core::{Number, Real};
 use smallvec::SmallVec;
 
-use crate::batch::{Columns, Input, Wanted};
+use crate::batch::{Allowance, Columns, Input, Wanted};
 use crate::compiled::{Compiled, Twin};
 use crate::evaluation::Evaluation;
 use crate::simd::isa::Isa;
+use crate::storage::aligned;
 
 /// So many rows repay a batch, and their columns stay in the nearest cache. With a power of two, the
 /// columns would compete for its sets.
 const STRETCH: usize = 576;
-const CACHE_LINE: usize = 64;
 
 impl<T: Number> Evaluation<'_, T> {
     pub(super) fn eval_pairs(
@@ -45,12 +45,13 @@ impl<T: Number> Evaluation<'_, T> {
     ) -> Result<(), EvalError> {
         let is_column = |input: &&Input<'_, T>| matches!(input, Input::Column(_));
         let given = 2 * columns.inputs.iter().filter(is_column).count();
-        let (outputs, room) = (2 * columns.outputs.len() + 1, columns.rows.clamp(1, STRETCH));
+        let outputs = 2 * columns.outputs.len() + 1;
+        let bytes = Allowance::of(&twin.program.limits).column_bytes();
+        let room = (bytes / size_of::<F>() / (given + outputs)).min(columns.rows).clamp(1, STRETCH);
         let mut space = twin.program.pool.borrow();
-        let numbers = space.frame((given + outputs) * room + CACHE_LINE);
-        let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
-        let numbers = &mut numbers[padding..][..(given + outputs) * room];
-        for start in (0..columns.rows).step_by(room) {
+        let numbers = aligned(&mut space.scalars, (given + outputs) * room);
+        let mut start = 0;
+        while start < columns.rows {
             let rows = start..columns.rows.min(start + room);
             let mut free = numbers.chunks_exact_mut(room).map(|column| &mut column[..rows.len()]);
             let mut inputs: SmallVec<[Input<'_, F>; 32]> = SmallVec::new();
@@ -71,18 +72,22 @@ impl<T: Number> Evaluation<'_, T> {
             evaluation.interrupt = self.interrupt;
             let outcome =
                 evaluation.eval_columns(isa, &inputs, &mut results, Wanted::Results(outputs));
-            let (Ok(()), Some((is_usual, results))) = (outcome, results.split_last()) else {
-                self.eval_each(rows, columns, wanted)?;
-                continue;
-            };
+            // The rows before a failure keep their results, so that those do not depend on it.
+            let done = outcome.map_or_else(|error| error.row().unwrap_or(0), |()| rows.len());
+            let (is_usual, results) = (&results[outputs - 1][..done], &results[..outputs - 1]);
             for (output, pair) in columns.outputs.iter_mut().zip(results.chunks_exact(2)) {
-                join(isa, pair[0], pair[1], &mut output[rows.clone()]);
+                join(isa, pair[0], pair[1], &mut output[start..start + done]);
             }
             let zero = F::from_f64(0.0);
             if has_zero(isa, is_usual) {
-                for (row, _) in rows.zip(is_usual.iter()).filter(|(_, flag)| **flag == zero) {
+                for (row, _) in (start..).zip(is_usual).filter(|(_, flag)| **flag == zero) {
                     self.eval_each(row..row + 1, columns, wanted)?;
                 }
+            }
+            start += done;
+            if start < rows.end {
+                self.eval_each(start..start + 1, columns, wanted)?;
+                start += 1;
             }
         }
         Ok(())

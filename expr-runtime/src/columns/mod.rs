@@ -5,7 +5,11 @@ mod arrays;
 #[cfg(feature = "complex")]
 mod complex;
 #[cfg(feature = "rayon")]
+#[allow(unsafe_code)]
+mod float_mode;
+#[cfg(feature = "rayon")]
 mod parallel;
+mod prepared;
 mod rows;
 #[cfg(test)]
 mod tests;
@@ -17,6 +21,7 @@ use expr_core::eval::EvalError;
 
 #[cfg(feature = "ndarray")]
 pub use arrays::ArrayInput;
+pub use prepared::PreparedBatch;
 
 use crate::batch::{Input, Shape, Wanted};
 use crate::evaluation::Evaluation;
@@ -32,6 +37,8 @@ impl<T: Number> Formula<T> {
     /// [`batch_obstacle`](Self::batch_obstacle) says otherwise. Arithmetic gives the same bits as
     /// [`eval`](Self::eval). Each maths function is within 2 ULP of the true value, or the same as
     /// in `eval` with [`Compiler::exact_batch`](crate::Compiler::exact_batch).
+    ///
+    /// A row's result depends on its own inputs alone, whether those come as scalars or in columns.
     ///
     /// ```
     /// use exprforge::Input;
@@ -52,7 +59,7 @@ impl<T: Number> Formula<T> {
     }
 
     /// As [`eval_batch`](Self::eval_batch), with a column for each of the outputs that
-    /// [`eval_into`](Self::eval_into) gives. Only the first batch of a shape allocates.
+    /// [`eval_into`](Self::eval_into) gives.
     ///
     /// ```
     /// use exprforge::Input;
@@ -93,12 +100,13 @@ impl<T: Number> Formula<T> {
     pub fn batch_obstacle(&self) -> Option<String> {
         let (program, plans) = (&self.compiled.program, &self.compiled.plans);
         // How many outputs are asked for decides only whether rows fail.
-        let wanted = if plans.only_returns(program) { Wanted::Results(1) } else { Wanted::Number };
+        let wanted =
+            if plans.facts(program).only_returns { Wanted::Results(1) } else { Wanted::Number };
         #[cfg(feature = "complex")]
         if T::IS_COMPLEX {
             return self.compiled.twin(wanted).err().map(|obstacle| obstacle.describe(program));
         }
-        let shape = Shape { is_column: &|input| input < program.arity, vector_len: &|_| 2, wanted };
+        let shape = Shape { is_column: &|_| true, vector_len: &|_| 2, wanted };
         let kernels = Kernels { isa: Isa::best(), exact: self.compiled.config.exact_batch };
         match plans.get(program, shape) {
             Ok(plan) => plan.describe_slow_function(kernels),

@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use expr_core::Number;
 use expr_core::eval::EvalError;
 
+use super::float_mode::FloatMode;
 use crate::batch::{Columns, Input, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
@@ -23,6 +24,9 @@ impl<T: Number + Send + Sync> Formula<T> {
     /// The results are the same, except that rows call the host's functions and draw random numbers
     /// in no fixed order. Those functions may use `rayon` too. A formula that calls a
     /// [`stateful`](crate::Function::stateful) one runs on the calling thread alone.
+    ///
+    /// On x86 and AArch64, every thread computes in the calling thread's floating-point mode, such as
+    /// flush-to-zero.
     ///
     /// ```
     /// use exprforge::Input;
@@ -129,7 +133,7 @@ impl<T: Number + Send + Sync> Evaluation<'_, T> {
     }
 }
 
-/// Runs `work` at least once, and on up to so many threads.
+/// Runs `work` at least once, and on up to so many threads, in the caller's floating-point mode.
 ///
 /// A function of the host may hold a lock of its own while it uses the pool. Its thread must then be
 /// one of the pool's, to do that work itself while the others wait for the lock, and must not take up
@@ -142,10 +146,11 @@ fn on_threads<'w>(threads: usize, calls_host: bool, work: &'w (dyn Fn() + Sync))
             IS_WORKING.set(self.0);
         }
     }
+    let mode = FloatMode::of_this_thread();
     let help = move |is_needed: bool| {
         let was_working = Restore(IS_WORKING.replace(true));
         if is_needed || !was_working.0 {
-            work();
+            mode.run(work);
         }
     };
     let start = |scope: &rayon::Scope<'w>| {

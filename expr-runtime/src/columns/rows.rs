@@ -1,4 +1,9 @@
 //! Checks a batch, and hands its rows to the engines.
+//!
+//! The vector engine's maths functions may differ from the scalar engines' in their last bits. So the
+//! choice of an engine for a row must depend neither on other rows nor on which inputs are scalars.
+//! The general plan, the one for columns in all inputs, makes that choice: a row has the scalar
+//! engines' bits only if there is no such plan, or if that plan gives the row up when it is alone.
 
 use alloc::borrow::Cow;
 use alloc::format;
@@ -7,17 +12,19 @@ use core::ops::Range;
 
 use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind};
-use expr_core::ir::Place;
 
-use crate::batch::{self, Columns, Input, Plan, Shape, Wanted};
+use crate::batch::{self, Columns, Input, Plan, Shape, Task, Wanted};
 use crate::evaluation::Evaluation;
 use crate::machine::Results;
+use crate::precompiled::precompiled;
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
 
 /// How the rows of a checked batch are evaluated.
 pub(super) struct Route<'p> {
-    isa: Isa,
+    kernels: Kernels,
+    /// Whether a scalar engine may give other bits than the plan does.
+    has_own_maths: bool,
     wanted: Wanted,
     /// Without one, they go to a scalar engine.
     pub(super) plan: Option<Cow<'p, Plan>>,
@@ -25,6 +32,7 @@ pub(super) struct Route<'p> {
 
 impl<'a, T: Number> Evaluation<'a, T> {
     /// Evaluates a whole batch on this thread.
+    #[inline]
     pub(super) fn eval_columns(
         &mut self,
         isa: Isa,
@@ -32,9 +40,14 @@ impl<'a, T: Number> Evaluation<'a, T> {
         outputs: &mut [&mut [T]],
         wanted: Wanted,
     ) -> Result<(), EvalError> {
-        let rows = self.check_batch(inputs, outputs, wanted)?;
-        let route = self.route(isa, inputs, wanted);
-        self.eval_rows(&route, Columns { inputs, outputs, first_row: 0, rows })
+        type Whole<T> = fn(
+            &mut Evaluation<'_, T>,
+            Isa,
+            &[Input<'_, T>],
+            &mut [&mut [T]],
+            Wanted,
+        ) -> Result<(), EvalError>;
+        precompiled!(eval_whole::<T> as Whole<T>)(self, isa, inputs, outputs, wanted)
     }
 
     /// Gives the number of rows, if the batch fits the formula.
@@ -67,22 +80,31 @@ impl<'a, T: Number> Evaluation<'a, T> {
                 "the column `{name}` has {given} rows, but the output has {rows}"
             ));
         }
-        if wanted == Wanted::Number && self.compiled.plans.only_returns(program) {
+        if wanted == Wanted::Number && self.plans().facts(program).only_returns {
             let message = "the formula returns a list of outputs, not a number; use `eval_batch_into`, with a column for each";
             return Err(EvalError::described(EvalErrorKind::OutputCount, message.into()));
         }
         self.check_variables()?;
+        self.check_vector_lens()?;
         self.interrupt.check().map(|()| rows)
     }
 
-    pub(super) fn route(&mut self, isa: Isa, inputs: &[Input<'_, T>], wanted: Wanted) -> Route<'a> {
-        let compiled = self.compiled;
-        let plan = self.with_frame(Results::Ignored, |frame| {
-            let is_column = &|input: usize| matches!(inputs.get(input), Some(Input::Column(_)));
-            let vector_len = &|vector| frame.machine.memory.vector(Place::Input(vector)).len();
-            compiled.plans.get(&compiled.program, Shape { is_column, vector_len, wanted })
-        });
-        Route { isa, wanted, plan: plan.ok() }
+    pub(super) fn route(&self, isa: Isa, inputs: &[Input<'_, T>], wanted: Wanted) -> Route<'a> {
+        let facts = self.plans().facts(&self.compiled.program);
+        let mut exact = self.compiled.config.exact_batch;
+        let mut plan = self.plan(&|input| matches!(inputs[input], Input::Column(_)), wanted);
+        if facts.has_platform_maths && facts.shape_matters && !exact && has_scalar(inputs) {
+            let general = self.plan(&|_| true, wanted);
+            exact = general.is_none();
+            plan = plan.or(general);
+        }
+        let has_own_maths = facts.has_platform_maths && !exact;
+        Route { kernels: Kernels { isa, exact }, has_own_maths, wanted, plan }
+    }
+
+    fn plan(&self, is_column: &dyn Fn(usize) -> bool, wanted: Wanted) -> Option<Cow<'a, Plan>> {
+        let shape = Shape { is_column, vector_len: &|vector| self.vector_len(vector), wanted };
+        self.plans().get(&self.compiled.program, shape).ok()
     }
 
     /// Evaluates some rows of a checked batch.
@@ -93,25 +115,48 @@ impl<'a, T: Number> Evaluation<'a, T> {
     ) -> Result<(), EvalError> {
         #[cfg(feature = "complex")]
         if const { T::IS_COMPLEX }
+            && self.reserved().is_none()
             && let Ok(twin) = self.compiled.twin(route.wanted)
         {
-            return self.eval_pairs(twin, (route.isa, route.wanted), &mut columns);
+            return self.eval_pairs(twin, (route.kernels.isa, route.wanted), &mut columns);
         }
-        let Some((plan, run)) = route.plan.as_ref().zip(batch::runner::<T>()) else {
+        let Some(plan) = &route.plan else {
             let outcome = self.eval_each(0..columns.rows, &mut columns, route.wanted);
             self.write_back(false);
             return outcome;
         };
-        let kernels = Kernels { isa: route.isa, exact: self.compiled.config.exact_batch };
-        let mut next = 0;
-        while next < columns.rows {
-            self.set_inputs(columns.inputs, columns.first_row + next);
-            let left = self.with_frame(Results::Ignored, |frame| {
-                run(plan, kernels, frame, &mut columns, next)
-            });
-            next = left.end;
-            if !left.is_empty() {
-                self.eval_each(left, &mut columns, route.wanted)?;
+        let tries_general = route.has_own_maths && has_scalar(columns.inputs);
+        self.eval_planned(plan, route, 0..columns.rows, &mut columns, tries_general)
+    }
+
+    /// Evaluates rows by a plan. Those that it gives up go to the general plan, if that is to be
+    /// tried, and then to a scalar engine.
+    fn eval_planned(
+        &mut self,
+        plan: &Plan,
+        route: &Route<'_>,
+        mut rows: Range<usize>,
+        columns: &mut Columns<'_, '_, T>,
+        tries_general: bool,
+    ) -> Result<(), EvalError> {
+        let run = batch::runner::<T>().expect("only a type with vectors has plans");
+        let (kernels, isolates) = (route.kernels, route.has_own_maths);
+        let (mut general, mut first_block) = (None, usize::MAX);
+        while !rows.is_empty() {
+            self.set_inputs(columns.inputs, columns.first_row + rows.start);
+            let task = Task { kernels, rows: rows.clone(), first_block, isolates };
+            let left = self.with_frame(Results::Ignored, |frame| run(plan, frame, columns, task));
+            if left.is_empty() {
+                break;
+            }
+            // The next row may be given up too, which is soonest found by trying it alone.
+            (rows.start, first_block) = (left.end, left.len());
+            if tries_general && general.is_none() {
+                general = self.plan(&|_| true, route.wanted);
+            }
+            match &general {
+                Some(general) => self.eval_planned(general, route, left, columns, false)?,
+                None => self.eval_each(left, columns, route.wanted)?,
             }
         }
         Ok(())
@@ -157,4 +202,20 @@ impl<'a, T: Number> Evaluation<'a, T> {
             });
         }
     }
+}
+
+fn eval_whole<T: Number>(
+    evaluation: &mut Evaluation<'_, T>,
+    isa: Isa,
+    inputs: &[Input<'_, T>],
+    outputs: &mut [&mut [T]],
+    wanted: Wanted,
+) -> Result<(), EvalError> {
+    let rows = evaluation.check_batch(inputs, outputs, wanted)?;
+    let route = evaluation.route(isa, inputs, wanted);
+    evaluation.eval_rows(&route, Columns { inputs, outputs, first_row: 0, rows })
+}
+
+fn has_scalar<T>(inputs: &[Input<'_, T>]) -> bool {
+    inputs.iter().any(|input| matches!(input, Input::Scalar(_)))
 }

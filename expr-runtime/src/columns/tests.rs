@@ -7,7 +7,7 @@ use alloc::{format, vec};
 use expr_core::number::{Binary, Unary};
 
 use super::rows::Route;
-use crate::batch::{Columns, Input, Plan, Step, Wanted, Work, runner};
+use crate::batch::{Columns, Input, Plan, Step, Task, Wanted, Work, runner};
 use crate::machine::Results;
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
@@ -80,6 +80,7 @@ fn check_in<T: Sample>(
 
         // The rows before a failure again, with no scalar engine to fall back on.
         let mut evaluation = evaluation();
+        evaluation.check_variables().unwrap();
         let plan = evaluation.route(isa, inputs, wanted).plan;
         let plan = plan.unwrap_or_else(|| panic!("{formula:?}: {:?}", formula.batch_obstacle()));
         let mut plan = plan.into_owned();
@@ -90,8 +91,10 @@ fn check_in<T: Sample>(
             evaluation.set_inputs(inputs, 0);
             let (run, kernels) = (runner::<T>().unwrap(), Kernels { isa, exact: true });
             let mut columns = Columns { inputs, outputs, first_row: 0, rows: expected.len() };
+            let task =
+                Task { kernels, rows: 0..expected.len(), first_block: usize::MAX, isolates: false };
             let left = evaluation
-                .with_frame(Results::Ignored, |frame| run(&plan, kernels, frame, &mut columns, 0));
+                .with_frame(Results::Ignored, |frame| run(&plan, frame, &mut columns, task));
             assert!(left.is_empty(), "{isa:?} gave up on {left:?} of {formula:?}");
         }
         for (row, numbers) in expected.iter().enumerate() {
@@ -163,11 +166,21 @@ fn every_primitive_has_the_bits_of_its_definition() {
 #[test]
 fn every_row_count_covers_every_row() {
     fn check_counts<T: Sample>() {
-        let compiler = compiler::<T>().backend(Backend::Auto);
-        let formula = compiler.compile("(x - 3) / (x + 1) + abs(2 - x)", &["x"]).unwrap();
+        // These reuse columns within a chain, fail a row, mark rows and make passes.
+        let sources = [
+            "(x - 3) / (x + 1) + abs(2 - x)",
+            "var a := round(x / 3); var b := a x + 1; round(b / 7) - b + (x > 9 ? x % 5 : a)",
+            "assert(x != 75); 2x",
+            "var n := 0; if (x % 3 > 0) { while (n < x % 4) { n += 1 } }; n + x",
+        ];
         let column: Vec<T> = (0..2100).map(|row| T::from_f64(f64::from(row))).collect();
-        for rows in (0..90).chain([127, 128, 129, 255, 257, 511, 512, 513, 1023, 1025, 2099]) {
-            check(&formula, &[Input::Column(&column[1..=rows])], rows);
+        for (source, backend) in
+            sources.into_iter().flat_map(|it| BACKENDS.map(|backend| (it, backend)))
+        {
+            let formula = compiler::<T>().backend(backend).compile(source, &["x"]).unwrap();
+            for rows in (0..140).chain([255, 257, 511, 512, 513, 1025, 2099]) {
+                check(&formula, &[Input::Column(&column[1..=rows])], rows);
+            }
         }
     }
     check_counts::<f64>();
@@ -249,7 +262,7 @@ fn check_random_programs<T: Sample>(count: u64) {
             compiler::<T>().symbols(&table).checked(seed % 4 == 0).optimise(seed % 3 != 0);
         let backend = BACKENDS[(seed / 4 % 2) as usize];
         let formula = compiler.backend(backend).compile(&source, &NAMES).unwrap();
-        let only_returns = formula.compiled.plans.only_returns(&formula.compiled.program);
+        let only_returns = formula.compiled.plans.facts(&formula.compiled.program).only_returns;
         let wanted = if only_returns { Wanted::Results(2) } else { wanted };
         let mut value = |_| match writer.0.next() as usize % (8 * special.len()) {
             index if index < special.len() => special[index],

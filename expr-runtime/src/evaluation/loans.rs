@@ -8,13 +8,15 @@ use expr_core::Number;
 use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::scope::Type;
 
+use super::Reserved;
 use crate::compiled::Compiled;
 use crate::host::{Declarations, Handle, SymbolKey, Symbols};
 use crate::program::Binding;
-use crate::storage::{Borrowed, Cells, Lender, Store, recycle};
+use crate::storage::{Borrowed, Cells, Lender, Pool, Store, recycle};
 
 pub(super) struct Loans<'a, T> {
     pub(super) compiled: &'a Compiled<T>,
+    pub(super) reserved: Option<&'a Reserved>,
     /// Its `scalars` are the frame, into which those of tables are copied as they are lent.
     pub(super) space: Borrowed<'a, T>,
     pub(super) stores: Vec<Store<'a, T>>,
@@ -27,9 +29,9 @@ pub(super) struct Loans<'a, T> {
 
 impl<'a, T: Number> Loans<'a, T> {
     #[inline(always)]
-    pub(super) fn new(compiled: &'a Compiled<T>) -> Self {
+    pub(super) fn new(compiled: &'a Compiled<T>, pool: &'a Pool<T>) -> Self {
         let program = &compiled.program;
-        let mut space = program.pool.borrow();
+        let mut space = pool.borrow();
         space.frame(compiled.frame_len);
         space.lenders.clear();
         space.lenders.resize(program.bindings.len(), Lender::Nobody);
@@ -38,7 +40,15 @@ impl<'a, T: Number> Loans<'a, T> {
             stores.resize_with(program.store_count, Store::default);
         }
         let tables = recycle(mem::take(&mut space.tables));
-        Self { compiled, space, stores, tables, missing: program.bindings.len(), mistake: None }
+        Self {
+            compiled,
+            reserved: None,
+            space,
+            stores,
+            tables,
+            missing: program.bindings.len(),
+            mistake: None,
+        }
     }
 
     pub(super) fn lend(&mut self, table: &'a Symbols<T>) {

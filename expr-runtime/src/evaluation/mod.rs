@@ -2,6 +2,7 @@
 
 mod loans;
 mod prepared;
+mod reserved;
 #[cfg(feature = "rayon")]
 mod share;
 
@@ -20,6 +21,7 @@ use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars, unpack
 use crate::storage::{Exclusive, Lent, Scratch, Store, Workspace};
 use loans::Loans;
 pub use prepared::Prepared;
+pub(crate) use reserved::Reserved;
 
 /// One evaluation of a formula, being prepared. See [`Formula::evaluation`](crate::Formula::evaluation).
 ///
@@ -76,7 +78,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
             compiled: &'a Compiled<T>,
             table: Option<&'a mut Symbols<T>>,
         ) -> &'l mut Loans<'a, T> {
-            let loans = loans.get_or_insert_with(|| Loans::new(compiled));
+            let loans = loans.get_or_insert_with(|| Loans::new(compiled, &compiled.program.pool));
             table.into_iter().for_each(|table| loans.lend_mut(table));
             loans
         }

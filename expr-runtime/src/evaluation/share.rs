@@ -28,6 +28,7 @@ impl<T: Number> Evaluation<'_, T> {
                 _ => Store::Vector(store.vector()),
             };
         }
+        other.loans().reserved = own.reserved;
         other.interrupt = self.interrupt;
         other
     }

@@ -12,10 +12,14 @@ use super::{Machine, Memory};
 use crate::host::{Argument, Body, host_failure};
 use crate::storage::Store;
 
+/// A call allocates nothing if it has at most so many arguments, and writes at most so many.
+pub(crate) const MOST_LENT: usize = 8;
+pub(crate) const MOST_WRITTEN: usize = 2;
+
 /// The vectors and strings that a call writes, taken out until it is over, even by a panic.
 struct Written<'m, 'f, 'a, T> {
     memory: &'m mut Memory<'f, 'a, T>,
-    stores: SmallVec<[Taken<'a, T>; 2]>,
+    stores: SmallVec<[Taken<'a, T>; MOST_WRITTEN]>,
 }
 
 impl<T> Written<'_, '_, '_, T> {
@@ -66,7 +70,7 @@ impl<T: Number> Machine<'_, '_, T> {
         let (memory, mut steps) = (&*written.memory, 0);
         let mut stores = written.stores.iter_mut().map(|taken| &mut taken.store);
         let mut scalars = numbers.iter_mut();
-        let mut arguments: SmallVec<[Argument<'_, T>; 8]> = SmallVec::new();
+        let mut arguments: SmallVec<[Argument<'_, T>; MOST_LENT]> = SmallVec::new();
         for (position, argument) in call.arguments.iter().enumerate() {
             let lent = match (*argument, host.written.binary_search(&position).is_ok()) {
                 (ir::Argument::Scalar(_), true) => scalars.next().map(Argument::ScalarMut),

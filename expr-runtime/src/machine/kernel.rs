@@ -5,14 +5,17 @@ use core::ops::Range;
 
 use expr_core::Number;
 use expr_core::eval::EvalError;
-use expr_core::eval::vector::{self, Reduction};
+use expr_core::eval::vector::{self, PARTIALS, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
-use expr_core::number::ops;
+use expr_core::number::{Cost, ops};
 
 use super::block::{BinaryLoop, UnaryLoop, accumulate, finish, map};
 use super::{Machine, Memory};
 use crate::program::{KernelPlan, Source, Step};
 use crate::simd::exact::Block;
+
+/// A block has about so many steps at most, if the evaluation can be interrupted between blocks.
+const WATCHED_STEPS: u64 = 1 << 16;
 
 /// One block of a kernel.
 struct Window<'w, T> {
@@ -54,11 +57,19 @@ impl<T: Number> Window<'_, T> {
                     self.read($source, memory, find)
                 };
             }
-            match lane {
-                Lane::Unary(op, _) => op.specialise(UnaryLoop(out, of!(a))),
-                Lane::Binary(op, ..) => op.specialise(BinaryLoop(out, of!(a), of!(b))),
-                Lane::Power(_, exponent) => map(out, of!(a), |x| ops::power(x, exponent.into())),
-                Lane::Select(..) => {
+            match (lane, memory.batch_maths()) {
+                (Lane::Unary(op, _), Some(maths)) if op.cost() == Cost::Library => {
+                    (maths.unary)(op, as_slice(of!(a)), out);
+                }
+                (Lane::Binary(op, ..), Some(maths)) if op.cost() == Cost::Library => {
+                    (maths.binary)(op, [as_slice(of!(a)), as_slice(of!(b))], out);
+                }
+                (Lane::Unary(op, _), _) => op.specialise(UnaryLoop(out, of!(a))),
+                (Lane::Binary(op, ..), _) => op.specialise(BinaryLoop(out, of!(a), of!(b))),
+                (Lane::Power(_, exponent), _) => {
+                    map(out, of!(a), |x| ops::power(x, exponent.into()))
+                }
+                (Lane::Select(..), _) => {
                     let (a, b, c) = (of!(a), of!(b), of!(c));
                     let select = |at: usize| ops::select(a.get(at), b.get(at), c.get(at));
                     out.iter_mut().enumerate().for_each(|(at, out)| *out = select(at));
@@ -69,6 +80,13 @@ impl<T: Number> Window<'_, T> {
                     .for_each(|(out, at)| *out = T::from_f64(at as f64)),
             }
         }
+    }
+}
+
+fn as_slice<T>(block: Block<'_, T>) -> &[T] {
+    match block {
+        Block::Each(elements) => elements,
+        Block::Same(number) => core::slice::from_ref(number),
     }
 }
 
@@ -148,9 +166,13 @@ impl<T: Number> Machine<'_, '_, T> {
         if registers.len() < needed {
             registers.resize(needed, T::from_f64(0.0));
         }
+        let mut block_len = plan.block_len;
+        if self.budget.interrupt.is_some() && block_len as u64 * plan.work > WATCHED_STEPS {
+            block_len = ((WATCHED_STEPS / plan.work) as usize / PARTIALS).max(1) * PARTIALS;
+        }
         let (mut start, mut outcome) = (range.start, Ok(()));
         while start < range.end {
-            let positions = start..range.end.min(start + plan.block_len);
+            let positions = start..range.end.min(start + block_len);
             outcome = self.budget.charge(positions.len() as u64 * plan.work);
             if outcome.is_err() {
                 break;

@@ -10,7 +10,7 @@ use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::ir::{Argument, Function, Place};
 
 use crate::host::Limits;
-use crate::storage::{Lent, Scratch, Store};
+use crate::storage::{BatchMaths, Lent, Scratch, Store};
 
 pub(crate) struct Memory<'f, 'a, T> {
     lent: Lent<'f, 'a, T>,
@@ -39,6 +39,12 @@ impl<'a, T> Memory<'_, 'a, T> {
     #[inline]
     pub(crate) fn scratch(&mut self) -> &mut Scratch<T> {
         self.scratch.as_deref_mut().expect("code that needs buffers is given them")
+    }
+
+    /// The maths functions of the batch that is running, if they are not those of single evaluations.
+    #[inline]
+    pub(super) fn batch_maths(&self) -> Option<&BatchMaths<T>> {
+        self.scratch.as_ref()?.batch_maths.as_ref()
     }
 
     #[inline]
@@ -167,9 +173,12 @@ impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
     pub(super) fn resize(&mut self, place: Place, len: usize) -> Result<(), EvalError> {
         let Place::Local(local) = place else { return Ok(()) };
         self.account(size_of_val(self.vector(place)), len.saturating_mul(size_of::<T>()))?;
+        let may_shrink = !self.scratch().is_reserved;
         let vector = self.local_vector(local);
         resize(vector, len)?;
-        vector.shrink_to(2 * len + SMALL);
+        if may_shrink {
+            vector.shrink_to(2 * len + SMALL);
+        }
         Ok(())
     }
 

@@ -19,6 +19,7 @@ use crate::program::{Program, Site};
 use crate::storage::{Lent, Scratch};
 pub(crate) use budget::{Budget, Interrupt};
 pub(crate) use frame::{Frame, Scalars, unpacked};
+pub(crate) use host::{MOST_LENT, MOST_WRITTEN};
 pub(crate) use memory::{Memory, out_of_memory};
 pub(crate) use results::Results;
 

@@ -10,4 +10,4 @@ pub(crate) use cells::Cells;
 pub(crate) use exclusive::Exclusive;
 pub(crate) use lent::{Lent, Store};
 pub(crate) use pool::{Borrowed, Lender, Pool, Workspace, recycle};
-pub(crate) use scratch::{BlockBuffers, Scratch};
+pub(crate) use scratch::{BatchMaths, BlockBuffers, CACHE_LINE, Scratch, aligned};

@@ -4,6 +4,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::sync::atomic::AtomicPtr;
 
+use expr_core::Number;
+use expr_core::number::{Binary, Unary};
+
+/// The bytes of a cache line, which is also the widest vector.
+pub(crate) const CACHE_LINE: usize = 64;
+
 pub(crate) struct Scratch<T> {
     /// The locals of the open calls, outermost first, and spare buffers after them.
     pub(crate) vectors: Vec<Vec<T>>,
@@ -22,6 +28,16 @@ pub(crate) struct Scratch<T> {
     /// The frames of the functions that the interpreter has open.
     pub(crate) frames: Vec<T>,
     pub(crate) block: BlockBuffers<T>,
+    /// Set while a batch runs, for its vector expressions.
+    pub(crate) batch_maths: Option<BatchMaths<T>>,
+    /// Whether the buffers were reserved ahead, and so must never shrink.
+    pub(crate) is_reserved: bool,
+}
+
+/// A batch's versions of the maths functions. An operand of one element serves for all.
+pub(crate) struct BatchMaths<T> {
+    pub(crate) unary: fn(Unary, &[T], &mut [T]),
+    pub(crate) binary: fn(Binary, [&[T]; 2], &mut [T]),
 }
 
 /// What a batch needs for a block of rows.
@@ -30,11 +46,13 @@ pub(crate) struct BlockBuffers<T> {
     /// Plain pointers, of a type that threads can share. They are set anew for each batch.
     pub(crate) columns: Vec<AtomicPtr<T>>,
     pub(crate) rows: Vec<u32>,
+    /// The open loops, and how many rows entered each.
+    pub(crate) loops: Vec<(usize, usize)>,
 }
 
 impl<T> Default for BlockBuffers<T> {
     fn default() -> Self {
-        Self { numbers: Vec::new(), columns: Vec::new(), rows: Vec::new() }
+        Self { numbers: Vec::new(), columns: Vec::new(), rows: Vec::new(), loops: Vec::new() }
     }
 }
 
@@ -51,6 +69,8 @@ impl<T> Default for Scratch<T> {
             written: Vec::new(),
             frames: Vec::new(),
             block: BlockBuffers::default(),
+            batch_maths: None,
+            is_reserved: false,
         }
     }
 }
@@ -61,6 +81,7 @@ impl<T> Scratch<T> {
     pub(crate) fn reset(&mut self) {
         (self.base, self.top, self.used) = ([0; 2], [0; 2], 0);
         self.callers.clear();
+        self.batch_maths = None;
     }
 
     /// Frees the buffers if they are so large that filling them takes far longer than allocating.
@@ -70,8 +91,20 @@ impl<T> Scratch<T> {
         let elements =
             self.vectors.iter().map(Vec::capacity).sum::<usize>() + self.frames.capacity();
         let text = self.strings.iter().map(String::capacity).sum::<usize>();
-        if elements * size_of::<T>() + text > MOST_BYTES {
+        if elements * size_of::<T>() + text > MOST_BYTES && !self.is_reserved {
             (self.vectors, self.strings, self.frames) = Default::default();
         }
     }
+}
+
+/// `len` numbers of a buffer, from the start of a cache line on. The buffer grows if it must.
+#[inline]
+pub(crate) fn aligned<T: Number>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
+    let most_padding = CACHE_LINE / size_of::<T>();
+    if buffer.len() < len + most_padding {
+        buffer.reserve_exact(len + most_padding - buffer.len());
+        buffer.resize(len + most_padding, T::from_f64(0.0));
+    }
+    let padding = buffer.as_ptr().align_offset(CACHE_LINE).min(most_padding);
+    &mut buffer[padding..][..len]
 }

@@ -12,21 +12,21 @@ pub trait Lanes<T>: Copy {
     /// Runs `body`, which must be inlined, compiled for the vector's instruction set.
     unsafe fn compiled_for<R>(body: impl FnOnce() -> R) -> R;
     unsafe fn splat(value: T) -> Self;
-    unsafe fn plus(self, other: Self) -> Self;
-    unsafe fn minus(self, other: Self) -> Self;
-    unsafe fn times(self, other: Self) -> Self;
-    unsafe fn over(self, other: Self) -> Self;
-    unsafe fn magnitude(self) -> Self;
-    unsafe fn root(self) -> Self;
-    unsafe fn round_down(self) -> Self;
-    unsafe fn round_up(self) -> Self;
-    unsafe fn round_in(self) -> Self;
-    unsafe fn below(self, other: Self) -> Self::Mask;
-    unsafe fn at_most(self, other: Self) -> Self::Mask;
-    unsafe fn equals(self, other: Self) -> Self::Mask;
+    unsafe fn add(self, other: Self) -> Self;
+    unsafe fn sub(self, other: Self) -> Self;
+    unsafe fn mul(self, other: Self) -> Self;
+    unsafe fn div(self, other: Self) -> Self;
+    unsafe fn abs(self) -> Self;
+    unsafe fn sqrt(self) -> Self;
+    unsafe fn floor(self) -> Self;
+    unsafe fn ceil(self) -> Self;
+    unsafe fn trunc(self) -> Self;
+    unsafe fn lt(self, other: Self) -> Self::Mask;
+    unsafe fn le(self, other: Self) -> Self::Mask;
+    unsafe fn eq(self, other: Self) -> Self::Mask;
     /// True for a NaN.
-    unsafe fn differs(self, other: Self) -> Self::Mask;
-    unsafe fn choose(mask: Self::Mask, then: Self, otherwise: Self) -> Self;
+    unsafe fn ne(self, other: Self) -> Self::Mask;
+    unsafe fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self;
     /// A bit for each lane, the first lowest.
     unsafe fn bits(mask: Self::Mask) -> u16;
 }
@@ -64,7 +64,7 @@ macro_rules! lanes {
         arithmetic: [$($binary:ident: $binary_body:expr),*],
         functions: [$($unary:ident: $unary_body:expr),*],
         tests: [$($test:ident: $test_body:expr),*],
-        choose: $choose:expr,
+        select: $select:expr,
         bits: $bits:expr,
     }) => {
         impl Lanes<$float> for $vector {
@@ -105,8 +105,8 @@ macro_rules! lanes {
             )*
             #[inline]
             #[$attribute]
-            unsafe fn choose($m: $mask, $a: Self, $b: Self) -> Self {
-                $choose
+            unsafe fn select($m: $mask, $a: Self, $b: Self) -> Self {
+                $select
             }
             #[inline]
             #[$attribute]
@@ -121,13 +121,13 @@ macro_rules! scalar {
     ($float:ident) => {
         lanes!(#[allow(clippy::float_cmp)] $float of $float, bool, |a, b, m| {
             splat: a,
-            arithmetic: [plus: a + b, minus: a - b, times: a * b, over: a / b],
+            arithmetic: [add: a + b, sub: a - b, mul: a * b, div: a / b],
             functions: [
-                magnitude: Real::abs(a), root: Real::sqrt(a), round_down: Real::floor(a),
-                round_up: Real::ceil(a), round_in: Real::trunc(a)
+                abs: Real::abs(a), sqrt: Real::sqrt(a), floor: Real::floor(a),
+                ceil: Real::ceil(a), trunc: Real::trunc(a)
             ],
-            tests: [below: a < b, at_most: a <= b, equals: a == b, differs: a != b],
-            choose: if m { a } else { b },
+            tests: [lt: a < b, le: a <= b, eq: a == b, ne: a != b],
+            select: if m { a } else { b },
             bits: m,
         });
     };
@@ -144,28 +144,28 @@ mod x86 {
 
     const DOWN: i32 = _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC;
     const UP: i32 = _MM_FROUND_TO_POS_INF | _MM_FROUND_NO_EXC;
-    const IN: i32 = _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC;
+    const TOWARD_ZERO: i32 = _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC;
 
     macro_rules! x86 {
         ($features:literal, $vector:ident of $float:ident, $mask:ty, |$a:ident, $b:ident, $m:ident|
             [$splat:ident, $add:ident, $sub:ident, $mul:ident, $div:ident, $sqrt:ident],
-            [$and_not:ident, $round:ident, $compare:ident], $choose:expr, $bits:expr
+            [$and_not:ident, $round:ident, $compare:ident], $select:expr, $bits:expr
         ) => {
             lanes!(#[target_feature(enable = $features)] $vector of $float, $mask, |$a, $b, $m| {
                 splat: $splat($a),
                 arithmetic: [
-                    plus: $add($a, $b), minus: $sub($a, $b), times: $mul($a, $b), over: $div($a, $b)
+                    add: $add($a, $b), sub: $sub($a, $b), mul: $mul($a, $b), div: $div($a, $b)
                 ],
                 functions: [
-                    magnitude: $and_not($splat(-0.0), $a), root: $sqrt($a),
-                    round_down: $round::<DOWN>($a), round_up: $round::<UP>($a),
-                    round_in: $round::<IN>($a)
+                    abs: $and_not($splat(-0.0), $a), sqrt: $sqrt($a),
+                    floor: $round::<DOWN>($a), ceil: $round::<UP>($a),
+                    trunc: $round::<TOWARD_ZERO>($a)
                 ],
                 tests: [
-                    below: $compare::<_CMP_LT_OQ>($a, $b), at_most: $compare::<_CMP_LE_OQ>($a, $b),
-                    equals: $compare::<_CMP_EQ_OQ>($a, $b), differs: $compare::<_CMP_NEQ_UQ>($a, $b)
+                    lt: $compare::<_CMP_LT_OQ>($a, $b), le: $compare::<_CMP_LE_OQ>($a, $b),
+                    eq: $compare::<_CMP_EQ_OQ>($a, $b), ne: $compare::<_CMP_NEQ_UQ>($a, $b)
                 ],
-                choose: $choose,
+                select: $select,
                 bits: $bits,
             });
         };
@@ -194,34 +194,34 @@ mod neon {
     lanes!(#[target_feature(enable = "neon")] float64x2_t of f64, uint64x2_t, |a, b, m| {
         splat: vdupq_n_f64(a),
         arithmetic: [
-            plus: vaddq_f64(a, b), minus: vsubq_f64(a, b), times: vmulq_f64(a, b), over: vdivq_f64(a, b)
+            add: vaddq_f64(a, b), sub: vsubq_f64(a, b), mul: vmulq_f64(a, b), div: vdivq_f64(a, b)
         ],
         functions: [
-            magnitude: vabsq_f64(a), root: vsqrtq_f64(a), round_down: vrndmq_f64(a),
-            round_up: vrndpq_f64(a), round_in: vrndq_f64(a)
+            abs: vabsq_f64(a), sqrt: vsqrtq_f64(a), floor: vrndmq_f64(a),
+            ceil: vrndpq_f64(a), trunc: vrndq_f64(a)
         ],
         tests: [
-            below: vcltq_f64(a, b), at_most: vcleq_f64(a, b), equals: vceqq_f64(a, b),
-            differs: vceqzq_u64(vceqq_f64(a, b))
+            lt: vcltq_f64(a, b), le: vcleq_f64(a, b), eq: vceqq_f64(a, b),
+            ne: vceqzq_u64(vceqq_f64(a, b))
         ],
-        choose: vbslq_f64(m, a, b),
+        select: vbslq_f64(m, a, b),
         bits: vaddvq_u64(vandq_u64(m, vcombine_u64(vcreate_u64(1), vcreate_u64(2)))),
     });
 
     lanes!(#[target_feature(enable = "neon")] float32x4_t of f32, uint32x4_t, |a, b, m| {
         splat: vdupq_n_f32(a),
         arithmetic: [
-            plus: vaddq_f32(a, b), minus: vsubq_f32(a, b), times: vmulq_f32(a, b), over: vdivq_f32(a, b)
+            add: vaddq_f32(a, b), sub: vsubq_f32(a, b), mul: vmulq_f32(a, b), div: vdivq_f32(a, b)
         ],
         functions: [
-            magnitude: vabsq_f32(a), root: vsqrtq_f32(a), round_down: vrndmq_f32(a),
-            round_up: vrndpq_f32(a), round_in: vrndq_f32(a)
+            abs: vabsq_f32(a), sqrt: vsqrtq_f32(a), floor: vrndmq_f32(a),
+            ceil: vrndpq_f32(a), trunc: vrndq_f32(a)
         ],
         tests: [
-            below: vcltq_f32(a, b), at_most: vcleq_f32(a, b), equals: vceqq_f32(a, b),
-            differs: vmvnq_u32(vceqq_f32(a, b))
+            lt: vcltq_f32(a, b), le: vcleq_f32(a, b), eq: vceqq_f32(a, b),
+            ne: vmvnq_u32(vceqq_f32(a, b))
         ],
-        choose: vbslq_f32(m, a, b),
+        select: vbslq_f32(m, a, b),
         bits: vaddvq_u32(vandq_u32(m, vmovl_u16(vcreate_u16(0x0008_0004_0002_0001)))),
     });
 }

@@ -87,6 +87,12 @@ pub enum Action {
 }
 
 impl Action {
+    /// Whether it lists rows.
+    #[cfg(all(feature = "jit", target_arch = "x86_64"))]
+    pub const fn marks(self) -> bool {
+        matches!(self, Self::Mark | Self::MarkLt | Self::MarkLe | Self::MarkGt | Self::MarkGe)
+    }
+
     pub const fn alone(self) -> Link {
         self.with(UNUSED)
     }

@@ -4,6 +4,7 @@
 //! loaded once, goes through every link, and is stored only where something later needs it. The tile
 //! is wide enough to hide both the latency of an operation and the dispatch of the next.
 
+mod cover;
 mod lanes;
 mod link;
 #[cfg_attr(not(all(feature = "jit", target_arch = "x86_64")), path = "no_native.rs")]
@@ -11,6 +12,7 @@ mod native;
 mod tile;
 
 use crate::simd::isa::{Isa, Kind};
+use cover::Cover;
 use lanes::Lanes;
 pub use lanes::Vectors;
 pub use link::{Action, Link, Operand, Slot};
@@ -26,7 +28,7 @@ pub struct Chain<'a, T> {
     pub columns: &'a [*mut T],
     pub uniforms: &'a [T],
     pub rows: usize,
-    /// The rows that every column has room for. Those after `rows` may be computed in vain.
+    /// The rows that every column has room for, at least a cache line of them. Those after `rows` may be computed in vain.
     pub room: usize,
     /// Room for the rows that a test picks, and how many there are so far.
     pub marks: &'a mut [u32],
@@ -41,46 +43,45 @@ impl<T: Vectors> Chain<'_, T> {
     /// read, and nothing else refers to those that are stored to. `marks` has `room` places, and
     /// any machine code is that of the links, for `T`.
     pub unsafe fn run(&mut self, isa: Isa) -> Option<()> {
-        // SAFETY: an `Isa` is the proof that the processor has it, and the caller vouches for the rest.
+        // SAFETY: an `Isa` is the proof that the processor has it. The columns, the uniforms, the marks
+        // and the machine code are as this function requires, which is what those below require.
         unsafe {
-            let row = self.native.map_or(Some(0), |native| native.run(self))?;
-            if row >= self.rows {
-                return Some(());
+            if let Some(outcome) = self.native.and_then(|native| native.run(self)) {
+                return outcome;
             }
-            let row = match isa.kind() {
+            match isa.kind() {
                 #[cfg(target_arch = "x86_64")]
-                Kind::Avx512 => self.run_wide::<T::Avx512, 16>(row),
+                Kind::Avx512 => self.interpret::<T::Avx512, 16>(),
                 #[cfg(target_arch = "x86_64")]
-                Kind::Avx2 => self.run_wide::<T::Avx2, 8>(row),
+                Kind::Avx2 => self.interpret::<T::Avx2, 8>(),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-                Kind::Neon => self.run_wide::<T::Neon, 16>(row),
-                Kind::Portable => self.run_wide::<T, 8>(row),
-            }?;
-            if row < self.rows {
-                T::compiled_for(|| self.run_tiles::<T, 1>(row))?;
+                Kind::Neon => self.interpret::<T::Neon, 16>(),
+                Kind::Portable => self.interpret::<T, 8>(),
             }
         }
-        Some(())
     }
 
-    /// Runs tiles of `N` vectors and then of two from `row` on, and returns the first row left over.
+    /// Runs tiles of `N` vectors, and then tiles of two.
     ///
     /// # Safety
     /// As for [`Chain::run`], and the processor has `V`.
-    unsafe fn run_wide<V: Lanes<T>, const N: usize>(&mut self, row: usize) -> Option<usize> {
-        // SAFETY: the caller's promise.
+    unsafe fn interpret<V: Lanes<T>, const N: usize>(&mut self) -> Option<()> {
+        let mut cover = Cover::new(self.rows, self.room, N * V::COUNT, V::COUNT);
+        // SAFETY: the processor has `V`, and the cover ends within `room`.
         unsafe {
-            let row = V::compiled_for(
-                #[inline(always)]
-                || self.run_tiles::<V, N>(row),
-            )?;
-            if row >= self.rows {
-                return Some(row);
+            if cover.len() >= N / 2 * V::COUNT {
+                V::compiled_for(
+                    #[inline(always)]
+                    || self.run_tiles::<V, N>(&mut cover),
+                )?;
             }
-            V::compiled_for(
-                #[inline(always)]
-                || self.run_tiles::<V, 2>(row),
-            )
+            if cover.len() > 0 {
+                V::compiled_for(
+                    #[inline(always)]
+                    || self.run_tiles::<V, 2>(&mut cover),
+                )?;
+            }
         }
+        Some(())
     }
 }

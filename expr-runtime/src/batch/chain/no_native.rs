@@ -13,7 +13,7 @@ impl Native {
         None
     }
 
-    pub(super) unsafe fn run<T>(&self, _: &mut Chain<'_, T>) -> Option<usize> {
+    pub(super) unsafe fn run<T>(&self, _: &mut Chain<'_, T>) -> Option<Option<()>> {
         match *self {}
     }
 }

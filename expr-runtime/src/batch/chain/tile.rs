@@ -1,6 +1,7 @@
 //! Runs links on as many rows as the registers hold.
 
 use super::Chain;
+use super::cover::{Cover, Run};
 use super::lanes::{Lanes, Vectors};
 use super::link::{Action, Link, Operand};
 
@@ -8,32 +9,42 @@ use super::link::{Action, Link, Operand};
 type Outcomes = [u64; 4];
 
 impl<T: Vectors> Chain<'_, T> {
-    /// Runs the links on tiles of `N` vectors from `row` on, while that is worth it. Returns the first
-    /// row left over, unless a row fails.
+    /// Runs the links on as much of `cover` as tiles of `N` vectors fit, unless a row fails.
     ///
     /// # Safety
-    /// As for [`Chain::run`], and the processor has `V`.
+    /// As for [`Chain::run`]. The processor has `V`, and `cover` ends within `room`.
     #[inline(always)]
     pub(super) unsafe fn run_tiles<V: Lanes<T>, const N: usize>(
         &mut self,
-        mut row: usize,
-    ) -> Option<usize> {
-        while row + N / 4 * V::COUNT < self.rows && row + N * V::COUNT <= self.room {
-            // SAFETY: the tile ends within `room`, and the caller vouches for the rest.
-            unsafe { self.run_tile::<V, N>(row)? };
-            row += N * V::COUNT;
+        cover: &mut Cover,
+    ) -> Option<()> {
+        while let Some(Run { start: mut row, end, overlap }) = cover.next(N * V::COUNT) {
+            while row < end {
+                // SAFETY: the processor has `V`. Without its overlap, the tile ends within the run.
+                unsafe { self.run_tile::<V, N>(row, overlap)? };
+                row += N * V::COUNT;
+            }
         }
-        Some(row)
+        Some(())
     }
 
     /// # Safety
-    /// As for [`Chain::run_tiles`], and there is room for `N` vectors from `row` on.
+    /// As for [`Chain::run`], and the processor has `V`. `overlap` is at most half the tile, and from
+    /// `row` on there is room for `N` vectors less `overlap` rows.
     #[inline(always)]
-    unsafe fn run_tile<V: Lanes<T>, const N: usize>(&mut self, row: usize) -> Option<()> {
+    unsafe fn run_tile<V: Lanes<T>, const N: usize>(
+        &mut self,
+        row: usize,
+        overlap: usize,
+    ) -> Option<()> {
         let Self { links, columns, uniforms, .. } = *self;
-        // SAFETY: the caller vouches for the instructions and for these rows of every column.
+        // SAFETY: the processor has `V`, and the links name only columns and uniforms that there are.
+        // Both halves of the tile lie within `room`, which every column has.
         unsafe {
-            let tile_of = |slot: usize| columns.get_unchecked(slot).add(row).cast::<V>();
+            let halves_of = |slot: usize| {
+                let first = columns.get_unchecked(slot).add(row);
+                [first.cast::<V>(), first.add(N / 2 * V::COUNT - overlap).cast::<V>()]
+            };
             let (zero, one) = (V::splat(T::from(0.0)), V::splat(T::from(1.0)));
             let mut tile = [zero; N];
 
@@ -49,8 +60,8 @@ impl<T: Vectors> Chain<'_, T> {
                 ($i:ident [$name:ident $operand:ident $($rest:ident)*] $body:block) => {
                     match *$operand {
                         Operand::Column(slot) => {
-                            let column = tile_of(slot.index());
-                            repeat!($i [$($rest)*] { let $name = read(column, $i); $body })
+                            let halves = halves_of(slot.index());
+                            repeat!($i [$($rest)*] { let $name = read::<V, N>(&halves, $i); $body })
                         }
                         Operand::Uniform(index) => {
                             let $name = V::splat(*uniforms.get_unchecked(index as usize));
@@ -73,12 +84,15 @@ impl<T: Vectors> Chain<'_, T> {
                         let ($held, first) = (tile[i], i * V::COUNT);
                         outcomes[first / 64] |= u64::from(V::bits($mask)) << (first % 64);
                     });
-                    self.mark(row, N * V::COUNT, outcomes, *$wanted);
+                    if overlap > 0 {
+                        outcomes = without_overlap(outcomes, N / 2 * V::COUNT, overlap);
+                    }
+                    self.mark(row, N * V::COUNT - overlap, outcomes, *$wanted);
                 }};
             }
             macro_rules! number {
                 ($mask:expr) => {
-                    V::choose($mask, one, zero)
+                    V::select($mask, one, zero)
                 };
             }
 
@@ -87,73 +101,73 @@ impl<T: Vectors> Chain<'_, T> {
                     Action::Load => each!(|_, a = first| a),
                     Action::Store | Action::Aside => {
                         if let Operand::Column(slot) = *first {
-                            let column = tile_of(slot.index());
-                            repeat!(i [] { write(column, i, tile[i]) });
+                            let halves = halves_of(slot.index());
+                            repeat!(i [] { write::<V, N>(&halves, i, tile[i]) });
                         }
                     }
-                    Action::Add => each!(|held, a = first| held.plus(a)),
-                    Action::Sub => each!(|held, a = first| held.minus(a)),
-                    Action::SubFrom => each!(|held, a = first| a.minus(held)),
-                    Action::Mul => each!(|held, a = first| held.times(a)),
-                    Action::Div => each!(|held, a = first| held.over(a)),
-                    Action::DivInto => each!(|held, a = first| a.over(held)),
+                    Action::Add => each!(|held, a = first| held.add(a)),
+                    Action::Sub => each!(|held, a = first| held.sub(a)),
+                    Action::SubFrom => each!(|held, a = first| a.sub(held)),
+                    Action::Mul => each!(|held, a = first| held.mul(a)),
+                    Action::Div => each!(|held, a = first| held.div(a)),
+                    Action::DivInto => each!(|held, a = first| a.div(held)),
                     Action::Min => each!(|held, a = first| {
-                        V::choose(a.differs(a), a, V::choose(a.below(held), a, held))
+                        V::select(a.ne(a), a, V::select(a.lt(held), a, held))
                     }),
                     Action::Max => each!(|held, a = first| {
-                        V::choose(a.differs(a), a, V::choose(held.below(a), a, held))
+                        V::select(a.ne(a), a, V::select(held.lt(a), a, held))
                     }),
-                    Action::Lt => each!(|held, a = first| number!(held.below(a))),
-                    Action::Le => each!(|held, a = first| number!(held.at_most(a))),
-                    Action::Gt => each!(|held, a = first| number!(a.below(held))),
-                    Action::Ge => each!(|held, a = first| number!(a.at_most(held))),
-                    Action::Eq => each!(|held, a = first| number!(held.equals(a))),
-                    Action::Ne => each!(|held, a = first| number!(held.differs(a))),
+                    Action::Lt => each!(|held, a = first| number!(held.lt(a))),
+                    Action::Le => each!(|held, a = first| number!(held.le(a))),
+                    Action::Gt => each!(|held, a = first| number!(a.lt(held))),
+                    Action::Ge => each!(|held, a = first| number!(a.le(held))),
+                    Action::Eq => each!(|held, a = first| number!(held.eq(a))),
+                    Action::Ne => each!(|held, a = first| number!(held.ne(a))),
                     Action::And => each!(|held, a = first| {
-                        V::choose(held.differs(zero), number!(a.differs(zero)), zero)
+                        V::select(held.ne(zero), number!(a.ne(zero)), zero)
                     }),
                     Action::Or => each!(|held, a = first| {
-                        V::choose(held.differs(zero), one, number!(a.differs(zero)))
+                        V::select(held.ne(zero), one, number!(a.ne(zero)))
                     }),
                     Action::Xor => each!(|held, a = first| {
-                        number!(held.differs(zero)).minus(number!(a.differs(zero))).magnitude()
+                        number!(held.ne(zero)).sub(number!(a.ne(zero))).abs()
                     }),
-                    Action::Square => each!(|held| held.times(held)),
-                    Action::Abs => each!(|held| held.magnitude()),
-                    Action::Sqrt => each!(|held| held.root()),
+                    Action::Square => each!(|held| held.mul(held)),
+                    Action::Abs => each!(|held| held.abs()),
+                    Action::Sqrt => each!(|held| held.sqrt()),
                     Action::PowHalf => each!(|held| {
-                        let is_lowest = held.equals(V::splat(T::from(f32::NEG_INFINITY)));
-                        V::choose(is_lowest, held, held.root()).magnitude()
+                        let is_lowest = held.eq(V::splat(T::from(f32::NEG_INFINITY)));
+                        V::select(is_lowest, held, held.sqrt()).abs()
                     }),
-                    Action::Floor => each!(|held| held.round_down()),
-                    Action::Ceil => each!(|held| held.round_up()),
-                    Action::Trunc => each!(|held| held.round_in()),
-                    Action::AddSquare => each!(|held, a = first| held.plus(a.times(a))),
+                    Action::Floor => each!(|held| held.floor()),
+                    Action::Ceil => each!(|held| held.ceil()),
+                    Action::Trunc => each!(|held| held.trunc()),
+                    Action::AddSquare => each!(|held, a = first| held.add(a.mul(a))),
                     Action::AddProduct => {
-                        each!(|held, a = first, b = second| held.plus(a.times(b)))
+                        each!(|held, a = first, b = second| held.add(a.mul(b)))
                     }
                     Action::SubProduct => {
-                        each!(|held, a = first, b = second| held.minus(a.times(b)))
+                        each!(|held, a = first, b = second| held.sub(a.mul(b)))
                     }
-                    Action::MulAdd => each!(|held, a = first, b = second| held.times(a).plus(b)),
+                    Action::MulAdd => each!(|held, a = first, b = second| held.mul(a).add(b)),
                     Action::ReplaceIf => {
-                        each!(|held, a = first, b = second| V::choose(a.differs(zero), b, held))
+                        each!(|held, a = first, b = second| V::select(a.ne(zero), b, held))
                     }
                     Action::ReplaceUnless => {
-                        each!(|held, a = first, b = second| V::choose(a.differs(zero), held, b))
+                        each!(|held, a = first, b = second| V::select(a.ne(zero), held, b))
                     }
                     Action::Fail => {
                         let earlier = self.marked;
-                        mark!(wanted, |held| held.differs(zero));
+                        mark!(wanted, |held| held.ne(zero));
                         if self.marked > earlier {
                             return None;
                         }
                     }
-                    Action::Mark => mark!(wanted, |held| held.differs(zero)),
-                    Action::MarkLt => mark!(wanted, |held, a = first| held.below(a)),
-                    Action::MarkLe => mark!(wanted, |held, a = first| held.at_most(a)),
-                    Action::MarkGt => mark!(wanted, |held, a = first| a.below(held)),
-                    Action::MarkGe => mark!(wanted, |held, a = first| a.at_most(held)),
+                    Action::Mark => mark!(wanted, |held| held.ne(zero)),
+                    Action::MarkLt => mark!(wanted, |held, a = first| held.lt(a)),
+                    Action::MarkLe => mark!(wanted, |held, a = first| held.le(a)),
+                    Action::MarkGt => mark!(wanted, |held, a = first| a.lt(held)),
+                    Action::MarkGe => mark!(wanted, |held, a = first| a.le(held)),
                 }
             }
         }
@@ -173,7 +187,7 @@ impl<T: Vectors> Chain<'_, T> {
             let in_vain = u64::MAX.checked_shl(end.saturating_sub(first) as u32).unwrap_or(0);
             let mut picked = if wanted { outcomes } else { !outcomes } & !in_vain;
             while picked != 0 {
-                // SAFETY: the caller's promise.
+                // SAFETY: the list holds only earlier rows, each once, and has room for every row.
                 unsafe {
                     *self.marks.get_unchecked_mut(self.marked) =
                         first as u32 + picked.trailing_zeros()
@@ -185,21 +199,52 @@ impl<T: Vectors> Chain<'_, T> {
     }
 }
 
+/// Moves the outcomes of the second half of a tile back, to the bits of their rows.
+fn without_overlap(outcomes: Outcomes, half: usize, overlap: usize) -> Outcomes {
+    let [low, high] =
+        [0, 2].map(|at| u128::from(outcomes[at]) | u128::from(outcomes[at + 1]) << 64);
+    let (first, second) =
+        if half < 128 { (low & !(u128::MAX << half), low >> half) } else { (low, high) };
+    let shift = (half - overlap) as u32;
+    let (low, high) = (first | second << shift, second.unbounded_shr(128 - shift));
+    [low as u64, (low >> 64) as u64, high as u64, (high >> 64) as u64]
+}
+
 // These two are not inlined by force, so that an unoptimised build keeps their temporaries out of the
 // tile's frame.
 
 /// # Safety
-/// The column has that vector.
+/// Each half has `N / 2` vectors to read, and `vector` is below `N`.
 #[inline]
-unsafe fn read<V>(column: *const V, vector: usize) -> V {
-    // SAFETY: the caller's promise.
-    unsafe { column.add(vector).read_unaligned() }
+unsafe fn read<V, const N: usize>(halves: &[*mut V; 2], vector: usize) -> V {
+    // SAFETY: the index within the half is below `N / 2`, and the half has so many vectors.
+    unsafe { halves[vector / (N / 2)].add(vector % (N / 2)).read_unaligned() }
 }
 
 /// # Safety
-/// The column has that vector, and may be written.
+/// Each half has `N / 2` vectors that nothing else refers to, and `vector` is below `N`.
 #[inline]
-unsafe fn write<V>(column: *mut V, vector: usize, value: V) {
-    // SAFETY: the caller's promise.
-    unsafe { column.add(vector).write_unaligned(value) }
+unsafe fn write<V, const N: usize>(halves: &[*mut V; 2], vector: usize, value: V) {
+    // SAFETY: the index within the half is below `N / 2`, and so many vectors may be written.
+    unsafe { halves[vector / (N / 2)].add(vector % (N / 2)).write_unaligned(value) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Outcomes, without_overlap};
+
+    /// Also for the widths of instruction sets that this processor lacks.
+    #[test]
+    fn each_outcome_moves_to_the_bit_of_its_row() {
+        let only = |bit: usize| -> Outcomes {
+            core::array::from_fn(|word| u64::from(word == bit / 64) << (bit % 64))
+        };
+        for half in [1, 2, 4, 8, 16, 32, 64, 128] {
+            for (overlap, bit) in (1..=half).flat_map(|it| (0..2 * half).map(move |bit| (it, bit)))
+            {
+                let row = if bit < half { bit } else { bit - overlap };
+                assert_eq!(without_overlap(only(bit), half, overlap), only(row));
+            }
+        }
+    }
 }

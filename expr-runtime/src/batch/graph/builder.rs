@@ -119,6 +119,14 @@ impl Builder {
         id
     }
 
+    /// Counts the steps of a vector expression that becomes nodes.
+    pub fn count_written_out(&mut self, steps: u64) {
+        match self.depth() {
+            0 => self.graph.written_out += steps,
+            depth => self.graph.loops[self.bodies[depth].index].written_out += steps,
+        }
+    }
+
     pub fn list(&mut self, ids: impl IntoIterator<Item = Id>) -> List {
         let start = self.graph.lists.len() as u32;
         self.graph.lists.extend(ids);

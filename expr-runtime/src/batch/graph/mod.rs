@@ -130,6 +130,8 @@ pub struct Entry {
 pub struct Loop {
     /// What a round counts against the work limit.
     pub steps: u32,
+    /// What it counts besides, for the vector expressions that became nodes.
+    pub written_out: u64,
     pub carried: Range<Id>,
     pub imports: Vec<Id>,
     pub left: Range<Id>,
@@ -156,7 +158,7 @@ pub struct Graph {
     pub outputs: Vec<Id>,
     /// How many random numbers a row draws, and the position of the last instruction that draws one.
     pub draws: Option<(Id, u32)>,
-    /// What the vector expressions that became nodes count against the work limit.
+    /// What the vector expressions that became nodes count against the work limit, outside loops.
     pub written_out: u64,
 }
 

@@ -29,6 +29,8 @@ pub struct Source<'a> {
     /// How many scalar inputs there are.
     pub inputs: usize,
     pub wanted: Wanted,
+    /// How many nodes the memory limit has room for.
+    pub most_nodes: usize,
 }
 
 /// The graph of a function, in which the local vectors that are `spread` have a variable for each
@@ -40,6 +42,10 @@ pub fn translate(source: Source<'_>, spread: &[bool]) -> Result<Graph, Obstacle>
         Wanted::Number => 1,
         Wanted::Results(count) => count,
     };
+    // An instruction takes only a few numbers until it becomes a node.
+    if inputs + outputs + function.code.len() / 8 > source.most_nodes {
+        return Err(Obstacle { reason: Reason::Memory, at: 0 });
+    }
     let spread = Spread::new(source, spread, first_hidden + 2 + outputs);
     let mut translation = Translation {
         function,
@@ -57,6 +63,7 @@ pub fn translate(source: Source<'_>, spread: &[bool]) -> Result<Graph, Obstacle>
         results: None,
         loops: Vec::new(),
         loop_work: 0,
+        most_nodes: source.most_nodes,
     };
     translation.start();
     for (at, instruction) in function.live() {
@@ -93,6 +100,7 @@ pub(super) struct Translation<'a> {
     results: Option<Vec<Id>>,
     loops: Vec<Nest>,
     loop_work: usize,
+    most_nodes: usize,
 }
 
 struct Nest {
@@ -130,8 +138,14 @@ impl Translation<'_> {
         }
     }
 
+    /// Whatever adds many nodes calls this as it goes.
     pub(super) fn check_size(&self) -> Result<(), Reason> {
-        let work = self.loop_work + self.builder.next_id() as usize;
+        let (nodes, listed) = (self.builder.next_id() as usize, self.builder.graph.lists.len());
+        // An item of a list takes less memory than a node, and a value at an exit less still.
+        if nodes + listed / 2 + self.loop_work / 16 > self.most_nodes {
+            return Err(Reason::Memory);
+        }
+        let work = self.loop_work + nodes;
         if work > MOST_EXTRA_WORK + 16 * self.ids.len() { Err(Reason::Size) } else { Ok(()) }
     }
 
@@ -188,7 +202,7 @@ impl Translation<'_> {
             Op::Else | Op::EndIf if self.results.is_some() => return Err(Reason::Results),
             Op::Else => self.builder.open_other_branch(),
             Op::EndIf => self.builder.close_branch(),
-            Op::Loop(steps, _) => self.open_loop(steps),
+            Op::Loop(steps, _) => self.open_loop(steps)?,
             Op::BreakIf(condition, wanted) => {
                 // Each side of `and` or `or` is a test of its own, and that of a counter costs nothing.
                 let sides = match (self.function.op(condition), wanted) {
@@ -231,7 +245,8 @@ impl Translation<'_> {
             | Callee::String(_) => false,
             _ => return Err(Reason::Other),
         };
-        let arguments: Vec<Id> = call.scalars().map(|value| self.id(value)).collect();
+        let argument = |value| self.check_size().map(|()| self.id(value));
+        let arguments = call.scalars().map(argument).collect::<Result<Vec<Id>, Reason>>()?;
         if let Some(result) = self.write_out(&call.callee, &arguments)? {
             return Ok(result);
         }
@@ -294,6 +309,7 @@ impl Translation<'_> {
         }
         let mut results = Vec::new();
         for argument in &call.arguments {
+            self.check_size()?;
             match *argument {
                 Argument::Scalar(value) => results.push(self.id(value)),
                 Argument::Vector(vector) => results.extend(self.elements(vector)?),
@@ -325,16 +341,13 @@ impl Translation<'_> {
         }
     }
 
-    fn open_loop(&mut self, steps: u32) {
+    fn open_loop(&mut self, steps: u32) -> Result<(), Reason> {
         let start = self.builder.at;
         let code = &self.function.code[start as usize..self.outline.ends[start as usize] as usize];
-        let (mut assigned, mut returns) = (Vec::new(), false);
+        let (mut assigned, mut written, mut returns) = (Vec::new(), Vec::new(), false);
         for instruction in code {
             for_each_use(self.function, instruction.op, |local, writes| {
-                let variables = local
-                    .filter(|_| writes)
-                    .and_then(|it| self.spread.variables(Place::Local(it as u32)));
-                assigned.extend(variables.into_iter().flatten());
+                written.extend(local.filter(|_| writes));
             });
             match instruction.op {
                 Op::Store(place, _) => assigned.push(self.variable(place)),
@@ -345,6 +358,10 @@ impl Translation<'_> {
                 _ => {}
             }
         }
+        written.sort_unstable();
+        written.dedup();
+        let elements = |local: usize| self.spread.variables(Place::Local(local as u32));
+        assigned.extend(written.into_iter().filter_map(elements).flatten());
         if returns {
             self.builder.set(self.returned, ZERO);
             assigned.extend(self.outputs.clone().chain([self.returned]));
@@ -352,7 +369,12 @@ impl Translation<'_> {
         assigned.sort_unstable();
         assigned.dedup();
         self.loop_work += code.len() + assigned.len();
+        // Each gets a node before the loop and one after it.
+        if 2 * assigned.len() > self.most_nodes.saturating_sub(self.builder.next_id() as usize) {
+            return Err(Reason::Memory);
+        }
         self.loops.push(Nest { open: self.builder.open_loop(steps, assigned), start, returns });
+        Ok(())
     }
 
     fn exit(&mut self, rows: Rows) {

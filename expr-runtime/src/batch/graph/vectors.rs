@@ -42,8 +42,9 @@ impl<'a> Spread<'a> {
         let lens = locals.iter().map(|local| local.len.map(|len| len as usize)).collect();
         let mut spread = Self { source, wanted, lens, variables: Vec::new(), end: first };
         spread.find_lens();
+        let most = MOST_VARIABLES.min(source.most_nodes.saturating_mul(4));
         for (len, &is_wanted) in spread.lens.iter().zip(wanted) {
-            let has_room = is_wanted && spread.end - first < MOST_VARIABLES;
+            let has_room = is_wanted && spread.end - first < most;
             let start = spread.end;
             let len = len.filter(|len| has_room && *len <= MOST_ELEMENTS);
             spread.end += len.unwrap_or(0);
@@ -102,6 +103,7 @@ impl Translation<'_> {
         };
         let mut element = None;
         for (variable, is_it) in self.candidates(vector, variables, index)? {
+            self.check_size()?;
             let value = self.builder.load(variable);
             element = Some(match element.zip(is_it) {
                 Some((earlier, is_it)) => self.builder.push(Node::Select(is_it, value, earlier)),
@@ -169,6 +171,7 @@ impl Translation<'_> {
         let len =
             self.spread.len(vector).filter(|len| *len <= MOST_ELEMENTS).ok_or(Reason::Results)?;
         let element = |position| {
+            self.check_size()?;
             let index = self.integer(position);
             self.element(vector, index)
         };
@@ -196,11 +199,10 @@ impl Translation<'_> {
             Callee::Reduce(..) if reads_spread || positions.len() <= MOST_REDUCED => {}
             _ => return Ok(None),
         }
-        self.builder.graph.written_out +=
-            kernel.steps() * self.spread.extent(kernel).unwrap_or(0) as u64;
+        let len = self.spread.extent(kernel).unwrap_or(0);
+        self.builder.count_written_out(kernel.steps() * len as u64);
         let mut elements = Vec::with_capacity(positions.len());
         for (offset, position) in positions.enumerate() {
-            self.check_size()?;
             let index = self.integer(position);
             let element = self.lanes(kernel, scalars, index, offset)?;
             if let Callee::Map { target, .. } = *callee {
@@ -238,6 +240,7 @@ impl Translation<'_> {
     ) -> Result<Id, Reason> {
         let mut ids: Vec<Id> = Vec::with_capacity(kernel.lanes.len());
         for lane in &kernel.lanes {
+            self.check_size()?;
             ids.push(match lane.map_operands(|operand| ids[operand as usize]) {
                 Lane::Element(vector) => self.element(vector, index)?,
                 Lane::Scalar(number) => scalars[number as usize],

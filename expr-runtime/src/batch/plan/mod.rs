@@ -12,9 +12,11 @@ mod step;
 
 use alloc::vec;
 
+use super::allowance::Allowance;
 use super::chain::TILE_LINES;
 use super::graph::{self, Graph, Source};
 use super::obstacle::{Obstacle, Reason};
+use crate::storage::CACHE_LINE;
 use levels::Levels;
 pub use step::{Exit, Guard, Leaving, Loop, Pass, Plan, Scalar, Step, Work};
 
@@ -32,10 +34,16 @@ const MOST_ATTEMPTS: usize = 12;
 impl Plan {
     /// The plan for inputs of which these are columns. With a seed, the rows must draw their random
     /// numbers from one sequence, in order.
-    pub fn new(source: Source<'_>, is_column: &[bool], is_seeded: bool) -> Result<Self, Obstacle> {
+    pub fn new(
+        source: Source<'_>,
+        is_column: &[bool],
+        is_seeded: bool,
+        allowance: Allowance,
+    ) -> Result<Self, Obstacle> {
         let (graph, levels) = analyse(source, is_column)?;
         let stride = graph.draws.filter(|_| is_seeded).map(|draws| levels.stride(draws));
         let (mut plan, slots) = schedule::schedule(&graph, &levels, stride.transpose()?);
+        drop((graph, levels));
         fuse::fuse(&mut plan, slots);
         slots::allocate(&mut plan, slots);
 
@@ -47,8 +55,11 @@ impl Plan {
             }
             _ => TILE_LINES,
         };
+        // A scalar may need a column in the place of an input, and the list of marks takes one.
+        let columns = plan.columns.len() + plan.broadcasts.len() + plan.scratch + 1;
         plan.cache_lines = (MOST_SCRATCH_LINES / (plan.scratch + 1))
-            .min(MOST_OPERATION_LINES / graph.entries.len())
+            .min(MOST_OPERATION_LINES / plan.uniforms)
+            .min(allowance.column_bytes() / CACHE_LINE / columns)
             .clamp(1, lines);
         Ok(plan)
     }

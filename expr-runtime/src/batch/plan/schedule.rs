@@ -308,8 +308,16 @@ impl Scheduler<'_> {
         let nodes = &self.graph.loops[index];
         let results = self.used(nodes.left.clone()).into_iter().map(|id| self.place(id)).collect();
         let (origins, initial, next) = (self.new_slot(), Vec::new(), Vec::new());
-        let mut new =
-            Loop { steps: nodes.steps, head: 0, after: 0, initial, next, results, origins };
+        let mut new = Loop {
+            steps: nodes.steps,
+            written_out: nodes.written_out,
+            head: 0,
+            after: 0,
+            initial,
+            next,
+            results,
+            origins,
+        };
         self.plan.steps.push(Step::Enter(index));
         for id in self.used(nodes.carried.clone().chain(nodes.imports.iter().copied())) {
             let (Node::Carried { initial: from, .. } | Node::Import(from)) = self.graph.node(id)

@@ -34,7 +34,8 @@ pub struct Plan {
     pub draws: bool,
     /// The uniform value that says how many each draws, if they share one sequence.
     pub stride: Option<Id>,
-    /// A bound on what the vector expressions that became nodes count against the work limit.
+    /// A bound on what the vector expressions that became nodes count against the work limit, outside
+    /// loops.
     pub written_out: u64,
     /// The most cache lines in each column of a block.
     pub cache_lines: usize,
@@ -63,6 +64,12 @@ impl Plan {
         let (links, places): (Vec<&[Link]>, Vec<_>) = chains.unzip();
         let mut code = Native::of_all(&links, isa, number_bytes).into_iter().flatten();
         places.into_iter().for_each(|place| *place = code.next());
+    }
+
+    /// How many links its chains have.
+    pub fn links(&self) -> usize {
+        let len = |step: &Step| if let Step::Chain { links, .. } = step { links.len() } else { 0 };
+        self.steps.iter().map(len).sum()
     }
 
     pub fn first_scratch(&self) -> usize {
@@ -136,6 +143,8 @@ pub struct Scalar {
 pub struct Loop {
     /// What a round counts against the work limit.
     pub steps: u32,
+    /// A bound on what it counts besides, for the vector expressions that became nodes.
+    pub written_out: u64,
     /// The step that each round starts with, and the one after the loop.
     pub head: usize,
     pub after: usize,

@@ -10,16 +10,17 @@ use crate::batch::chain::Operand;
 use crate::batch::graph::Id;
 use crate::batch::plan::{Exit, Leaving, Loop};
 
-impl<'a, T: Float> Block<'a, '_, '_, T> {
+impl<T: Float> Block<'_, '_, '_, T> {
     /// # Safety
     /// As for [`run_block`](Self::run_block), and the loop is the plan's.
-    pub(super) unsafe fn enter(&mut self, entered: &'a Loop) -> Option<()> {
-        // SAFETY: the caller's promise.
+    pub(super) unsafe fn enter(&mut self, index: usize) -> Option<()> {
+        let entered = &self.plan.loops[index];
+        // SAFETY: the loop is about to be the innermost, and only it uses its origins.
         unsafe { self.origins(entered) }
             .iter_mut()
             .zip(0..)
             .for_each(|(origin, row)| *origin = row);
-        self.loops.push((entered, self.rows));
+        self.loops.push((index, self.rows));
         self.start_round(entered, &entered.initial)
     }
 
@@ -32,7 +33,7 @@ impl<'a, T: Float> Block<'a, '_, '_, T> {
         for &(to, from) in moves {
             self.uniforms[to as usize] = self.uniforms[from as usize];
         }
-        self.meter.count(self.meter.hoisted.saturating_add(self.plan.written_out))?;
+        self.meter.count(self.meter.hoisted.saturating_add(of.written_out))?;
         self.meter.spend(of.steps.max(1).into(), self.rows)
     }
 
@@ -49,7 +50,8 @@ impl<'a, T: Float> Block<'a, '_, '_, T> {
             }
             _ => return None,
         };
-        let (&(left, entered), leaving) = (self.loops.last()?, &self.marks[..count]);
+        let (&(index, entered), leaving) = (self.loops.last()?, &self.marks[..count]);
+        let left = &self.plan.loops[index];
         // SAFETY: the loop's columns have its rows, and those for its results the rows that entered it.
         // The plan gives each of them a slot of its own.
         unsafe {

@@ -1,39 +1,55 @@
 //! Runs a plan on one block of rows after another.
 
+mod layout;
 mod loops;
+mod maths;
 mod meter;
 mod pass;
 mod scalar;
 
+use alloc::vec::Vec;
 use core::ops::Range;
-use core::sync::atomic::AtomicPtr;
-use core::{mem, ptr, slice};
+use core::{mem, slice};
 
 use expr_core::eval::Draws;
-use smallvec::SmallVec;
 
 use super::chain::{Chain, Link, Native, Slot, Vectors};
-use super::plan::{Loop, Plan, Step};
+use super::plan::{Plan, Step};
 use super::{Columns, Input};
 use crate::machine::{Frame, Machine};
 use crate::same_type;
 use crate::simd::kernels::Kernels;
 use crate::simd::lanes::Element;
-use crate::storage::BlockBuffers;
+use crate::storage::{BlockBuffers, CACHE_LINE};
+use layout::Layout;
+pub use layout::reserve;
 use meter::Meter;
 
-const CACHE_LINE: usize = 64;
+/// A call with up to so many scalar arguments allocates nothing.
+pub const MOST_ARGUMENTS: usize = 30;
+/// A call in a branch has two more columns than arguments.
+const INLINE_ARGUMENTS: usize = MOST_ARGUMENTS + 2;
+/// A block that is given up is tried again with this many times fewer rows.
+const NARROWING: usize = 8;
 
 /// A number type that has vectors.
 trait Float: Element + Vectors {}
 
 impl<T: Element + Vectors> Float for T {}
 
-/// Evaluates the rows from the one given on, with the scalar inputs in the frame. It stops at the first
-/// block in which a row may fail, and returns the rows that are left to a scalar engine before it can
-/// go on. At the end there are none.
-pub type Runner<T> =
-    fn(&Plan, Kernels, Frame<'_, '_, T>, &mut Columns<'_, '_, T>, usize) -> Range<usize>;
+/// The rows to evaluate, and how.
+pub struct Task {
+    pub kernels: Kernels,
+    pub rows: Range<usize>,
+    /// The most rows of the first block. Each block after it has up to twice as many.
+    pub first_block: usize,
+    /// Whether it gives up only a row that it cannot run even alone, and not that row's whole block.
+    pub isolates: bool,
+}
+
+/// Evaluates the rows of a task in order, with the scalar inputs in the frame. It stops at the first
+/// rows that it gives up, and returns them. At the end it returns none.
+pub type Runner<T> = fn(&Plan, Frame<'_, '_, T>, &mut Columns<'_, '_, T>, Task) -> Range<usize>;
 
 /// The engine's entry, if `T` has vectors.
 #[inline]
@@ -46,24 +62,24 @@ pub fn runner<T: 'static>() -> Option<Runner<T>> {
 
 fn run<T: Float>(
     plan: &Plan,
-    kernels: Kernels,
     frame: Frame<'_, '_, T>,
     lent: &mut Columns<'_, '_, T>,
-    from: usize,
+    task: Task,
 ) -> Range<usize> {
     let Frame { scalars, mut machine } = frame;
-    let rest = from..lent.rows;
     let left = machine.with_memory(|machine| {
-        let mut buffers = mem::take(&mut machine.memory.scratch().block);
-        let left = Block::new(plan, kernels, machine, &mut buffers, rest.len()).run_all(
+        let scratch = machine.memory.scratch();
+        scratch.batch_maths = maths::for_machine(task.kernels);
+        let mut buffers = mem::take(&mut scratch.block);
+        let left = Block::new(plan, machine, &mut buffers, lent.inputs, &task).run_all(
             scalars.get(),
             lent,
-            from,
+            &task,
         );
         machine.memory.scratch().block = buffers;
         Ok(left)
     });
-    left.unwrap_or(rest)
+    left.unwrap_or(task.rows)
 }
 
 /// The state of one block of rows. A method that returns `None` gives the block up.
@@ -71,9 +87,12 @@ struct Block<'a, 'f, 'l, T> {
     plan: &'a Plan,
     kernels: Kernels,
     machine: &'a mut Machine<'f, 'l, T>,
-    /// Where each slot is. The caller's have the block's rows, and the others `room`.
+    /// Where each slot is. The block's own have `room` numbers. The caller's have the block's rows,
+    /// and at least a cache line.
     columns: &'a mut [*mut T],
     uniforms: &'a mut [T],
+    /// See [`Layout::staged`].
+    staged: &'a mut [T],
     room: usize,
     /// How many rows are in the innermost loop, or else in the block. They come first in its columns.
     rows: usize,
@@ -81,47 +100,52 @@ struct Block<'a, 'f, 'l, T> {
     marks: &'a mut [u32],
     marked: usize,
     /// The open loops, and how many rows entered each.
-    loops: SmallVec<[(&'a Loop, usize); 16]>,
+    loops: &'a mut Vec<(usize, usize)>,
     meter: Meter<'f>,
     /// The block's random numbers, and how many of them each row has.
     draws: (Draws, u32),
 }
 
 impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
+    /// The rows of a cache line.
+    const LINE: usize = CACHE_LINE / size_of::<T>();
+
+    #[inline]
     fn new(
         plan: &'a Plan,
-        kernels: Kernels,
         machine: &'a mut Machine<'f, 'l, T>,
         buffers: &'a mut BlockBuffers<T>,
-        rows: usize,
+        inputs: &[Input<'_, T>],
+        task: &Task,
     ) -> Self {
-        let line = CACHE_LINE / size_of::<T>();
-        let room = plan.cache_lines.min(rows.div_ceil(line)) * line;
-        let own = plan.broadcasts.len() + plan.scratch;
-        let numbers =
-            at_least(&mut buffers.numbers, plan.uniforms + own * room + line, || T::from(0.0));
-        let (uniforms, numbers) = numbers.split_at_mut(plan.uniforms);
-        let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(line);
-        let first = numbers[padding..].as_mut_ptr();
-
-        let columns = at_least(&mut buffers.columns, plan.lent() + own, AtomicPtr::default);
-        // SAFETY: an `AtomicPtr` is laid out as a pointer, and these are borrowed uniquely.
-        let columns = unsafe { &mut *(ptr::from_mut(columns) as *mut [*mut T]) };
-        for (at, column) in columns[plan.lent()..].iter_mut().enumerate() {
-            *column = first.wrapping_add(at * room);
+        let scalars = (plan.outputs..).zip(&plan.columns).filter_map(|(slot, &input)| {
+            if let Input::Scalar(value) = inputs[input as usize] {
+                Some((slot, value))
+            } else {
+                None
+            }
+        });
+        let Layout { room, uniforms, columns, mut filled, staged, marks, loops } =
+            Layout::new(plan, buffers, task.rows.len(), scalars.clone().count());
+        for (slot, value) in scalars {
+            let column;
+            (column, filled) = filled.split_at_mut(room);
+            column.fill(value);
+            columns[slot] = column.as_mut_ptr();
         }
         Self {
             plan,
-            kernels,
+            kernels: task.kernels,
             meter: Meter::new(machine.program.limits.steps, machine.budget.interrupt),
             machine,
             columns,
             uniforms,
+            staged,
             room,
             rows: room,
-            marks: at_least(&mut buffers.rows, room, || 0),
+            marks,
             marked: 0,
-            loops: SmallVec::new(),
+            loops,
             draws: (Draws::default(), 0),
         }
     }
@@ -131,36 +155,65 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
         &mut self,
         scalars: &[T],
         lent: &mut Columns<'_, '_, T>,
-        from: usize,
+        task: &Task,
     ) -> Range<usize> {
-        let plan = self.plan;
+        let (plan, Range { mut start, end }) = (self.plan, task.rows.clone());
         if self.prologue(scalars).is_none() {
-            return from..lent.rows;
+            return start..end;
         }
         for (slot, &uniform) in (plan.lent() as u32..).zip(&plan.broadcasts) {
-            // SAFETY: the column is the block's own, and nothing refers to it yet.
+            // SAFETY: the column is the block's own, `rows` is still `room`, and nothing refers to it.
             unsafe { self.write(Slot(slot)) }.fill(self.uniforms[uniform as usize]);
         }
         assert_eq!(lent.outputs.len(), plan.outputs, "the plan is for so many outputs");
-        for start in (from..lent.rows).step_by(self.room) {
-            let rows = start..lent.rows.min(start + self.room);
-            let (outputs, inputs) = self.columns.split_at_mut(plan.outputs);
-            for (column, output) in outputs.iter_mut().zip(&mut *lent.outputs) {
-                *column = output[rows.clone()].as_mut_ptr();
-            }
-            for (column, &input) in inputs.iter_mut().zip(&plan.columns) {
-                let Input::Column(values) = lent.inputs[input as usize] else {
-                    unreachable!("the plan is for these kinds of input");
-                };
-                *column = values[lent.first_row..][rows.clone()].as_ptr().cast_mut();
-            }
-            self.rows = rows.len();
-            // SAFETY: the columns are now these rows of the outputs and the inputs, and the block's own.
-            if unsafe { self.run_block() }.is_none() {
+        let mut len = task.first_block.min(self.room);
+        while start < end {
+            let rows = start..end.min(start + len);
+            if self.run_rows(lent, rows.clone()).is_some() {
+                self.meter.finish_block();
+                (start, len) = (rows.end, self.room.min(2 * len));
+            } else if task.isolates && rows.len() > 1 {
+                len = rows.len().div_ceil(NARROWING);
+            } else {
                 return rows;
             }
         }
-        lent.rows..lent.rows
+        end..end
+    }
+
+    /// Runs from one to `room` rows as a block.
+    #[inline]
+    fn run_rows(&mut self, lent: &mut Columns<'_, '_, T>, rows: Range<usize>) -> Option<()> {
+        let (plan, is_staged) = (self.plan, rows.len() < Self::LINE);
+        let mut lines = self.staged.chunks_exact_mut(Self::LINE);
+        let (outputs, inputs) = self.columns.split_at_mut(plan.outputs);
+        for (column, output) in outputs.iter_mut().zip(&mut *lent.outputs) {
+            let line = if is_staged { lines.next() } else { None };
+            *column = line.unwrap_or(&mut output[rows.clone()]).as_mut_ptr();
+        }
+        for (column, &input) in inputs.iter_mut().zip(&plan.columns) {
+            let Input::Column(values) = lent.inputs[input as usize] else { continue };
+            let values = &values[lent.first_row..][rows.clone()];
+            *column = match if is_staged { lines.next() } else { None } {
+                Some(line) => {
+                    copy_short(values, line);
+                    line.as_mut_ptr()
+                }
+                None => values.as_ptr().cast_mut(),
+            };
+        }
+        self.rows = rows.len();
+        self.loops.clear();
+        // SAFETY: each of the caller's columns is now these rows, a staged line or a filled column, so
+        // it has the rows and a cache line. Only inputs overlap, as all others are borrowed uniquely.
+        unsafe { self.run_block()? };
+        if is_staged {
+            for (output, line) in lent.outputs.iter_mut().zip(self.staged.chunks_exact(Self::LINE))
+            {
+                copy_short(&line[..rows.len()], &mut output[rows.clone()]);
+            }
+        }
+        Some(())
     }
 
     /// # Safety
@@ -173,13 +226,13 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
             if self.plan.draws {
                 self.draws = (random.fork(), u32::MAX / rows);
             }
-            // SAFETY: the caller's promise.
+            // SAFETY: the columns are as their field says, and only inputs overlap.
             return unsafe { self.run_steps() };
         };
         let stride = self.uniforms[stride as usize].to_f64() as u32;
         let count = rows.wrapping_mul(stride);
         self.draws = (random.take(count), stride);
-        // SAFETY: the caller's promise.
+        // SAFETY: the columns are as their field says, and only inputs overlap.
         let outcome = unsafe { self.run_steps() };
         if outcome.is_none() {
             random.give_back(self.draws.0, count);
@@ -193,8 +246,8 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
         let (plan, mut next) = (self.plan, 0);
         while let Some(step) = plan.steps.get(next) {
             next += 1;
-            // SAFETY: the caller vouches for the columns. A plan writes to no input, and only its
-            // chains, which make no references, write to a column that they read.
+            // SAFETY: the columns are as their field says, and the step is the plan's. A plan writes to no
+            // input, and only its chains, which make no references, write to a column that they read.
             unsafe {
                 match step {
                     Step::Chain { links, is_padded, native } => {
@@ -205,7 +258,7 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
                         let steps = self.scalar(scalar, &[])?;
                         self.meter.spend(steps, 1)?;
                     }
-                    Step::Enter(index) => self.enter(&plan.loops[*index])?,
+                    Step::Enter(index) => self.enter(*index)?,
                     Step::Exit(exit) => next = self.exit(exit).unwrap_or(next),
                     Step::Repeat(index) => next = self.repeat(&plan.loops[*index])?,
                 }
@@ -223,10 +276,11 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
         is_padded: bool,
     ) -> Option<()> {
         let (columns, uniforms, rows) = (&*self.columns, &*self.uniforms, self.rows);
-        let room = if is_padded { self.room } else { rows };
+        let room = if is_padded { self.room } else { rows.max(Self::LINE) };
         let mut chain =
             Chain { links, native, columns, uniforms, rows, room, marks: self.marks, marked: 0 };
-        // SAFETY: a padded chain has only the block's own columns, and `marks` has `room` places.
+        // SAFETY: a padded chain has only the block's own columns, and any other column has the rows
+        // and a cache line. `marks` has as many places as the block's own columns.
         unsafe { chain.run(self.kernels.isa)? };
         self.marked = chain.marked;
         Some(())
@@ -235,22 +289,31 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
     /// # Safety
     /// The column has `rows` numbers, and nothing writes to it while the slice lives.
     unsafe fn read<'c>(&self, slot: Slot) -> &'c [T] {
-        // SAFETY: the caller's promise.
+        // SAFETY: the column has `rows` initialised numbers, and nothing writes to it meanwhile.
         unsafe { slice::from_raw_parts(self.columns[slot.index()], self.rows) }
     }
 
     /// # Safety
     /// The column has `rows` writable numbers, and nothing else uses it while the slice lives.
     unsafe fn write<'c>(&self, slot: Slot) -> &'c mut [T] {
-        // SAFETY: the caller's promise.
+        // SAFETY: the column has `rows` initialised numbers, and nothing else uses it meanwhile.
         unsafe { slice::from_raw_parts_mut(self.columns[slot.index()], self.rows) }
     }
 }
 
-/// The first `len` items of a buffer, which grows if it has fewer.
-fn at_least<I>(buffer: &mut alloc::vec::Vec<I>, len: usize, fill: impl FnMut() -> I) -> &mut [I] {
-    if buffer.len() < len {
-        buffer.resize_with(len, fill);
+/// Copies 1 to 15 numbers as two pieces of a fixed size, which takes less time than a call.
+#[inline(always)]
+fn copy_short<T: Copy>(from: &[T], to: &mut [T]) {
+    #[inline(always)]
+    fn copy_ends<T: Copy, const N: usize>(from: &[T], to: &mut [T]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
     }
-    &mut buffer[..len]
+    match from.len() {
+        8.. => copy_ends::<T, 8>(from, to),
+        4.. => copy_ends::<T, 4>(from, to),
+        2.. => copy_ends::<T, 2>(from, to),
+        _ => to[0] = from[0],
+    }
 }

@@ -1,10 +1,12 @@
 //! The operations that take a pass over whole columns.
 
+use core::ops::Range;
+
 use expr_core::ir::Callee;
 use expr_core::number::ops;
 use smallvec::SmallVec;
 
-use super::{Block, Float};
+use super::{Block, Float, INLINE_ARGUMENTS, maths};
 use crate::batch::chain::Operand;
 use crate::batch::graph::Rows;
 use crate::batch::plan::{Guard, Pass, Work};
@@ -20,7 +22,8 @@ impl<T: Float> Block<'_, '_, '_, T> {
     /// # Safety
     /// As for [`run_block`](Self::run_block), and the pass is the plan's.
     pub(super) unsafe fn pass(&mut self, pass: &Pass) -> Option<()> {
-        // SAFETY: a pass writes to distinct columns, and to none that it reads.
+        self.meter.count_pass(self.rows)?;
+        // SAFETY: every column has the rows. A pass writes to distinct columns, and to none that it reads.
         let (input, output) = (
             |at: usize| unsafe { self.read(pass.inputs[at]) },
             |at: usize| unsafe { self.write(pass.outputs[at]) },
@@ -33,7 +36,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
                 None
             }
             Some(Guard { condition: Operand::Column(slot), wanted }) => {
-                // SAFETY: the pass does not write to it.
+                // SAFETY: the column has the rows, and the pass does not write to it.
                 Some((unsafe { self.read(slot) }, wanted))
             }
             None => None,
@@ -48,9 +51,9 @@ impl<T: Float> Block<'_, '_, '_, T> {
             return Some(());
         }
         match pass.work {
-            Work::Unary(op) => kernels.unary(op, input(0), output(0)),
-            Work::Binary(op) => kernels.binary(op, input(0), input(1), output(0)),
-            Work::SinCos => kernels.sin_cos(input(0), output(0), output(1)),
+            Work::Unary(op) => maths::unary(kernels, op, input(0), output(0)),
+            Work::Binary(op) => maths::binary(kernels, op, [input(0), input(1)], output(0)),
+            Work::SinCos => maths::sin_cos(kernels, input(0), output(0), output(1)),
             Work::Gather(vector) => {
                 let (table, indices, out) =
                     (self.machine.memory.vector(vector), input(0), output(0));
@@ -76,8 +79,9 @@ impl<T: Float> Block<'_, '_, '_, T> {
                 );
             }
             Work::Call { call, is_uniform } => {
-                let arguments: SmallVec<[&[T]; 32]> = (0..pass.inputs.len()).map(input).collect();
-                let mut outputs: SmallVec<[&mut [T]; 32]> =
+                let arguments: SmallVec<[&[T]; INLINE_ARGUMENTS]> =
+                    (0..pass.inputs.len()).map(input).collect();
+                let mut outputs: SmallVec<[&mut [T]; INLINE_ARGUMENTS]> =
                     (0..pass.outputs.len()).map(output).collect();
                 let (out, spare) = outputs.split_first_mut()?;
                 if !is_uniform {
@@ -108,7 +112,8 @@ impl<T: Float> Block<'_, '_, '_, T> {
             let rows = packed.iter_mut().zip(&self.marks[..count]);
             rows.for_each(|(packed, &row)| *packed = argument[row as usize]);
         }
-        let packed: SmallVec<[&[T]; 32]> = packed.iter().map(|column| &column[..count]).collect();
+        let packed: SmallVec<[&[T]; INLINE_ARGUMENTS]> =
+            packed.iter().map(|column| &column[..count]).collect();
         self.call_rows(call, &packed, &mut results[..count])?;
         let rows = results.iter().zip(&self.marks[..count]);
         rows.for_each(|(&result, &row)| out[row as usize] = result);
@@ -124,7 +129,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
             let share = if self.meter.interrupt.is_some() { WATCHED_CALLS } else { out.len() };
             for (first, out) in (0..).step_by(share).zip(out.chunks_mut(share)) {
                 let rows = first..first + out.len();
-                let arguments: SmallVec<[&[T]; 32]> =
+                let arguments: SmallVec<[&[T]; INLINE_ARGUMENTS]> =
                     arguments.iter().map(|it| &it[rows.clone()]).collect();
                 body.call_columns(&arguments, out).ok()?;
                 self.meter.look()?;
@@ -133,7 +138,8 @@ impl<T: Float> Block<'_, '_, '_, T> {
         }
         let (mut steps, mut most) = (0, 0);
         for (row, out) in out.iter_mut().enumerate() {
-            let arguments: SmallVec<[T; 32]> = arguments.iter().map(|column| column[row]).collect();
+            let arguments: SmallVec<[T; INLINE_ARGUMENTS]> =
+                arguments.iter().map(|column| column[row]).collect();
             *out = self.call(call, &arguments, &mut steps)?;
             most = most.max(steps);
             if row % WATCHED_CALLS == 0 {
@@ -145,12 +151,31 @@ impl<T: Float> Block<'_, '_, '_, T> {
     }
 }
 
+/// Whether a test holds for any of so many rows. It runs on whole vectors, the last of which may go
+/// over some rows again.
+#[inline(always)]
+fn any_span(rows: usize, test: impl Fn(Range<usize>) -> bool) -> bool {
+    const SPAN: usize = 16;
+    let Some(last) = rows.checked_sub(SPAN) else { return test(0..rows) };
+    let mut start = 0;
+    loop {
+        let first = start.min(last);
+        if test(first..first + SPAN) {
+            return true;
+        } else if first == last {
+            return false;
+        }
+        start += SPAN;
+    }
+}
+
 #[inline(always)]
 fn picks_any<T: Float>((conditions, wanted): Mask<'_, T>) -> bool {
     let picks = |any: bool, condition: &T| any | (ops::is_true(condition) == wanted);
-    conditions.chunks(64).any(
+    any_span(
+        conditions.len(),
         #[inline(always)]
-        |some| some.iter().fold(false, picks),
+        |span| conditions[span].iter().fold(false, picks),
     )
 }
 

@@ -4,7 +4,7 @@ use expr_core::eval::vector;
 use expr_core::number::ops;
 use smallvec::SmallVec;
 
-use super::{Block, Float};
+use super::{Block, Float, INLINE_ARGUMENTS, maths};
 use crate::batch::graph::{Id, Node, Rows};
 use crate::batch::plan::Scalar;
 use crate::machine::Budget;
@@ -33,8 +33,8 @@ impl<T: Float> Block<'_, '_, '_, T> {
             Node::Integer(integer) => T::from_f64(integer.into()),
             Node::Constant(index) => self.machine.program.constants[index as usize],
             Node::Input(input) => inputs[input as usize],
-            Node::Unary(op, a) => op.function()(value(a)),
-            Node::Binary(op, a, b) => op.function()(value(a), value(b)),
+            Node::Unary(op, a) => maths::unary_of(self.kernels, op, value(a)),
+            Node::Binary(op, a, b) => maths::binary_of(self.kernels, op, value(a), value(b)),
             Node::Select(a, b, c) => ops::select(value(a), value(b), value(c)),
             Node::Copy(a) | Node::Import(a) => value(a),
             Node::Length(place) => T::from_f64(memory.vector(place).len() as f64),
@@ -49,7 +49,11 @@ impl<T: Float> Block<'_, '_, '_, T> {
             }
             Node::Call(call, arguments, _) => {
                 let arguments = arguments.of(&self.plan.lists).iter().copied();
-                self.call(call, &arguments.map(value).collect::<SmallVec<[T; 32]>>(), &mut steps)?
+                self.call(
+                    call,
+                    &arguments.map(value).collect::<SmallVec<[T; INLINE_ARGUMENTS]>>(),
+                    &mut steps,
+                )?
             }
             Node::Check(rows) => return (!self.holds(rows)).then_some(0),
             node => unreachable!("{node:?} varies by row, or is a part of a loop"),

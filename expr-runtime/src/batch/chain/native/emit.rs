@@ -20,10 +20,11 @@ enum Place {
 }
 
 /// Adds a function that takes so many vectors a round, unless there are too few registers for that.
-/// In its loop, `rdx` runs up to `r8`.
+/// In its loop, `rdx` runs up to `r8`. `rcx` is the end of the marks, or in a chain without any the
+/// offset of the second half of the vectors.
 pub fn emit(out: &mut Encoder, entries: &[Entry], vectors: usize) -> Option<()> {
-    out.raw(&[0x49, 0x89, 0xD0]); // mov r8, rdx
-    out.raw(&[0x31, 0xD2]); // xor edx, edx
+    let marks = entries.iter().any(|entry| matches!(entry.op, Op::Mark(_)));
+    out.first_shifted = if marks { u8::MAX } else { vectors as u8 / 2 };
     let (top, free) = (out.bytes.len(), out.free_registers());
     let mut emitter = Emitter { out, entries, vectors, free, held: vec![None; entries.len()] };
     for (at, entry) in entries.iter().enumerate() {
@@ -31,8 +32,13 @@ pub fn emit(out: &mut Encoder, entries: &[Entry], vectors: usize) -> Option<()> 
             emitter.operation(at)?;
         }
     }
-    out.raw(&[0x48, 0x81, 0xC2]); // add rdx, the bytes of a round
-    out.raw(&((vectors * out.vector_bytes()) as u32).to_le_bytes());
+    let round_bytes = ((vectors * out.vector_bytes()) as u32).to_le_bytes();
+    if !marks {
+        out.raw(&[0x48, 0x81, 0xC1]); // add rcx, the bytes of a round
+        out.raw(&round_bytes);
+    }
+    out.raw(&[0x48, 0x81, 0xC2]); // add rdx, the same
+    out.raw(&round_bytes);
     out.raw(&[0x4C, 0x39, 0xC2]); // cmp rdx, r8
     out.raw(&[0x0F, 0x82]); // jb top
     out.raw(&(top as i32 - out.bytes.len() as i32 - 4).to_le_bytes());

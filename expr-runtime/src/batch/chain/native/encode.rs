@@ -37,7 +37,7 @@ impl Constant {
 #[derive(Clone, Copy)]
 pub enum Source {
     Register(Register),
-    /// The vector with this index from `base + rdx` on.
+    /// The vector with this index from `base + rdx` on, or from `base + rcx` on if it is shifted.
     Column(Base, u8),
     /// The number with this index from `rsi` on.
     Uniform(u32),
@@ -75,7 +75,7 @@ pub enum Test {
 pub enum Rounding {
     Down = 0x09,
     Up = 0x0A,
-    In = 0x0B,
+    TowardZero = 0x0B,
 }
 
 /// The opcode map, whether there is the prefix 0x66, and the opcode.
@@ -85,11 +85,14 @@ const MAP_0F: u8 = 1;
 const MAP_0F38: u8 = 2;
 const MAP_0F3A: u8 = 3;
 
+const RCX: u8 = 1;
 const RDX: u8 = 2;
 const RSI: u8 = 6;
 
 pub struct Encoder {
     pub bytes: Vec<u8>,
+    /// The vectors of a column from this one on are shifted.
+    pub first_shifted: u8,
     is_double: bool,
     /// Whether it writes AVX-512.
     is_wide: bool,
@@ -97,7 +100,7 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(is_double: bool, is_wide: bool) -> Self {
-        let mut out = Self { bytes: Vec::new(), is_double, is_wide };
+        let mut out = Self { bytes: Vec::new(), first_shifted: u8::MAX, is_double, is_wide };
         for value in Constant::VALUES {
             match is_double {
                 true => out.raw(&f64::from(value).to_le_bytes()),
@@ -211,7 +214,8 @@ impl Encoder {
         let offset = match last {
             Source::Register(_) => return self.raw(&[0xC0 | first | number]),
             Source::Column(_, index) => {
-                self.raw(&[0x80 | first | WITH_INDEX, RDX << 3 | number]);
+                let offset = if index < self.first_shifted { RDX } else { RCX };
+                self.raw(&[0x80 | first | WITH_INDEX, offset << 3 | number]);
                 usize::from(index) * self.vector_bytes()
             }
             Source::Uniform(index) => {

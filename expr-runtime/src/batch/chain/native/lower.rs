@@ -150,7 +150,7 @@ impl Lowering {
             }
             Action::Floor => Op::Round(Rounding::Down, held),
             Action::Ceil => Op::Round(Rounding::Up, held),
-            Action::Trunc => Op::Round(Rounding::In, held),
+            Action::Trunc => Op::Round(Rounding::TowardZero, held),
             Action::AddSquare => Op::Binary(Packed::Add, held, self.product(a, a)),
             Action::AddProduct => Op::Binary(Packed::Add, held, self.product(a, b)),
             Action::SubProduct => Op::Binary(Packed::Sub, held, self.product(a, b)),

@@ -11,8 +11,9 @@ use alloc::vec::Vec;
 use core::{fmt, mem};
 
 use super::Chain;
+use super::cover::{Cover, Run};
 use super::link::{Action, Link};
-use crate::executable::Executable;
+use crate::executable::{self, Executable};
 use crate::simd::isa::{Isa, Kind};
 use emit::{MOST_VECTORS, emit};
 use encode::Encoder;
@@ -25,18 +26,27 @@ const MOST_ROWS: usize = 64;
 /// For how many links a value may wait in registers. The first that they suffice for is taken.
 const REACHES: [usize; 4] = [MOST_LINKS, 32, 8, 0];
 
-/// Takes the columns in `rdi`, the uniforms in `rsi`, how many bytes of each column to do in `rdx`, and
-/// the list of marks in `rcx`. Returns the end of that list, or null if a row fails.
-type Entry<T> = unsafe extern "sysv64" fn(*const *mut T, *const T, usize, *mut u32) -> *mut u32;
+/// Takes the columns in `rdi` and the uniforms in `rsi`, and does the bytes of each column from `rdx`
+/// up to `r8`. `rcx` is the end of the list of marks. For a chain that marks no rows, it is `rdx` less
+/// the bytes by which the halves of a tile overlap. Returns the new `rcx`, or 0 if a row fails.
+type Entry<T> = unsafe extern "sysv64" fn(*const *mut T, *const T, usize, usize, usize) -> usize;
 
 /// The machine code of one chain.
 #[derive(Clone)]
 pub struct Native {
     code: Arc<Executable>,
-    start: usize,
-    /// The rows in a round of its loop, a power of two.
-    tile: usize,
+    /// The loop with the most vectors to a round, and the one with two.
+    loops: [Loop; 2],
     can_fail: bool,
+    marks: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Loop {
+    /// Where its [`Entry`] is in the code.
+    start: usize,
+    /// The rows of a round, a power of two.
+    tile: usize,
 }
 
 impl Native {
@@ -44,44 +54,68 @@ impl Native {
     /// memory.
     pub fn of_all(chains: &[&[Link]], isa: Isa, number_bytes: usize) -> Option<Vec<Self>> {
         let links: usize = chains.iter().map(|links| links.len()).sum();
-        if links > MOST_LINKS || matches!(isa.kind(), Kind::Portable) {
+        let is_possible = executable::is_allowed() && !matches!(isa.kind(), Kind::Portable);
+        if links == 0 || links > MOST_LINKS || !is_possible {
             return None;
         }
         let mut out = Encoder::new(number_bytes == 8, matches!(isa.kind(), Kind::Avx512));
-        let entries: Option<Vec<_>> =
-            chains.iter().map(|links| add_entry(&mut out, links)).collect();
+        let loops: Vec<[Loop; 2]> =
+            chains.iter().map(|links| add_loops(&mut out, links)).collect::<Option<_>>()?;
         let code = Arc::new(Executable::new(&out.bytes).ok()?);
-        let native = |(links, (start, tile)): (&&[Link], (usize, usize))| {
-            let can_fail = links.iter().any(|link| link.action == Action::Fail);
-            Self { code: Arc::clone(&code), start, tile, can_fail }
+        let native = |(links, loops): (&&[Link], [Loop; 2])| Self {
+            code: Arc::clone(&code),
+            loops,
+            can_fail: links.iter().any(|link| link.action == Action::Fail),
+            marks: links.iter().any(|link| link.action.marks()),
         };
-        Some(chains.iter().zip(entries?).map(native).collect())
+        Some(chains.iter().zip(loops).map(native).collect())
     }
 
-    /// Runs whole tiles from the first row on. Returns the first row left over, unless a row fails.
+    /// Gives the outcome of [`Chain::run`], or nothing if the code cannot take this number of rows.
     ///
     /// # Safety
     /// As for [`Chain::run`], and this is the code of the chain's links for `T`.
-    pub(super) unsafe fn run<T>(&self, chain: &mut Chain<'_, T>) -> Option<usize> {
+    #[inline]
+    pub(super) unsafe fn run<T>(&self, chain: &mut Chain<'_, T>) -> Option<Option<()>> {
         // The code cannot tell a failure of a row that is computed in vain.
         let room = if self.can_fail { chain.rows } else { chain.room };
-        let end = (chain.rows + self.tile - 1).min(room) & !(self.tile - 1);
-        if end == 0 {
-            return Some(0);
+        let [wide, narrow] = self.loops;
+        let mut cover = Cover::new(chain.rows, room, wide.tile, narrow.tile / 2);
+        // Code that marks rows has no overlap.
+        if room < narrow.tile / 2 || self.marks && cover.len() & (narrow.tile - 1) != 0 {
+            return None;
         }
-        let marks = chain.marks[..end].as_mut_ptr();
-        // SAFETY: the code has this signature. It touches `end` rows of the columns, and marks each at
-        // most once.
-        chain.marked = unsafe {
-            let entry = mem::transmute::<*const u8, Entry<T>>(self.code.start().add(self.start));
-            let (columns, uniforms) = (chain.columns.as_ptr(), chain.uniforms.as_ptr());
-            let last = entry(columns, uniforms, end * size_of::<T>(), marks);
-            (!last.is_null()).then(|| last.offset_from_unsigned(marks))?
-        };
-        while chain.marks[..chain.marked].last().is_some_and(|&row| row as usize >= chain.rows) {
-            chain.marked -= 1;
+        let (columns, uniforms) = (chain.columns.as_ptr(), chain.uniforms.as_ptr());
+        let first_mark = chain.marks[..cover.len()].as_mut_ptr().expose_provenance();
+        let mut last = first_mark;
+        for Loop { start: offset, tile } in self.loops {
+            while (!self.marks || cover.len() >= tile)
+                && let Some(Run { start, end, overlap }) = cover.next(tile)
+            {
+                let [start, end, overlap] = [start, end, overlap].map(|it| it * size_of::<T>());
+                let third = if self.marks { last } else { start.wrapping_sub(overlap) };
+                // SAFETY: the code there has this signature. It touches only the run's rows of the
+                // columns, which are within `room`. It marks each at most once, and the list has a
+                // place for every row of the cover.
+                last = unsafe {
+                    let entry = self.code.start().add(offset);
+                    mem::transmute::<*const u8, Entry<T>>(entry)(
+                        columns, uniforms, start, third, end,
+                    )
+                };
+                if last == 0 {
+                    return Some(None);
+                }
+            }
         }
-        Some(end)
+        if self.marks {
+            chain.marked = (last - first_mark) / size_of::<u32>();
+            while chain.marks[..chain.marked].last().is_some_and(|&row| row as usize >= chain.rows)
+            {
+                chain.marked -= 1;
+            }
+        }
+        Some(Some(()))
     }
 }
 
@@ -91,19 +125,19 @@ impl fmt::Debug for Native {
     }
 }
 
-/// Adds an [`Entry`] with as many vectors to a round as the registers allow. Gives its start, and the
-/// rows of a round.
-fn add_entry(out: &mut Encoder, links: &[Link]) -> Option<(usize, usize)> {
-    let start = out.bytes.len();
-    for reach in REACHES {
+/// Adds a loop with as many vectors to a round as the registers allow, and one with two.
+fn add_loops(out: &mut Encoder, links: &[Link]) -> Option<[Loop; 2]> {
+    REACHES.into_iter().find_map(|reach| {
         let entries = lower(links, reach);
-        for vectors in [MOST_VECTORS, 4, 2] {
-            let rows = vectors * out.lanes();
-            if rows <= MOST_ROWS && emit(out, &entries, vectors).is_some() {
-                return Some((start, rows));
+        let mut add = |vectors: usize| {
+            let (start, tile) = (out.bytes.len(), vectors * out.lanes());
+            if tile <= MOST_ROWS && emit(out, &entries, vectors).is_some() {
+                return Some(Loop { start, tile });
             }
             out.bytes.truncate(start);
-        }
-    }
-    None
+            None
+        };
+        let narrow = add(2)?;
+        Some([add(MOST_VECTORS).or_else(|| add(4)).unwrap_or(narrow), narrow])
+    })
 }

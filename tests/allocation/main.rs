@@ -1,13 +1,25 @@
-//! Evaluation allocates nothing. This has a binary of its own for the sake of its allocator.
+//! What evaluation allocates. This has a binary of its own for the sake of its allocator.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod limits;
+mod real_time;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use common::{NAMES, VALUES, compilers};
 
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    /// The bytes that this thread has allocated less those that it has freed, now and at most.
+    static BYTES: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+fn add_bytes(change: isize) {
+    let (now, peak) = BYTES.get();
+    BYTES.set((now + change, peak.max(now + change)));
+}
 
 struct Counting;
 
@@ -15,12 +27,14 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        // SAFETY: the caller's promises are passed on.
+        add_bytes(layout.size() as isize);
+        // SAFETY: the layout's size is not zero, as this method requires too.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promises are passed on.
+        add_bytes(-(layout.size() as isize));
+        // SAFETY: `alloc` had the pointer from the system's allocator, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }
 }
@@ -32,6 +46,13 @@ fn allocations_of(action: impl FnOnce()) -> usize {
     let before = ALLOCATIONS.get();
     action();
     ALLOCATIONS.get() - before
+}
+
+/// The most bytes that `action` holds at once.
+fn peak_of(action: impl FnOnce()) -> usize {
+    BYTES.set((0, 0));
+    action();
+    BYTES.get().1 as usize
 }
 
 #[test]
