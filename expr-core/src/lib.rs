@@ -3,7 +3,7 @@
 //! This crate is an implementation detail with no stable API: depend on `exprforge`.
 //!
 //! ```text
-//! source ─ syntax (tokens) ─ parse (grammar, names, types) ─ lower ─ ir ─ fold, sweep ─ engines
+//! source ─ syntax (tokens) ─ parser ─ tree ─ resolve (names, types) ─ ir ─ fold, sweep ─ engines
 //! ```
 //!
 //! [`number`] and [`eval`] hold what every engine calls while it evaluates. They need no
@@ -29,6 +29,8 @@ pub mod encoding;
 #[cfg(feature = "compiler")]
 pub mod ir;
 #[cfg(feature = "compiler")]
+mod lints;
+#[cfg(feature = "compiler")]
 mod lower;
 #[cfg(feature = "compiler")]
 pub mod mend;
@@ -39,7 +41,13 @@ pub mod notation;
 #[cfg(feature = "compiler")]
 pub mod parse;
 #[cfg(feature = "compiler")]
+mod parser;
+#[cfg(feature = "compiler")]
 pub mod passes;
+#[cfg(feature = "compiler")]
+mod reporter;
+#[cfg(feature = "compiler")]
+mod resolve;
 #[cfg(feature = "compiler")]
 pub mod scope;
 #[cfg(feature = "compiler")]
@@ -48,6 +56,8 @@ pub mod settings;
 pub mod syntax;
 #[cfg(feature = "compiler")]
 pub mod text;
+#[cfg(feature = "compiler")]
+pub mod tree;
 
 pub use dialect::Dialect;
 #[cfg(feature = "compiler")]

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use crate::ir::{self, Argument, Place};
 use crate::report::Span;
+use crate::syntax::Token;
 
 /// The three types of the language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +55,23 @@ pub enum Symbol {
     NumberOrFunction(u32),
 }
 
+/// A piece of the host's language. The numbers are those of functions, which are called with the
+/// formulas in the piece.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Opaque {
+    /// The function's result.
+    Value(u32),
+    /// What is assigned: the element of the input vector with the function's number, whose index
+    /// is the function's result.
+    Place(u32),
+    /// The function's result, as the argument of the [`Symbol::NumberOrFunction`] with its number.
+    ValueOrProduct(u32),
+    /// The default dialect's built-in with this name, of the formulas in the piece.
+    Builtin(&'static str),
+    /// This number.
+    Number(f64),
+}
+
 /// The form of a function that fits the arguments of a call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Overload {
@@ -93,10 +111,19 @@ pub trait Scope {
         true
     }
 
-    /// Whether the variable that is declared there is a vector if its value is one, as with the macros'
-    /// `let`. A `var` without a size takes the first element.
+    /// Whether the variable that is declared there is a vector if its value is one.
     fn keeps_vector(&self, _name: Span) -> bool {
         false
+    }
+
+    /// The tokens of the source, if the host has made them itself.
+    fn tokens(&self) -> Option<&[Token]> {
+        None
+    }
+
+    /// What one of its [`Opaque`](crate::syntax::TokenKind::Opaque) tokens stands for.
+    fn opaque(&mut self, _number: u16) -> Option<Opaque> {
+        None
     }
 
     /// A last chance for a name that nothing defines: the host may discover it as an input.

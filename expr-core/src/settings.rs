@@ -124,6 +124,11 @@ impl Settings {
         });
         rule.is_none_or(|(_, enabled)| *enabled)
     }
+
+    #[inline]
+    pub(crate) fn allows_implicit_products(&self) -> bool {
+        self.allows(&[Feature::ImplicitMultiplication, Feature::Arithmetic], |name| name == "*")
+    }
 }
 
 impl Default for Settings {

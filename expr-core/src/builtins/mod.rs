@@ -63,6 +63,8 @@ pub struct Builtin {
     /// A wrong number of arguments that other tools take, and advice for it.
     pub(crate) arity_advice: Option<(usize, &'static str)>,
     pub(crate) pitfall: Pitfall,
+    /// What joins the values of a `body for k in a..b`, if it takes one.
+    pub(crate) fold: Option<Binary>,
     /// What to write for it in the dialects that lack it.
     elsewhere: Option<&'static str>,
 }
@@ -198,6 +200,7 @@ impl Builtin {
             orders_strings: false,
             arity_advice: None,
             pitfall: Pitfall::None,
+            fold: None,
             elsewhere: None,
         }
     }
@@ -248,6 +251,10 @@ impl Builtin {
 
     const fn pitfall(self, pitfall: Pitfall) -> Self {
         Self { pitfall, ..self }
+    }
+
+    const fn folds(self, op: Binary) -> Self {
+        Self { fold: Some(op), ..self }
     }
 
     const fn elsewhere(self, advice: &'static str) -> Self {

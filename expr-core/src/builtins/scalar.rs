@@ -56,8 +56,8 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["max"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved().pitfall(Pitfall::Reduces { elementwise: "maximum" }),
     Builtin::new(&["min"], "x, y", FPARSER_2, Two(Min), "The smaller, or NaN if either is NaN"),
     Builtin::new(&["max"], "x, y", FPARSER_2, Two(Max), "The larger, or NaN if either is NaN"),
-    Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum").shape(Shape::Aggregate).reserved(),
-    Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product").shape(Shape::Aggregate).reserved(),
+    Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum").shape(Shape::Aggregate).folds(Binary::Add).reserved(),
+    Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product").shape(Shape::Aggregate).folds(Binary::Mul).reserved(),
     Builtin::new(&["avg"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate).reserved(),
     Builtin::new(&["average"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate),
 

@@ -5,8 +5,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::{Role, read};
-use crate::Dialect;
 use crate::report::{DiagnosticKind, Finding};
+use crate::reporter::{Purpose, Reporter};
 use crate::scope::Scope;
 use crate::settings::Settings;
 use crate::syntax::Grammar;
@@ -24,7 +24,10 @@ pub(super) fn or_newer_dialect(
     let Some(newer) = Grammar::of(older).successor.filter(|_| !errors.is_empty()) else {
         return errors;
     };
-    if read(source, role, &Settings { dialect: newer, ..settings.clone() }, scope, None).is_err() {
+    let settings = Settings { dialect: newer, ..settings.clone() };
+    if read(&mut Reporter::new(source, &settings, Purpose::Trial), None, role, scope, None)
+        .is_none()
+    {
         return errors;
     }
     let foreign = errors.iter().position(|error| error.kind == DiagnosticKind::OtherDialect);
@@ -37,18 +40,4 @@ pub(super) fn or_newer_dialect(
     };
     let finding = Finding::general(DiagnosticKind::OtherDialect, message);
     vec![Finding { span: error.span, ..finding }]
-}
-
-/// The dialects to name for something that `dialect` lacks: its newer version if that has it, or
-/// else the oldest version of each library that does.
-pub(super) fn owners(dialect: Dialect, has_it: impl Fn(Dialect) -> bool) -> Vec<&'static str> {
-    let newer = |older: Dialect| Grammar::of(older).successor.filter(|newer| has_it(*newer));
-    if let Some(newer) = newer(dialect) {
-        return vec![newer.name()];
-    }
-    [Dialect::ExprTk, Dialect::FParser, Dialect::TinyExpr]
-        .into_iter()
-        .filter_map(|oldest| if has_it(oldest) { Some(oldest) } else { newer(oldest) })
-        .map(Dialect::name)
-        .collect()
 }

@@ -74,6 +74,8 @@ pub enum DiagnosticKind {
     Encoding,
     /// A value of a model depends on itself.
     Cycle,
+    /// A warning: a name matches only because case is ignored, as `e` does an input `E`.
+    OtherCase,
 }
 
 impl DiagnosticKind {
@@ -95,6 +97,7 @@ impl DiagnosticKind {
         Self::NotElementwise,
         Self::NullComparison,
         Self::Encoding,
+        Self::OtherCase,
     ];
 
     /// Whether it is one of the [`WARNINGS`](Self::WARNINGS).

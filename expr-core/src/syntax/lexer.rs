@@ -66,6 +66,12 @@ impl<'a> Lexer<'a> {
         self.source.as_bytes().get(at).copied().unwrap_or(0)
     }
 
+    /// Whether there are just two dots at `at`.
+    #[inline]
+    fn is_range(&self, at: usize) -> bool {
+        self.byte(at) == b'.' && self.byte(at + 1) == b'.' && self.byte(at + 2) != b'.'
+    }
+
     fn char_at(&self, at: usize) -> char {
         self.source[at..].chars().next().unwrap_or('\0')
     }
@@ -96,6 +102,10 @@ impl<'a> Lexer<'a> {
             _ if byte == self.list_separator => single(Separator),
             _ if byte == self.decimal_separator && self.byte(at + 1).is_ascii_digit() => {
                 self.number(at)
+            }
+            b'.' if self.is_range(at) => {
+                let is_closed = self.byte(at + 2) == b'=';
+                (Range { is_closed }, at + 2 + usize::from(is_closed))
             }
             b';' => single(Semicolon),
             b'?' => single(Question),
@@ -299,6 +309,7 @@ impl<'a> Lexer<'a> {
         let mut end = digits(start);
         // `1,` ends in no separator that `f(1, 2)` could hide behind.
         if self.byte(end) == self.decimal_separator
+            && !self.is_range(end)
             && (self.byte(end) == b'.' || digits(end + 1) > end + 1)
         {
             end = digits(end + 1);
@@ -313,7 +324,7 @@ impl<'a> Lexer<'a> {
             }
         }
         let well_formed = end;
-        while self.byte(end) == b'.'
+        while self.byte(end) == b'.' && (end > well_formed || !self.is_range(end))
             || (self.byte(end) == self.decimal_separator || self.byte(end) == b'_')
                 && digits(end + 1) > end + 1
         {

@@ -48,10 +48,38 @@ pub enum TokenKind {
     Bang,
     /// `[*]`
     MultiSwitch,
+    /// `..` or `..=`
+    Range {
+        /// Whether it has the `=`.
+        is_closed: bool,
+    },
+    /// From a host: a variable that it has told from its namesakes, by its own number.
+    Bound(u16),
+    /// From a host: a piece of its own language, by its own number. The formulas in that follow as
+    /// a list, up to a `)`.
+    Opaque(u16),
     /// The end of the source.
     End,
     /// Text that is no token.
     Invalid(Flaw),
+}
+
+impl TokenKind {
+    /// Whether it can be the first token of an expression.
+    #[inline]
+    pub fn starts_expression(self) -> bool {
+        use TokenKind::*;
+        match self {
+            Keyword(keyword) => {
+                use self::Keyword::{Case, Default, Else, Until};
+                !matches!(keyword, Else | Case | Default | Until)
+            }
+            Operator(operator) => matches!(operator, self::Operator::Add | self::Operator::Sub),
+            Number | Name | String | Open(_) | Root | Tilde | MultiSwitch | Bound(_)
+            | Opaque(_) => true,
+            _ => false,
+        }
+    }
 }
 
 /// Why text is no token.

@@ -79,12 +79,13 @@ impl Token {
         let of_three = |bracket: Bracket, all: &'static str| &all[bracket as usize..][..1];
         let (kind, symbol) = match token.kind {
             Number | Superscript => (TokenKind::Number, ""),
-            Name => (TokenKind::Name, ""),
+            Name | Bound(_) | Opaque(_) => (TokenKind::Name, ""),
             String => (TokenKind::String, ""),
             Keyword(keyword) => (TokenKind::Keyword, keyword.spelling()),
             MultiSwitch => (TokenKind::Keyword, "[*]"),
             Operator(operator) => (TokenKind::Operator, operator.spellings()[0]),
             Root => (TokenKind::Operator, "√"),
+            Range { is_closed } => (TokenKind::Operator, if is_closed { "..=" } else { ".." }),
             Colon => (TokenKind::Operator, ":"),
             Question => (TokenKind::Operator, "?"),
             Tilde => (TokenKind::Operator, "~"),

@@ -237,8 +237,8 @@ impl Translator<'_> {
         let tokens = &self.tokens;
         tokens.siblings(group + 1).any(|at| match tokens.kind(at) {
             TokenKind::Operator(Operator::Ampersand | Operator::Bar) => self.is_prefix(at),
-            TokenKind::Invalid(_) => tokens.is_range(at) || tokens.text(at).starts_with('"'),
-            _ => false,
+            TokenKind::Invalid(_) => tokens.text(at).starts_with('"'),
+            _ => tokens.is_range(at),
         })
     }
 

@@ -101,12 +101,9 @@ impl<'a> Tokens<'a> {
             && self.touches(at + 1)
     }
 
-    /// Whether `..` starts here, which the lexer takes as part of a number that is beside it.
+    /// Whether it is `..` or `..=`.
     pub fn is_range(&self, at: usize) -> bool {
-        let text = self.text(at);
-        matches!(self.kind(at), TokenKind::Invalid(Flaw::Stray | Flaw::Number))
-            && (text.contains("..") && !text.starts_with('"')
-                || text == "." && self.text(at + 1).starts_with('.'))
+        matches!(self.kind(at), TokenKind::Range { .. })
     }
 
     /// Whether an operand of a formula could start here, other than with a sign.

@@ -79,7 +79,7 @@ impl Translator<'_> {
                 "|" if self.is_closure(at) => (next, "a closure"),
                 _ => return None,
             },
-            TokenKind::Invalid(_) if tokens.is_range(at) => (next, "a range"),
+            TokenKind::Range { .. } => (next, "a range"),
             TokenKind::Invalid(_) if tokens.text(at) == "." && tokens.is_name(next) && at > 0 => {
                 matches!(tokens.kind(at - 1), TokenKind::Close(_) | TokenKind::String)
                     .then_some(())?;

@@ -7,6 +7,7 @@ use core::fmt;
 
 use expr_core::report::Span;
 use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
+use expr_core::tree::Syntax;
 use expr_core::{Dialect, Number};
 
 use super::Formula;
@@ -41,11 +42,14 @@ impl<T: Number> Formula<T> {
 
     fn print(&self, with_groups: bool) -> String {
         let (text, config) = (&self.compiled.program.text, &self.compiled.config);
-        let mut trace = link::inspect(text, config).trace;
-        trace.groups.retain(|_| with_groups);
-        let mut starts: Vec<u32> = trace.groups.iter().map(|group| group.start).collect();
-        let mut ends: Vec<u32> = trace.groups.iter().map(|group| group.end).collect();
-        [&mut starts, &mut ends, &mut trace.products]
+        let tree = link::inspect(text, config).trace.tree;
+        let groups = if with_groups { tree.groups() } else { Vec::new() };
+        let products =
+            tree.resolved().filter(|(_, node)| matches!(node.syntax, Syntax::Product { .. }));
+        let mut products: Vec<u32> = products.map(|(_, node)| node.symbol.end).collect();
+        let mut starts: Vec<u32> = groups.iter().map(|group| group.start).collect();
+        let mut ends: Vec<u32> = groups.iter().map(|group| group.end).collect();
+        [&mut starts, &mut ends, &mut products]
             .into_iter()
             .for_each(|offsets| offsets.sort_unstable());
         let count = |offsets: &[u32], at: u32| {
@@ -66,7 +70,7 @@ impl<T: Number> Formula<T> {
             };
             let mut token = lexer.token_at(bytes.start);
             while token.kind != TokenKind::End {
-                printer.gap(token, count(&trace.products, token.span.start) > 0);
+                printer.gap(token, count(&products, token.span.start) > 0);
                 printer.token(token, count(&starts, token.span.start));
                 printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
                 token = lexer.token_at(token.span.end);
