@@ -7,9 +7,9 @@ use core::error::Error;
 use core::fmt;
 use core::ops::Range;
 
-#[cfg(feature = "alloc")]
-use crate::report::Member;
 use crate::report::{Excerpt, Position, Printable, Span};
+#[cfg(feature = "alloc")]
+use crate::report::{Member, Origin};
 
 /// The class of an [`EvalError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
@@ -162,6 +162,8 @@ struct Details {
     #[cfg(feature = "alloc")]
     member: Option<Member>,
     #[cfg(feature = "alloc")]
+    origin: Origin,
+    #[cfg(feature = "alloc")]
     #[source]
     cause: Option<Box<dyn Error + Send + Sync>>,
 }
@@ -174,15 +176,27 @@ impl Details {
         })
     }
 
+    /// The bytes and the lines of a model's text that come before the source.
+    fn before(&self) -> (usize, usize) {
+        #[cfg(feature = "alloc")]
+        return (self.origin.offset, self.origin.lines);
+        #[cfg(not(feature = "alloc"))]
+        return (0, 0);
+    }
+
     fn whereabouts(&self) -> impl fmt::Display {
         fmt::from_fn(|f| {
             #[cfg(feature = "alloc")]
             self.member.map_or(Ok(()), |member| write!(f, "{member}"))?;
+            #[cfg(feature = "alloc")]
+            write!(f, "{}", self.origin)?;
             if let Some(row) = self.row {
                 write!(f, " (in row {row})")?;
             }
             match &self.place {
-                Some((source, span)) => write!(f, "\n{}", Excerpt::new(source, *span)),
+                Some((source, span)) => {
+                    write!(f, "\n{}", Excerpt::new(source, *span).after_lines(self.before().1))
+                }
                 None => Ok(()),
             }
         })
@@ -201,14 +215,16 @@ impl EvalError {
     }
 
     /// The bytes of the source that failed, if the formula is at fault. For a failure inside a
-    /// function that is written as a formula, they are bytes of that function.
+    /// function that is written as a formula, they are bytes of that function. For one in a model,
+    /// they are bytes of the model's text.
     pub fn range(&self) -> Option<Range<usize>> {
-        self.details.place.as_ref().map(|(_, span)| span.range())
+        let ((_, span), (offset, _)) = (self.details.place.as_ref()?, self.details.before());
+        Some(offset + span.start as usize..offset + span.end as usize)
     }
 
     /// The line of [`range`](Self::range), from 1.
     pub fn line(&self) -> Option<usize> {
-        self.position().map(|position| position.line)
+        self.position().map(|position| self.details.before().1 + position.line)
     }
 
     /// The column of [`range`](Self::range), in characters from 1.
@@ -226,6 +242,12 @@ impl EvalError {
     #[cfg(feature = "alloc")]
     pub fn formula(&self) -> Option<usize> {
         self.details.member.map(|member| member.index)
+    }
+
+    /// The definition of a model, or the function written as a formula, that failed.
+    #[cfg(feature = "alloc")]
+    pub fn definition(&self) -> Option<&str> {
+        self.details.origin.name.as_deref()
     }
 
     fn position(&self) -> Option<Position> {
@@ -246,6 +268,8 @@ impl EvalError {
             row: None,
             #[cfg(feature = "alloc")]
             member: None,
+            #[cfg(feature = "alloc")]
+            origin: Origin::default(),
             #[cfg(feature = "alloc")]
             cause: None,
         };
@@ -275,6 +299,34 @@ impl EvalError {
             }
             None => self.at(String::from(text), span),
         }
+    }
+
+    /// As `at`, in the text of a definition or of a function.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub fn in_definition(mut self, origin: Origin, text: &str, span: Span) -> Self {
+        if self.details.place.is_none() {
+            self.details.origin = origin;
+        }
+        self.at(String::from(text), span)
+    }
+
+    /// The same error again, for a definition that may have moved. It has `shared` as its source if
+    /// that has one.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub fn repeat(shared: &alloc::sync::Arc<Self>, origin: Option<Origin>) -> Self {
+        let Details { fault, message, place, row, member, origin: own, cause } = &*shared.details;
+        let details = Details {
+            fault: *fault,
+            message: message.clone(),
+            place: place.clone(),
+            row: *row,
+            member: *member,
+            origin: origin.unwrap_or_else(|| own.clone()),
+            cause: cause.is_some().then(|| shared.clone().into()),
+        };
+        Self { details: details.into() }
     }
 
     #[cold]
