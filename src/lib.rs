@@ -58,8 +58,8 @@ pub use {
     expr_core::settings::Feature,
     expr_runtime::{
         Argument, Backend, CancelToken, Compiler, Dependency, Estimate, Evaluation, Formula,
-        Function, Handle, Input, IntoFunction, Limits, Prepared, PreparedBatch, SparseJacobian,
-        SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols, compile,
+        Function, Handle, Input, IntoFunction, Limits, Model, ModelError, Prepared, PreparedBatch,
+        SparseJacobian, SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols, compile,
     },
 };
 

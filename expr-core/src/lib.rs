@@ -35,6 +35,8 @@ mod lower;
 #[cfg(feature = "compiler")]
 pub mod mend;
 #[cfg(feature = "compiler")]
+pub mod model;
+#[cfg(feature = "compiler")]
 pub mod names;
 #[cfg(feature = "compiler")]
 pub mod notation;

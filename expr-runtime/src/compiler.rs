@@ -4,7 +4,6 @@ use alloc::string::ToString;
 use alloc::sync::Arc;
 use core::fmt;
 
-use expr_core::eval::Value;
 use expr_core::report::{CompileError, DiagnosticKind};
 use expr_core::settings::{Feature, Settings};
 use expr_core::{Dialect, Math, Number};
@@ -94,6 +93,21 @@ impl<T: Number> Compiler<T> {
         self.with(|config| config.settings.power_from_right = on)
     }
 
+    /// Makes the names of the host and of the formula match only as they are spelt. By default a name
+    /// with no exact match may differ in case. Keywords and built-in functions are not affected.
+    ///
+    /// ```
+    /// use exprforge::Compiler;
+    ///
+    /// // By default `e` would be the input `E`.
+    /// let f = Compiler::<f64>::new().case_sensitive(true).compile("e^(-E / T)", &["E", "T"])?;
+    /// assert_eq!(f.eval(&[2.0, -2.0])?, std::f64::consts::E);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn case_sensitive(self, on: bool) -> Self {
+        self.with(|config| config.settings.case_sensitive = on)
+    }
+
     /// Sets the decimal separator, `.` or `,`, and the list separator, `,`, `;`, `\` or `@`. The
     /// process's locale never matters. `;` is refused in ExprTk, where it ends statements.
     pub fn separators(self, decimal: char, list: char) -> Self {
@@ -179,11 +193,9 @@ impl<T: Number> Compiler<T> {
     /// Adds the names that a table has now. Names are searched in the inputs, then in the compiler's
     /// own constants and functions, then in the tables in the order that they were added.
     pub fn symbols(self, table: &Symbols<T>) -> Self {
-        let len =
-            |value: &Value<T>| if let Value::Vector(elements) = value { elements.len() } else { 0 };
         self.with(|config| {
             config.tables.push(table.declarations.clone());
-            config.usual_lens.push(table.others.iter().map(len).collect());
+            config.usual_lens.push(table.usual_lens());
         })
     }
 
@@ -224,7 +236,7 @@ impl<T: Number> Compiler<T> {
     fn declare(self, name: &str, meaning: Meaning<T>, replaces: bool) -> Self {
         self.with(|config| {
             if let Err(error) =
-                config.own.declare(name, meaning, 0, config.settings.dialect, replaces)
+                config.own.declare(name, meaning, (0, 0), config.settings.dialect, replaces)
             {
                 config.problem.get_or_insert_with(|| error.to_string());
             }
@@ -247,7 +259,7 @@ impl<T: Number> Compiler<T> {
     /// The mistakes in the name, the parameters or the body.
     pub fn define(self, name: &str, parameters: &[&str], body: &str) -> Result<Self, CompileError> {
         let (compiler, text) = self.with_definition(name, parameters, body)?;
-        link::check_function(&text, &compiler.config)?;
+        link::check_function(name, &text, &compiler.config)?;
         Ok(compiler)
     }
 
@@ -277,10 +289,10 @@ impl<T: Number> Compiler<T> {
             use DiagnosticKind::{Bracket, Lexical, Number, Syntax};
             matches!(kind, Lexical | Number | Bracket | Syntax)
         };
-        match link::check_function(&text, &compiler.config) {
-            Err(error) if is_malformed(error.kind()) => Err(error),
-            _ => Ok(compiler),
+        if link::first_error_of_function(&text, &compiler.config).is_some_and(is_malformed) {
+            link::check_function(name, &text, &compiler.config)?;
         }
+        Ok(compiler)
     }
 
     fn with_definition(

@@ -35,6 +35,7 @@ mod interpreter;
 #[allow(unsafe_code)]
 mod jit;
 mod machine;
+mod model;
 mod numerical;
 mod precompiled;
 mod program;
@@ -54,6 +55,7 @@ pub use evaluation::{Evaluation, Prepared};
 pub use formula::{Dependency, Formula};
 pub use host::{Argument, Backend, CancelToken, Function, Handle, IntoFunction, Limits};
 pub use host::{SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols};
+pub use model::{Model, ModelError};
 pub use numerical::Estimate;
 
 /// The same type under two names: for code that is compiled here, for `f64` and `f32`, instead of

@@ -99,6 +99,11 @@ impl Diagnostic {
         self
     }
 
+    /// The same, where its source is one formula among `count`.
+    pub(crate) fn in_formula(self, index: usize, count: usize) -> Self {
+        Self { member: Some(Member::new(index, count)), ..self }
+    }
+
     /// The same, where its source is the text of a definition or of a function.
     #[doc(hidden)]
     pub fn in_definition(mut self, origin: Origin) -> Self {
@@ -107,9 +112,11 @@ impl Diagnostic {
         self
     }
 
-    /// The same about the part of its source at `bytes`, without a fix.
-    #[doc(hidden)]
-    pub fn narrowed(mut self, bytes: Span) -> Self {
+    /// The same about the part of its source at `bytes`. Only the whole source keeps the fix.
+    pub(crate) fn narrowed(mut self, bytes: Span) -> Self {
+        if bytes.range().len() == self.source.len() {
+            return self;
+        }
         let inner = |at: u32| at.clamp(bytes.start, bytes.end) - bytes.start;
         self.finding.span = self.finding.span.map(|it| Span::new(inner(it.start), inner(it.end)));
         (self.source, self.finding.remedy) = (self.source[bytes.range()].into(), Remedy::None);

@@ -15,6 +15,11 @@ pub struct Member {
 }
 
 impl Member {
+    /// One among `count` whose source stands alone.
+    pub fn new(index: usize, count: usize) -> Self {
+        Self { index, count, bytes: Span::default() }
+    }
+
     /// The one among `members` in which `span` starts, and that span from the start of it.
     pub fn at(members: &[Span], span: Span) -> Option<(Self, Span)> {
         let index = members.partition_point(|member| member.start <= span.start).checked_sub(1)?;

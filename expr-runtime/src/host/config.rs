@@ -73,8 +73,18 @@ impl<T> Config<T> {
     }
 
     pub(crate) fn usual_len(&self, vector: Handle) -> Option<usize> {
-        let (_, lens) = self.tables.iter().zip(&self.usual_lens).find(|(it, _)| it.has(vector))?;
-        lens.get(vector.slot as usize).copied()
+        let (table, lens) =
+            self.tables.iter().zip(&self.usual_lens).find(|(it, _)| it.has(vector))?;
+        Some(
+            lens.get(vector.slot as usize)
+                .map_or(table.get(vector.index as usize).first_len, |len| *len),
+        )
+    }
+
+    /// The symbol that stands in for a value of a model.
+    pub(crate) fn stand_in(&self, name: &str) -> Option<(&Declarations<T>, usize)> {
+        let table = self.tables.last()?;
+        Some((table, table.names.find(&stand_in_name(name))?))
     }
 
     /// Whether a table has a scalar variable of this name.
@@ -93,4 +103,9 @@ impl<T> Config<T> {
             .map_or_else(|| expr_core::parse::check_settings(&self.settings), Err)
             .map_err(|finding| CompileError::single("", finding))
     }
+}
+
+/// The name of the symbol that stands in for a value of a model. The host can define none like it.
+pub(crate) fn stand_in_name(name: &str) -> String {
+    alloc::format!("{name}\n")
 }

@@ -1,5 +1,6 @@
 //! Names, and what they stand for.
 
+use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -12,6 +13,7 @@ use expr_core::parse::check_name;
 use expr_core::report::Finding;
 use expr_core::scope::Type;
 
+use super::chunks::Chunks;
 use super::{Function, Handle, SymbolError, SymbolErrorKind, SymbolKey};
 
 /// What a name stands for.
@@ -53,16 +55,22 @@ impl fmt::Display for SymbolKind {
 }
 
 /// What a compiler needs of a table: all but the values of its variables.
+///
+/// Every formula keeps a clone, and the table may grow between them, so clones share their parts.
 #[derive(Clone)]
 pub(crate) struct Declarations<T> {
-    pub(crate) names: Names,
-    pub(crate) entries: Vec<Entry<T>>,
+    pub(crate) names: Chunks<Names>,
+    entries: Chunks<Vec<Entry<T>>>,
+    /// The entries that changed while a clone shared them.
+    replaced: Chunks<BTreeMap<usize, Entry<T>>>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Entry<T> {
     pub(crate) handle: Handle,
     pub(crate) meaning: Meaning<T>,
+    /// The size that a vector was added with.
+    pub(crate) first_len: usize,
 }
 
 #[derive(Clone)]
@@ -86,65 +94,99 @@ impl<T> Meaning<T> {
 impl<T> Default for Declarations<T> {
     #[inline]
     fn default() -> Self {
-        Self { names: Names::default(), entries: Vec::new() }
+        Self { names: Chunks::new(), entries: Chunks::new(), replaced: Chunks::new() }
     }
 }
 
-impl<T> Declarations<T> {
-    /// Adds a name, or replaces a function that `define` made. Its value goes in `slot`. With `replaces`, it may be that of a built-in.
+impl<T: Clone> Declarations<T> {
+    /// Adds a name, or replaces a function that `define` made. Its value goes in `slot`, and has `len`
+    /// elements. With `replaces`, the name may be that of a built-in.
     pub(crate) fn declare(
         &mut self,
         name: &str,
         meaning: Meaning<T>,
-        slot: usize,
+        (slot, len): (usize, usize),
         dialect: Dialect,
         replaces: bool,
     ) -> Result<Handle, SymbolError> {
-        static SERIALS: AtomicUsize = AtomicUsize::new(1);
-
-        if let Err(Finding { message, help, .. }) = check_name(name, dialect, replaces) {
-            let is_reserved =
-                check_name(name, Dialect::TinyExpr, false).is_ok() || name.starts_with("$f");
-            let kind =
-                if is_reserved { SymbolErrorKind::Reserved } else { SymbolErrorKind::InvalidName };
-            return Err(SymbolError {
-                kind,
-                message: format!("{message}; {}", help.unwrap_or_default()),
-            });
-        }
-        if let Some(earlier) = self.names.find(name) {
-            let entry = &mut self.entries[earlier];
-            if let (Meaning::Function(old), Meaning::Function(_)) = (&entry.meaning, &meaning)
-                && old.is_defined()
-            {
-                entry.meaning = meaning;
-                return Ok(entry.handle);
+        check_symbol_name(name, dialect, replaces)?;
+        let Some(index) = self.names.find(name) else {
+            return Ok(self.push(name, meaning, (slot, len)));
+        };
+        match (&self.get(index).meaning, &meaning) {
+            (Meaning::Function(old), Meaning::Function(_)) if old.is_defined() => {
+                self.replace(index, meaning);
+                Ok(self.get(index).handle)
             }
-            let message = format!(
-                "`{name}` is already defined, as a {}",
-                self.entries[earlier].meaning.kind()
-            );
-            return Err(SymbolError { kind: SymbolErrorKind::Duplicate, message });
+            (old, _) => {
+                let message = format!("`{name}` is already defined, as a {}", old.kind());
+                Err(SymbolError { kind: SymbolErrorKind::Duplicate, message })
+            }
         }
-        let serial = SERIALS.fetch_add(1, Ordering::Relaxed);
-        let handle = Handle { index: self.names.push(name) as u32, slot: slot as u32, serial };
-        self.entries.push(Entry { handle, meaning });
-        Ok(handle)
+    }
+
+    /// Adds a name that is not there yet, whether or not a formula can write it.
+    pub(crate) fn push(
+        &mut self,
+        name: &str,
+        meaning: Meaning<T>,
+        (slot, first_len): (usize, usize),
+    ) -> Handle {
+        let handle =
+            Handle { index: self.names.len() as u32, slot: slot as u32, serial: next_serial() };
+        self.names.open().push(name);
+        self.entries.open().push(Entry { handle, meaning, first_len });
+        handle
+    }
+
+    pub(super) fn replace(&mut self, index: usize, meaning: Meaning<T>) {
+        let entry = Entry { meaning, ..*self.get(index) };
+        match self.entries.get_mut(index).filter(|_| self.replaced.len() == 0) {
+            Some(own) => *own = entry,
+            None => drop(self.replaced.open().insert(index, entry)),
+        }
+    }
+}
+
+impl<T> Declarations<T> {
+    /// The entry of the name with this number.
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> &Entry<T> {
+        let replaced = self.replaced.parts().rev().find_map(|part| part.get(&index));
+        replaced.or_else(|| self.entries.get(index)).expect("every name has an entry")
+    }
+
+    /// The symbol that was added last.
+    pub(crate) fn latest(&self) -> Option<Handle> {
+        Some(self.entries.parts().next_back()?.last()?.handle)
     }
 
     #[inline]
     pub(crate) fn has(&self, handle: Handle) -> bool {
-        self.entries
-            .get(handle.index as usize)
-            .is_some_and(|entry| entry.handle.serial == handle.serial)
+        self.entries.get(handle.index as usize).is_some_and(|it| it.handle.serial == handle.serial)
     }
 
     /// The symbol that a key picks.
     #[inline]
     pub(crate) fn find(&self, key: &impl SymbolKey) -> Option<&Entry<T>> {
         match key.key() {
-            Ok(handle) => self.has(handle).then(|| &self.entries[handle.index as usize]),
-            Err(name) => Some(&self.entries[self.names.find(name)?]),
+            Ok(handle) => self.has(handle).then(|| self.get(handle.index as usize)),
+            Err(name) => Some(self.get(self.names.find(name)?)),
         }
     }
+}
+
+fn next_serial() -> usize {
+    static SERIALS: AtomicUsize = AtomicUsize::new(1);
+    SERIALS.fetch_add(1, Ordering::Relaxed)
+}
+
+fn check_symbol_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(), SymbolError> {
+    check_name(name, dialect, replaces).map_err(|Finding { message, help, .. }| {
+        let is_reserved =
+            check_name(name, Dialect::TinyExpr, false).is_ok() || name.starts_with("$f");
+        let kind =
+            if is_reserved { SymbolErrorKind::Reserved } else { SymbolErrorKind::InvalidName };
+        SymbolError { kind, message: format!("{message}; {}", help.unwrap_or_default()) }
+    })
 }

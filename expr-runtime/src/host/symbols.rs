@@ -128,7 +128,8 @@ impl<T: Number> Symbols<T> {
         let is_scalar = meaning.kind() == SymbolKind::Scalar;
         let slot = if is_scalar { self.scalars.len() } else { self.others.len() };
         let declarations = Arc::make_mut(&mut self.declarations);
-        let handle = declarations.declare(name, meaning, slot, self.dialect, false)?;
+        let len = value.as_ref().map_or(0, vector_len);
+        let handle = declarations.declare(name, meaning, (slot, len), self.dialect, false)?;
         self.version = handle.serial;
         match value {
             Some(Value::Scalar(number)) if is_scalar => self.scalars.push(handle.serial, number),
@@ -182,7 +183,7 @@ impl<T: Number> Symbols<T> {
         if kind == SymbolKind::Constant
             && let Some(meaning) = constant(&value)
         {
-            Arc::make_mut(&mut self.declarations).entries[index as usize].meaning = meaning;
+            Arc::make_mut(&mut self.declarations).replace(index as usize, meaning);
         }
         self.others[slot as usize] = value;
         Ok(())
@@ -231,10 +232,13 @@ impl<T: Number> Symbols<T> {
 
     /// Every name and what it stands for, in the order that they were added.
     pub fn iter(&self) -> impl Iterator<Item = (&str, SymbolKind)> {
-        self.declarations
-            .names
-            .iter()
-            .zip(self.declarations.entries.iter().map(|entry| entry.meaning.kind()))
+        self.entries().map(|(name, entry)| (name, entry.meaning.kind()))
+    }
+
+    /// The sizes of its vectors, by slot. Every formula keeps them, so they are only the first few.
+    pub(crate) fn usual_lens(&self) -> Vec<usize> {
+        const MOST: usize = 256;
+        self.others.iter().take(MOST).map(vector_len).collect()
     }
 
     /// Where a scalar variable is.
@@ -247,6 +251,13 @@ impl<T: Number> Symbols<T> {
     #[inline]
     fn other(&self, key: &impl SymbolKey) -> Option<&Value<T>> {
         self.others.get(self.declarations.find(key)?.other_slot()?)
+    }
+}
+
+impl<T> Symbols<T> {
+    fn entries(&self) -> impl Iterator<Item = (&str, &Entry<T>)> {
+        let names = self.declarations.names.iter().enumerate();
+        names.map(|(index, name)| (name, self.declarations.get(index)))
     }
 }
 
@@ -268,7 +279,7 @@ impl<T: Number> Default for Symbols<T> {
 impl<T: fmt::Debug> fmt::Debug for Symbols<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut map = f.debug_map();
-        for (name, entry) in self.declarations.names.iter().zip(&self.declarations.entries) {
+        for (name, entry) in self.entries() {
             if entry.meaning.kind() == SymbolKind::Scalar {
                 map.entry(
                     &name,
@@ -289,6 +300,10 @@ fn type_of<T>(value: &Value<T>) -> Type {
         Value::String(_) => Type::String,
         _ => Type::Scalar,
     }
+}
+
+fn vector_len<T>(value: &Value<T>) -> usize {
+    if let Value::Vector(elements) = value { elements.len() } else { 0 }
 }
 
 fn constant<T: Clone>(value: &Value<T>) -> Option<Meaning<T>> {

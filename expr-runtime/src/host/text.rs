@@ -2,11 +2,12 @@
 
 use alloc::collections::BTreeSet;
 use alloc::format;
-use alloc::string::String;
+use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::calculus::Pattern;
+use expr_core::model::{Plan, Unit};
 use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
 use expr_core::report::{CompileError, DiagnosticKind, Finding, Span};
@@ -29,6 +30,15 @@ pub(crate) struct Text {
     /// The variables that it is differentiated by, in order.
     pub(crate) derivatives: Vec<String>,
     pub(crate) jacobians: Vec<Jacobian>,
+    /// For a formula that is made of a model's definitions, how to read the source.
+    pub(crate) model: Option<Arc<Assembly>>,
+}
+
+/// The plan of a formula that is made of a model's definitions.
+pub(crate) struct Assembly {
+    pub(crate) plan: Plan,
+    /// The texts of the plan's units after the first.
+    pub(crate) functions: Vec<Text>,
 }
 
 /// A step from the outputs of a formula to their derivatives.
@@ -46,6 +56,28 @@ impl Text {
     #[inline]
     pub(crate) fn is_derivative(&self) -> bool {
         !self.derivatives.is_empty() || !self.jacobians.is_empty()
+    }
+
+    /// Whether the source is no formula with its value, so that it is printed from its code.
+    pub(crate) fn prints_from_code(&self) -> bool {
+        self.is_derivative() || self.model.is_some()
+    }
+
+    /// The inputs of a formula that is made of a model's definitions, which may have names in backticks.
+    pub(crate) fn of_inputs(inputs: Names) -> Self {
+        Self { inputs, lists_names: true, has_odd_names: true, ..Self::default() }
+    }
+
+    pub(crate) fn with_plan(self, plan: Plan) -> Self {
+        let function = |unit: &Unit| {
+            // The plan knows the arguments by name, and nothing else needs more than their number.
+            let mut inputs = Names::default();
+            (0..unit.argument_count()).for_each(|number| _ = inputs.push(&number.to_string()));
+            Self { source: unit.source.clone(), ..Self::of_inputs(inputs) }
+        };
+        let functions = plan.units[1..].iter().map(function).collect();
+        let source = plan.units[0].source.clone();
+        Self { source, model: Some(Arc::new(Assembly { plan, functions })), ..self }
     }
 
     /// The text of several formulas, one after the other with a line break between.
@@ -68,41 +100,46 @@ impl Text {
         Ok(Self { members: sources.iter().scan(0, place).collect(), ..text })
     }
 
-    #[inline]
     pub(crate) fn new(
         source: &str,
         inputs: &[&str],
         settings: &Settings,
     ) -> Result<Self, CompileError> {
-        let refuse = |finding: Finding| CompileError::single("", finding);
-        parse::check_size(source, settings).map_err(refuse)?;
-        let mut names =
-            Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
+        parse::check_size(source, settings).map_err(|it| CompileError::single("", it))?;
         let mut quoted = None;
-        for name in inputs {
-            if let Err(finding) = check_name(name, settings.dialect, false)
-                && !quoted.get_or_insert_with(|| in_backticks(source, settings)).contains(name)
-            {
-                return Err(refuse(finding));
-            }
-            if names.find(name).is_some() {
-                return Err(refuse(Finding::general(
-                    DiagnosticKind::InvalidName,
-                    format!("`{name}` is listed twice"),
-                )));
-            }
-            names.push(name);
-        }
+        let inputs = input_names(inputs, settings, &mut |name| {
+            quoted.get_or_insert_with(|| in_backticks(source, settings)).contains(name)
+        })?;
         Ok(Self {
             source: source.into(),
-            members: Vec::new(),
-            inputs: names,
-            lists_names: true,
             has_odd_names: quoted.is_some(),
-            derivatives: Vec::new(),
-            jacobians: Vec::new(),
+            ..Self::of_inputs(inputs)
         })
     }
+}
+
+/// Checks the names of inputs. One that is no plain name must be one that `is_quoted` in the source.
+#[inline]
+pub(crate) fn input_names(
+    inputs: &[&str],
+    settings: &Settings,
+    is_quoted: &mut dyn FnMut(&str) -> bool,
+) -> Result<Names, CompileError> {
+    let refuse = |finding: Finding| Err(CompileError::single("", finding));
+    let mut names = Names::with_capacity(inputs.len(), inputs.iter().map(|name| name.len()).sum());
+    for name in inputs {
+        if let Err(finding) = check_name(name, settings.dialect, false)
+            && !is_quoted(name)
+        {
+            return refuse(finding);
+        }
+        if names.find(name).is_some() {
+            let message = format!("`{name}` is listed twice");
+            return refuse(Finding::general(DiagnosticKind::InvalidName, message));
+        }
+        names.push(name);
+    }
+    Ok(names)
 }
 
 /// The names that the source has in backticks, which let a column be called `max` or `2020`.

@@ -83,9 +83,9 @@ impl<T> Program<T> {
         self.bindings.sort_by_key(|binding| binding.handle.index);
         let handles = || self.bindings.iter().map(|binding| binding.handle);
         let home = config.layers().find(|layer| handles().all(|it| layer.has(it)));
-        let home = home.filter(|_| self.arity == 0).and_then(|layer| layer.entries.last());
+        let home = home.filter(|_| self.arity == 0).and_then(Declarations::latest);
         let is_in_place = home.is_some();
-        self.home_version = home.map_or(NO_VERSION, |latest| latest.handle.serial);
+        self.home_version = home.map_or(NO_VERSION, |latest| latest.serial);
         let last = handles().next_back().filter(|_| is_in_place);
         let scalars = self.bindings.iter().filter(|binding| binding.kind == Type::Scalar);
         let width = scalars.map(|binding| binding.handle.slot + 1).max().unwrap_or(0);

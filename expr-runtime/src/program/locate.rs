@@ -4,11 +4,14 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::num::NonZero;
+use core::ops::Deref;
 
 use expr_core::eval::{EvalError, EvalErrorKind};
+use expr_core::model::Regions;
 use expr_core::report::Span;
 
 use super::{Binding, Program};
+use crate::host::Text;
 
 /// Where an instruction is: its unit, and its span in that unit's source.
 #[derive(Clone, Copy, Debug)]
@@ -17,16 +20,54 @@ pub(crate) struct Site {
     pub(crate) span: Span,
 }
 
+/// The source of a function, and whose text its parts are.
+#[derive(Clone)]
+pub(crate) struct FunctionSource {
+    pub(super) text: String,
+    pub(super) regions: Regions,
+}
+
+impl Deref for FunctionSource {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.text
+    }
+}
+
+/// Says that an error is at `span` of a source, in the definition or function that has those bytes.
+fn in_region(error: EvalError, source: &str, regions: &Regions, span: Span) -> EvalError {
+    let Some((bytes, origin)) = regions.at(span) else { return error };
+    let [start, end] = [span.start, span.end].map(|at| at.min(bytes.end) - bytes.start);
+    error.in_definition(origin.clone(), &source[bytes.range()], Span::new(start, end))
+}
+
 impl<T> Program<T> {
     /// Says where an error happened.
     #[cold]
     pub(crate) fn locate(&self, error: EvalError, site: Site) -> EvalError {
         let function =
             site.unit.checked_sub(1).map(|it| (&self.functions[it as usize].source, site.span));
-        match self.inlined_at(site.span).or(function) {
-            Some((source, span)) => error.at(source.clone(), span),
-            None => error.within(&self.text.source, &self.text.members, site.span),
+        let Text { source, members, model, .. } = &self.text;
+        match (self.inlined_function(site.span).or(function), model) {
+            (Some((function, span)), _) => in_region(error, function, &function.regions, span),
+            (None, Some(model)) => {
+                let system = &model.plan.units[0];
+                let error = in_region(error, source, &system.regions, site.span);
+                error.within(source, system.outputs(), site.span)
+            }
+            (None, None) => error.within(source, members, site.span),
         }
+    }
+
+    /// The source and the span in it, if `span` is that of an inlined instruction.
+    pub(crate) fn inlined_at(&self, span: Span) -> Option<(&String, Span)> {
+        self.inlined_function(span).map(|(function, span)| (&function.text, span))
+    }
+
+    fn inlined_function(&self, span: Span) -> Option<(&FunctionSource, Span)> {
+        let (first, source) = self.inlined.iter().rfind(|(first, _)| *first <= span.start)?;
+        Some((source, Span::new(span.start - first, span.end - first)))
     }
 
     /// The error for one call too many.

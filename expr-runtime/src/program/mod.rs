@@ -13,14 +13,14 @@ use expr_core::Number;
 use expr_core::eval::Random;
 use expr_core::eval::text::Comparison;
 use expr_core::ir::{self, Argument, Callee, Place, StringOp};
-use expr_core::report::{CompileError, Diagnostic, Span};
+use expr_core::report::{CompileError, Diagnostic};
 use expr_core::scope::Type;
 
 use crate::host::{Body, Config, Form, Handle, Limits, SymbolKey, Text};
 use crate::storage::Pool;
 pub(crate) use kernel::{KernelPlan, Source, Step};
 use layout::{Directory, Home};
-pub(crate) use locate::Site;
+pub(crate) use locate::{FunctionSource, Site};
 
 pub(crate) struct Program<T> {
     pub(crate) text: Text,
@@ -28,7 +28,7 @@ pub(crate) struct Program<T> {
     /// What [`Callee::Function`] refers to.
     pub(crate) functions: Vec<Callable>,
     /// The sources of the functions that may have been inlined, after the first byte of their spans.
-    pub(crate) inlined: Vec<(u32, String)>,
+    pub(crate) inlined: Vec<(u32, FunctionSource)>,
     /// What [`Callee::Host`] refers to.
     pub(crate) hosts: Vec<Host<T>>,
     /// What [`ir::Op::Constant`] refers to, in every unit.
@@ -71,7 +71,7 @@ pub(crate) struct Unit {
 
 pub(crate) struct Callable {
     pub(crate) name: String,
-    pub(crate) source: String,
+    pub(crate) source: FunctionSource,
     pub(crate) unit: Unit,
 }
 
@@ -155,12 +155,12 @@ impl<T> Program<T> {
     where
         T: Number,
     {
-        let placed = |said: Vec<Diagnostic>| match text.members[..] {
-            [] => said,
-            _ => link::by_member(said, &text, config),
-        };
+        let placed = |said: Vec<Diagnostic>| link::place(said, &text, config);
         let warnings = link::link(&text, config, self).map_err(|error| error.map(placed))?;
-        let warnings = placed(Diagnostic::join(&text.source, warnings));
+        let warnings = match &text.model {
+            Some(model) => model.plan.warnings.clone(),
+            None => placed(Diagnostic::join(&text.source, warnings)),
+        };
         self.lay_out(config);
         self.main.plan_kernels();
         self.functions.iter_mut().for_each(|function| function.unit.plan_kernels());
@@ -203,12 +203,6 @@ impl<T> Program<T> {
     #[inline]
     pub(crate) fn unit(&self, unit: u32) -> &Unit {
         unit.checked_sub(1).map_or(&self.main, |function| &self.functions[function as usize].unit)
-    }
-
-    /// The source and the span in it, if `span` is that of an inlined instruction.
-    pub(crate) fn inlined_at(&self, span: Span) -> Option<(&String, Span)> {
-        let (first, source) = self.inlined.iter().rfind(|(first, _)| *first <= span.start)?;
-        Some((source, Span::new(span.start - first, span.end - first)))
     }
 
     /// All units, in the order of their numbers.

@@ -6,6 +6,7 @@
 //! | Format | Adds |
 //! |---|---|
 //! | 2 | [`Extras`], and text for the numbers that TOML or JavaScript cannot hold |
+//! | 3 | [`Additions`], and models |
 
 use alloc::format;
 use alloc::string::String;
@@ -16,11 +17,11 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::whole::{Limit, Seed};
 
-pub(super) const LATEST: u32 = 2;
+pub(super) const LATEST: u32 = 3;
 
 /// How many fields [`Stored`] has in a format, besides the format itself.
 pub(super) fn field_count(format: u32) -> usize {
-    if format == 1 { 18 } else { 19 }
+    17 + format.min(LATEST) as usize
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,6 +51,29 @@ pub(super) struct Stored {
     /// Every format but the first has them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) extras: Option<Extras>,
+    /// Every format from 3 on has them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) additions: Option<Additions>,
+}
+
+/// What format 2 has no place for. The default is what a formula of that format means.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Additions {
+    pub(super) case_sensitive: bool,
+    pub(super) patterns: Vec<StoredPattern>,
+    /// The text of a model. With a `system`, it is a formula of that model, and those are its outputs.
+    pub(super) model: Option<String>,
+}
+
+/// The entries of a sparse Jacobian, whose order must not depend on the release that loads it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Pattern", deny_unknown_fields)]
+pub(super) struct StoredPattern {
+    /// Its position among the Jacobians.
+    pub(super) jacobian: u32,
+    /// The row and the column of each entry.
+    pub(super) places: Vec<(u32, u32)>,
 }
 
 /// What format 1 has no place for. The default is what a formula of that format means.
@@ -105,20 +129,24 @@ impl Stored {
         let has_text =
             [source_bytes, nesting, steps, recursion, memory_bytes].into_iter().any(Limit::is_text)
                 || self.seed.is_some_and(Seed::is_text);
-        if has_text || self.extras != Some(Extras::default()) {
-            return self;
+        if self.additions != Some(Additions::default()) {
+            self
+        } else if has_text || self.extras != Some(Extras::default()) {
+            Self { format: 2, additions: None, ..self }
+        } else {
+            Self { format: 1, extras: None, additions: None, ..self }
         }
-        Self { format: 1, extras: None, ..self }
     }
 
-    pub(super) fn check_extras(&self) -> Result<(), String> {
-        match (self.format, &self.extras) {
-            (1, Some(_)) => Err("a formula of format 1 has no field `extras`".into()),
-            (2.., None) => {
-                Err(format!("a formula of format {} needs the field `extras`", self.format))
-            }
-            _ => Ok(()),
-        }
+    /// Checks that it has the fields of its format, and no later ones.
+    pub(super) fn check_fields(&self) -> Result<(), String> {
+        let later =
+            [("extras", 2, self.extras.is_some()), ("additions", 3, self.additions.is_some())];
+        let wrong = later.into_iter().find(|(_, since, has)| *has != (self.format >= *since));
+        wrong.map_or(Ok(()), |(field, _, has)| {
+            let problem = if has { "has no field" } else { "needs the field" };
+            Err(format!("a formula of format {} {problem} `{field}`", self.format))
+        })
     }
 }
 

@@ -6,22 +6,24 @@ mod review;
 mod scope;
 
 use alloc::borrow::Cow;
+use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::ir::{self, Place};
+use expr_core::model::{Host, Regions};
 use expr_core::number::{Math, Precision};
 use expr_core::parse::{self, Parsed, Role, Trace};
 use expr_core::passes::{self, ConstantSource};
-use expr_core::report::{CompileError, Finding};
+use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding, Origin};
 use expr_core::scope::Type;
 use expr_core::settings::Settings;
 
-use super::{Callable, Program, Unit};
-use crate::host::{Argument, Body, Config, Form, Function, SymbolKind, Text};
-pub(crate) use review::by_member;
-use scope::{Survey, UnitScope};
+use super::{Callable, FunctionSource, Program, Unit};
+use crate::host::{Argument, Assembly, Body, Config, Form, Function, SymbolKind, Text};
+pub(crate) use review::place;
+use scope::{Advice, Survey, UnitScope};
 
 /// A text, and how to read it.
 struct Reading<'a, T> {
@@ -30,12 +32,25 @@ struct Reading<'a, T> {
     config: &'a Config<T>,
     /// Whether the text has derivatives that apply. They do not to the formula that fparser's `eval` calls.
     is_derived: bool,
+    /// For a part of a model, its plan and the number of its unit there.
+    model: Option<(&'a Assembly, u32)>,
 }
 
 impl<'a, T> Reading<'a, T> {
     #[inline]
     fn of(text: &'a Text, config: &'a Config<T>) -> Self {
-        Self { text, settings: &config.settings, config, is_derived: text.is_derivative() }
+        let model = text.model.as_deref().map(|model| (model, 0));
+        Self { text, settings: &config.settings, config, is_derived: text.is_derivative(), model }
+    }
+
+    /// The text as the body of the function `name`.
+    fn as_function(self, name: &str) -> FunctionSource {
+        let text = self.text.source.clone();
+        let regions = match self.model {
+            Some((model, unit)) => model.plan.units[unit as usize].regions.or_function(name, &text),
+            None => Regions::of_function(name, &text),
+        };
+        FunctionSource { text, regions }
     }
 }
 
@@ -55,6 +70,9 @@ struct Job<'a, T> {
     partials: Vec<Place>,
 }
 
+/// The addresses of a job's text and names, whether it is derived, and its partials.
+type JobKey = (usize, usize, bool, Vec<Place>);
+
 /// What a name that is called stands for.
 enum Callee<'a, T> {
     Host(&'a str, &'a Function<T>, &'a Config<T>),
@@ -68,13 +86,15 @@ enum Callee<'a, T> {
 struct Linker<'a, T> {
     program: &'a mut Program<T>,
     /// Where each host variable is in the program's bindings, by its serial number.
-    bound: alloc::collections::BTreeMap<usize, u32>,
+    bound: BTreeMap<usize, u32>,
     host_constants: Vec<&'a T>,
     callees: Vec<Callee<'a, T>>,
     /// The forms of the program's hosts, and where their names were found.
     host_forms: Vec<(&'a Form<T>, &'a Config<T>)>,
     jobs: Vec<Job<'a, T>>,
+    job_numbers: BTreeMap<JobKey, u32>,
     survey: Option<Survey>,
+    advice: Advice,
     /// The formula's limit, which also bounds its derivatives.
     source_bytes: usize,
     /// That of the formula itself.
@@ -107,13 +127,48 @@ pub(crate) fn link<T: Number>(
 
 /// Checks the body of a function.
 pub(crate) fn check_function<T: Number>(
+    name: &str,
     text: &Text,
     config: &Config<T>,
 ) -> Result<(), CompileError> {
     let reading = Reading::of(text, config);
-    Linker::new(&mut Program::new(0), None)
-        .parse(reading, Role::Function(text.inputs.len() as u32), None)
-        .map(drop)
+    let role = Role::Function(text.inputs.len() as u32);
+    match Linker::new(&mut Program::new(0), None).parse(reading, role, None) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(in_function(error, name, &reading.as_function(name))),
+    }
+}
+
+/// The kind of the first error in the body of a function. No advice is searched for.
+pub(crate) fn first_error_of_function<T: Number>(
+    text: &Text,
+    config: &Config<T>,
+) -> Option<DiagnosticKind> {
+    let mut program = Program::new(0);
+    let mut linker = Linker { advice: Advice::None, ..Linker::new(&mut program, None) };
+    let role = Role::Function(text.inputs.len() as u32);
+    linker.parse(Reading::of(text, config), role, None).err().map(|error| error.kind())
+}
+
+/// Lends the names around a model: the inputs of `text`, and the compiler's.
+pub(crate) fn with_host<T: Number>(
+    text: &Text,
+    config: &Config<T>,
+    action: &mut dyn FnMut(&mut dyn Host),
+) {
+    let mut program = Program::new(text.inputs.len());
+    let (linker, reading) = (&mut Linker::new(&mut program, None), Reading::of(text, config));
+    action(&mut UnitScope { linker, reading, role: Role::Formula });
+}
+
+/// An error about the source of a function, as about the function or the definition that it is in.
+#[cold]
+fn in_function(error: CompileError, name: &str, source: &FunctionSource) -> CompileError {
+    let place = |diagnostic: Diagnostic| {
+        let placed = source.regions.place(diagnostic);
+        placed.unwrap_or_else(|diagnostic| diagnostic.in_definition(Origin::of_function(name)))
+    };
+    error.map(|said| said.into_iter().map(place).collect())
 }
 
 /// The names that nothing defines, and what each is used as.
@@ -180,7 +235,9 @@ impl<'a, T: Number> Linker<'a, T> {
             callees: Vec::new(),
             host_forms: Vec::new(),
             jobs: Vec::new(),
+            job_numbers: BTreeMap::new(),
             survey,
+            advice: Advice::AllNames,
             source_bytes: 0,
             math: Math::Platform,
             derivatives: None,
@@ -207,6 +264,10 @@ impl<'a, T: Number> Linker<'a, T> {
         let source = &reading.text.source;
         let settings = self.settings(reading);
         let mut scope = UnitScope { linker: self, reading, role };
+        if let Some((model, unit)) = reading.model {
+            let parsed = model.plan.parse(unit, role, &settings, &mut scope, trace);
+            return parsed.map_err(|errors| CompileError::new(source, errors));
+        }
         if let members @ [_, ..] = &reading.text.members[..] {
             return parse::parse_system(source, members, role, &settings, &mut scope, trace)
                 .map_err(|errors| CompileError::new(source, errors));
@@ -214,7 +275,7 @@ impl<'a, T: Number> Linker<'a, T> {
         match parse::parse(source, role, &settings, &mut scope, trace) {
             Ok(parsed) if parsed.warnings.is_empty() || role != Role::Formula => Ok(parsed),
             // Nobody reads the findings of a survey.
-            outcome if self.survey.is_some() => {
+            outcome if self.survey.is_some() || self.advice == Advice::None => {
                 outcome.map_err(|errors| CompileError::new(source, errors))
             }
             outcome => review::with_fixes(outcome, reading, role),
@@ -250,31 +311,25 @@ impl<'a, T: Number> Linker<'a, T> {
     fn compile_jobs(&mut self) -> Result<(), CompileError> {
         while let Some(job) = self.jobs.get(self.program.functions.len()) {
             let (reading, name, partials) = (job.reading, job.name.clone(), job.partials.clone());
-            let role = Role::Function(reading.text.inputs.len() as u32);
-            let mut function = self.parse(reading, role, None)?.function;
-            self.optimise(&mut function, reading, role, &partials)?;
-            let unit = Unit::new(function);
-            self.program.functions.push(Callable {
-                name,
-                source: reading.text.source.clone(),
-                unit,
-            });
+            let (role, source) =
+                (Role::Function(reading.text.inputs.len() as u32), reading.as_function(&name));
+            let place = |error: CompileError| in_function(error, &name, &source);
+            let mut function = self.parse(reading, role, None).map_err(place)?.function;
+            self.optimise(&mut function, reading, role, &partials).map_err(place)?;
+            self.program.functions.push(Callable { name, source, unit: Unit::new(function) });
         }
         Ok(())
     }
 
     /// The number of a function, which is compiled later unless it was asked for before.
     fn request(&mut self, job: Job<'a, T>) -> u32 {
-        let is_same = |known: &Job<'a, T>| {
-            core::ptr::eq(known.reading.text, job.reading.text)
-                && core::ptr::eq(known.reading.config, job.reading.config)
-                && (known.reading.is_derived, &known.partials)
-                    == (job.reading.is_derived, &job.partials)
-        };
-        self.jobs.iter().position(is_same).unwrap_or_else(|| {
+        let Reading { text, config, is_derived, .. } = job.reading;
+        let (text, config) = (core::ptr::from_ref(text).addr(), core::ptr::from_ref(config).addr());
+        let key = (text, config, is_derived, job.partials.clone());
+        *self.job_numbers.entry(key).or_insert_with(|| {
             self.jobs.push(job);
-            self.jobs.len() - 1
-        }) as u32
+            self.jobs.len() as u32 - 1
+        })
     }
 }
 

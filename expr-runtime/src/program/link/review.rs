@@ -6,7 +6,7 @@ use expr_core::parse::{Findings, Parsed, Role};
 use expr_core::report::{CompileError, Diagnostic, Finding};
 use expr_core::{Number, mend};
 
-use super::scope::UnitScope;
+use super::scope::{Advice, UnitScope};
 use super::{Linker, Reading};
 use crate::host::{Config, Text};
 use crate::program::Program;
@@ -19,7 +19,8 @@ pub(super) fn with_fixes<T: Number>(
     role: Role,
 ) -> Result<Parsed, CompileError> {
     let source = &reading.text.source;
-    let Findings { errors, warnings } = review(source, reading, role);
+    let advice = if outcome.is_ok() { Advice::NamesInUse } else { Advice::AllNames };
+    let Findings { errors, warnings } = review(source, reading, role, advice);
     match outcome {
         Ok(parsed) => Ok(Parsed { warnings, ..parsed }),
         // The stack limit depends on the caller's frames, so only one of the parses may reach it.
@@ -30,20 +31,36 @@ pub(super) fn with_fixes<T: Number>(
     }
 }
 
-fn review<T: Number>(source: &str, reading: Reading<'_, T>, role: Role) -> Findings {
+fn review<T: Number>(
+    source: &str,
+    reading: Reading<'_, T>,
+    role: Role,
+    advice: Advice,
+) -> Findings {
     mend::review(source, role, reading.settings, &mut |_, run| {
         let mut program = Program::new(reading.text.inputs.len());
-        run(&mut UnitScope { linker: &mut Linker::new(&mut program, None), reading, role });
+        let linker = &mut Linker { advice, ..Linker::new(&mut program, None) };
+        run(&mut UnitScope { linker, reading, role });
     })
 }
 
-/// What was said of a system's text, as about its formulas, and with the fixes of the first few.
-#[cold]
-pub(crate) fn by_member<T: Number>(
+/// What was said of a formula's source, as about the part of a system or a model that it is in.
+#[inline]
+pub(crate) fn place<T: Number>(
     said: Vec<Diagnostic>,
     text: &Text,
     config: &Config<T>,
 ) -> Vec<Diagnostic> {
+    match &text.model {
+        Some(model) => said.into_iter().map(|it| model.plan.units[0].place(it)).collect(),
+        None if text.members.is_empty() => said,
+        None => by_member(said, text, config),
+    }
+}
+
+/// What was said of a system's text, as about its formulas, and with the fixes of the first few.
+#[cold]
+fn by_member<T: Number>(said: Vec<Diagnostic>, text: &Text, config: &Config<T>) -> Vec<Diagnostic> {
     const MOST_REVIEWED: usize = 30;
     let mut said: Vec<Diagnostic> =
         said.into_iter().map(|it| it.within(&text.source, &text.members)).collect();
@@ -51,7 +68,7 @@ pub(crate) fn by_member<T: Number>(
         let Some(index) = about_one[0].formula() else { continue };
         let source = &text.source[text.members[index].range()];
         let Findings { mut errors, warnings } =
-            review(source, Reading::of(text, config), Role::Formula);
+            review(source, Reading::of(text, config), Role::Formula, Advice::AllNames);
         errors.extend(warnings);
         about_one.iter_mut().for_each(|diagnostic| diagnostic.adopt_fix(&errors));
     }

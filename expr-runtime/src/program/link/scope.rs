@@ -5,16 +5,29 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::builtins::is_reserved;
+use expr_core::builtins::{Builtin, is_reserved};
 use expr_core::ir::Place;
+use expr_core::model;
 use expr_core::names::Names;
 use expr_core::parse::Role;
 use expr_core::report::Span;
 use expr_core::scope::{Overload, Scope, Symbol, Type};
+use expr_core::syntax::{Lexer, TokenKind, unquoted};
 
 use super::{Callee, Job, Linker, Reading};
 use crate::host::{Body, Config, Declarations, Form, Function, Meaning, SymbolKind};
 use crate::program::{Binding, Host};
+
+/// Which of the host's names go into the advice on a mistake.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Advice {
+    AllNames,
+    /// Of a large table, only those in the source and those that hide a built-in. A formula that
+    /// compiles must not cost as much as the table.
+    NamesInUse,
+    /// Nobody reads the advice.
+    None,
+}
 
 /// Names that are collected, for a parse whose code is not kept.
 #[derive(Default)]
@@ -99,7 +112,7 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
     }
 
     fn declared(&mut self, layer: &'a Declarations<T>, index: usize) -> Symbol {
-        let (name, entry) = (layer.names.get(index), &layer.entries[index]);
+        let (name, entry) = (layer.names.get(index), layer.get(index));
         self.note(name, entry.meaning.kind());
         let linker = &mut *self.linker;
         match &entry.meaning {
@@ -159,7 +172,9 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
         let (stem, number) = name.rsplit_once("_d")?;
         let position = number.parse::<usize>().ok()?.checked_sub(1)?;
         let mut similar = Vec::new();
-        self.similar(name, &mut similar);
+        if !self.reading.settings.case_sensitive {
+            self.similar(name, &mut similar);
+        }
         if !similar.is_empty() || stem.matches("_d").count() >= HIGHEST_ORDER {
             return None;
         }
@@ -229,6 +244,24 @@ impl<'a, T: Number> Linker<'a, T> {
     }
 }
 
+impl<T: Number> model::Host for UnitScope<'_, '_, T> {
+    fn input(&mut self, name: &str, _: Span) -> Option<Symbol> {
+        match self.reading.config.stand_in(name) {
+            Some((table, index)) => Some(self.declared(table, index)),
+            None => self.positional(name),
+        }
+    }
+
+    fn function(&mut self, unit: u32) -> u32 {
+        let (model, _) = self.reading.model.expect("only a plan asks");
+        let text = &model.functions[unit as usize - 1];
+        let reading =
+            Reading { text, is_derived: false, model: Some((model, unit)), ..self.reading };
+        let name = model.plan.units[unit as usize].name.clone();
+        self.linker.request(Job { reading, name, partials: Vec::new() })
+    }
+}
+
 impl<T: Number> Scope for UnitScope<'_, '_, T> {
     fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         if self.lists_names()
@@ -279,8 +312,27 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
     }
 
     fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {
-        let declared = self.reading.config.layers().flat_map(|layer| layer.names.iter());
-        self.reading.text.inputs.iter().chain(declared).for_each(visit);
+        const LARGE_TABLE: usize = 512;
+        let Reading { text, settings, config, .. } = self.reading;
+        if self.linker.advice == Advice::None {
+            return;
+        }
+        text.inputs.iter().for_each(&mut *visit);
+        for Declarations { names, .. } in config.layers() {
+            if self.linker.advice == Advice::AllNames || names.len() < LARGE_TABLE {
+                names.iter().for_each(&mut *visit);
+                continue;
+            }
+            let tokens = Lexer::new(&text.source, settings).tokens();
+            let used = tokens.filter(|token| token.kind == TokenKind::Name);
+            let used = used.map(|token| unquoted(&text.source[token.span.range()]));
+            let builtins = Builtin::all().flat_map(Builtin::names).map(|name| -> &str { name });
+            for name in used.chain(builtins) {
+                let mut similar = Vec::from_iter(names.find(name).map(|_| name.into()));
+                names.similar(name, &mut similar);
+                similar.iter().for_each(|name| visit(name));
+            }
+        }
     }
 
     fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload> {

@@ -1,0 +1,132 @@
+//! Finding the names in a body, before it is known what any of them stands for.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cell::{OnceCell, RefCell};
+
+use super::entry::{is_builtin, plain_name};
+use crate::ir::Place;
+use crate::names::Names;
+use crate::parse::{self, Role};
+use crate::report::Span;
+use crate::scope::{Overload, Scope, Symbol, Type};
+use crate::settings::Settings;
+use crate::syntax::{Keyword, Lexer, TokenKind};
+
+/// The names that a body would look for in its model.
+#[derive(Default)]
+pub(super) struct Survey {
+    /// Each use, by where it is in the body. The parser may read a token more than once.
+    pub(super) uses: BTreeMap<u32, Span>,
+    /// Its locals, which clash with definitions of the same names.
+    pub(super) locals: Vec<String>,
+    /// Whether the body parses if every name is a number.
+    pub(super) is_clean: bool,
+}
+
+/// Asks the parser which names a body uses. Where the parser gives up, as it may without knowing the
+/// types, every name counts that is neither a parameter nor declared.
+pub(super) fn survey(body: &str, parameters: Option<&Names>, settings: &Settings) -> Survey {
+    let mut scope = Surveyor {
+        body,
+        parameters,
+        settings,
+        uses: BTreeMap::new(),
+        locals: RefCell::default(),
+        suffixes: OnceCell::new(),
+    };
+    let role = parameters.map_or(Role::Formula, |names| Role::Function(names.len() as u32));
+    let is_clean = parse::parse(body, role, settings, &mut scope, None).is_ok();
+    if !is_clean {
+        scope.note_tokens();
+    }
+    Survey { uses: scope.uses, locals: scope.locals.into_inner(), is_clean }
+}
+
+struct Surveyor<'a> {
+    body: &'a str,
+    parameters: Option<&'a Names>,
+    settings: &'a Settings,
+    uses: BTreeMap<u32, Span>,
+    locals: RefCell<Vec<String>>,
+    /// The names that touch a number before them, as in `0x1` and `2f`.
+    suffixes: OnceCell<BTreeSet<&'a str>>,
+}
+
+impl<'a> Surveyor<'a> {
+    const NUMBER: Symbol =
+        Symbol::Variable { kind: Type::Scalar, place: Place::Input(0), writable: true };
+
+    fn is_parameter(&self, token: &str) -> bool {
+        self.parameters.is_some_and(|names| names.find(&plain_name(token)).is_some())
+    }
+
+    fn note(&mut self, span: Span) {
+        let token = &self.body[span.range()];
+        if !self.is_parameter(token) && !is_builtin(token, self.settings.dialect) {
+            self.uses.insert(span.start, span);
+        }
+    }
+
+    fn note_tokens(&mut self) {
+        let (mut declared, mut previous) = (BTreeSet::new(), TokenKind::End);
+        for token in Lexer::new(self.body, self.settings).tokens() {
+            let name = plain_name(&self.body[token.span.range()]);
+            match (core::mem::replace(&mut previous, token.kind), token.kind) {
+                (TokenKind::Keyword(Keyword::Var), TokenKind::Name) => drop(declared.insert(name)),
+                (_, TokenKind::Name) if !declared.contains(&name) => self.note(token.span),
+                _ => {}
+            }
+        }
+        self.locals.get_mut().extend(declared.into_iter().map(String::from));
+    }
+
+    fn suffixes(&self) -> &BTreeSet<&'a str> {
+        self.suffixes.get_or_init(|| {
+            let tokens = || Lexer::new(self.body, self.settings).tokens();
+            let touching = tokens().zip(tokens().skip(1)).filter(|(number, name)| {
+                (number.kind, name.kind) == (TokenKind::Number, TokenKind::Name)
+                    && number.span.end == name.span.start
+            });
+            touching.map(|(_, name)| &self.body[name.span.range()]).collect()
+        })
+    }
+}
+
+impl Scope for Surveyor<'_> {
+    fn exact(&mut self, name: &str, span: Span, _: bool) -> Option<Symbol> {
+        self.note(span);
+        self.is_parameter(name).then_some(Self::NUMBER)
+    }
+
+    fn similar(&self, _: &str, _: &mut Vec<String>) {}
+
+    /// `0x1` is a product if the model has an `x1`, so that counts as a use.
+    fn declares(&self, name: &str) -> bool {
+        self.locals.borrow_mut().push(name.into());
+        self.suffixes().contains(name)
+    }
+
+    fn lists_names(&self) -> bool {
+        false
+    }
+
+    fn discover(&mut self, _: &str, _: Span, called: bool) -> Option<Symbol> {
+        Some(if called { Symbol::NumberOrFunction(0) } else { Self::NUMBER })
+    }
+
+    fn for_each_name(&self, _: &mut dyn FnMut(&str)) {}
+
+    fn overload(&mut self, _: u32, _: &[Type]) -> Option<Overload> {
+        Some(super::scope::call_of(0))
+    }
+
+    fn describe(&self, _: u32) -> String {
+        String::new()
+    }
+
+    fn itself(&mut self) -> Option<u32> {
+        None
+    }
+}
