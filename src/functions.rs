@@ -47,6 +47,7 @@ functions! {
     lerp(a: T, b: T, t: T) = "lerp(a, b, t)";
     smoothstep(from: T, to: T, x: T) = "smoothstep(from, to, x)";
     r#where(condition: T, then: T, otherwise: T) = "where(condition, then, otherwise)";
+    piecewise(value: T, condition: T, otherwise: T) = "piecewise(value, condition, otherwise)";
     minimum(x: T, y: T) = "minimum(x, y)";
     maximum(x: T, y: T) = "maximum(x, y)";
     clip(x: T, low: T, high: T) = "clip(x, low, high)";
@@ -59,6 +60,9 @@ functions! {
     cbrt(x: T) = "cbrt(x)";
     exp2(x: T) = "exp2(x)";
     exp10(x: T) = "exp10(x)";
+    sigmoid(x: T) = "sigmoid(x)";
+    softplus(x: T) = "softplus(x)";
+    logaddexp(a: T, b: T) = "logaddexp(a, b)";
     gamma(x: T) = "gamma(x)";
     lgamma(x: T) = "lgamma(x)";
     beta(a: T, b: T) = "beta(a, b)";

@@ -1,7 +1,7 @@
 //! Scalar functions that ExprTk itself lacks.
 
 use super::scalar::{combine, floored_remainder};
-use super::{Angle, Builtin, Definition, EXPRTK, FPARSER_4, Shape};
+use super::{Angle, Builtin, CONTROL, Definition, EXPRTK, FPARSER_4, Intrinsic, Shape};
 use crate::eval::EvalErrorKind::TrigDomain;
 use crate::ir::Failure;
 use crate::lower::Term;
@@ -29,8 +29,9 @@ pub(super) const TABLE: &[Builtin] = &[
     added(&["copysign"], "x, y", formula!(|x, y| copysign(x, y)), "The magnitude of x with the sign of y; -0 is negative and NaN is not"),
     added(&["heaviside"], "x [, at_zero]", Formula(heaviside), "0 below zero, 1 above it, and at zero 0.5 unless given").shape(Shape::Numbers(1, 2)),
     added(&["lerp"], "a, b, t", formula!(|a, b, t| lerp(a, b, t)), "a + t (b - a), which is exactly a at 0 and b at 1"),
-    added(&["smoothstep"], "from, to, x", formula!(|from, to, x| smoothstep(from, to, x)), "Rises from 0 to 1 along a cubic as x goes from one edge to the other"),
+    added(&["smoothstep"], "from, to, x", formula!(|from, to, x| smoothstep((x - from) / (to - from))), "Rises from 0 to 1 along a cubic as x goes from one edge to the other"),
     added(&["where"], "condition, then, otherwise", formula!(|condition, then, otherwise| condition.select(then, otherwise)), "Chooses for each element; unlike `if`, it evaluates both branches"),
+    added(&["piecewise"], "value, condition, ... [, otherwise]", Definition::Intrinsic(Intrinsic::Piecewise), "Evaluates the first value whose condition holds; NaN if none does and there is no `otherwise`").shape(Shape::Numbers(1, usize::MAX)).classes(CONTROL),
     added(&["minimum"], "x, y, ...", Formula(|xs| combine(xs, Min, |x| x)), "The smallest, element by element").shape(SEVERAL),
     added(&["maximum"], "x, y, ...", Formula(|xs| combine(xs, Max, |x| x)), "The largest, element by element").shape(SEVERAL),
     added(&["clip"], "x, low, high", formula!(|x, low, high| x.with(Max, low).with(Min, high)), "x, kept between the bounds"),
@@ -45,6 +46,9 @@ pub(super) const TABLE: &[Builtin] = &[
     added(&["cbrt"], "x", One(Cbrt), "The cube root").also_in(FPARSER_4),
     added(&["exp2"], "x", One(Exp2), "2^x").also_in(FPARSER_4),
     added(&["exp10"], "x", formula!(|x| x.number(10.0).with(Pow, x)), "10^x"),
+    added(&["sigmoid"], "x", formula!(|x| sigmoid(x)), "1 / (1 + exp(-x)), without overflow on the way"),
+    added(&["softplus"], "x", formula!(|x| softplus(x)), "log(1 + exp(x)), without overflow on the way"),
+    added(&["logaddexp"], "a, b", formula!(|a, b| logaddexp(a, b)), "log(exp(a) + exp(b)), without overflow on the way"),
     added(&["gamma"], "x", One(Tgamma), "The gamma function"),
     added(&["lgamma"], "x", One(Lgamma), "log(abs(gamma(x))), without overflow on the way"),
     added(&["beta"], "a, b", Two(Beta), "gamma(a) gamma(b) / gamma(a + b), without overflow on the way"),
@@ -60,7 +64,7 @@ pub(super) const TABLE: &[Builtin] = &[
     added(&["csch"], "x", formula!(|x| x.number(1.0) / x.apply(Sinh)), "1 / sinh(x)"),
     added(&["acoth"], "x", formula!(|x| acoth(x)), "atanh(1 / x)"),
     added(&["asech"], "x", formula!(|x| asech(x)), "acosh(1 / x)"),
-    added(&["acsch"], "x", formula!(|x| (x.number(1.0) / x).apply(Asinh)), "asinh(1 / x)"),
+    added(&["acsch"], "x", formula!(|x| acsch(x)), "asinh(1 / x)"),
 ];
 
 fn fold<'a>(terms: &[Term<'a>], step: fn(Term<'a>, Term<'a>) -> Term<'a>) -> Term<'a> {
@@ -85,9 +89,31 @@ fn lerp<'a>(a: Term<'a>, b: Term<'a>, t: Term<'a>) -> Term<'a> {
     is_near_a.select(a, b) + (b - a) * is_near_a.select(t, t - 1.0)
 }
 
-fn smoothstep<'a>(from: Term<'a>, to: Term<'a>, x: Term<'a>) -> Term<'a> {
-    let t = ((x - from) / (to - from)).with(Max, 0.0).with(Min, 1.0);
+/// Of the share of the way from one edge to the other.
+pub(super) fn smoothstep(share: Term<'_>) -> Term<'_> {
+    let t = share.with(Max, 0.0).with(Min, 1.0);
     t * t * (t.number(3.0) - t * 2.0)
+}
+
+/// `exp(-abs(x))`, but with the slope from the right at zero, where `abs` has none.
+fn decay(x: Term<'_>) -> Term<'_> {
+    x.below(0.0).select(x, -x).apply(Exp)
+}
+
+fn sigmoid(x: Term<'_>) -> Term<'_> {
+    let decay = decay(x);
+    x.below(0.0).select(decay, x.number(1.0)) / (decay + 1.0)
+}
+
+fn softplus(x: Term<'_>) -> Term<'_> {
+    x.below(0.0).select(x.number(0.0), x) + decay(x).apply(Log1p)
+}
+
+fn logaddexp<'a>(a: Term<'a>, b: Term<'a>) -> Term<'a> {
+    let (low, high) = (a.below(b).select(a, b), a.below(b).select(b, a));
+    // Two equal infinities have no difference.
+    let gap = a.with(Ne, b).with(Or, a.is_finite()).select(low - high, a.number(0.0));
+    high + gap.apply(Exp).apply(Log1p)
 }
 
 /// An operation that gives NaN for operands that it refuses. Only a NaN operand is no failure.
@@ -148,5 +174,17 @@ fn acoth(x: Term<'_>) -> Term<'_> {
 fn asech(x: Term<'_>) -> Term<'_> {
     let one = x.number(1.0);
     let x = x.if_checked_unless(x.at_most(0.0).with(Or, one.below(x)), TrigDomain);
-    ((one - x + ((one - x) * (one + x)).apply(Sqrt)) / x).apply(Log1p)
+    near_pole(x, ((one - x + ((one - x) * (one + x)).apply(Sqrt)) / x).apply(Log1p), one)
+}
+
+fn acsch(x: Term<'_>) -> Term<'_> {
+    let reciprocal = x.number(1.0) / x;
+    near_pole(x.apply(Abs), reciprocal.apply(Asinh), side(reciprocal))
+}
+
+/// `usual`, or for a tiny `size` the limit `sign log(2 / size)`. There `1 / size` or its slope
+/// overflows, in `f32` first, and the limit is right to 38 digits.
+fn near_pole<'a>(size: Term<'a>, usual: Term<'a>, sign: Term<'a>) -> Term<'a> {
+    const TINY: f64 = 1.0 / (1_u64 << 60) as f64;
+    size.below(TINY).select(sign * (size.number(2.0).apply(Log) - size.apply(Log)), usual)
 }

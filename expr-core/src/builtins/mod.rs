@@ -21,7 +21,9 @@ macro_rules! formula {
 }
 
 mod added;
+mod call;
 mod complex;
+mod degrees;
 pub(crate) mod foreign;
 mod fparser;
 mod scalar;
@@ -29,8 +31,6 @@ mod special;
 mod statistics;
 mod tinyexpr;
 mod vector;
-
-pub(crate) use scalar::{to_degrees, to_radians};
 
 use crate::Dialect;
 use crate::ir::Literal;
@@ -53,6 +53,8 @@ pub struct Builtin {
     /// What a constant's literal is multiplied by, in the number type.
     pub(crate) factor: Option<f64>,
     pub(crate) angle: Angle,
+    /// Its definition for real arguments under the degrees setting, if that is more than a conversion.
+    in_degrees: Option<Rule>,
     pub(crate) claim: Claim,
     /// The classes that switch it off.
     pub(crate) classes: &'static [Feature],
@@ -155,6 +157,7 @@ pub(crate) enum Definition {
 pub(crate) enum Intrinsic {
     If,
     Cases,
+    Piecewise,
     LazyAnd,
     LazyOr,
     Swap,
@@ -194,6 +197,7 @@ impl Builtin {
             definition,
             factor: None,
             angle: Angle::None,
+            in_degrees: None,
             claim: Claim::Ordinary,
             classes: if is_constant { &[] } else { FUNCTION },
             starts_statement: false,
@@ -223,6 +227,15 @@ impl Builtin {
 
     const fn angle(self, angle: Angle) -> Self {
         Self { angle, ..self }
+    }
+
+    const fn in_degrees(self, rule: Rule) -> Self {
+        Self { in_degrees: Some(rule), ..self }
+    }
+
+    /// A function of an angle.
+    const fn circular(self, in_degrees: Rule) -> Self {
+        self.angle(Angle::Argument).in_degrees(in_degrees)
     }
 
     const fn claim(self, claim: Claim) -> Self {

@@ -2,8 +2,9 @@
 
 use super::{
     ALL, Angle, Builtin, CONTROL, Claim, Definition, EXPRTK, FPARSER, FPARSER_2, FPARSER_4,
-    Intrinsic, LOGIC, Pitfall, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING,
+    Intrinsic, LOGIC, Pitfall, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING, degrees,
 };
+use crate::eval::EvalErrorKind::{DivisionByZero, LogDomain};
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
 use crate::lower::Term;
@@ -56,8 +57,8 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["max"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Max, Max)), "The largest, or NaN if any is NaN").shape(Shape::Aggregate).reserved().pitfall(Pitfall::Reduces { elementwise: "maximum" }),
     Builtin::new(&["min"], "x, y", FPARSER_2, Two(Min), "The smaller, or NaN if either is NaN"),
     Builtin::new(&["max"], "x, y", FPARSER_2, Two(Max), "The larger, or NaN if either is NaN"),
-    Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum").shape(Shape::Aggregate).folds(Binary::Add).reserved(),
-    Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product").shape(Shape::Aggregate).folds(Binary::Mul).reserved(),
+    Builtin::new(&["sum"], "x, ...", EXPRTK, Formula(sum), "The sum; also `sum(body for k in a..b)` or `a..=b`, which is 0 for an empty range").shape(Shape::Aggregate).folds(Binary::Add).reserved(),
+    Builtin::new(&["mul"], "x, ...", EXPRTK, Formula(|xs| aggregate(xs, Reduction::Product, Mul)), "The product; also over a range, like `sum`, and then 1 if that is empty").shape(Shape::Aggregate).folds(Binary::Mul).reserved(),
     Builtin::new(&["avg"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate).reserved(),
     Builtin::new(&["average"], "x, ...", EXPRTK, Formula(mean), "The mean").shape(Shape::Aggregate),
 
@@ -72,19 +73,19 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["log1p"], "x", EXPRTK, One(Log1p), "log(1 + x), accurate for small x").reserved(),
     Builtin::new(&["log2"], "x", EXPRTK | FPARSER_4, One(Log2), "The logarithm to base 2").reserved(),
     Builtin::new(&["log10"], "x", ALL, One(Log10), "The logarithm to base 10").reserved(),
-    Builtin::new(&["logn"], "x, base", EXPRTK, formula!(|x, base| x.apply(Log) / base.apply(Log)), "The logarithm to any base").reserved(),
+    Builtin::new(&["logn"], "x, base", EXPRTK, formula!(|x, base| logarithm(x, base)), "The logarithm to any base").reserved(),
     Builtin::new(&["shl"], "x, n", EXPRTK, Two(Shl), "x * 2^trunc(n)").reserved().starts_statement(),
     Builtin::new(&["shr"], "x, n", EXPRTK, formula!(|x, n| x.with(Shl, -n)), "x / 2^trunc(n)").reserved().starts_statement(),
     Builtin::new(&["bitlshift"], "x, n", SHARED, formula!(|x, n| x.shift(n)), "The bits of a whole number, moved left (right if n is negative)"),
     Builtin::new(&["bitrshift"], "x, n", SHARED, formula!(|x, n| x.shift(-n)), "The bits of a whole number, moved right (left if n is negative)"),
 
-    Builtin::new(&["sin"], "x", ALL, One(Sin), "The sine").angle(Angle::Argument).reserved(),
-    Builtin::new(&["cos"], "x", ALL, One(Cos), "The cosine").angle(Angle::Argument).reserved(),
-    Builtin::new(&["tan"], "x", ALL, One(Tan), "The tangent").angle(Angle::Argument).reserved(),
-    Builtin::new(&["cot"], "x", ALL, formula!(|x| x.number(1.0) / x.apply(Tan)), "1 / tan(x)").angle(Angle::Argument).reserved(),
-    Builtin::new(&["sec"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Cos)), "1 / cos(x)").angle(Angle::Argument).reserved(),
-    Builtin::new(&["csc"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Sin)), "1 / sin(x)").angle(Angle::Argument).reserved(),
-    Builtin::new(&["sinc"], "x", EXPRTK, One(Sinc), "sin(x) / x in radians, and 1 at zero").angle(Angle::Argument).reserved(),
+    Builtin::new(&["sin"], "x", ALL, One(Sin), "The sine").circular(degrees::sin).reserved(),
+    Builtin::new(&["cos"], "x", ALL, One(Cos), "The cosine").circular(degrees::cos).reserved(),
+    Builtin::new(&["tan"], "x", ALL, One(Tan), "The tangent").circular(degrees::tan).reserved(),
+    Builtin::new(&["cot"], "x", ALL, formula!(|x| x.number(1.0) / x.apply(Tan)), "1 / tan(x)").circular(degrees::cot).reserved(),
+    Builtin::new(&["sec"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Cos)), "1 / cos(x)").circular(degrees::sec).reserved(),
+    Builtin::new(&["csc"], "x", BOTH, formula!(|x| x.number(1.0) / x.apply(Sin)), "1 / sin(x)").circular(degrees::csc).reserved(),
+    Builtin::new(&["sinc"], "x", EXPRTK, One(Sinc), "sin(x) / x in radians, and 1 at zero").circular(degrees::sinc).reserved(),
     Builtin::new(&["asin"], "x", ALL, One(Asin), "The arc sine").angle(Angle::Result).reserved(),
     Builtin::new(&["acos"], "x", ALL, One(Acos), "The arc cosine").angle(Angle::Result).reserved(),
     Builtin::new(&["atan"], "x", ALL, One(Atan), "The arc tangent").angle(Angle::Result).reserved(),
@@ -98,8 +99,8 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["asinh"], "x", BOTH, One(Asinh), "The inverse hyperbolic sine").angle(Angle::HyperbolicResult).reserved(),
     Builtin::new(&["acosh"], "x", BOTH, One(Acosh), "The inverse hyperbolic cosine").angle(Angle::HyperbolicResult).reserved(),
     Builtin::new(&["atanh"], "x", BOTH, One(Atanh), "The inverse hyperbolic tangent").reserved(),
-    Builtin::new(&["deg2rad"], "x", EXPRTK, Formula(to_radians), "Degrees to radians").reserved(),
-    Builtin::new(&["rad2deg"], "x", EXPRTK, Formula(to_degrees), "Radians to degrees").reserved(),
+    Builtin::new(&["deg2rad"], "x", EXPRTK, Formula(degrees::to_radians), "Degrees to radians").reserved(),
+    Builtin::new(&["rad2deg"], "x", EXPRTK, Formula(degrees::to_degrees), "Radians to degrees").reserved(),
     Builtin::new(&["deg2grad"], "x", EXPRTK, formula!(|x| x * (x.number(10.0) / 9.0)), "Degrees to gradians").reserved(),
     Builtin::new(&["grad2deg"], "x", EXPRTK, formula!(|x| x * (x.number(9.0) / 10.0)), "Gradians to degrees").reserved(),
 
@@ -121,12 +122,9 @@ pub(super) const TABLE: &[Builtin] = &[
     Builtin::new(&["eval"], "x, ...", FPARSER_2, intrinsic(Intrinsic::Eval), "The formula itself, with new values for all its inputs").shape(Shape::Numbers(0, usize::MAX)),
 ];
 
-pub(crate) fn to_radians<'a>(terms: &[Term<'a>]) -> Term<'a> {
-    terms[0] * (terms[0].literal(Literal::Pi) / 180.0)
-}
-
-pub(crate) fn to_degrees<'a>(terms: &[Term<'a>]) -> Term<'a> {
-    terms[0] * (terms[0].number(180.0) / terms[0].literal(Literal::Pi))
+fn logarithm<'a>(x: Term<'a>, base: Term<'a>) -> Term<'a> {
+    let [x, base] = [x, base].map(|it| it.if_checked_unless(it.at_most(0.0), LogDomain));
+    x.with(Logn, base.if_checked_unless(base.with(Eq, 1.0), DivisionByZero))
 }
 
 fn sign(x: Term<'_>) -> Term<'_> {

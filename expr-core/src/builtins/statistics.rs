@@ -2,7 +2,7 @@
 
 use super::added::added;
 use super::scalar::{combine, mean};
-use super::{Builtin, Definition, Shape};
+use super::{Builtin, Definition, Rule, Shape};
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::Failure;
 use crate::lower::Term;
@@ -20,9 +20,9 @@ pub(super) const TABLE: &[Builtin] = &[
     added(&["norm"], "v", Formula(|xs| length(&evaluated(xs))), "The Euclidean length of a vector or of several numbers, without overflow on the way").shape(SAMPLE),
     added(&["median"], "v", Formula(median), "The median of a vector or of several numbers, or NaN if any is NaN").shape(SAMPLE),
     added(&["variance"], "v", Formula(|xs| variance(xs, 1.0)), "The variance of a sample, which divides by n - 1, of a vector or of several numbers").shape(SAMPLE),
-    added(&["stddev", "stdev"], "v", Formula(|xs| root(variance(xs, 1.0))), "The square root of `variance`").shape(SAMPLE),
+    added(&["stddev", "stdev"], "v", Formula(|xs| deviation(xs, |xs| variance(xs, 1.0))), "The square root of `variance`, without overflow on the way").shape(SAMPLE),
     added(&["pvariance"], "v", Formula(|xs| variance(xs, 0.0)), "The variance of a population, which divides by n").shape(SAMPLE),
-    added(&["pstddev", "pstdev"], "v", Formula(|xs| root(variance(xs, 0.0))), "The square root of `pvariance`").shape(SAMPLE),
+    added(&["pstddev", "pstdev"], "v", Formula(|xs| deviation(xs, |xs| variance(xs, 0.0))), "The square root of `pvariance`").shape(SAMPLE),
     added(&["argmin"], "v", Formula(|xs| position_of(xs, Reduction::Min)), "The index, from 0, of the first NaN or else the first smallest, in a vector or among several numbers").shape(SAMPLE),
     added(&["argmax"], "v", Formula(|xs| position_of(xs, Reduction::Max)), "The same for the largest").shape(SAMPLE),
     added(&["cumsum"], "v", formula!(|v| running_sums(v)), "The vector of the sums up to each element").shape(Shape::Forms(&["V"])),
@@ -47,14 +47,27 @@ fn root(squares: Term<'_>) -> Term<'_> {
     squares.select(squares.apply(Sqrt), squares)
 }
 
-/// Scaling by a power of two changes no digit. This one is finite for every finite element.
-pub(super) fn length<'a>(terms: &[Term<'a>]) -> Term<'a> {
+/// A power of two and its reciprocal, which brings the squares of the elements into range. Scaling by
+/// it changes no digit, and both are finite for every finite element.
+fn scales<'a>(terms: &[Term<'a>]) -> [Term<'a>; 2] {
     let largest = combine(terms, Max, |term| term.apply(Abs).reduce(Reduction::Max));
     let is_scalable = largest.is_finite().with(And, largest);
     let exponent = is_scalable.select(largest, largest.number(1.0)).apply(Log2) * 0.75;
     let scale = exponent.apply(Trunc).apply(Exp2);
-    let shrink = scale.number(1.0).unchecked(Div, scale);
+    [scale, scale.number(1.0).unchecked(Div, scale)]
+}
+
+pub(super) fn length<'a>(terms: &[Term<'a>]) -> Term<'a> {
+    let [scale, shrink] = scales(terms);
     root(combine(terms, Add, |term| (term * shrink).pow(2.0).reduce(Reduction::Sum))) * scale
+}
+
+/// The root of a variance, which may itself be out of range.
+pub(super) fn deviation<'a>(terms: &[Term<'a>], variance: Rule) -> Term<'a> {
+    let terms = evaluated(terms);
+    let [scale, shrink] = scales(&terms);
+    let shrunk: alloc::vec::Vec<Term<'a>> = terms.iter().map(|term| *term * shrink).collect();
+    root(variance(&shrunk)) * scale
 }
 
 /// It picks the middle elements by their positions, so that it has their derivatives.

@@ -109,17 +109,6 @@ impl<'a> Term<'a> {
         self.with(Binary::Sub, self).not()
     }
 
-    /// An angle, which is in degrees if the settings say so.
-    pub(crate) fn in_radians(self) -> Self {
-        let factor =
-            self.build(|builder, _| builder.exact(u8::from(builder.settings.degrees).into()));
-        if factor.constant() == Some(0.0) {
-            self
-        } else {
-            self * (self.literal(Literal::Pi) / 180.0)
-        }
-    }
-
     pub(crate) fn below(self, other: impl IntoTerm<'a>) -> Self {
         self.with(Binary::Lt, other)
     }

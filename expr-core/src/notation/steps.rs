@@ -137,6 +137,16 @@ impl Steps<'_> {
                 let two = self.nodes.number(2.0);
                 self.atom(Node::Power(two, a.exact))
             }
+            Unary::ToDegrees => {
+                let factor = self.number(180.0 / PI);
+                return self.binary(Binary::Mul, a, factor);
+            }
+            // The text is read in degrees too, which takes this conversion off again.
+            _ if let Some(of_radians) = op.of_radians() => {
+                let factor = self.number(PI / 180.0);
+                let radians = self.binary(Binary::Mul, a, factor)?;
+                return self.unary(of_radians, radians);
+            }
             _ => {
                 let is_it = |it: Definition| matches!(it, Definition::Unary(own) if own == op);
                 return self.builtin(op.name(), is_it, vec![a.exact]);

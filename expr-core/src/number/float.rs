@@ -67,11 +67,11 @@ macro_rules! real_float {
             fn from_decimal(digits: &str) -> Self {
                 digits.parse().unwrap_or($float::NAN)
             }
-            #[inline]
+            #[inline(always)]
             fn pi() -> Self {
                 core::$float::consts::PI
             }
-            #[inline]
+            #[inline(always)]
             fn e() -> Self {
                 core::$float::consts::E
             }
@@ -79,7 +79,7 @@ macro_rules! real_float {
             fn tolerance() -> Self {
                 $tolerance
             }
-            #[inline]
+            #[inline(always)]
             fn abs(self) -> Self {
                 $float::abs(self)
             }
@@ -104,7 +104,7 @@ macro_rules! real_float {
                 ceil(x, nearest) = nearest + if nearest < x { 1.0 } else { 0.0 };
                 trunc(x, nearest) = nearest.abs() - if nearest.abs() > x.abs() { 1.0 } else { 0.0 };
             }
-            platform_functions! { $float, inline: sqrt() = sqrt }
+            platform_functions! { $float, inline(always): sqrt() = sqrt }
             // Inlined, `pow` with a known operand would become another function with other bits.
             platform_functions! { $float, inline(never): powf(exponent) = pow }
             platform_functions! { $float, $inline:
@@ -115,13 +115,18 @@ macro_rules! real_float {
                 sinh() = sinh, cosh() = cosh, tanh() = tanh, hypot(other) = hypot,
             }
             libm_functions! { $float:
-                asinh = asinh, acosh = acosh, atanh = atanh, erf = erf, erfc = erfc, gamma = tgamma
+                asinh = asinh, atanh = atanh, erf = erf, erfc = erfc, gamma = tgamma
+            }
+
+            fn acosh(self) -> Self {
+                // `libm` gives a number for some negative arguments.
+                if self < 1.0 { $float::NAN } else { Libm::<$float>::acosh(self) }
             }
         }
     };
 }
 
-real_float!(f64, Double, tolerance = 1e-10, library = inline);
+real_float!(f64, Double, tolerance = 1e-10, library = inline(always));
 // The Rust compiler folds `f32` calls in double precision, which can change the last bit.
 real_float!(f32, Single, tolerance = 1e-6, library = inline(never));
 

@@ -97,6 +97,10 @@ impl<T: Real> Arithmetic for T {
     fn to_f64(&self) -> f64 {
         Real::to_f64(self)
     }
+    #[inline(always)]
+    fn from_f64(value: f64) -> T {
+        Real::from_f64(value)
+    }
 }
 
 impl Precision {

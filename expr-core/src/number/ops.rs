@@ -116,7 +116,7 @@ macro_rules! primitives {
                 )*}
             }
             $(
-                #[inline]
+                #[inline(always)]
                 fn $name($($parameter: T),*) -> T {
                     $body
                 }
@@ -201,8 +201,12 @@ primitives! {
         Tgamma, Library, tgamma(x) = x.gamma();
         Fact, Library, fact(n) = permut(n.clone(), n);
         Cbrt, Library, cbrt(x) = cube_root(x);
-        Lgamma, Library, lgamma(x) = T::exprforge_special(Special::Lgamma(x.clone()), libm::lgamma(x.to_f64()));
+        Lgamma, Library, lgamma(x) = T::exprforge_special(Special::Lgamma(x.clone()), special::lgamma(x.to_f64()));
         Erfinv, Library, erfinv(x) = T::exprforge_special(Special::Erfinv(x.clone()), portable::erfinv(x.to_f64()));
+        SinDegrees, Library, sin_degrees(x) = of_degrees(x, portable::sin_degrees, T::sin);
+        CosDegrees, Library, cos_degrees(x) = of_degrees(x, portable::cos_degrees, T::cos);
+        TanDegrees, Library, tan_degrees(x) = of_degrees(x, portable::tan_degrees, T::tan);
+        ToDegrees, Moderate, to_degrees(angle) = angle_in_degrees(angle);
         Re, Cheap, re(x) = x;
         Im, Cheap, im(_x) = zero();
         Conj, Cheap, conj(x) = x;
@@ -258,6 +262,7 @@ primitives! {
         Atan2, Library, atan2(y, x) = y.atan2(x);
         Hypot, Library, hypot(a, b) = a.hypot(b);
         Root, Library, root(x, n) = nth_root(x, n);
+        Logn, Library, logn(x, base) = logarithm(x, base);
         Roundn, Library, roundn(x, places) = round_to(x, places);
         Shl, Library, shl(x, n) = scale_by_two(x, n);
         Combin, Library, combin(n, k) = count_selections(n, k, false);
@@ -273,7 +278,18 @@ primitives! {
         PortablePow, portable_pow(a, b) for Pow, pow;
         PortableAtan2, portable_atan2(y, x) for Atan2, atan2;
         PortableHypot, portable_hypot(a, b) for Hypot, hypot;
-        PortableRoot, portable_root(x, n) for Root, root;
+    }
+}
+
+impl Unary {
+    /// For a function of degrees, the same function of radians.
+    pub const fn of_radians(self) -> Option<Self> {
+        match self {
+            Self::SinDegrees => Some(Self::Sin),
+            Self::CosDegrees => Some(Self::Cos),
+            Self::TanDegrees => Some(Self::Tan),
+            _ => None,
+        }
     }
 }
 
@@ -285,13 +301,13 @@ impl Binary {
 }
 
 /// Anything other than zero is true, NaN included.
-#[inline]
+#[inline(always)]
 pub fn is_true<T: Number>(x: &T) -> bool {
     *x != T::from_f64(0.0)
 }
 
 /// 1 or 0.
-#[inline]
+#[inline(always)]
 pub fn from_bool<T: Number>(condition: bool) -> T {
     T::from_f64(if condition { 1.0 } else { 0.0 })
 }
@@ -348,12 +364,12 @@ fn chain_product<T: Real>(a: T, b: T) -> T {
     if has_zero & is_nan(&product) { zero() } else { product }
 }
 
-/// [`chain_product`] of `a` and `1 / b`.
+/// The quotient in a derivative, where zero divided by zero or by a NaN is zero.
 #[inline]
 fn chain_quotient<T: Real>(a: T, b: T) -> T {
-    let has_zero = (a == zero()) | is_infinite(&b);
+    let is_zero = a == zero();
     let quotient = a / b;
-    if has_zero & is_nan(&quotient) { zero() } else { quotient }
+    if is_zero & is_nan(&quotient) { zero() } else { quotient }
 }
 
 /// `x^0.5`, which differs from `sqrt(x)` at -0 and -inf.
@@ -380,7 +396,42 @@ fn cube_root<T: Real>(x: T) -> T {
     }
 }
 
+/// `function` of an angle in degrees. A custom type has only the function `of_radians`.
+#[inline]
+fn of_degrees<T: Real>(angle: T, function: fn(f64) -> f64, of_radians: fn(T) -> T) -> T {
+    match T::PRECISION {
+        Precision::Custom => of_radians(angle * (T::pi() / T::from_f64(180.0))),
+        _ => T::from_f64(function(angle.to_f64())),
+    }
+}
+
+/// The result of an inverse function, in degrees. No multiple of 15 degrees has an exact number of
+/// radians, so the numbers next to it stand for it.
+#[inline]
+fn angle_in_degrees<T: Real>(radians: T) -> T {
+    let degrees = radians * (T::from_f64(180.0) / T::pi());
+    let rounding = T::from_f64(match T::PRECISION {
+        Precision::Custom => return degrees,
+        Precision::Single => f32::EPSILON.into(),
+        Precision::Double => f64::EPSILON,
+    });
+    let whole = (degrees.clone() / T::from_f64(15.0)).round() * T::from_f64(15.0);
+    let is_whole = (degrees.clone() - whole.clone()).abs() <= whole.clone().abs() * rounding;
+    if is_whole { whole } else { degrees }
+}
+
+fn logarithm<T: Real>(x: T, base: T) -> T {
+    match T::PRECISION {
+        Precision::Custom => x.ln() / base.ln(),
+        _ => T::from_f64(portable::logn(x.to_f64(), base.to_f64())),
+    }
+}
+
+/// A power would round `1 / n`, and so miss whole roots.
 fn nth_root<T: Real>(x: T, n: T) -> T {
+    if T::PRECISION != Precision::Custom {
+        return T::from_f64(portable::root(x.to_f64(), n.to_f64()));
+    }
     let exponent = one::<T>() / n.clone();
     if x < zero() {
         let odd = n.fmod(T::from_f64(2.0)).abs() == one();

@@ -24,7 +24,8 @@ macro_rules! functions {
 
 functions! {
     expm1(x), log1p(x), asin(x), acos(x), atan(x), sinh(x), cosh(x), tanh(x), asinh(x), acosh(x),
-    atanh(x), erf(x), erfc(x), erfinv(x), tgamma(x), cbrt(x), atan2(y, x), hypot(a, b), root(x, n)
+    atanh(x), erf(x), erfc(x), erfinv(x), tgamma(x), cbrt(x), atan2(y, x), hypot(a, b), root(x, n),
+    logn(x, base)
 }
 
 functions! {
@@ -41,3 +42,19 @@ macro_rules! functions_of_angles {
 }
 
 functions_of_angles!(sin, cos, tan, sinc);
+
+macro_rules! functions_of_degrees {
+    ($($name:ident),*) => {$(
+        pub fn $name(x: f64) -> f64 {
+            let x = if maths::is_huge_angle::<Unfused>(Lane(x)) { within_two_turns(x) } else { x };
+            maths::$name::<Unfused>(Lane(x)).0
+        }
+    )*};
+}
+
+functions_of_degrees!(sin_degrees, cos_degrees, tan_degrees);
+
+/// The same angle, exactly. It is not zero, so the sign of a zero result does not depend on it.
+fn within_two_turns(degrees: f64) -> f64 {
+    libm::fmod(degrees, 360.0) + f64::copysign(360.0, degrees)
+}

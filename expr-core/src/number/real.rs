@@ -185,7 +185,8 @@ pub trait Real:
     }
     /// The inverse hyperbolic cosine.
     fn acosh(self) -> Self {
-        ((square(&self) - one()).sqrt() + self).ln()
+        let root = (self.clone() - one()).sqrt() * (self.clone() + one()).sqrt();
+        (root + self).ln()
     }
     /// The inverse hyperbolic tangent.
     fn atanh(self) -> Self {
@@ -212,12 +213,12 @@ pub trait Real:
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn zero<T: Real>() -> T {
     T::from_f64(0.0)
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn one<T: Real>() -> T {
     T::from_f64(1.0)
 }

@@ -26,6 +26,12 @@ fn stirling_rest(x: f64) -> f64 {
     SERIES.into_iter().fold(0.0, |rest, coefficient| rest / (x * x) + coefficient) / x
 }
 
+/// Where the processor takes a subnormal number for zero, the sum makes it zero. `libm` would take
+/// it for zero in some steps only.
+pub(super) fn lgamma(x: f64) -> f64 {
+    libm::lgamma(x + 0.0)
+}
+
 /// `gamma(a) gamma(b) / gamma(a + b)`. For large arguments the three would overflow, and their
 /// logarithms cancel, so there the large terms of Stirling's formula are cancelled by algebra.
 pub(super) fn beta(a: f64, b: f64) -> f64 {

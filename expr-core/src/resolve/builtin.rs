@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::Resolver;
 use super::expression::{Action, Run};
 use super::operand::{Kind, Operand, Target, Text};
-use crate::builtins::{self, Angle, Builtin, Definition, Intrinsic, Rule, Shape};
+use crate::builtins::{Builtin, Definition, Intrinsic, Rule, Shape};
 use crate::eval::text::Comparison;
 use crate::ir::{Callee, Failure};
 use crate::lower::{Bounds, Num, with_terms};
@@ -71,6 +71,7 @@ impl Resolver<'_, '_> {
         match builtin.definition {
             Definition::Intrinsic(Intrinsic::If) => self.if_function(call),
             Definition::Intrinsic(Intrinsic::Cases) => self.case_list(call, builtin),
+            Definition::Intrinsic(Intrinsic::Piecewise) => self.piecewise(call, builtin),
             Definition::Intrinsic(Intrinsic::LazyAnd) => {
                 self.lazy_list(call, builtin, Operator::Ampersand)
             }
@@ -145,7 +146,7 @@ impl Resolver<'_, '_> {
         if !fits || arguments.iter().any(Operand::is_invalid) {
             return None;
         }
-        let (mut numbers, bounds) = match (builtin.definition, builtin.shape, arguments) {
+        let (numbers, bounds) = match (builtin.definition, builtin.shape, arguments) {
             (Definition::Intrinsic(Intrinsic::Swap), _, [left, right]) => {
                 self.log.permit_operator(Operator::Swap, name);
                 return Some(self.assign(Operator::Swap, *left, *right));
@@ -181,32 +182,7 @@ impl Resolver<'_, '_> {
         {
             return self.for_each_of_first(arguments[0], numbers, definition, span);
         }
-        let converts = |plain: Angle, hyperbolic: Angle| {
-            self.settings.degrees
-                && (builtin.angle == plain
-                    || builtin.angle == hyperbolic && self.grammar.hyperbolic_angles)
-        };
-        let (takes_degrees, gives_degrees) = (
-            converts(Angle::Argument, Angle::HyperbolicArgument),
-            converts(Angle::Result, Angle::HyperbolicResult),
-        );
-        if takes_degrees {
-            numbers[0] = with_terms(&mut self.builder, &numbers, None, builtins::to_radians);
-        }
-        let mut result = match builtin.definition_for(self.settings) {
-            Definition::Unary(op) => self.builder.unary(op, numbers[0]),
-            Definition::Binary(op) => self.builder.binary(op, numbers[0], numbers[1]),
-            Definition::Formula(definition) => {
-                with_terms(&mut self.builder, &numbers, bounds, definition)
-            }
-            Definition::Constant(_) | Definition::Intrinsic(_) => {
-                self.builder.call(Callee::Random, Vec::new())
-            }
-        };
-        if gives_degrees {
-            result = with_terms(&mut self.builder, &[result], None, builtins::to_degrees);
-        }
-        Some(Kind::Number(result))
+        Some(Kind::Number(builtin.lower(&mut self.builder, self.settings, &numbers, bounds)))
     }
 
     #[cold]

@@ -51,6 +51,38 @@ impl Resolver<'_, '_> {
         Ok(())
     }
 
+    /// `piecewise(v1, c1, v2, c2, otherwise)`, where each condition is evaluated before its value.
+    pub(super) fn piecewise(&mut self, call: Id, builtin: &Builtin) -> Step {
+        let Node { first: mut value, symbol: name, span, .. } = self.tree[call];
+        if !value.is_some() {
+            self.require_complete(call)?;
+            self.wrong_arity(builtin, 0, name, span);
+            return Err(Stop);
+        } else if !self.tree[value].next.is_some() {
+            self.expression(value)?;
+            self.top().span = span;
+            return self.require_complete(call);
+        }
+        self.open_conditional();
+        while value.is_some() && self.tree[value].next.is_some() {
+            let condition = self.tree[value].next;
+            self.expression(condition)?;
+            self.open_branch();
+            self.expression(value)?;
+            self.close_branch();
+            value = self.tree[condition].next;
+        }
+        if value.is_some() {
+            self.expression(value)?;
+        } else {
+            let nan = self.nan();
+            self.push(Kind::Number(nan), name);
+        }
+        self.require_complete(call)?;
+        self.close_conditional(true, span);
+        Ok(())
+    }
+
     /// `mand(a, b, c)` and `mor(a, b, c)`
     pub(super) fn lazy_list(&mut self, call: Id, builtin: &Builtin, operator: Operator) -> Step {
         let Node { first: mut item, symbol: name, span, .. } = self.tree[call];

@@ -77,6 +77,15 @@ pub(super) fn arithmetic(step: Lane, operands: &[Phrase]) -> Phrase {
         Lane::Unary(Unary::TimesI, a) => {
             (format!("i * {}", of(a).above(Binding::Product)), Binding::Product)
         }
+        Lane::Unary(Unary::ToDegrees, a) => {
+            let operands = [of(a).clone(), real_number(&1_f64.to_degrees())];
+            return arithmetic(Lane::Binary(Binary::Mul, 0, 1), &operands);
+        }
+        Lane::Unary(op, a) if let Some(of_radians) = op.of_radians() => {
+            let operands = [of(a).clone(), real_number(&1_f64.to_radians())];
+            let angle = arithmetic(Lane::Binary(Binary::Mul, 0, 1), &operands);
+            return arithmetic(Lane::Unary(of_radians, 0), &[angle]);
+        }
         Lane::Unary(op, a) => (format!("{}({})", op.platform().name(), of(a).text), Binding::Atom),
         Lane::Power(a, exponent) => {
             (format!("{}^{exponent}", of(a).above(Binding::Power)), Binding::Power)
@@ -114,6 +123,9 @@ pub(super) fn arithmetic_in_degrees(step: Lane, operands: &[Phrase]) -> Phrase {
         arithmetic(Lane::Binary(Binary::Mul, 0, 1), &[phrase, real_number(&factor)])
     };
     let gives_angle = match step {
+        Lane::Unary(op, a) if let Some(of_radians) = op.of_radians() => {
+            return arithmetic(Lane::Unary(of_radians, a), operands);
+        }
         Lane::Unary(op, a) if matches!(op.platform(), Unary::Sin | Unary::Cos | Unary::Tan) => {
             let angle = times(operands[a as usize].clone(), 1_f64.to_degrees());
             return arithmetic(Lane::Unary(op, 0), &[angle]);

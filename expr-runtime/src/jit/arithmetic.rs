@@ -246,16 +246,13 @@ impl Translator<'_> {
         let vector = self.vector_type();
         let zero = self.float_constant(0.0);
         let [a, b, zero] = [a, b, zero].map(|scalar| self.builder.ins().splat(vector, scalar));
-        let (plain, second, vanishing) = if divides {
-            let infinity = self.float_constant(f64::INFINITY);
-            let infinity = self.builder.ins().splat(vector, infinity);
-            (self.builder.ins().fdiv(a, b), self.builder.ins().fabs(b), infinity)
+        let first = self.builder.ins().fcmp(FloatCC::NotEqual, a, zero);
+        let (plain, has_no_zero) = if divides {
+            (self.builder.ins().fdiv(a, b), first)
         } else {
-            (self.builder.ins().fmul(a, b), b, zero)
+            let second = self.builder.ins().fcmp(FloatCC::NotEqual, b, zero);
+            (self.builder.ins().fmul(a, b), self.builder.ins().band(first, second))
         };
-        let [first, second] = [(a, zero), (second, vanishing)]
-            .map(|(x, y)| self.builder.ins().fcmp(FloatCC::NotEqual, x, y));
-        let has_no_zero = self.builder.ins().band(first, second);
         let is_number = self.builder.ins().fcmp(FloatCC::Ordered, plain, plain);
         let stays = self.builder.ins().bor(has_no_zero, is_number);
         let stays = self.builder.ins().bitcast(vector, MemFlagsData::new(), stays);

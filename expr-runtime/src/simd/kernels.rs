@@ -40,6 +40,7 @@ impl Kernels {
             Unary::Abs => inlined!(abs(x)),
             Unary::Sqrt => inlined!(sqrt(x)),
             Unary::PowHalf => inlined!(pow_half(x)),
+            Unary::ToDegrees => inlined!(to_degrees(x)),
             _ => math::close_unary(op).filter(|_| !self.exact).or_else(|| math::exact_unary(op))?,
         })
     }

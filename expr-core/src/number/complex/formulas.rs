@@ -45,7 +45,10 @@ pub fn unary<P: Parts>(parts: &P, op: Unary, z: Pair<P::Value>) -> Option<Pair<P
         Tan => turned_back(tanh([-y, x])?),
         Asin => turned_back(asinh([-y, x])?),
         Atan => turned_back(atanh([-y, x])?),
-        Sinc => divide(nested(Sin, z)?, z)?,
+        Sinc => {
+            (x.abs() + y.abs()).ordinary()?;
+            divide(nested(Sin, z)?, z)?
+        }
         _ => [x.apply(op), zero],
     }))
 }

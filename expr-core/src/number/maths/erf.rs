@@ -18,7 +18,7 @@ fn series<F: Format>(x: Lane<F>) -> Lane<F> {
 fn erfc_parts<F: Format>(x: Lane<F>) -> (Exponent<F>, Wide<F>) {
     let (n, bell) = exp_parts(Wide::product(x, x).negated());
     let level = Wide::sum(1.25, ((x - 4.0) / (x + 4.0)).polynomial(ERFC));
-    (n, bell.times(level.over(Wide::sum(x + x, 1.0))))
+    (n, bell.mul(level.div(Wide::sum(x + x, 1.0))))
 }
 
 /// The error function.

@@ -90,7 +90,7 @@ pub fn exp_parts<F: Format>(x: Wide<F>) -> (Exponent<F>, Wide<F>) {
     let (n, r) = reduce(x);
     let rounded = r.round();
     let tail = (rounded * rounded).mul_add(rounded.polynomial(EXP), r.low);
-    (n, Wide::exact(1.0).plus_smaller(Wide { high: r.high, low: tail }).normalised())
+    (n, Wide::exact(1.0).add_smaller(Wide { high: r.high, low: tail }).normalised())
 }
 
 /// So nearly rounded correctly that a result which the type can hold is exact.

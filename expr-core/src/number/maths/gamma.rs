@@ -14,16 +14,16 @@ fn log_gamma<F: Format>(x: Wide<F>) -> Wide<F> {
     let (logarithm, r) = (wide_log(x.high), 1.0 / x.high);
     let slope = r.mul_add(-0.5, logarithm.high);
     let series = Wide { high: r * (r * r).polynomial(STIRLING), low: x.low * slope };
-    let head = logarithm.scale(x.high - 0.5).plus_smaller(Wide::exact(-x.high));
-    head.plus_smaller(Wide::constant(LN_SQRT_TWO_PI).plus_smaller(series))
+    let head = logarithm.scale(x.high - 0.5).add_smaller(Wide::exact(-x.high));
+    head.add_smaller(Wide::constant(LN_SQRT_TWO_PI).add_smaller(series))
 }
 
 /// x (x + 1) … (x + 7), with the factors paired from both ends.
 #[cfg_attr(optimised, inline(always))]
 fn rising_product<F: Format>(x: Lane<F>) -> Wide<F> {
     let outer = Wide::sum(7.0, x).scale(x);
-    let first = outer.times(Wide::exact(6.0).plus_smaller(outer));
-    first.times(Wide::exact(10.0).plus_smaller(outer).times(Wide::exact(12.0).plus_smaller(outer)))
+    let first = outer.mul(Wide::exact(6.0).add_smaller(outer));
+    first.mul(Wide::exact(10.0).add_smaller(outer).mul(Wide::exact(12.0).add_smaller(outer)))
 }
 
 /// The gamma function, for formats of `f64`. Below zero, Γ(−a) = −π / (a sin(πa) Γ(a)).
@@ -38,9 +38,9 @@ pub fn tgamma<F: Format>(x: Lane<F>) -> Lane<F> {
         exp_parts(log_gamma(Wide::choose(is_small, Wide::sum(8.0, a), Wide::exact(a))));
     let product = Wide::choose(is_small, rising_product(a), Wide::exact(1.0));
     let mirror = Angle::half_turns(x.abs()).wide_sin().scale(-a);
-    let top = Wide::choose(is_negative, product.times(Wide::constant(PI)), gamma);
-    let bottom = Wide::choose(is_negative, gamma.times(mirror), product);
+    let top = Wide::choose(is_negative, product.mul(Wide::constant(PI)), gamma);
+    let bottom = Wide::choose(is_negative, gamma.mul(mirror), product);
     let n = Exponent::near(n.minus(), choose(is_negative, 1.0, -1.0));
-    let result = choose(a.lt(SQUARE_VANISHES), 1.0 / x, n.scale(top.over(bottom).round()));
+    let result = choose(a.lt(SQUARE_VANISHES), 1.0 / x, n.scale(top.div(bottom).round()));
     choose(is_negative & x.trunc().eq(x), f64::NAN, result)
 }

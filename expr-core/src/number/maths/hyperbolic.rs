@@ -64,10 +64,10 @@ pub fn tanh<F: Format>(x: Lane<F>) -> Lane<F> {
 /// ln(a + √(a² + `addend`)), where the addend is ±1.
 #[cfg_attr(optimised, inline(always))]
 fn area<F: Format>(a: Lane<F>, addend: f64) -> Lane<F> {
-    let root = Wide::exact(addend).plus_smaller(Wide::product(a, a)).normalised().sqrt();
+    let root = Wide::exact(addend).add_smaller(Wide::product(a, a)).normalised().sqrt();
     let sum = match addend > 0.0 {
-        true => root.plus_smaller(Wide::exact(a)),
-        false => Wide::exact(a).plus_smaller(root),
+        true => root.add_smaller(Wide::exact(a)),
+        false => Wide::exact(a).add_smaller(root),
     };
     let is_large = a.gt(SQUARE_DOMINATES);
     log_of_wide(Wide::choose(is_large, Wide::exact(a), sum), is_large)
@@ -90,7 +90,7 @@ pub fn acosh<F: Format>(x: Lane<F>) -> Lane<F> {
 #[cfg_attr(optimised, inline(always))]
 pub fn atanh<F: Format>(x: Lane<F>) -> Lane<F> {
     let a = x.abs();
-    let ratio = Wide::sum(1.0, a).over(Wide::sum(1.0, -a));
+    let ratio = Wide::sum(1.0, a).div(Wide::sum(1.0, -a));
     let magnitude = unless_special(ratio.high, log_of_wide(ratio, Mask::never())) * 0.5;
     choose(a.lt(CUBE_VANISHES), x, choose(a.gt(1.0), f64::NAN, magnitude.flip(x.bits())))
 }

@@ -2,7 +2,7 @@
 
 use super::constants::{ASIN, ATAN, QUARTER_PI};
 use super::format::Format;
-use super::lane::{Lane, Mask, choose};
+use super::lane::{Lane, Mask, choose, two_to};
 use super::wide::Wide;
 
 /// `eighths` π/4 + r + r `series`
@@ -60,8 +60,8 @@ pub fn atan2<F: Format>(y: Lane<F>, x: Lane<F>) -> Lane<F> {
     let is_steep = y.abs().gt(x.abs());
     let (small, large) = (choose(is_steep, x.abs(), y.abs()), choose(is_steep, y.abs(), x.abs()));
     let is_diagonal = small.ge(large * 0.5) & small.gt(0.0);
-    // Halved where the sum could overflow.
-    let scale = choose(large.gt(1.0), 0.5, 1.0);
+    // Halved where the sum could overflow, and magnified where the difference could be subnormal.
+    let scale = choose(large.gt(1.0), 0.5, two_to(60));
     let top = choose(is_diagonal, small * scale - large * scale, small);
     let bottom = choose(is_diagonal, small.mul_add(scale, large * scale), large);
     // Two zeros or two infinities have an angle, though no quotient.

@@ -2,7 +2,7 @@
 
 use super::constants::{LN, LN_2, LN_WIDE, LOG2_E, LOG10_2, LOG10_E, SQRT_HALF, THIRD};
 use super::format::{Float, Format};
-use super::lane::{Bits, Lane, Mask, ROUNDER, SMALLEST_NORMAL, choose, two_to};
+use super::lane::{Bits, Lane, Mask, ROUNDER, SMALLEST_NORMAL, choose};
 use super::wide::{Wide, excess};
 
 /// Whether `x` is other than a positive normal number. An ordinary format does not take such an x.
@@ -28,12 +28,27 @@ fn unbiased<F: Format>(biased: Bits<F>, is_offset: Mask<F>, offset: f64) -> Lane
     Lane::from_bits(rounder.bits() + biased) - choose(is_offset, zero - offset, zero)
 }
 
+#[cfg_attr(optimised, inline(always))]
+fn is_subnormal<F: Format>(x: Lane<F>) -> Mask<F> {
+    if F::ORDINARY { Mask::never() } else { x.abs().lt(SMALLEST_NORMAL) }
+}
+
+/// `x`, or for a subnormal number its quotient by the smallest normal one.
+///
+/// A processor that is set to take subnormal operands for zero does so in arithmetic and in
+/// comparisons, but not in integer operations. This needs only the last, so what is computed from it,
+/// and any test of its sign, is the same in every mode.
+#[cfg_attr(optimised, inline(always))]
+pub fn magnified<F: Format>(x: Lane<F>) -> Lane<F> {
+    let one = Lane::<F>::of(1.0);
+    choose(is_subnormal(x), Lane::from_bits(x.bits() + one.bits()) - one.flip(x.bits()), x)
+}
+
 /// n and m − 1.
 #[cfg_attr(optimised, inline(always))]
 pub fn split<F: Format>(x: Lane<F>) -> (Lane<F>, Lane<F>) {
-    let is_subnormal = if F::ORDINARY { Mask::never() } else { x.lt(SMALLEST_NORMAL) };
-    let (biased, m) = split_normal(choose(is_subnormal, x * two_to(54), x));
-    (unbiased(biased, is_subnormal, -54.0), m - 1.0)
+    let (biased, m) = split_normal(magnified(x));
+    (unbiased(biased, is_subnormal(x), f64::from(1 - F::Float::BIAS)), m - 1.0)
 }
 
 /// f − ln(1 + f)
@@ -44,7 +59,8 @@ fn shortfall<F: Format>(f: Lane<F>) -> Lane<F> {
     s * (-square).mul_add(square.polynomial(LN), f)
 }
 
-/// `logarithm` if `x` is positive and finite, and else what every logarithm of `x` is.
+/// `logarithm` if `x` is positive and finite, and else what every logarithm of `x` is. `x` is not
+/// subnormal.
 #[cfg_attr(optimised, inline(always))]
 pub fn unless_special<F: Format>(x: Lane<F>, logarithm: Lane<F>) -> Lane<F> {
     if F::ORDINARY {
@@ -65,16 +81,16 @@ fn combine<F: Format>(n: Lane<F>, f: Lane<F>, shortfall: Lane<F>) -> Lane<F> {
 #[cfg_attr(optimised, inline(always))]
 pub fn log<F: Format>(x: Lane<F>) -> Lane<F> {
     let (n, f) = split(x);
-    unless_special(x, combine(n, f, shortfall(f)))
+    unless_special(magnified(x), combine(n, f, shortfall(f)))
 }
 
 /// The logarithm to the base in which those of 2 and e are as given.
 #[cfg_attr(optimised, inline(always))]
 fn to_base<F: Format>(x: Lane<F>, of_two: Wide<F>, of_e: Wide<F>) -> Lane<F> {
     let (n, f) = split(x);
-    let of_m = Wide { high: f, low: -shortfall(f) }.times(of_e);
+    let of_m = Wide { high: f, low: -shortfall(f) }.mul(of_e);
     let head = Wide::sum(n * of_two.high, of_m.high);
-    unless_special(x, head.high + (n.mul_add(of_two.low, head.low) + of_m.low))
+    unless_special(magnified(x), head.high + (n.mul_add(of_two.low, head.low) + of_m.low))
 }
 
 /// The logarithm to base 2.
@@ -115,11 +131,20 @@ pub fn wide_log<F: Format>(x: Lane<F>) -> Wide<F> {
     let s_error = -excess(s, f, f - (s + s)) * reciprocal;
     let (square, third) = (Wide::product(s, s), Wide::<F>::constant(THIRD));
     let series = square.high.mul_add(square.high.polynomial(LN_WIDE), third.low * 2.0);
-    let cubic = square.scale(s).times(Wide::sum(third.high * 2.0, series));
+    let cubic = square.scale(s).mul(Wide::sum(third.high * 2.0, series));
     // The slope of 2 atanh s is 2 (1 + s² + s⁴ + …).
     let slope = square.high.mul_add(square.high, square.high) + 1.0;
-    let of_m = Wide { high: s + s, low: (s_error + s_error) * slope }.plus_smaller(cubic);
+    let of_m = Wide { high: s + s, low: (s_error + s_error) * slope }.add_smaller(cubic);
     let ln_2 = Wide::<F>::constant(LN_2);
-    let Wide { high, low } = Wide { high: n * ln_2.high, low: n * ln_2.low }.plus_smaller(of_m);
-    Wide { high: unless_special(x, high), low }
+    let Wide { high, low } = Wide { high: n * ln_2.high, low: n * ln_2.low }.add_smaller(of_m);
+    Wide { high: unless_special(magnified(x), high), low }
+}
+
+/// The logarithm to any base, so nearly rounded correctly that a result which the type can hold is
+/// exact.
+#[cfg_attr(optimised, inline(always))]
+pub fn logn<F: Format>(x: Lane<F>, base: Lane<F>) -> Lane<F> {
+    let (top, bottom) = (wide_log(x), wide_log(base));
+    let quotient = top.normalised().div(bottom.normalised()).round();
+    choose(quotient.abs().gt(0.0), quotient, top.high / bottom.high)
 }

@@ -36,7 +36,10 @@ pub use gamma::tgamma;
 pub use hyperbolic::{acosh, asinh, atanh, cosh, sinh, tanh};
 pub use inverse_trig::{acos, asin, atan, atan2};
 pub use lane::Lane;
-pub use log::{is_special_log, log, log1p, log2, log10};
+pub use log::{is_special_log, log, log1p, log2, log10, logn};
 pub use power::{cbrt, hypot, is_special_pow, pow, root};
 pub(super) use trig::Angle;
-pub use trig::{cos, is_huge_angle, is_huge_tangent, sin, sin_cos, sinc, tan};
+pub use trig::{
+    cos, cos_degrees, is_huge_angle, is_huge_tangent, sin, sin_cos, sin_degrees, sinc, tan,
+    tan_degrees,
+};

@@ -4,7 +4,7 @@ use super::constants::{CBRT, CBRT_TWO};
 use super::exp::{Exponent, exp_of_wide};
 use super::format::{Float, Format, Ordinary};
 use super::lane::{Constant, Lane, Mask, choose, two_to};
-use super::log::{is_special_log, split, wide_log};
+use super::log::{is_special_log, magnified, split, wide_log};
 use super::wide::{Wide, excess};
 
 /// Whether the base is other than a positive normal number, or the power may be. An ordinary format
@@ -29,7 +29,7 @@ fn from_logarithm<F: Format>(base: Lane<F>, exponent: Lane<F>, logarithm: Wide<F
     }
     let is_whole = exponent.trunc().eq(exponent);
     let is_one = exponent.eq(0.0) | base.eq(1.0) | (base.eq(-1.0) & is_whole);
-    let is_complex = base.lt(0.0) & base.gt(f64::NEG_INFINITY) & !is_whole;
+    let is_complex = magnified(base).lt(0.0) & base.gt(f64::NEG_INFINITY) & !is_whole;
     let magnitude = choose(is_one, 1.0, choose(is_complex, f64::NAN, exp_of_wide(logarithm)));
     choose(is_odd(exponent), magnitude.flip(base.bits()), magnitude)
 }
@@ -45,9 +45,10 @@ pub fn pow<F: Format>(base: Lane<F>, exponent: Lane<F>) -> Lane<F> {
 pub fn root<F: Format>(x: Lane<F>, n: Lane<F>) -> Lane<F> {
     let high = 1.0 / n;
     let exponent = Wide { high, low: -excess(high, n, Lane::of(1.0)) * high };
-    let logarithm = wide_log(x.abs()).times(exponent);
-    let power = from_logarithm(choose(x.lt(0.0), -x, x), high, logarithm);
-    choose(x.lt(0.0), choose(is_odd(n), -power, f64::NAN), power)
+    let logarithm = wide_log(x.abs()).mul(exponent);
+    let is_negative = magnified(x).lt(0.0);
+    let power = from_logarithm(choose(is_negative, -x, x), high, logarithm);
+    choose(is_negative, choose(is_odd(n), -power, f64::NAN), power)
 }
 
 /// The cube root, for formats of `f64`: an estimate so short that its cube is exact, and a series in
@@ -66,7 +67,8 @@ pub fn cbrt<F: Format>(x: Lane<F>) -> Lane<F> {
         Lane::<F>::from_bits((f.polynomial(CBRT) * of_left).bits() & (F::Float::word(-1) << 36));
     let miss = (cube - short * short * short) / cube;
     let root = (short * miss).mul_add(miss.polynomial([SERIES; 2]), short) * third.power(0);
-    choose(x.abs().gt(0.0) & x.abs().lt(f64::INFINITY), root.flip(x.bits()), x)
+    let size = magnified(x.abs());
+    choose(size.gt(0.0) & size.lt(f64::INFINITY), root.flip(x.bits()), x)
 }
 
 /// √(a² + b²), scaled by a power of two where a square would overflow or underflow.

@@ -1,7 +1,8 @@
 //! Sine, cosine and tangent.
 
 use super::constants::{
-    COS, COT, HALF_PI, PI, QUARTER_PI, SHORT_HALF_PI, SIN, TAN, TWO_OVER_PI, TWO_OVER_PI_BITS,
+    COS, COT, DEGREE, HALF_PI, PI, QUARTER_PI, SHORT_HALF_PI, SIN, TAN, TWO_OVER_PI,
+    TWO_OVER_PI_BITS,
 };
 use super::format::{Float, Format, Unfused};
 use super::lane::{Bits, CUBE_VANISHES, Lane, Mask, ROUNDER, choose, two_to};
@@ -59,6 +60,20 @@ impl<F: Format> Angle<F> {
         let rounded = x.mul_add(2.0, ROUNDER);
         let r = Wide::constant(PI).scale((rounded - ROUNDER).mul_add(-0.5, x));
         Self { whole: x, quadrant: rounded.bits(), r }
+    }
+
+    /// `x` degrees. Whole quarter turns are taken off exactly.
+    #[cfg_attr(optimised, inline(always))]
+    fn degrees(x: Lane<F>) -> Self {
+        let rounded = x.abs().mul_add(1.0 / 90.0, ROUNDER);
+        let r = Wide::constant(DEGREE).scale((rounded - ROUNDER).mul_add(-90.0, x.abs()));
+        Self { whole: x, quadrant: rounded.bits(), r }
+    }
+
+    /// The angle whose sine is the cosine of this one.
+    #[cfg_attr(optimised, inline(always))]
+    fn plus_quarter_turn(self) -> Self {
+        Self { whole: self.whole.abs(), quadrant: self.quadrant + F::Float::word(1), r: self.r }
     }
 
     #[cfg_attr(optimised, inline(always))]
@@ -125,7 +140,7 @@ impl<F: Format> Angle<F> {
 
     #[cfg_attr(optimised, inline(always))]
     pub fn sinc(self) -> Lane<F> {
-        let quotient = self.wide_sin().over(Wide::exact(self.whole)).round();
+        let quotient = self.wide_sin().div(Wide::exact(self.whole)).round();
         choose(self.whole.abs().lt(CUBE_VANISHES), 1.0, quotient)
     }
 
@@ -215,7 +230,7 @@ impl Angle<Unfused> {
         let low = (fraction - high as i128) as f64;
         let half_turns = Wide { high: Lane(high * two_to(-129)), low: Lane(low * two_to(-129)) };
         let quadrant = f64::word((turns.wrapping_add(1 << 125) >> 126) as i32);
-        Self { whole: Lane(x), quadrant, r: half_turns.times(Wide::constant(PI)).normalised() }
+        Self { whole: Lane(x), quadrant, r: half_turns.mul(Wide::constant(PI)).normalised() }
     }
 }
 
@@ -260,4 +275,30 @@ pub fn tan<F: Format>(x: Lane<F>) -> Lane<F> {
 #[cfg_attr(optimised, inline(always))]
 pub fn sinc<F: Format>(x: Lane<F>) -> Lane<F> {
     Angle::new(x).sinc()
+}
+
+/// `value`, in which a zero is negative only for the angle -0 and those that underflow to it.
+#[cfg_attr(optimised, inline(always))]
+fn with_plain_zero<F: Format>(value: Lane<F>, angle: Lane<F>) -> Lane<F> {
+    choose(angle.abs().lt(1.0), value.copysign(angle), value + 0.0)
+}
+
+/// The sine of `x` degrees. Like the next two, it is exact where the result is whole or a half.
+#[cfg_attr(optimised, inline(always))]
+pub fn sin_degrees<F: Format>(x: Lane<F>) -> Lane<F> {
+    with_plain_zero(Angle::degrees(x).wide_sin().high, x)
+}
+
+/// The cosine of `x` degrees.
+#[cfg_attr(optimised, inline(always))]
+pub fn cos_degrees<F: Format>(x: Lane<F>) -> Lane<F> {
+    Angle::degrees(x).plus_quarter_turn().wide_sin().high + 0.0
+}
+
+/// The tangent of `x` degrees. At a pole it is infinite, with the sign of the sine.
+#[cfg_attr(optimised, inline(always))]
+pub fn tan_degrees<F: Format>(x: Lane<F>) -> Lane<F> {
+    let angle = Angle::degrees(x);
+    let (sin, cos) = (angle.wide_sin(), angle.plus_quarter_turn().wide_sin());
+    with_plain_zero(choose(cos.high.eq(0.0), sin.high * f64::INFINITY, sin.div(cos).round()), x)
 }

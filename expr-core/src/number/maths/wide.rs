@@ -58,7 +58,7 @@ impl<F: Format> Wide<F> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub fn plus_smaller(self, other: Self) -> Self {
+    pub fn add_smaller(self, other: Self) -> Self {
         let Self { high, low } = Self::sum(self.high, other.high);
         Self { high, low: low + (self.low + other.low) }
     }
@@ -70,13 +70,13 @@ impl<F: Format> Wide<F> {
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub fn times(self, other: Self) -> Self {
+    pub fn mul(self, other: Self) -> Self {
         let Self { high, low } = self.scale(other.high);
         Self { high, low: self.high.mul_add(other.low, low) }
     }
 
     #[cfg_attr(optimised, inline(always))]
-    pub fn over(self, divisor: Self) -> Self {
+    pub fn div(self, divisor: Self) -> Self {
         let reciprocal = 1.0 / divisor.high;
         let high = self.high * reciprocal;
         let rest = (-high).mul_add(divisor.low, self.low - excess(high, divisor.high, self.high));

@@ -108,6 +108,9 @@ pub fn exact_unary<T: Element>(op: Unary) -> Option<Kernel<T, 1>> {
         Unary::Fact => counting::factorials,
         Unary::Cbrt => each!(cbrt(x) in Unfused),
         Unary::Erfinv => each!(erfinv(x) in Unfused),
+        Unary::SinDegrees => each!(sin_degrees(x) in Unfused, but sin_degrees if is_huge_angle),
+        Unary::CosDegrees => each!(cos_degrees(x) in Unfused, but cos_degrees if is_huge_angle),
+        Unary::TanDegrees => each!(tan_degrees(x) in Unfused, but tan_degrees if is_huge_angle),
         Unary::PortableExp => each!(exp(x) in Unfused, shorter unless is_far_exp),
         Unary::PortableExp2 => each!(exp2(x) in Unfused, shorter unless is_far_exp2),
         Unary::PortableExpm1 => each!(expm1(x) in Unfused),
@@ -174,11 +177,12 @@ pub fn exact_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
         Binary::BitAnd => each!(bit_and(a, b) in f64),
         Binary::Combin => counting::selections::<T, false>,
         Binary::Permut => counting::selections::<T, true>,
+        Binary::Root => each!(root(x, n) in Unfused),
+        Binary::Logn => each!(logn(x, base) in Unfused),
         Binary::Gcd => counting::gcd,
         Binary::PortablePow => each!(pow(a, b) in Unfused, shorter unless is_special_pow),
         Binary::PortableAtan2 => each!(atan2(y, x) in Unfused),
         Binary::PortableHypot => each!(hypot(a, b) in Unfused),
-        Binary::PortableRoot => each!(root(x, n) in Unfused),
         _ => return None,
     })
 }
@@ -189,7 +193,6 @@ pub fn close_binary<T: Element>(op: Binary) -> Option<Kernel<T, 2>> {
         Binary::Pow => each!(pow(a, b) in T, shorter unless is_special_pow),
         Binary::Atan2 => each!(atan2(y, x) in T),
         Binary::Hypot => each!(hypot(a, b) in T),
-        Binary::Root => each!(root(x, n) in T),
         _ => return None,
     })
 }
