@@ -10,7 +10,7 @@ mod udf;
 pub use record_batch::eval_record_batch;
 pub use udf::{formula_udf, formula_udf_with};
 
-/// Runs the snippets of the manual as doctests.
+/// Compiles the README's example, which is also that of the manual.
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/datafusion.md")]
-struct Manual;
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -50,6 +50,21 @@ async fn inputs_go_in_order_or_by_name() {
     assert_eq!(with_null.unwrap(), [None; 3]);
 }
 
+/// The planner folds a call on constants, and takes that to be the value for a column too.
+#[tokio::test]
+async fn a_constant_gives_the_bits_of_a_column() {
+    let context = context(formula_udf());
+    let numbers = Vec::from_iter((1..50).map(|n| format!("{n}.37")));
+    let sql =
+        format!("SELECT formula('sinh(x / 9)', column1) FROM (VALUES ({}))", numbers.join("), ("));
+    let from_column = values(&context, &sql).await.unwrap();
+    assert_eq!(from_column.len(), numbers.len());
+    for (number, wanted) in numbers.iter().zip(from_column) {
+        let sql = format!("SELECT formula('sinh(x / 9)', {number})");
+        assert_eq!(values(&context, &sql).await.unwrap(), [wanted], "{number}");
+    }
+}
+
 #[tokio::test]
 async fn the_text_may_be_a_parameter() {
     let context = context(formula_udf());
