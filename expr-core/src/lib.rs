@@ -47,6 +47,8 @@ mod parser;
 #[cfg(feature = "compiler")]
 pub mod passes;
 #[cfg(feature = "compiler")]
+pub mod rename;
+#[cfg(feature = "compiler")]
 mod reporter;
 #[cfg(feature = "compiler")]
 mod resolve;

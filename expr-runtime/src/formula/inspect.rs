@@ -3,21 +3,30 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use core::hash::{Hash, Hasher};
+use core::ops::Range;
 
+use expr_core::names::Names;
+use expr_core::rename::{Owner, uses};
 use expr_core::report::Diagnostic;
 use expr_core::{Dialect, Number};
 
 use super::Formula;
 use crate::host::SymbolKind;
-use crate::program::link;
+use crate::precompiled::precompiled;
+use crate::program::link::{self, Inspection};
 
 /// A name that a formula uses. See [`Formula::dependencies`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+///
+/// Two are equal if they differ only in their [`ranges`](Self::ranges), so those of different
+/// formulas can be compared.
+#[derive(Clone, Debug)]
 pub struct Dependency {
     name: String,
     kind: SymbolKind,
     is_assigned: bool,
     is_builtin: bool,
+    ranges: Vec<Range<usize>>,
 }
 
 impl Dependency {
@@ -39,6 +48,36 @@ impl Dependency {
     /// Whether it is a function or constant of the language, and not of the host.
     pub fn is_builtin(&self) -> bool {
         self.is_builtin
+    }
+
+    /// The bytes of each use in the formula's [source](Formula::source), in order. A name that only
+    /// the formula's functions use has none.
+    ///
+    /// ```
+    /// let f = exprforge::compile("2x + sin(X)", &["x"])?;
+    /// assert_eq!(f.dependencies()[0].ranges(), [1..2, 9..10]);
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn ranges(&self) -> &[Range<usize>] {
+        &self.ranges
+    }
+
+    fn identity(&self) -> (&str, SymbolKind, bool, bool) {
+        (&self.name, self.kind, self.is_assigned, self.is_builtin)
+    }
+}
+
+impl PartialEq for Dependency {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity() == other.identity()
+    }
+}
+
+impl Eq for Dependency {}
+
+impl Hash for Dependency {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.identity().hash(state);
     }
 }
 
@@ -74,29 +113,45 @@ impl<T: Number> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn dependencies(&self) -> Vec<Dependency> {
-        let inspection = link::inspect(&self.compiled.program.text, &self.compiled.config);
-        let of_host =
-            |(name, kind, is_assigned)| Dependency { name, kind, is_assigned, is_builtin: false };
-        let mut dependencies: Vec<Dependency> = inspection.names.into_iter().map(of_host).collect();
-        let first_builtin = dependencies.len();
-        for builtin in inspection.trace.builtins {
-            let name = builtin.names()[0];
-            if !dependencies[first_builtin..].iter().any(|known| known.name == name) {
-                let kind = if builtin.parameters().is_some() {
-                    SymbolKind::Function
-                } else {
-                    SymbolKind::Constant
-                };
-                dependencies.push(Dependency {
-                    name: name.into(),
-                    kind,
-                    is_assigned: false,
-                    is_builtin: true,
-                });
-            }
-        }
-        dependencies
+        dependencies(self.source(), self.inspection())
     }
+
+    pub(super) fn inspection(&self) -> Inspection {
+        fn inspect<T: Number>(formula: &Formula<T>) -> Inspection {
+            link::inspect(&formula.compiled.program.text, &formula.compiled.config)
+        }
+        precompiled!(inspect::<T> as fn(&Formula<T>) -> Inspection)(self)
+    }
+}
+
+fn dependencies(source: &str, Inspection { trace, names }: Inspection) -> Vec<Dependency> {
+    let (mut host, mut builtins, mut all) = (Names::default(), Names::default(), Vec::new());
+    for (name, kind, is_assigned) in names {
+        host.push(&name);
+        all.push(Dependency { name, kind, is_assigned, is_builtin: false, ranges: Vec::new() });
+    }
+    for builtin in trace.builtins {
+        let (name, is_function) = (builtin.names()[0], builtin.parameters().is_some());
+        if builtins.find(name).is_none() {
+            builtins.push(name);
+            all.push(Dependency {
+                name: name.into(),
+                kind: if is_function { SymbolKind::Function } else { SymbolKind::Constant },
+                is_assigned: false,
+                is_builtin: true,
+                ranges: Vec::new(),
+            });
+        }
+    }
+    for used in uses(&trace.tree, source, &host) {
+        let position = match used.owner {
+            Owner::Host => host.find(&used.name),
+            Owner::Language => builtins.find(&used.name).map(|at| host.len() + at),
+            Owner::Formula | Owner::Nobody => None,
+        };
+        position.into_iter().for_each(|at| all[at].ranges.push(used.span.range()));
+    }
+    all
 }
 
 impl<T> fmt::Debug for Formula<T> {

@@ -5,6 +5,7 @@ mod listing;
 mod notation;
 mod phrase;
 mod print;
+mod rename;
 
 use alloc::sync::Arc;
 

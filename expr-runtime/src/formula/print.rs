@@ -19,7 +19,7 @@ use crate::program::link;
 /// dialect without that, as one on each line.
 impl<T: Number> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&if self.compiled.program.text.is_derivative() {
+        f.pad(&if self.compiled.program.text.prints_from_code() {
             self.written_out()
         } else {
             self.print(false)
