@@ -1,5 +1,8 @@
 //! The macros in crates of their own: other editions, features and lints, and files on disk.
 
+#[path = "crates/readings.rs"]
+mod readings;
+
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};

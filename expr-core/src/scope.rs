@@ -68,6 +68,8 @@ pub enum Opaque {
     ValueOrProduct(u32),
     /// The default dialect's built-in with this name, of the formulas in the piece.
     Builtin(&'static str),
+    /// The scalar input with this number.
+    Input(u32),
     /// This number.
     Number(f64),
 }
@@ -109,11 +111,6 @@ pub trait Scope {
     /// type must leave those names to Rust.
     fn has_complex_names(&self) -> bool {
         true
-    }
-
-    /// Whether the variable that is declared there is a vector if its value is one.
-    fn keeps_vector(&self, _name: Span) -> bool {
-        false
     }
 
     /// The tokens of the source, if the host has made them itself.

@@ -5,13 +5,18 @@ use expr_core::ir::{Function, Place};
 use expr_core::passes;
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::scope::Type;
+use expr_core::tree::Tree;
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::Expr;
+use syn::ext::IdentExt;
 
 use crate::array;
 use crate::captures::Captures;
 use crate::emit::Shape;
-use crate::error::Errors;
+use crate::error::{Errors, Lint, Warning};
 use crate::input::{Annotation, Input};
-use crate::rust::{Chain, Root};
+use crate::rust::{Chain, Root, Step, overlaps};
 
 /// Declares the listed names as numbers, which the formula need not use.
 pub fn declare_variables(mut input: Input) -> Result<Input, Errors> {
@@ -29,6 +34,7 @@ pub fn declare_variables(mut input: Input) -> Result<Input, Errors> {
 /// The function that gives the derivatives in this shape.
 pub fn differentiate(
     mut function: Function,
+    tree: &Tree,
     captures: &mut Captures,
     shape: Shape,
 ) -> Result<Function, Errors> {
@@ -42,11 +48,11 @@ pub fn differentiate(
         let message = format!("this uses `{name}` in Rust code, which cannot be differentiated");
         let finding = Finding::new(DiagnosticKind::NotDifferentiable, chain.span, message);
         return Err(source
-            .written_error(finding.help("write it with the formula's own operators and functions"))
+            .error(finding.help("write it with the formula's own operators and functions"))
             .into());
     }
     if let Shape::Number | Shape::Gradient = shape {
-        if let Some(span) = array::several_results(&function, input)? {
+        if let Some(span) = array::several_results(&function, tree, input)? {
             let finding = Finding::new(
                 DiagnosticKind::NotDifferentiable,
                 span,
@@ -75,20 +81,87 @@ pub fn differentiate(
 
 /// A chain that can see one of the listed variables, which would pass for a constant.
 fn hidden_use(input: &Input) -> Option<(&Chain, &str)> {
-    let is_within = |inner: &str, outer: &str| {
-        inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
-    input.rust.chains.iter().find_map(|chain| {
-        let mut names: Vec<String> =
-            chain.mentions.iter().map(|name| name.to_string().replace("r#", "")).collect();
+    input.rust.chains().find_map(|chain| {
+        let mut places: Vec<String> =
+            chain.mentions.iter().map(|name| name.unraw().to_string()).collect();
         if let Root::Name(root) = chain.root {
-            names.push(input.source.written[root.range()].into());
+            let mut place = String::from(&input.source.text[root.range()]);
+            for step in &chain.steps {
+                match step {
+                    Step::Index(so_far) => {
+                        place = input.source.text[root.to(*so_far).range()]
+                            .trim_start_matches(['*', '-', '(', ' '])
+                            .into()
+                    }
+                    Step::Place(fields) => place += &fields.to_string(),
+                    // The size does not change with the elements.
+                    Step::Method(call) if call.to_string().replace(' ', "") == ".len()" => {
+                        place += ".len"
+                    }
+                    _ => break,
+                }
+            }
+            places.push(place);
         }
-        let mut variables =
-            input.arguments[..input.listed].iter().map(|variable| variable.name.as_str());
-        let seen = variables.find(|variable| {
-            names.iter().any(|name| is_within(variable, name) || is_within(name, variable))
-        });
-        Some((chain, seen?))
+        Some((chain, seen_variable(input, &places)?))
     })
+}
+
+/// The variable of the derivative that one of these places may be, or be a part of.
+fn seen_variable<'a>(input: &'a Input, places: &[String]) -> Option<&'a str> {
+    let mut variables =
+        input.arguments[..input.listed].iter().map(|variable| variable.name.as_str());
+    variables.find(|variable| places.iter().any(|place| overlaps(variable, place)))
+}
+
+/// A warning for each argument whose value uses a variable of the derivative.
+pub fn held_constant(input: &Input) -> Vec<Warning> {
+    let warning = |argument: &crate::input::Argument| {
+        let mut found = Vec::new();
+        places(argument.value.to_token_stream(), &mut found);
+        if let Some(Expr::Closure(closure)) = &argument.value {
+            let mut own = Vec::new();
+            places(closure.inputs.to_token_stream(), &mut own);
+            found.retain(|place| !own.iter().any(|parameter| overlaps(parameter, place)));
+        }
+        let (name, variable) = (&argument.name, seen_variable(input, &found)?);
+        let error = argument
+            .error(format!("`{name}` uses `{variable}`, but the derivative holds it constant"));
+        let help = format!("write `let {name} = ...;` in the formula to differentiate it too");
+        Some(Warning::of(Lint::HeldConstant, error.help(&help)))
+    };
+    input.arguments[input.listed..].iter().filter_map(warning).collect()
+}
+
+/// Adds the variables that Rust code names, each with the fields and indices that follow it.
+fn places(tokens: TokenStream, found: &mut Vec<String>) {
+    let (mut place, mut dots) = (None::<usize>, 0);
+    for token in tokens {
+        let is_dot = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '.');
+        match (&token, place) {
+            (TokenTree::Ident(_) | TokenTree::Literal(_), Some(at)) if dots == 1 => {
+                found[at] += &format!(".{token}")
+            }
+            (TokenTree::Ident(name), _) if dots != 1 => {
+                place = Some(found.len());
+                found.push(name.unraw().to_string());
+            }
+            (TokenTree::Group(group), _) => {
+                match (group.delimiter(), place) {
+                    (proc_macro2::Delimiter::Bracket, Some(at)) => found[at] += &token.to_string(),
+                    // The last name was that of a method, which sees all of its receiver.
+                    (_, Some(at)) if !found[at].ends_with(".len") => {
+                        let len = found[at].rfind('.').unwrap_or(found[at].len());
+                        found[at].truncate(len);
+                        place = None;
+                    }
+                    _ => place = None,
+                }
+                places(group.stream(), found);
+            }
+            _ if !is_dot => place = None,
+            _ => {}
+        }
+        dots = if is_dot { dots + 1 } else { 0 };
+    }
 }

@@ -1,17 +1,19 @@
 //! Telling the parser what names are, from nothing but how the formula uses them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use expr_core::Dialect;
 use expr_core::builtins::{Builtin, claims_call};
 use expr_core::ir::Place;
 use expr_core::report::Span;
-use expr_core::scope::{Overload, Scope, Symbol, Type};
+use expr_core::scope::{Opaque, Overload, Scope, Symbol, Type};
 use expr_core::settings::Settings;
+use expr_core::syntax::{Bracket, Token, TokenKind};
 use syn::ext::IdentExt;
 
 use crate::input::{Annotation, Argument, Input, Signature};
-use crate::rust::{Chain, Root, Use};
+use crate::rust::{Chain, Embedded, Piece, Root, Use};
+use crate::source::{Hygiene, Source};
 
 /// A name that the formula takes from Rust. Its position numbers it in the IR.
 pub struct Capture {
@@ -40,7 +42,7 @@ pub enum Usage {
     Function,
     /// It only occurs as `a(...)`, which with one number could also be a product.
     NumberOrFunction,
-    /// The Rust of the [`Chain`] with this number. The name is that of its root.
+    /// The Rust of the [`Chain`] that is the piece with this number. The name is that of its root.
     Chain(usize),
     /// An argument whose value is a literal, which the macro can compute a constant from.
     Constant,
@@ -60,7 +62,7 @@ pub struct Form {
 }
 
 /// A name, and its hygiene unless it is declared.
-type Key = (String, Option<String>);
+type Key = (String, Hygiene);
 
 /// What one parse finds out, and what the earlier ones did.
 pub struct Captures<'a> {
@@ -70,10 +72,17 @@ pub struct Captures<'a> {
     pub forms: Vec<Form>,
     /// What the user wrote.
     pub input: &'a Input,
+    /// The text that is read, which is the input's unless a fix is being tried.
+    source: &'a Source,
+    rust: &'a Embedded,
     arguments: BTreeMap<&'a str, usize>,
     positions: BTreeMap<Key, usize>,
     /// The types of the names that are known to be variables. It outlasts a parse.
     evidence: BTreeMap<String, Type>,
+    /// The names whose types are from a function's annotation.
+    expected: BTreeSet<String>,
+    /// Where the tokens end that a `[` follows.
+    indexed: BTreeSet<u32>,
     is_stale: bool,
     /// Whether the formula is read for complex numbers, which the user need not have asked for.
     pub is_complex: bool,
@@ -82,22 +91,38 @@ pub struct Captures<'a> {
 impl<'a> Captures<'a> {
     /// No captures yet.
     pub fn new(input: &'a Input) -> Self {
+        Self::of(input, &input.source, &input.rust)
+    }
+
+    /// The same for another text, with the Rust in that.
+    pub fn of(input: &'a Input, source: &'a Source, rust: &'a Embedded) -> Self {
         let names = input.arguments.iter().map(|argument| argument.name.as_str());
         // If `v[i][j]` turns out to be a product, it shows that `v` is a vector.
-        let indexed =
-            input.rust.chains.iter().filter_map(|chain| match (&chain.root, chain.usage) {
-                (Root::Name(root), Use::ReadOrMultiply) if !chain.may_be_field => {
-                    Some((input.source.written[root.range()].into(), Type::Vector))
-                }
-                _ => None,
-            });
+        let indexed = rust.chains().filter_map(|chain| match (&chain.root, chain.usage) {
+            (Root::Name(root), Use::ReadOrMultiply) if chain.either.is_none() => {
+                Some((source.text[root.range()].into(), Type::Vector))
+            }
+            _ => None,
+        });
+        let is_indexed = |pair: &&[Token]| pair[1].kind == TokenKind::Open(Bracket::Square);
         Self {
             all: Vec::new(),
             forms: Vec::new(),
             input,
+            source,
+            rust,
             arguments: names.zip(0..).collect(),
             positions: BTreeMap::new(),
-            evidence: indexed.collect(),
+            evidence: indexed
+                .chain(rust.vectors.iter().map(|name| (name.clone(), Type::Vector)))
+                .collect(),
+            expected: BTreeSet::new(),
+            indexed: rust
+                .tokens
+                .windows(2)
+                .filter(is_indexed)
+                .map(|pair| pair[0].span.end)
+                .collect(),
             is_stale: false,
             is_complex: input.options.settings.complex,
         }
@@ -111,11 +136,16 @@ impl<'a> Captures<'a> {
     /// Starts again if the parse learnt something that changes how earlier text reads.
     pub fn restart(&mut self) -> bool {
         if self.is_stale {
-            self.all.clear();
-            self.forms.clear();
-            self.positions.clear();
+            self.clear();
         }
         std::mem::take(&mut self.is_stale)
+    }
+
+    /// Forgets the last parse, but for the types that it showed.
+    pub fn clear(&mut self) {
+        self.all.clear();
+        self.forms.clear();
+        self.positions.clear();
     }
 
     /// What the user says that exactly this name is.
@@ -139,35 +169,20 @@ impl<'a> Captures<'a> {
     /// The chain that a capture stands for, if it does.
     pub fn chain(&self, capture: usize) -> Option<&'a Chain> {
         let Usage::Chain(number) = self.all.get(capture)?.usage else { return None };
-        Some(&self.input.rust.chains[number])
+        self.rust.chain(number)
     }
 
-    /// The symbol of a name that stands for a chain.
-    fn capture_chain(&mut self, name: &str, span: Span) -> Option<Symbol> {
-        let Input { source, rust, .. } = self.input;
-        let start = source.written_span(span).start;
-        let number =
-            rust.chains.iter().position(|chain| chain.span.start == start && chain.name == name)?;
-        let (chain, usage) = (&rust.chains[number], Usage::Chain(number));
-        let position =
-            self.all.iter().position(|capture| capture.usage == usage).unwrap_or_else(|| {
-                let name: String = match chain.root {
-                    Root::Name(root) => source.written[root.range()].split_whitespace().collect(),
-                    _ => String::new(),
-                };
-                self.add(name, span, usage)
-            }) as u32;
-        Some(match chain.usage {
-            Use::Assign if source.starts_edit(span.start) => Symbol::Variable {
-                kind: Type::Vector,
-                place: Place::Input(position),
-                writable: true,
-            },
-            Use::ReadOrMultiply if source.starts_edit(span.start) => {
-                Symbol::NumberOrFunction(position)
-            }
-            _ => Symbol::Function(position),
-        })
+    fn capture_chain(&mut self, number: usize, chain: &Chain) -> Opaque {
+        let name = match chain.root {
+            Root::Name(root) => self.source.text[root.range()].split_whitespace().collect(),
+            _ => String::new(),
+        };
+        let position = self.add(name, chain.span, Usage::Chain(number)) as u32;
+        match chain.usage {
+            Use::Read => Opaque::Value(position),
+            Use::Assign => Opaque::Place(position),
+            Use::ReadOrMultiply => Opaque::ValueOrProduct(position),
+        }
     }
 
     /// The position of a declared name, which is captured even if the formula does not use it.
@@ -176,15 +191,10 @@ impl<'a> Captures<'a> {
         self.positions[&self.key(name, Span::default())] as u32
     }
 
-    /// Whether any function is annotated with its parameters.
-    pub fn has_signatures(&self) -> bool {
-        self.arguments.keys().any(|name| self.signature(name).is_some())
-    }
-
     /// Notes the type that a name has, if it turns out to be a capture.
     pub fn expect(&mut self, name: &str, kind: Type) {
-        if kind != Type::Scalar {
-            self.evidence.insert(name.into(), kind);
+        if kind != Type::Scalar && self.expected.insert(name.into()) {
+            self.is_stale |= self.evidence.insert(name.into(), kind) != Some(kind);
         }
     }
 
@@ -217,7 +227,7 @@ impl<'a> Captures<'a> {
 
     fn key(&self, name: &str, span: Span) -> Key {
         let is_declared = self.argument_for(name).is_some();
-        (name.into(), if is_declared { None } else { self.input.source.hygiene_of(span) })
+        (name.into(), if is_declared { Hygiene::default() } else { self.source.hygiene_of(span) })
     }
 
     fn usage(&mut self, name: &str, called: bool) -> Usage {
@@ -257,8 +267,7 @@ impl<'a> Captures<'a> {
         });
         let capture = &mut self.all[position];
         self.is_stale |= capture.usage != usage;
-        let rest = self.input.source.text.get(span.end as usize..);
-        capture.is_indexed |= rest.is_some_and(|rest| rest.trim_start().starts_with('['));
+        capture.is_indexed |= self.indexed.contains(&span.end);
         capture.is_called |= called;
         let number = position as u32;
         match usage {
@@ -296,7 +305,10 @@ impl<'a> Captures<'a> {
 impl Scope for Captures<'_> {
     fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         if name.starts_with('`') {
-            return self.capture_chain(name, span);
+            return None;
+        } else if name.contains("::") || name.contains('[') && span.range().len() == name.len() {
+            // A path, or an element that is a variable of the derivative.
+            return Some(self.capture(&name.split_whitespace().collect::<String>(), span, called));
         }
         // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
         let is_known = self.arguments.contains_key(name)
@@ -316,8 +328,17 @@ impl Scope for Captures<'_> {
         self.input.options.settings.complex
     }
 
-    fn keeps_vector(&self, name: Span) -> bool {
-        self.input.rust.lets.contains(&self.input.source.written_span(name).start)
+    fn tokens(&self) -> Option<&[Token]> {
+        Some(&self.rust.tokens)
+    }
+
+    fn opaque(&mut self, number: u16) -> Option<Opaque> {
+        Some(match self.rust.pieces.get(usize::from(number))? {
+            Piece::Chain(chain) => self.capture_chain(number.into(), chain),
+            Piece::Builtin(name) => Opaque::Builtin(name),
+            Piece::Number(value) => Opaque::Number(*value),
+            Piece::Variable(name) => Opaque::Input(self.require(name)),
+        })
     }
 
     fn lists_names(&self) -> bool {

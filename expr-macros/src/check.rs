@@ -3,11 +3,11 @@
 use expr_core::builtins;
 use expr_core::ir::{Callee, Function};
 use expr_core::mend;
-use expr_core::parse::{self, Findings, Role};
+use expr_core::parse::{self, Findings, Role, Trace};
 use expr_core::report::{DiagnosticKind, Finding};
-use expr_core::scope::Type;
 use expr_core::settings::Settings;
-use expr_core::syntax::{Lexer, Token, TokenKind};
+use expr_core::syntax::{Bracket, TokenKind};
+use expr_core::tree::{Syntax, Tree};
 
 use crate::captures::Captures;
 use crate::error::{Error, Errors, Warning};
@@ -17,6 +17,8 @@ use crate::input::{Argument, Input};
 pub struct Checked {
     /// Its code, not yet swept.
     pub function: Function,
+    /// Its tree.
+    pub tree: Tree,
     /// Its warnings.
     pub warnings: Vec<Warning>,
 }
@@ -41,9 +43,11 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         ..captures.settings()
     };
     let source = &input.source;
-    infer_from_signatures(&source.text, &settings, captures);
+    let mut trace = Trace::default();
     let outcome = loop {
-        let outcome = parse::parse(&source.text, Role::Formula, &settings, captures, None);
+        let outcome =
+            parse::parse(&source.text, Role::Formula, &settings, captures, Some(&mut trace));
+        infer_from_signatures(&source.text, &trace.tree, captures);
         // A Rust function has no derivative, so there `a(x)` is only of use as a product.
         let calls =
             outcome.iter().filter(|_| input.listed > 0).flat_map(|parsed| &parsed.function.calls);
@@ -59,7 +63,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
     let unused = input.arguments.iter().enumerate().filter(|(position, argument)| {
         let is_captured = captures.all.iter().any(|capture| capture.argument == Some(*position));
         // After a mistake the parser skips text.
-        let may_be_skipped = || outcome.is_err() && is_mentioned(argument, &source.text, &settings);
+        let may_be_skipped = || outcome.is_err() && is_mentioned(argument, input);
         let is_captured = is_captured || input.rust.shared.contains(&argument.name);
         !(argument.is_optional || is_captured || may_be_skipped())
     });
@@ -72,7 +76,11 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
             } else {
                 review(input, &settings).warnings
             };
-            Ok(Checked { function: parsed.function, warnings: warnings(input, found) })
+            Ok(Checked {
+                function: parsed.function,
+                tree: trace.tree,
+                warnings: warnings(input, found),
+            })
         }
         // A misspelt argument is also an unknown name, but only one mistake.
         Ok(_) => Err(Refused { errors: unused, warnings: Vec::new(), has_sound_names: false }),
@@ -100,12 +108,25 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
 /// The errors and warnings again, with their fixes.
 fn review(input: &Input, settings: &Settings) -> Findings {
     mend::review(&input.source.text, Role::Formula, settings, &mut |text, run| {
-        let mut captures = Captures::new(input);
-        infer_from_signatures(text, settings, &mut captures);
-        run(&mut captures);
-        while captures.restart() {
-            run(&mut captures);
+        let edited = (text != input.source.text).then(|| input.source.edited(text));
+        let Ok(rust) = edited.as_ref().map(|source| input.rust_in(source)).transpose() else {
+            return;
+        };
+        let mut captures = Captures::of(
+            input,
+            edited.as_ref().unwrap_or(&input.source),
+            rust.as_ref().unwrap_or(&input.rust),
+        );
+        loop {
+            let mut trace = Trace::default();
+            drop(parse::parse(text, Role::Formula, settings, &mut captures, Some(&mut trace)));
+            infer_from_signatures(text, &trace.tree, &mut captures);
+            if !captures.restart() {
+                break;
+            }
         }
+        captures.clear();
+        run(&mut captures);
     })
 }
 
@@ -120,29 +141,13 @@ pub fn warnings(input: &Input, findings: Vec<Finding>) -> Vec<Warning> {
 }
 
 /// Takes a name that is all of an argument to be of the type that the function's annotation says.
-fn infer_from_signatures(text: &str, settings: &Settings, captures: &mut Captures) {
-    if !captures.has_signatures() {
-        return;
-    }
-    let tokens: Vec<Token> = Lexer::new(text, settings).tokens().collect();
-    // For each open bracket, the parameters that are yet to come.
-    let mut open: Vec<&[Type]> = Vec::new();
-    for (at, pair) in tokens.windows(2).enumerate() {
-        let word = &text[pair[0].span.range()];
-        let ends_argument = matches!(pair[1].kind, TokenKind::Separator | TokenKind::Close(_));
-        let starts_argument = tokens[..at]
-            .last()
-            .is_some_and(|before| matches!(before.kind, TokenKind::Separator | TokenKind::Open(_)));
-        if let Some([kind, ..]) = open.last().filter(|_| starts_argument && ends_argument) {
-            captures.expect(word, *kind);
-        }
-        match (pair[1].kind, open.last_mut()) {
-            (TokenKind::Open(_), _) => {
-                open.push(captures.signature(word).map_or(&[], |signature| &signature.parameters));
+fn infer_from_signatures(text: &str, tree: &Tree, captures: &mut Captures) {
+    for (call, node) in tree.resolved().filter(|(_, node)| node.syntax == Syntax::Call) {
+        let Some(signature) = captures.signature(&text[node.symbol.range()]) else { continue };
+        for (argument, kind) in tree.children(call).map(|id| &tree[id]).zip(&signature.parameters) {
+            if argument.syntax == Syntax::Name {
+                captures.expect(&text[argument.span.range()], *kind);
             }
-            (TokenKind::Separator, Some(rest)) => *rest = rest.get(1..).unwrap_or_default(),
-            (TokenKind::Close(_), _) => drop(open.pop()),
-            _ => {}
         }
     }
 }
@@ -152,9 +157,10 @@ fn with_declaring(finding: Finding, input: &Input) -> Finding {
     let (text, Some(span), Some(help)) = (&input.source.text, finding.span, &finding.help) else {
         return finding;
     };
-    let (name, rest) = (&text[span.range()], text[span.end as usize..].trim_start());
+    let (name, next) =
+        (&text[span.range()], input.rust.tokens.iter().find(|token| token.span.start >= span.end));
     if finding.kind == DiagnosticKind::InvalidName
-        || rest.starts_with('(')
+        || next.is_some_and(|next| next.kind == TokenKind::Open(Bracket::Round))
         || !builtins::is_reserved(name, input.options.settings.dialect)
     {
         return finding;
@@ -163,9 +169,9 @@ fn with_declaring(finding: Finding, input: &Input) -> Finding {
     finding.help(help)
 }
 
-fn is_mentioned(argument: &Argument, text: &str, settings: &Settings) -> bool {
-    Lexer::new(text, settings).tokens().any(|token| {
-        let rest = text[token.span.range()].strip_prefix(&argument.name);
+fn is_mentioned(argument: &Argument, input: &Input) -> bool {
+    input.rust.tokens.iter().any(|token| {
+        let rest = input.source.text[token.span.range()].strip_prefix(&argument.name);
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     })
 }

@@ -64,7 +64,38 @@ impl From<Error> for Errors {
     }
 }
 
+/// The kinds of warning that only the macros have.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Lint {
+    /// The values of a `return [...]` are dropped.
+    LostResults,
+    /// `a.f(...)` does not have its plain reading.
+    OlderReading,
+    /// `**`, `^` or `as` means one thing in Rust and another in a formula.
+    RustMeaning,
+    /// An argument uses a variable of the derivative.
+    HeldConstant,
+    /// It is not plain whether a final vector gives an array or a number.
+    FinalVector,
+}
+
+impl Lint {
+    /// The kind that `allow(...)` calls by this name.
+    pub fn named(name: &str) -> Option<Self> {
+        let all = [
+            Self::LostResults,
+            Self::OlderReading,
+            Self::RustMeaning,
+            Self::HeldConstant,
+            Self::FinalVector,
+        ];
+        all.into_iter()
+            .find(|lint| format!("{lint:?}").eq_ignore_ascii_case(&name.replace('_', "")))
+    }
+}
+
 /// A message that lets the build go on.
+#[derive(Clone)]
 pub struct Warning {
     /// The name of its kind.
     pub kind: String,
@@ -72,6 +103,13 @@ pub struct Warning {
     pub message: Error,
     /// Whether `deny(warnings)` leaves it a warning.
     pub is_mild: bool,
+}
+
+impl Warning {
+    /// One of the macros' own.
+    pub fn of(lint: Lint, message: Error) -> Self {
+        Self { kind: format!("{lint:?}"), message, is_mild: false }
+    }
 }
 
 /// A statement that uses something deprecated. Stable Rust has no other way for a macro to warn.

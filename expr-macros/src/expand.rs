@@ -2,6 +2,7 @@
 
 use expr_core::ir::Function;
 use expr_core::passes;
+use expr_core::tree::Tree;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
@@ -161,21 +162,26 @@ fn evaluation(
     }
     let input = &input.translated()?;
     let mut captures = Captures::new(input);
-    let Checked { function, mut warnings } = match check(input, &mut captures) {
+    let Checked { function, tree, mut warnings } = match check(input, &mut captures) {
         Ok(checked) => checked,
         Err(refused) => return Ok(emit::refusal(&captures, &refused)),
     };
     let len = match output.shape {
-        Shape::Number if input.options.is_batch => batch::output_count(&function, input)?,
-        Shape::Number => array::len(&function, input)?,
+        Shape::Number if input.options.is_batch => batch::output_count(&function, &tree, input)?,
+        Shape::Number => array::len(&function, &tree, input)?,
         _ => None,
     };
+    if input.listed > 0 {
+        warnings.extend(calculus::held_constant(input));
+    } else if output.shape == Shape::Number && !input.options.is_batch {
+        warnings.extend(array::doubtful_type(&function, &tree, input, len.is_some()));
+    }
     if len.is_some() {
         output.shape = Shape::Array;
     } else if input.listed == 0 && output.shape == Shape::Number {
-        warnings.extend(array::lost_results(&function, input));
+        warnings.extend(array::lost_results(&function, &tree, input));
     }
-    let function = prepared(function, &mut captures, output.shape)?;
+    let function = prepared(function, &tree, &mut captures, output.shape)?;
     if input.options.is_const {
         return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
     }
@@ -187,7 +193,7 @@ fn evaluation(
         return Ok(formula.emit(&warnings));
     }
     let complex = complex::reading(&captures, |function, captures| {
-        prepared(function, captures, output.shape).ok()
+        prepared(function, &tree, captures, output.shape).ok()
     });
     Ok(formula.or_complex(complex.as_ref()).emit(&warnings))
 }
@@ -195,6 +201,7 @@ fn evaluation(
 /// The swept code that gives a value of this shape.
 fn prepared(
     mut function: Function,
+    tree: &Tree,
     captures: &mut Captures,
     shape: Shape,
 ) -> Result<Function, Errors> {
@@ -203,7 +210,7 @@ fn prepared(
         array::end_in_elements(&mut function);
     }
     if input.listed > 0 || matches!(shape, Shape::Gradient | Shape::Jacobian) {
-        function = calculus::differentiate(function, captures, shape)?;
+        function = calculus::differentiate(function, tree, captures, shape)?;
     }
     let keep_results = shape != Shape::Number;
     passes::sweep(&mut function, keep_results);

@@ -4,7 +4,8 @@
 pub struct NoMethod<'a, Receiver: ?Sized, Arguments>(pub &'a Receiver, pub Arguments);
 
 impl<'a, Receiver: ?Sized, Arguments> NoMethod<'a, Receiver, Arguments> {
-    /// What has the field, and its arguments. Being inherent, it wins over [`MethodResult`].
+    /// What has the field, and its arguments. Being inherent, it wins over the
+    /// trait that the generated code has for a real method's result.
     #[inline]
     pub fn exprforge_holder<Holder>(
         self,
@@ -13,14 +14,3 @@ impl<'a, Receiver: ?Sized, Arguments> NoMethod<'a, Receiver, Arguments> {
         (self.0, self.1)
     }
 }
-
-/// What a real method gives.
-pub trait MethodResult: Sized {
-    /// A stand-in for the receiver and the arguments, whose field leads to this result.
-    #[inline]
-    fn exprforge_holder<Holder>(self, stand_in: impl FnOnce(Self) -> Holder) -> Holder {
-        stand_in(self)
-    }
-}
-
-impl<T> MethodResult for T {}

@@ -38,7 +38,7 @@ pub use function::{NumberOrFunction, NumericResult};
 pub use heap::*;
 pub use inference::{given_type, unknown_type};
 pub use kernel::{shortest, swap_vectors};
-pub use member::{MethodResult, NoMethod};
+pub use member::NoMethod;
 pub use number::{CustomLiteral, FloatLiteral};
 pub use row::{FlatLayer, Layer, NumberOrRow};
 pub use whole::Whole;

@@ -33,7 +33,7 @@ fn methods_take_rusts_arguments() {
     let (p, map) = (P[0], BTreeMap::from([("a)", 7.0)]));
     both!(2.0, "x / v.len()", x / v.len());
     both!(1.5, "3 dt.as_secs_f64()", 3dt.as_secs_f64());
-    both!(36.0, "x.powi(n / 2)", x.powi(1 ^ 3));
+    both!(36.0, "x.powi(n / 2)", #[allow(rust_meaning)] x.powi(1 ^ 3));
     both!(13.0, "x + x.max(7.0)", x + x.max(7.0));
     both!(12.0, "v.iter().map(|e| e * 2.0).sum::<f64>()", v.iter().map(|e| e * 2.0).sum::<f64>());
     both!(14.0, r#"map["a)"] + map.get("a)").unwrap()"#, map["a)"] + map.get(&"a)").unwrap());
@@ -148,6 +148,7 @@ fn three_indices_are_an_element_or_a_product() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn a_field_before_a_bracket_is_still_a_factor_or_a_function() {
     let (s, x) = (System { bodies: Vec::new(), gain: 2.0, drag: f64::max }, 3.0);
     both!(8.0, "s.gain(x + 1)", (s.gain)(x + 1));

@@ -10,7 +10,13 @@ mod chains;
 #[rustfmt::skip]
 mod constants;
 #[rustfmt::skip]
+mod derivatives;
+// Which of these warn is tested in `crates/readings`.
+#[allow(deprecated)]
+#[rustfmt::skip]
 mod members;
+#[rustfmt::skip]
+mod statements;
 #[rustfmt::skip]
 mod syntax;
 

@@ -58,7 +58,7 @@ fn prefixes_negate_and_dereference() {
     both!(3.0, "!!x + !(x > 3) + !v[0]", !!x + !(x > 3) + !v[0]);
     both!(1.0, "!flag && !v.is_empty()", !flag && !v.is_empty());
     both!(12.0, "*r * *r * **rr", *r * *r * **rr);
-    both!(4.0, "x**r", x**r);
+    both!(4.0, "x**r", #[allow(rust_meaning)] x**r);
     let mut total = 1.0;
     let acc = &mut total;
     assert_eq!(expr!(*acc += 2; *acc *= acc; acc), 9.0);
@@ -150,6 +150,8 @@ fn a_let_keeps_a_whole_vector() {
     assert_eq!(expr!(let a = [x, y]; let b = a * 2; b + a), [3.0, 6.0]);
     assert_eq!(expr!(let d = w - v; sqrt(sum(d * d)), v: vector, w: vector), 5.0);
     assert_eq!(exprforge::jacobian!(let a = [x, y]; let b = 2a; b + a, [x, y]), [[3.0, 0.0], [0.0, 3.0]]);
+    assert_eq!(expr!(#[builtins] "cross (a, b)", a = [1.0, 0.0, 0.0], b = [0.0, 1.0, 0.0]), [0.0, 0.0, 1.0]);
+    assert_eq!(expr!(#[builtins] "CROSS(a, b)", a = [1.0, 0.0, 0.0], b = [0.0, 1.0, 0.0]), [0.0, 0.0, 1.0]);
     assert_eq!(expr!(#[builtins] cross(a, b), a = [1.0, 0.0, 0.0], b = [0.0, 1.0, 0.0]), [0.0, 0.0, 1.0]);
 }
 

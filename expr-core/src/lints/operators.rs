@@ -17,10 +17,12 @@ impl Linter<'_, '_> {
         let ([left, right], symbol) = (self.parts(id), self.tree[id].symbol);
         match operator {
             Mul if self.byte(symbol.start) == "·".as_bytes()[0] => self.check_raised_point(id),
-            Div if left.level >= Level::Product && self.byte(symbol.start - 1) == b'1' => {
+            Div if left.level >= Level::Product
+                && self.byte(symbol.start.wrapping_sub(1)) == b'1' =>
+            {
                 self.check_root(id)
             }
-            Rem if self.byte(symbol.start - 1) != b' ' => {
+            Rem if self.byte(symbol.start.wrapping_sub(1)) != b' ' => {
                 self.check_percentage(left, right, symbol)
             }
             Lt | Le | Gt | Ge | Eq | Ne if left.is_condition() => self.check_chain(id, operator),
@@ -232,7 +234,8 @@ impl Linter<'_, '_> {
     /// `10%+5`, `50% x`
     #[cold]
     fn check_percentage(&mut self, left: &Node, right: &Node, symbol: Span) {
-        let follows_number = self.byte(symbol.start - 1).is_ascii_digit() && !left.is_bare_name();
+        let follows_number =
+            self.byte(symbol.start.wrapping_sub(1)).is_ascii_digit() && !left.is_bare_name();
         let is_apart = symbol.end < right.span.start;
         let is_percentage = match self.byte(right.span.start) {
             b'+' => true,

@@ -86,7 +86,7 @@ impl Parser<'_, '_> {
     }
 
     fn at_plain_semicolon(&self) -> bool {
-        self.at(TokenKind::Semicolon) && self.plain_semicolon == Some(self.cursor.token.span.start)
+        self.plain_semicolon == Some(self.cursor.position)
     }
 
     fn eat_else(&mut self) -> bool {
@@ -114,7 +114,7 @@ impl Parser<'_, '_> {
             {
                 self.cursor.advance();
             } else if !self.at_else() {
-                self.plain_semicolon = Some(self.cursor.token.span.start);
+                self.plain_semicolon = Some(self.cursor.position);
             }
         }
     }

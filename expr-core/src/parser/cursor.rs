@@ -13,6 +13,8 @@ pub(crate) struct Cursor<'a> {
     pub(super) token: Token,
     /// The token before it. At the start that is an empty `End`.
     pub(super) previous: Token,
+    /// How many tokens were taken. Offsets cannot tell that, since a host's tokens may be empty.
+    pub(super) position: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -29,12 +31,21 @@ const fn end_at(offset: u32) -> Token {
 impl<'a> Cursor<'a> {
     #[inline]
     pub(super) fn of_text(lexer: Lexer<'a>, start: u32) -> Self {
-        Self { rest: Rest::Text(lexer), token: lexer.token_at(start), previous: end_at(start) }
+        Self {
+            rest: Rest::Text(lexer),
+            token: lexer.token_at(start),
+            previous: end_at(start),
+            position: 0,
+        }
     }
 
     pub(super) fn of_tokens(tokens: &'a [Token], end: u32) -> Self {
-        let mut cursor =
-            Self { rest: Rest::Listed(tokens, end), token: end_at(0), previous: end_at(0) };
+        let mut cursor = Self {
+            rest: Rest::Listed(tokens, end),
+            token: end_at(0),
+            previous: end_at(0),
+            position: 0,
+        };
         cursor.advance();
         cursor
     }
@@ -42,7 +53,7 @@ impl<'a> Cursor<'a> {
     /// Takes the next token.
     #[inline]
     pub(super) fn advance(&mut self) -> Span {
-        self.previous = self.token;
+        (self.previous, self.position) = (self.token, self.position + 1);
         self.token = match &mut self.rest {
             Rest::Text(lexer) => lexer.token_at(self.previous.span.end),
             Rest::Listed(tokens, end) => tokens.split_off_first().copied().unwrap_or(end_at(*end)),
@@ -137,16 +148,15 @@ impl Parser<'_, '_> {
     /// Whether the last token taken ends a statement that needs no `;`.
     #[inline]
     pub(super) fn follows_statement(&self) -> bool {
-        self.statement_end == Some(self.cursor.previous.span.end)
-            && self.cursor.previous.kind == TokenKind::Close(Bracket::Curly)
+        self.statement_end == Some(self.cursor.position)
     }
 
     pub(super) fn end_without_semicolon(&mut self) {
-        self.statement_end = Some(self.cursor.previous.span.end);
+        self.statement_end = Some(self.cursor.position);
     }
 
     #[inline]
     pub(super) fn follows_declaration(&self) -> bool {
-        self.declaration_end == Some(self.cursor.previous.span.end)
+        self.declaration_end == Some(self.cursor.position)
     }
 }

@@ -42,7 +42,7 @@ impl Parser<'_, '_> {
             self.initial_value()?;
         }
         self.close(declaration);
-        self.declaration_end = Some(self.cursor.previous.span.end);
+        self.declaration_end = Some(self.cursor.position);
         match self.cursor.token.kind {
             // It would act on the statement's value, and not on the variable's.
             TokenKind::Operator(_) | TokenKind::Superscript => {

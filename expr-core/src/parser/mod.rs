@@ -37,7 +37,9 @@ pub(crate) fn parse_system(log: &mut Reporter<'_>, members: &[Span]) -> Tree {
     let system = parser.open(Syntax::System);
     for member in members {
         let lexer = Lexer::new(&text[..member.end as usize], settings);
+        let position = parser.cursor.position + 1;
         parser.cursor = Cursor::of_text(lexer, member.start);
+        parser.cursor.position = position;
         if !parser.log.abandoned {
             let program = parser.program();
             parser.tree[program].span = *member;
@@ -54,11 +56,11 @@ struct Parser<'a, 'r> {
     tree: Tree,
     /// Where the next node goes.
     link: Link,
-    /// Where the latest statement that needs no `;` ends.
+    /// The position after the latest statement that needs no `;`.
     statement_end: Option<u32>,
-    /// Where the latest `var` ends.
+    /// The position after the latest `var`.
     declaration_end: Option<u32>,
-    /// A `;` that no `if` goes on after, so that nested ones need not each look past it.
+    /// The position of a `;` that no `if` goes on after, so that nested ones need not each look past it.
     plain_semicolon: Option<u32>,
     depth: usize,
     stack: StackGauge,

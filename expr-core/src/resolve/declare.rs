@@ -139,8 +139,7 @@ impl Resolver<'_, '_> {
     fn define(&mut self, id: Id, declaration: Span, is_const: bool) {
         let (name, initial) = (self.tree[id].span, self.pop());
         self.builder.site = Span::new(name.start, declaration.end);
-        let keeps_vector =
-            matches!(self.tree[id].syntax, Syntax::Bound(_)) || self.scope.keeps_vector(name);
+        let keeps_vector = matches!(self.tree[id].syntax, Syntax::Bound(_));
         let is_listed = self.latest_listed.is_some_and(|at| at >= initial.span.start);
         let (meaning, kind) = match initial.kind {
             Kind::Invalid => (Meaning::Invalid, Kind::Invalid),

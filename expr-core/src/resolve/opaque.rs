@@ -38,6 +38,7 @@ impl Resolver<'_, '_> {
                 let builtin = Builtin::find(name, crate::Dialect::ExprTk).ok_or(Stop)?;
                 self.builtin_call(id, builtin)?;
             }
+            Opaque::Input(input) => self.variable(Type::Scalar, Place::Input(input), false, span),
             Opaque::Number(value) => {
                 let number = self.builder.exact(value);
                 self.push(Kind::Number(number), span);

@@ -258,7 +258,7 @@ impl Operator {
 
     /// Whether it writes to its left operand.
     #[inline]
-    pub(crate) const fn assigns(self) -> bool {
+    pub const fn assigns(self) -> bool {
         matches!(
             self,
             Self::Assign

@@ -9,8 +9,12 @@ use crate::error::{Error, Errors, Warning};
 use crate::input::Input;
 
 /// How many results each row has, unless it has one number.
-pub fn output_count(function: &Function, input: &Input) -> Result<Option<u32>, Error> {
-    array::len(function, input)
+pub fn output_count(
+    function: &Function,
+    tree: &expr_core::tree::Tree,
+    input: &Input,
+) -> Result<Option<u32>, Error> {
+    array::len(function, tree, input)
 }
 
 /// A block that evaluates the batch.

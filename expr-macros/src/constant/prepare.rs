@@ -6,7 +6,7 @@ use expr_core::ir::{Argument, Call, Callee, Function, Lane, Literal, Op, Place, 
 use expr_core::number::{Binary, Precision, Unary};
 use expr_core::passes::{self, ConstantSource, Constants};
 use expr_core::report::{DiagnosticKind, Finding, Span};
-use expr_core::syntax::{Lexer, Operator, Token, TokenKind};
+use expr_core::syntax::{Operator, Token, TokenKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -122,11 +122,11 @@ impl Constant<'_> {
     fn not_const(&self, primitive: &str) -> Error {
         let (source, settings) =
             (&self.captures.input.source, &self.captures.input.options.settings);
-        let tokens: Vec<Token> = Lexer::new(&source.text, settings).tokens().collect();
+        let tokens = &self.captures.input.rust.tokens;
         let text = |token: &Token| &source.text[token.span.range()];
         // `2^x` is `exp2(x)`.
-        let is_power =
-            primitive.starts_with("pow") || primitive == "exp2" && !source.text.contains("exp2");
+        let is_power = primitive.starts_with("pow")
+            || primitive == "exp2" && tokens.iter().all(|token| text(token) != "exp2");
         let is_named = |token: &&Token| match token.kind {
             TokenKind::Operator(Operator::Pow) => is_power,
             _ => Builtin::find(text(token), settings.dialect)

@@ -199,7 +199,7 @@ impl Formula<'_> {
                 && value.is_finite()
                 && (value as f32).is_infinite()
             {
-                let span = self.input.source.span_at(self.input.source.written_span(span).start);
+                let span = self.input.source.span_at(span.start);
                 let literal = LitFloat::new(&format!("{value:e}"), span);
                 checks.extend(quote!({
                     use #support::{CustomLiteral as _, FloatLiteral as _};

@@ -134,7 +134,7 @@ impl<'a> Body<'a> {
     /// The text of a panic. A `const` cannot format one.
     pub(super) fn failure_text(&self, message: &str, written: Span) -> String {
         let source = &self.formula.input.source;
-        let excerpt = Excerpt::new(&source.written, written);
+        let excerpt = Excerpt::new(&source.text, written);
         format!("{message}\n{}", source.file_name().map_or(excerpt, |name| excerpt.in_file(name)))
     }
 
@@ -157,7 +157,7 @@ impl<'a> Body<'a> {
 
     /// Code for what is in `outcome`, a `Result` whose fault is reported at `span`.
     pub(super) fn checked(&mut self, outcome: TokenStream, span: Span) -> TokenStream {
-        let written = self.formula.input.source.written_span(span);
+        let written = span;
         self.reported(quote!(expect), quote!(locate), outcome, written)
     }
 

@@ -98,8 +98,7 @@ impl Body<'_> {
                 real(quote!(#number.random(_random)))
             }
             Callee::Fail => {
-                let (message, written) =
-                    (quote!(#(#arguments)*), self.formula.input.source.written_span(call.span));
+                let (message, written) = (quote!(#(#arguments)*), call.span);
                 Code::Effect(self.reported(
                     quote!(expect_assertion),
                     quote!(locate_assertion),

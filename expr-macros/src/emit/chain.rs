@@ -194,9 +194,9 @@ impl<'a> Body<'a> {
     ) -> TokenStream {
         let (formula, number) = (self.formula, &self.style.number);
         let path = &formula.paths[capture];
-        if let (true, [Step::Method(call)]) = (chain.may_be_field, &chain.steps[..]) {
+        if let (Some(either), [Step::Method(call)]) = (&chain.either, &chain.steps[..]) {
             let factor = (chain.usage == Use::ReadOrMultiply).then(|| factor_name(capture));
-            return formula.method_or_field(path, call, factor);
+            return formula.method_or_field(path, call, either, factor);
         }
         if let (Use::ReadOrMultiply, [_, Step::Place(part)]) = (chain.usage, &chain.steps[..]) {
             let digit = part.to_string().chars().find_map(|c| c.to_digit(10)).unwrap_or_default();

@@ -14,7 +14,7 @@ use super::tokens::variant;
 impl Body<'_> {
     /// A statement that panics.
     pub(super) fn const_failure(&self, message: &str, span: Span) -> TokenStream {
-        let text = self.failure_text(message, self.formula.input.source.written_span(span));
+        let text = self.failure_text(message, span);
         quote!(::core::panic!("{}", #text);)
     }
 

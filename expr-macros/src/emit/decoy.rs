@@ -22,7 +22,7 @@ pub fn items<'a>(input: &Input, sought: impl Iterator<Item = &'a str>) -> TokenS
     let is_part = |c: char| c.is_alphanumeric() || c == '_';
     let is_used = |name: &str| {
         let mut texts =
-            [input.source.written.as_str(), number.as_deref().unwrap_or(""), "f32 f64 i64"]
+            [input.source.text.as_str(), number.as_deref().unwrap_or(""), "f32 f64 i64"]
                 .into_iter();
         texts
             .any(|text| text.contains(name) && text.split(|c| !is_part(c)).any(|word| word == name))
@@ -64,7 +64,7 @@ pub fn hint(capture: &Capture, input: &Input, name: &Ident) -> Option<(TokenStre
     (is_called && capture.argument.is_none() && !capture.name.contains('.')).then_some(())?;
     let hint = match Builtin::find(&capture.name, input.options.settings.dialect) {
         // Another macro may have written the same name for something else.
-        Some(_) if input.source.hygiene_of(capture.span).is_some_and(|tag| tag != "#0") => {
+        Some(_) if !input.source.has_one_author() => {
             return None;
         }
         Some(_) => format_ident!(

@@ -70,7 +70,7 @@ impl Formula<'_> {
         if self.output.is_fallible {
             code = quote!(#number.attempt(|| #number.ok({ #code })));
         }
-        let (source, text) = (&self.input.source, &self.input.source.written);
+        let (source, text) = (&self.input.source, &self.input.source.text);
         let site = needs.site.then(|| match source.file_name() {
             Some(name) => quote!(let _site = &const { #support::Site::file(#text, #name) };),
             None => quote!(let _site = &const { #support::Site::inline(#text) };),

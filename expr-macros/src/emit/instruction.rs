@@ -254,11 +254,7 @@ impl<'a> Body<'a> {
             return Token::u32_unsuffixed(at as u32).into_token_stream();
         }
         let vector = self.variables.vector(vector);
-        self.position(
-            expression,
-            quote!(#vector.len()),
-            self.formula.input.source.written_span(span),
-        )
+        self.position(expression, quote!(#vector.len()), span)
     }
 }
 

@@ -6,17 +6,20 @@ use syn::{ExprMethodCall, parse_quote};
 
 use super::formula::Formula;
 use super::path::Path;
+use crate::error::Lint;
+use crate::rust::Either;
 
 impl Formula<'_> {
     /// Statements that end in the value of `call`. If it may be a product, they set `factor`.
     ///
     /// A local trait answers the call where no method does, and hands back the receiver and the
     /// arguments. A method's result goes into a stand-in with a field of the same name, so what
-    /// follows reads a field either way.
+    /// follows reads a field either way. Whichever of the two is not the plain reading is deprecated.
     pub(super) fn method_or_field(
         &self,
         path: &Path,
         call: &TokenStream,
+        either: &Either,
         factor: Option<Ident>,
     ) -> TokenStream {
         let ExprMethodCall { method, args, .. } = parse_quote!(receiver #call);
@@ -42,20 +45,36 @@ impl Formula<'_> {
             let stand_in = quote!((_StandIn { #method: #field }, (#(#unused,)*)));
             (stand_in, read(quote_spanned!(path.span=> (#holder.#method)(#(#arguments),*))))
         };
+        let (message, is_allowed) =
+            (either.warning.message(), self.input.options.allowed.contains(&Lint::OlderReading));
+        let [field_warning, method_warning] = [true, false].map(|is_field| {
+            (is_field == either.warns_of_field && !is_allowed)
+                .then(|| quote!(#[deprecated = #message]))
+        });
+        let holder_of = path.showing(quote!(exprforge_holder));
         quote! {
             #[allow(dead_code, non_snake_case)]
             struct _StandIn<_Field> { #method: _Field }
             let (_holder, (#(#names,)*)) = {
-                use #support::MethodResult as _;
+                #[allow(dead_code)]
+                trait ReadAsMethod: ::core::marker::Sized {
+                    #method_warning
+                    #[inline]
+                    fn exprforge_holder<_Holder>(self, stand_in: impl ::core::ops::FnOnce(Self) -> _Holder) -> _Holder {
+                        stand_in(self)
+                    }
+                }
+                impl<_Result> ReadAsMethod for _Result {}
                 #[allow(dead_code, non_snake_case)]
                 trait FieldUnlessReceiverIsInBrackets {
+                    #field_warning
                     #[inline]
                     fn #method<#(#types),*>(&self, #(#names: #types),*) -> #support::NoMethod<'_, Self, (#(#types,)*)> {
                         #support::NoMethod(self, (#(#names,)*))
                     }
                 }
                 impl<_Receiver: ?::core::marker::Sized> FieldUnlessReceiverIsInBrackets for _Receiver {}
-                #place #call.exprforge_holder(|_result| #stand_in)
+                #place #call.#holder_of(|_result| #stand_in)
             };
             let _value = #value;
             _value

@@ -36,16 +36,15 @@ impl Path {
     pub fn of(capture: &Capture, input: &Input) -> Result<Self, Error> {
         let source = &input.source;
         let (written, label) = match capture.usage {
-            Usage::Chain(number) => {
-                let chain = &input.rust.chains[number];
+            Usage::Chain(number) if let Some(chain) = input.rust.chain(number) => {
                 let root = if let Root::Name(root) = chain.root { root } else { chain.span };
-                (root, label(&chain.name))
+                (root, label(&source.text[chain.span.range()]))
             }
             _ => {
                 let is_spelt =
                     |at: &report::Span| source.text[at.start as usize..].starts_with(&capture.name);
                 let mention = capture.assigned.filter(is_spelt).unwrap_or(capture.span);
-                (source.written_span(mention), label(&capture.name))
+                (mention, label(&capture.name))
             }
         };
         let span = source.span_at(written.start);
@@ -62,7 +61,7 @@ impl Path {
             let message =
                 format!("`{}` cannot be the name of a Rust variable or field", capture.name);
             let finding = Finding::new(DiagnosticKind::InvalidName, written, message);
-            source.written_error(finding.help("choose another name, or give it as `name = value`"))
+            source.error(finding.help("choose another name, or give it as `name = value`"))
         })?;
         // Elsewhere a trait follows the reference.
         let is_followed = input.options.is_const
@@ -156,16 +155,10 @@ fn is_expression(tokens: &TokenStream) -> bool {
 /// The last name in a capture's text that is not in brackets.
 fn label(text: &str) -> Ident {
     let mut depth = 0;
-    let outside =
-        text.trim_matches('`').split(" as ").next().unwrap_or_default().chars().map(|c| {
-            depth +=
-                i32::from(matches!(c, '(' | '[' | '<')) - i32::from(matches!(c, ')' | ']' | '>'));
-            if depth == 0 && !matches!(c, '.' | ':' | ')' | ']' | '>' | '*' | '-') {
-                c
-            } else {
-                ' '
-            }
-        });
+    let outside = text.split(" as ").next().unwrap_or_default().chars().map(|c| {
+        depth += i32::from(matches!(c, '(' | '[' | '<')) - i32::from(matches!(c, ')' | ']' | '>'));
+        if depth == 0 && !matches!(c, '.' | ':' | ')' | ']' | '>' | '*' | '-') { c } else { ' ' }
+    });
     let outside: String = outside.collect();
     let word = outside
         .split_whitespace()

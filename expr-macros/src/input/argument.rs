@@ -10,7 +10,7 @@ use expr_core::scope::Type;
 use proc_macro2::{Ident, Literal, Span};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Expr, ExprLit, ExprUnary, Lit, Token, UnOp, parenthesized, token};
+use syn::{Expr, ExprLit, ExprUnary, Lit, LitInt, Token, UnOp, bracketed, parenthesized, token};
 
 use super::list;
 use crate::error::Error;
@@ -102,18 +102,29 @@ impl Argument {
         Ok(Self { value: Some(value), ..argument })
     }
 
-    /// `name ("." field)*`
+    /// `name ("." field | "[" integer "]")*`
     fn name(tokens: ParseStream) -> syn::Result<Self> {
-        let root = Ident::parse_any(tokens)?;
+        let (start, root) = (tokens.fork(), Ident::parse_any(tokens)?);
         let mut name = root.unraw().to_string();
-        while tokens.parse::<Token![.]>().is_ok() {
-            name.push('.');
-            name += &match Ident::parse_any(tokens) {
-                Ok(field) => field.unraw().to_string(),
-                Err(_) => tokens.parse::<Literal>()?.to_string(),
-            };
+        loop {
+            if tokens.peek(token::Bracket) {
+                let index;
+                bracketed!(index in tokens);
+                name += &format!("[{}]", index.parse::<LitInt>()?.base10_parse::<u32>()?);
+            } else if tokens.parse::<Token![.]>().is_ok() {
+                name.push('.');
+                name += &match Ident::parse_any(tokens) {
+                    Ok(field) => field.unraw().to_string(),
+                    Err(_) => tokens.parse::<Literal>()?.to_string(),
+                };
+            } else {
+                break;
+            }
         }
-        Ok(Self::named(name, root.span()))
+        // An element is no name of Rust, so it is its own value.
+        let is_element = name.contains('[') && (tokens.is_empty() || tokens.peek(Token![,]));
+        let value = is_element.then(|| start.parse()).transpose()?;
+        Ok(Self { value, ..Self::named(name, root.span()) })
     }
 
     /// An error at the name.

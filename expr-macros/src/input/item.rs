@@ -114,8 +114,7 @@ fn with_parameters(mut input: Input, signature: &Signature, number: &Type) -> In
 
 fn is_integer_or_bool(kind: &Type) -> bool {
     let name = kind.to_token_stream().to_string();
-    let bits = name.strip_prefix(['i', 'u']);
-    name == "bool" || matches!(bits, Some("8" | "16" | "32" | "64" | "128" | "size"))
+    name == "bool" || crate::rust::INTEGERS.contains(&name.as_str())
 }
 
 /// The `T` of `Result<T, E>`.

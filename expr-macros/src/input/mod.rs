@@ -25,7 +25,7 @@ pub use item::Item;
 pub use options::Options;
 pub use range::Range;
 
-use crate::error::{Error, Errors, Warning};
+use crate::error::{Error, Errors, Lint, Warning};
 use crate::rust::{self, Context, Declared, Embedded};
 use crate::source::Source;
 
@@ -81,12 +81,16 @@ impl Input {
         let encoding = encoding.filter(|_| !settings.silenced.contains(DiagnosticKind::Encoding));
         let encoding =
             encoding.map(|message| Warning { kind: "Encoding".into(), message, is_mild: false });
-        let warnings = encoding.iter().chain(warnings).map(Warning::to_token_stream);
+        let is_wanted = |warning: &&Warning| {
+            Lint::named(&warning.kind).is_none_or(|lint| !self.options.allowed.contains(&lint))
+        };
+        let warnings = encoding.iter().chain(&self.rust.warnings).chain(warnings);
+        let warnings = warnings.filter(is_wanted).map(Warning::to_token_stream);
         warnings.chain(self.source.dependency()).collect()
     }
 
-    /// The same formula, with Rust's own forms in it made ready for the parser.
-    pub fn translated(mut self) -> Result<Self, Error> {
+    /// The Rust in a source, which is this formula's or a corrected one.
+    pub fn rust_in(&self, source: &Source) -> Result<Embedded, Error> {
         let declared = |name: &str| {
             let at = self.arguments.iter().position(|argument| argument.name == name)?;
             let kind = match self.arguments[at].annotation {
@@ -95,13 +99,23 @@ impl Input {
             };
             Some(Declared { kind, is_listed: at < self.listed + usize::from(self.range.is_some()) })
         };
+        let variables: Vec<&str> =
+            self.arguments[..self.listed].iter().map(|it| it.name.as_str()).collect();
         let context = Context {
             settings: &self.options.settings,
             declared: &declared,
-            is_differentiated: self.listed > 0,
+            variables: &variables,
+            is_function: self.function.is_some(),
+            returns_array: self.options.returns_array,
+            has_older_readings: !self.options.plain_readings,
             is_const: self.options.is_const,
         };
-        self.rust = rust::translate(&mut self.source, &context)?;
+        rust::translate(source, &context)
+    }
+
+    /// The same formula, with Rust's own forms in it made ready for the parser.
+    pub fn translated(mut self) -> Result<Self, Error> {
+        self.rust = self.rust_in(&self.source)?;
         // The optimiser takes it that a vector keeps its size.
         self.options.settings.optimise = !self.rust.may_resize;
         if let (None, Some(float)) = (&self.options.number, self.rust.float)

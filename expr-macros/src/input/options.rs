@@ -10,7 +10,7 @@ use syn::parse::ParseStream;
 use syn::{LitChar, LitInt, Path, Token, Type, bracketed, parenthesized};
 
 use super::list;
-use crate::error::{Error, Errors};
+use crate::error::{Error, Errors, Lint};
 
 const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
     `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
@@ -29,8 +29,8 @@ pub struct Options {
     pub from_file: bool,
     /// A call of a function that was added to the dialect is the built-in, and not Rust's.
     pub builtins: bool,
-    /// There is no warning for the values of a `return [...]` that the macro drops.
-    pub allows_lost_results: bool,
+    /// The macros' own warnings that are not given.
+    pub allowed: Vec<Lint>,
     /// The macro is `gradient!` or `jacobian!`.
     pub has_slopes: bool,
     /// Whether it is the body of a function that returns an array.
@@ -160,11 +160,12 @@ impl Options {
                 let kinds;
                 parenthesized!(kinds in tokens);
                 for kind in kinds.parse_terminated(Ident::parse_any, Token![,])? {
-                    match kind.to_string().as_str() {
-                        "lost_results" => self.allows_lost_results = true,
-                        kind => settings
+                    let kind = kind.to_string();
+                    match Lint::named(&kind) {
+                        Some(lint) => self.allowed.push(lint),
+                        None => settings
                             .silenced
-                            .insert(DiagnosticKind::warning_named(kind).ok_or_else(unknown)?),
+                            .insert(DiagnosticKind::warning_named(&kind).ok_or_else(unknown)?),
                     }
                 }
             }

@@ -1,18 +1,21 @@
 //! Rust's numbers: `2f64`, `1_u8`, `0xFF`, `0o17`.
 
 use expr_core::number::Precision;
-use expr_core::syntax::TokenKind;
+use expr_core::syntax::{Token, TokenKind};
 
-use super::Translator;
+use super::translator::Translator;
 
-const INTEGERS: [&str; 12] =
+/// The names of Rust's integer types.
+pub const INTEGERS: [&str; 12] =
     ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
 
 impl Translator<'_> {
     /// A number, which the lexer ends at its first letter.
     pub(super) fn literal(&mut self, at: usize) {
-        if let Some((digits, suffix)) = self.rust_literal(at) {
-            self.replace(at, at + 2, digits + " ");
+        if let Some(suffix) = self.rust_literal(at) {
+            let mut span = self.tokens.between(at, at + 2);
+            span.end -= suffix.len() as u32;
+            self.output.replace(at..at + 2, vec![Token { kind: TokenKind::Number, span }]);
             self.found.float = self.found.float.or(match suffix {
                 "f64" => Some(Precision::Double),
                 "f32" => Some(Precision::Single),
@@ -21,8 +24,8 @@ impl Translator<'_> {
         }
     }
 
-    /// The decimal digits and the suffix of the number here, if the name after it is part of it.
-    pub(super) fn rust_literal(&self, at: usize) -> Option<(String, &'static str)> {
+    /// The suffix of the number here, if the name after it is part of it.
+    pub(super) fn rust_literal(&self, at: usize) -> Option<&'static str> {
         if self.tokens.kind(at + 1) != TokenKind::Name || !self.tokens.touches(at + 1) {
             return None;
         }
@@ -44,11 +47,11 @@ impl Translator<'_> {
         if is_factor {
             None
         } else if radix != 10 {
-            Some((u128::from_str_radix(&rest[1..], radix).ok()?.to_string(), suffix))
+            u128::from_str_radix(&rest[1..], radix).ok().map(|_| suffix)
         } else {
             let is_number = rest.bytes().all(|digit| digit.is_ascii_digit())
                 && (rest.is_empty() || name.starts_with('_'));
-            is_number.then(|| (format!("{number}{rest}"), suffix))
+            is_number.then_some(suffix)
         }
     }
 

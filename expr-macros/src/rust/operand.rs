@@ -8,8 +8,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Token, parenthesized};
 
-use super::Translator;
-use super::method::Member;
+use super::method::{Call, Member};
+use super::translator::Translator;
 
 /// The start of an operand.
 #[derive(Clone, Copy)]
@@ -29,8 +29,8 @@ pub enum Link {
     Place(Span),
     /// A method call, perhaps after fields.
     Method(Span),
-    /// The same or a field, with this many arguments.
-    MethodOrField(Span, usize),
+    /// The same or a field, with this many arguments. The receiver starts at this token.
+    MethodOrField(Span, usize, usize),
     /// An index that is a formula, by its opening bracket.
     Index(usize),
     /// `as type`
@@ -47,7 +47,7 @@ pub struct Operand {
     pub end: usize,
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
     /// The operand that starts here, with the `*`s before it and the casts after it.
     pub(super) fn operand(&self, at: usize, is_nested: bool) -> Option<Operand> {
         let tokens = &self.tokens;
@@ -103,23 +103,50 @@ impl Translator<'_> {
     /// Whether what comes next can only be Rust's, after a closing bracket.
     pub(super) fn goes_on(&self, at: usize) -> bool {
         (self.tokens.text(at) == "." && self.tokens.is_name(at + 1) || self.is_cast(at))
-            && !self.is_done[at]
+            && !self.output.is_done(at)
+    }
+
+    /// The position after the name or path that starts here.
+    fn end_of_path(&self, at: usize) -> Option<usize> {
+        let tokens = &self.tokens;
+        match tokens.kind(at) {
+            TokenKind::Name if tokens.is_name(at) => Some(tokens.after_segments(at + 1)),
+            TokenKind::Keyword(_) if tokens.is_path_separator(at + 1) && tokens.touches(at + 1) => {
+                Some(tokens.after_segments(at + 1))
+            }
+            TokenKind::Colon if self.is_prefix(at) => {
+                Some(tokens.after_segments(at)).filter(|end| *end > at)
+            }
+            TokenKind::Operator(Operator::Lt) if self.is_prefix(at) => {
+                let end = tokens.after_generics(at).filter(|end| tokens.is_path_separator(*end))?;
+                Some(tokens.after_segments(end))
+            }
+            _ => None,
+        }
+    }
+
+    /// The `a.f(...)` that starts here.
+    pub(super) fn member_call(&self, at: usize) -> Option<Call<'a>> {
+        let open = self.end_of_path(at).filter(|end| self.tokens.is_group(*end, Bracket::Round))?;
+        let name = &self.source.text[self.tokens.between(at, open).range()];
+        let (receiver, member) = name.rsplit_once('.')?;
+        Some(Call { name, receiver, member, at, open, count: self.rust_arguments(open) })
+    }
+
+    /// How such a call is read, unless rustc chooses, and how it is read plainly, unless it is declared.
+    pub(super) fn readings(&self, call: Call) -> (Option<Member>, Option<Member>) {
+        if self.is_declared_field(call) {
+            return (Some(Member::Field), None);
+        }
+        let plain = Some(self.plain_reading(call));
+        (if self.context.has_older_readings { self.older_reading(call) } else { plain }, plain)
     }
 
     fn head(&self, at: usize, is_nested: bool) -> Option<Operand> {
         let tokens = &self.tokens;
         let alone = |head: Head, end: usize| Some(Operand { head, links: Vec::new(), end });
         let end = match tokens.kind(at) {
-            TokenKind::Name if tokens.is_name(at) => tokens.after_segments(at + 1),
-            TokenKind::Keyword(_) if tokens.is_path_separator(at + 1) && tokens.touches(at + 1) => {
-                tokens.after_segments(at + 1)
-            }
-            TokenKind::Colon if self.is_prefix(at) => {
-                Some(tokens.after_segments(at)).filter(|end| *end > at)?
-            }
-            TokenKind::Operator(Operator::Lt) if self.is_prefix(at) => tokens.after_segments(
-                tokens.after_generics(at).filter(|end| tokens.is_path_separator(*end))?,
-            ),
+            _ if let Some(end) = self.end_of_path(at) => end,
             TokenKind::Number => {
                 let end = at + 1 + usize::from(self.rust_literal(at).is_some());
                 if end == at + 1 || !tokens.text(at + 1).contains('.') {
@@ -153,14 +180,14 @@ impl Translator<'_> {
         if !tokens.is_group(end, Bracket::Round) {
             return alone(Head::Name(name), end);
         }
-        let (text, after) = (&self.source.written[name.range()], tokens.after(end));
-        match text.rfind('.').map(|dot| (dot, self.member(text, dot, at, end))) {
-            Some((dot, member)) if member != Member::Field => {
-                let dot = name.start + dot as u32;
-                let call = Span::new(dot, tokens.span(after - 1).end);
-                let method = match member {
-                    Member::Either(count) => Link::MethodOrField(call, count),
-                    _ => Link::Method(call),
+        let (text, after) = (&self.source.text[name.range()], tokens.after(end));
+        match self.member_call(at).map(|call| (call, self.readings(call).0)) {
+            Some((call, member)) if member != Some(Member::Field) => {
+                let dot = name.start + call.receiver.len() as u32;
+                let span = Span::new(dot, tokens.span(after - 1).end);
+                let method = match (member, call.count) {
+                    (None, Some(count)) => Link::MethodOrField(span, count, at),
+                    _ => Link::Method(span),
                 };
                 Some(Operand {
                     head: Head::Name(Span::new(name.start, dot)),
@@ -180,6 +207,21 @@ impl Translator<'_> {
             None if self.goes_on(after) => alone(Head::Rust(tokens.between(at, after)), after),
             _ => alone(Head::Name(name), end),
         }
+    }
+
+    /// Whether a group has what is valid Rust, but far likelier a formula: `sin(x)`, `pi` or `x^2`.
+    pub(super) fn has_formula(&self, group: usize) -> bool {
+        let (tokens, dialect) = (&self.tokens, self.context.settings.dialect);
+        (group + 1..tokens.after(group)).any(|at| match tokens.text(at) {
+            "^" => tokens.touches(at) && tokens.touches(at + 1),
+            "**" => !self.is_prefix(at),
+            "pi" => true,
+            name => {
+                tokens.is_group(at + 1, Bracket::Round)
+                    && !matches!(tokens.text(at - 1), "." | ":")
+                    && builtins::is_reserved(name, dialect)
+            }
+        })
     }
 
     /// Whether a group is cast to a float, and is plain Rust. A formula's value would need no such cast.
@@ -250,7 +292,9 @@ impl Translator<'_> {
         }
         let text = tokens.text(at);
         let name_end = match tokens.kind(at) {
-            _ if !text.starts_with('.') || text.contains("..") => return None,
+            _ if !text.starts_with('.') || text.contains("..") || self.output.is_done(at) => {
+                return None;
+            }
             TokenKind::Invalid(Flaw::Stray | Flaw::Number) if text.ends_with('.') => {
                 tokens.is_name(at + 1).then(|| tokens.after_segments(at + 2))?
             }

@@ -1,42 +1,33 @@
-//! `let`, conditions without brackets and `!`, and the scopes of a formula's own variables.
+//! Rust's statements: conditions without brackets, loops over ranges, `return`, and where they end.
 
-use expr_core::builtins::Builtin;
-use expr_core::syntax::{Bracket, Keyword, Operator, TokenKind};
+use expr_core::syntax::{Bracket, Keyword, Operator, Token, TokenKind};
 
-use super::Translator;
+use super::output::implied;
+use super::piece::Piece;
+use super::translator::Translator;
 use crate::error::Error;
 
-/// A variable that the formula declares.
-pub struct Local<'a> {
-    name: &'a str,
-    /// What the parser knows it as. A `let` may shadow, and `let r` must not hide Rust's `R`.
-    pub alias: String,
-    /// The positions of the tokens that can see it.
-    scope: std::ops::Range<usize>,
-    pub is_let: bool,
-    /// Which macro wrote a `let`. As in Rust, the names that another wrote do not see it.
-    hygiene: Option<String>,
-}
-
-impl<'a> Translator<'a> {
+impl Translator<'_> {
     /// Whether the token starts a statement that is now translated.
     pub(super) fn statement(&mut self, at: usize) -> Result<bool, Error> {
         match self.tokens.kind(at) {
             TokenKind::Keyword(Keyword::Var) if self.tokens.is_name(at + 1) => {
-                self.declare(at + 1, self.tokens.text(at + 1).into(), false);
-                self.is_done[at + 1] = true;
+                let scope = self.scope_of(at + 1);
+                self.declare(at + 1, at + 2..scope.start, scope, false);
             }
             TokenKind::Keyword(Keyword::If | Keyword::While) => self.condition(at)?,
-            TokenKind::Keyword(Keyword::For) if self.has_let() => {
-                let body = self.tokens.after(at + 1);
-                if self.tokens.is_group(body, Bracket::Curly) {
-                    self.end_statement(at, body);
+            TokenKind::Keyword(Keyword::For) => return Ok(self.for_loop(at)),
+            TokenKind::Keyword(Keyword::Return) => self.return_statement(at)?,
+            TokenKind::Name if self.is_let(at) => self.binding(at)?,
+            TokenKind::Open(Bracket::Curly) if self.starts_statement(at) => {
+                if self.has_let() {
+                    self.part_if_unit(at, self.tokens.after(at));
                 }
+                self.note_blocks(at, self.tokens.after(at));
                 return Ok(false);
             }
-            TokenKind::Name if self.is_let(at) => self.binding(at)?,
-            TokenKind::Open(Bracket::Curly) if self.starts_statement(at) && self.has_let() => {
-                self.part_if_unit(at, self.tokens.after(at));
+            TokenKind::Open(Bracket::Round) => {
+                self.generator(at);
                 return Ok(false);
             }
             _ => return Ok(false),
@@ -44,133 +35,79 @@ impl<'a> Translator<'a> {
         Ok(true)
     }
 
-    fn is_let(&self, at: usize) -> bool {
-        let is_pattern = matches!(self.tokens.kind(at + 1), TokenKind::Open(_))
-            && self.tokens.text(self.tokens.after(at + 1)) == "=";
-        self.is_word(at, "let") && (is_pattern || self.is_let_name(at + 1))
-    }
-
-    /// Whether the formula is written as Rust is, and so ends its statements as Rust does.
-    fn has_let(&self) -> bool {
-        (0..self.tokens.len()).any(|at| self.is_let(at))
-    }
-
-    /// Not `let and x`, where it can only be a variable.
-    fn is_let_name(&self, at: usize) -> bool {
-        self.tokens.is_name(at) && !matches!(self.tokens.kind(at), TokenKind::Operator(_))
-    }
-
-    /// `"let" "mut"? name (":" float)? "=" expression`
-    fn binding(&mut self, at: usize) -> Result<(), Error> {
+    /// The `..` of the `for k in a..b` that starts here.
+    fn range_of(&self, keyword: usize) -> Option<usize> {
         let tokens = &self.tokens;
-        let name = at + 1 + usize::from(tokens.text(at + 1) == "mut" && tokens.is_name(at + 2));
-        let has_type = tokens.kind(name + 1) == TokenKind::Colon
-            && matches!(tokens.text(name + 2), "f64" | "f32" | "bool" | "T" | "_");
-        let equals = name + if has_type { 3 } else { 1 };
-        let (text, is_simple) = (tokens.text(name), matches!(tokens.text(equals), "=" | ":="));
-        if !tokens.has_statements {
-            return Err(self.unsupported(at, at + 1, "`let` in this dialect"));
-        } else if !tokens.is_name(name) || text.contains('.') || !is_simple {
-            return Err(self.unsupported(
-                at,
-                tokens.after(name),
-                "a `let` other than `let name = value`",
-            ));
+        let is_loop = tokens.kind(keyword) == TokenKind::Keyword(Keyword::For)
+            && tokens.is_name(keyword + 1)
+            && tokens.kind(keyword + 2) == TokenKind::Operator(Operator::In);
+        let is_in_head = |at: &usize| {
+            !matches!(tokens.kind(*at), TokenKind::Semicolon | TokenKind::Open(Bracket::Curly))
+        };
+        tokens
+            .siblings(is_loop.then_some(keyword + 3)?)
+            .take_while(is_in_head)
+            .find(|at| tokens.is_range(*at))
+    }
+
+    /// Whether it is a loop over a range.
+    fn for_loop(&mut self, keyword: usize) -> bool {
+        let Some(range) = self.range_of(keyword) else {
+            let body = self.tokens.after(keyword + 1);
+            if self.tokens.is_group(body, Bracket::Curly) {
+                self.end_statement(keyword, body, self.has_let());
+            }
+            return false;
+        };
+        self.merge(range, range + 1, self.tokens.kind(range));
+        if let Some(body) = self.block_from(range) {
+            self.declare(keyword + 1, keyword + 3..range, body..self.tokens.after(body), true);
+            self.end_statement(keyword, body, true);
+            self.unused_blocks.insert(self.tokens.after(body) - 1);
         }
-        let is_near = |other: usize| {
-            let spelling = tokens.text(other);
-            spelling.eq_ignore_ascii_case(text)
-                && (spelling != text || self.hygiene(other) != self.hygiene(name))
-        };
-        let is_taken = tokens.kind(name) != TokenKind::Name
-            || self.declared(text).is_some()
-            || self.locals.iter().any(|local| local.name == text && local.scope.end > at)
-            || Builtin::find(text, self.context.settings.dialect).is_some()
-            || (0..tokens.len()).any(is_near);
-        let primes = if is_taken {
-            self.locals.iter().filter(|local| local.name == text).count() + 1
-        } else {
-            0
-        };
-        let alias = if is_taken { format!("`{text}{}`", "'".repeat(primes)) } else { text.into() };
-        self.replace(at, name, "var");
-        self.replace(name, name + 1, alias.clone());
-        self.replace(name + 1, equals + 1, ":= ");
-        self.found.lets.insert(self.tokens.span(name).start);
-        self.declare(name, alias, true);
+        true
+    }
+
+    /// Declares the variable of `(body for k in a..b)`, which the body uses before it is named.
+    fn generator(&mut self, open: usize) {
+        let found =
+            self.tokens.siblings(open + 1).skip(1).find_map(|at| Some((at, self.range_of(at)?)));
+        if let Some((keyword, range)) = found.filter(|(_, range)| self.block_from(*range).is_none())
+        {
+            self.declare(keyword + 1, keyword + 3..range, open..keyword, true);
+        }
+    }
+
+    /// `return value`, which only a function has. `return [a, b]` is the language's own.
+    fn return_statement(&mut self, at: usize) -> Result<(), Error> {
+        let (tokens, context) = (&self.tokens, self.context);
+        let is_list = tokens.kind(at + 1) == TokenKind::Open(Bracket::Square);
+        if !is_list && !context.is_function {
+            let message = "a formula cannot return from the function around it";
+            let help = "end the formula with its value, or use `expr_fn!`";
+            return Err(self.error(tokens.span(at), message, help));
+        }
+        let is_semicolon = |at: &usize| tokens.kind(*at) == TokenKind::Semicolon;
+        let is_last =
+            tokens.siblings(at).skip_while(|at| !is_semicolon(at)).all(|at| is_semicolon(&at))
+                && tokens.siblings(0).any(|outermost| outermost == at);
+        if (!is_list || context.returns_array) && is_last && self.starts_statement(at) {
+            self.remove(at, at + 1);
+        }
         Ok(())
     }
 
-    /// Makes a name visible from the end of its statement to the end of its block.
-    fn declare(&mut self, name: usize, alias: String, is_let: bool) {
-        let tokens = &self.tokens;
-        let mut rest = tokens.siblings(name);
-        let start = rest.find(|at| tokens.kind(*at) == TokenKind::Semicolon);
-        let mut end = rest.last().or(start).map_or(name, |last| tokens.after(last));
-        if name >= 3 && tokens.kind(name - 3) == TokenKind::Keyword(Keyword::For) {
-            // The body is a block, or else goes on to the `;`.
-            let mut body = tokens.siblings(end + 1);
-            end = match tokens.is_group(end + 1, Bracket::Curly) {
-                true => tokens.after(end + 1),
-                false => {
-                    body.find(|at| tokens.kind(*at) == TokenKind::Semicolon).unwrap_or(tokens.len())
-                }
-            };
-        }
-        let scope = start.unwrap_or(end)..end;
-        let hygiene = self.hygiene(name);
-        self.locals.push(Local { name: tokens.text(name), alias, scope, is_let, hygiene });
-    }
-
-    fn hygiene(&self, at: usize) -> Option<String> {
-        self.source.hygiene(self.source.span_at(self.tokens.span(at).start))
-    }
-
-    /// The formula's variable that a name means at this token. A `var` ignores case.
-    pub(super) fn find_local(&self, name: &str, at: usize) -> Option<&Local<'a>> {
-        self.find_local_for(name, at, || self.hygiene(at))
-    }
-
-    /// The same for a name in the operand that starts there, which another macro may have written.
-    pub(super) fn find_local_for(
-        &self,
-        name: &str,
-        at: usize,
-        hygiene: impl Fn() -> Option<String>,
-    ) -> Option<&Local<'a>> {
-        self.locals.iter().rev().find(|local| {
-            local.name == name
-                && local.scope.contains(&at)
-                && (!local.is_let || local.hygiene == hygiene())
-        })
-    }
-
-    /// Whether a `var` has this name in any case, as the parser allows.
-    pub(super) fn is_like_local(&self, name: &str, at: usize) -> bool {
-        let is_like = |local: &Local| !local.is_let && local.name.eq_ignore_ascii_case(name);
-        self.find_local(name, at).is_some()
-            || self.locals.iter().any(|local| is_like(local) && local.scope.contains(&at))
-    }
-
-    /// A name that may be from a `let`, which `=` assigns as it does in Rust.
-    pub(super) fn local(&mut self, at: usize) {
-        let (tokens, name) = (&self.tokens, self.tokens.text(at));
-        let Some(local) = self.find_local(name, at).filter(|local| local.is_let) else { return };
-        let is_builtin = tokens.is_group(at + 1, Bracket::Round)
-            && Builtin::find(name, self.context.settings.dialect)
-                .is_some_and(|found| found.parameters().is_some());
-        let next =
-            if tokens.is_group(at + 1, Bracket::Square) { tokens.after(at + 1) } else { at + 1 };
-        let assigns = tokens.text(next) == "=" && self.starts_statement(at);
-        if local.alias != name && !is_builtin {
-            self.replace(at, at + 1, local.alias.clone());
-        }
-        if assigns {
-            self.replace(next, next + 1, ":=");
+    /// Leaves out the comma that rustfmt puts after the last argument of a long call.
+    pub(super) fn trailing_comma(&mut self, at: usize) {
+        if self.source.has_tokens()
+            && self.tokens.kind(at + 1) == TokenKind::Close(Bracket::Round)
+            && !self.is_prefix(at)
+        {
+            self.remove(at, at + 1);
         }
     }
 
-    fn starts_statement(&self, at: usize) -> bool {
+    pub(super) fn starts_statement(&self, at: usize) -> bool {
         use TokenKind::{Close, Open, Semicolon};
         at == 0
             || matches!(
@@ -198,17 +135,17 @@ impl<'a> Translator<'a> {
             if !goes_on
                 || tokens.siblings(first + 1).any(|at| tokens.kind(at) == TokenKind::Separator)
             {
-                if tokens.is_group(next, Bracket::Curly) && self.has_let() {
-                    self.end_statement(keyword, next);
+                if tokens.is_group(next, Bracket::Curly) {
+                    self.end_statement(keyword, next, self.has_let());
                 }
                 return Ok(());
             }
         }
         let Some(body) = self.body_of(keyword) else { return Ok(()) };
-        let (open, close) = (tokens.span(keyword).end, tokens.span(body).start);
-        self.insert(open, " (");
-        self.insert(close, ") ");
-        self.end_statement(keyword, body);
+        let (start, end) = (tokens.span(first).start, tokens.span(body - 1).end);
+        self.output.insert_after(keyword, implied(TokenKind::Open(Bracket::Round), start));
+        self.output.insert_after(body - 1, implied(TokenKind::Close(Bracket::Round), end));
+        self.end_statement(keyword, body, true);
         Ok(())
     }
 
@@ -223,26 +160,25 @@ impl<'a> Translator<'a> {
             && before().all(|at| !matches!(tokens.kind(at), TokenKind::Keyword(_)))
     }
 
-    /// Puts a `;` after an `if` or a loop that is a statement, where Rust needs none.
-    fn end_statement(&mut self, keyword: usize, body: usize) {
-        let (tokens, end) = (&self.tokens, self.end_of_branches(body));
-        if !self.starts_statement(keyword) {
-            return;
+    /// Ends an `if` or a loop that is a statement. If it `is_rust`, it needs no `;`.
+    fn end_statement(&mut self, keyword: usize, body: usize, is_rust: bool) {
+        let end = self.end_of_branches(body);
+        if is_rust && self.starts_statement(keyword) {
+            match end == self.tokens.after(body) {
+                true => self.part(end, true),
+                false => self.part_if_unit(body, end),
+            }
         }
-        match end == tokens.after(body) {
-            true => self.part(end, true),
-            false => self.part_if_unit(body, end),
-        }
+        self.note_blocks(keyword, end);
     }
 
-    /// The same before the token at `end`. After a block with a value, an operator goes on from that.
+    /// Puts a `;` before the token at `end`. After a block with a value, an operator goes on from that.
     fn part_if_unit(&mut self, block: usize, end: usize) {
         let tokens = &self.tokens;
         let inside: Vec<usize> = tokens.siblings(block + 1).collect();
         let mut last =
             inside.iter().rev().take_while(|at| tokens.kind(**at) != TokenKind::Semicolon);
-        let assigns =
-            |at: &usize| matches!(tokens.text(*at), "=" | ":=" | "+=" | "-=" | "*=" | "/=" | "%=");
+        let assigns = |at: &usize| tokens.assigns(*at) && tokens.text(*at) != "<=>";
         let is_unit = last.clone().next().is_none() || last.any(assigns);
         if is_unit || !self.starts_statement(block) {
             self.part(end, is_unit);
@@ -257,7 +193,8 @@ impl<'a> Translator<'a> {
             && !self.is_word(at, "as")
             && self.parted.insert(at)
         {
-            self.insert(self.tokens.span(at - 1).end, "; ");
+            self.output
+                .insert_after(at - 1, implied(TokenKind::Semicolon, self.tokens.span(at - 1).end));
         }
     }
 
@@ -301,7 +238,12 @@ impl<'a> Translator<'a> {
         let is_prefix = |at: &usize| matches!(self.tokens.text(*at), "!" | "-" | "*" | "**");
         let first = (at..).find(|at| !is_prefix(at)).unwrap_or(at);
         let Some(end) = self.end_of_operand(first) else { return };
-        self.replace(at, at + 1, " not(");
-        self.insert(self.tokens.span(end - 1).end, ")");
+        let token =
+            Token { kind: self.add_piece(Piece::Builtin("not")), span: self.tokens.span(at) };
+        self.output.replace(at..at + 1, vec![token]);
+        self.output.insert_after(
+            end - 1,
+            implied(TokenKind::Close(Bracket::Round), self.tokens.span(end - 1).end),
+        );
     }
 }

@@ -1,5 +1,7 @@
 //! The tokens of a formula that may have Rust in it, with its brackets paired.
 
+use std::ops::Range;
+
 use expr_core::report::Span;
 use expr_core::settings::Settings;
 use expr_core::syntax::{Bracket, Flaw, Lexer, Operator, Token, TokenKind};
@@ -44,13 +46,24 @@ impl<'a> Tokens<'a> {
         self.tokens.len() - 1
     }
 
-    fn get(&self, at: usize) -> Token {
+    /// The token at a position.
+    pub fn get(&self, at: usize) -> Token {
         self.tokens[if at < self.tokens.len() { at } else { self.len() }]
     }
 
     /// What a token is.
     pub fn kind(&self, at: usize) -> TokenKind {
         self.get(at).kind
+    }
+
+    /// Makes it another kind of token.
+    pub fn set_kind(&mut self, at: usize, kind: TokenKind) {
+        self.tokens[at].kind = kind;
+    }
+
+    /// Takes bytes off its end.
+    pub fn shorten(&mut self, at: usize, bytes: usize) {
+        self.tokens[at].span.end -= bytes as u32;
     }
 
     /// Where it is.
@@ -83,6 +96,49 @@ impl<'a> Tokens<'a> {
     pub fn siblings(&self, at: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(at), |at| Some(self.after(*at)))
             .take_while(|at| !matches!(self.kind(*at), TokenKind::Close(_) | TokenKind::End))
+    }
+
+    /// The positions of the tokens that end within a span.
+    pub fn within(&self, span: Span) -> Range<usize> {
+        let after = |offset: u32| {
+            self.tokens[..self.len()].partition_point(|token| token.span.end <= offset)
+        };
+        after(span.start)..after(span.end)
+    }
+
+    /// The bracket that the one here closes.
+    pub fn opener(&self, closer: usize) -> usize {
+        (0..closer).rfind(|at| self.after(*at) == closer + 1).unwrap_or(closer)
+    }
+
+    /// The items between the separators of a group.
+    pub fn items(&self, open: usize) -> Vec<Range<usize>> {
+        let separators =
+            self.siblings(open + 1).filter(|at| self.kind(*at) == TokenKind::Separator);
+        let mut start = open + 1;
+        let items = separators
+            .chain([self.after(open) - 1])
+            .map(|end| std::mem::replace(&mut start, end + 1)..end);
+        items.filter(|item| !item.is_empty()).collect()
+    }
+
+    /// The position after the square brackets that start here, if any do.
+    pub fn after_indices(&self, mut at: usize) -> usize {
+        while self.is_group(at, Bracket::Square) {
+            at = self.after(at);
+        }
+        at
+    }
+
+    /// Whether `[]` starts here.
+    pub fn is_empty_square(&self, at: usize) -> bool {
+        self.is_group(at, Bracket::Square) && self.after(at) == at + 2
+    }
+
+    /// Whether it is an assignment, or the `=` that is one in Rust.
+    pub fn assigns(&self, at: usize) -> bool {
+        self.text(at) == "="
+            || matches!(self.kind(at), TokenKind::Operator(operator) if operator.assigns())
     }
 
     /// Whether nothing comes between this token and the one before it.

@@ -3,7 +3,7 @@
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::syntax::{Bracket, Keyword, TokenKind};
 
-use super::Translator;
+use super::translator::Translator;
 use crate::error::Error;
 
 impl Translator<'_> {
@@ -12,7 +12,7 @@ impl Translator<'_> {
         let message = format!("{what} is Rust syntax that a formula does not support");
         let finding =
             Finding::new(DiagnosticKind::Syntax, self.tokens.between(first, end), message);
-        self.source.written_error(finding.help(
+        self.source.error(finding.help(
             "compute the value in a named argument, as in `expr!(2 * n, n = /* any Rust */)`",
         ))
     }
@@ -62,7 +62,7 @@ impl Translator<'_> {
                 (tokens.after(next), "a struct literal")
             }
             TokenKind::Keyword(Keyword::For) if tokens.text(at + 2) == "in" => {
-                (at + 3, "`for ... in`")
+                (at + 3, "a `for` over anything but a range such as `0..n`")
             }
             TokenKind::Question if tokens.touches(at) && !self.is_conditional(at) => (next, "`?`"),
             TokenKind::Open(Bracket::Square)

@@ -1,25 +1,20 @@
 //! The text of a formula, and the way back from its bytes to the user's tokens.
 
 mod file;
-mod members;
 mod tokens;
 
 use expr_core::Dialect;
-use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable, Remedy};
+use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
 use crate::error::{Error, Errors};
-pub use members::Members;
+pub use tokens::Hygiene;
 use tokens::Spelt;
 
 /// A formula.
 pub struct Source {
-    /// What the user wrote.
-    pub written: String,
-    /// What the parser reads.
+    /// What the user wrote. For tokens it is their spelling, which messages quote.
     pub text: String,
-    /// The parts of `text` that differ, each with the part of `written` that it replaces.
-    edits: Vec<(report::Span, report::Span)>,
     origin: Origin,
 }
 
@@ -27,11 +22,17 @@ enum Origin {
     String(Span),
     File(file::File),
     Tokens(Vec<Spelt>),
+    Edited { has_tokens: bool },
 }
 
 impl Source {
-    fn new(written: String, origin: Origin) -> Self {
-        Self { text: written.clone(), written, edits: Vec::new(), origin }
+    fn new(text: String, origin: Origin) -> Self {
+        Self { text, origin }
+    }
+
+    /// The formula after a fix, which is only tried and never expanded.
+    pub fn edited(&self, text: &str) -> Self {
+        Self::new(text.into(), Origin::Edited { has_tokens: self.has_tokens() })
     }
 
     /// A formula that is one string literal, or else any tokens.
@@ -54,43 +55,6 @@ impl Source {
         Ok(Self::new(file.contents.text().into(), Origin::File(file)))
     }
 
-    /// Gives the parser other text for parts of the formula. Insertions at one place keep their order.
-    pub fn rewrite(&mut self, mut edits: Vec<(report::Span, String)>) {
-        edits.sort_by_key(|(span, _)| (span.start, span.end));
-        let (mut text, mut copied) = (String::new(), 0);
-        for (span, replacement) in edits {
-            // Two forms only overlap in text that is no formula, which the parser then refuses.
-            let Some(unchanged) = self.written.get(copied..span.start as usize) else { continue };
-            text += unchanged;
-            let start = text.len() as u32;
-            text += &replacement;
-            self.edits.push((report::Span::new(start, text.len() as u32), span));
-            copied = span.end as usize;
-        }
-        self.text = text + &self.written[copied..];
-    }
-
-    /// Where the user wrote a part of the parser's text.
-    pub fn written_span(&self, span: report::Span) -> report::Span {
-        let written = |offset: u32, is_end: bool| {
-            let before =
-                self.edits.partition_point(|(edit, _)| edit.start + u32::from(is_end) <= offset);
-            match before.checked_sub(1).map(|last| self.edits[last]) {
-                None => offset,
-                Some((edit, replaced)) if offset >= edit.end => replaced.end + (offset - edit.end),
-                Some((_, replaced)) if is_end => replaced.end,
-                Some((_, replaced)) => replaced.start,
-            }
-        };
-        let start = written(span.start, false);
-        report::Span::new(start, written(span.end, true).max(start))
-    }
-
-    /// Whether the text that stands in for something starts at this offset of the parser's text.
-    pub fn starts_edit(&self, offset: u32) -> bool {
-        self.edits.binary_search_by_key(&offset, |(edit, _)| edit.start).is_ok()
-    }
-
     /// A part of what the user wrote as Rust's tokens, if it is that.
     pub fn rust(&self, part: report::Span) -> Option<TokenStream> {
         if let Origin::Tokens(spelt) = &self.origin
@@ -98,12 +62,12 @@ impl Source {
         {
             return Some(tokens);
         }
-        Some(respanned(self.written[part.range()].parse().ok()?, self.span_at(part.start)))
+        Some(respanned(self.text[part.range()].parse().ok()?, self.span_at(part.start)))
     }
 
     /// Whether it is written as tokens, so that each name has a span of its own.
     pub fn has_tokens(&self) -> bool {
-        matches!(self.origin, Origin::Tokens(_))
+        matches!(self.origin, Origin::Tokens(_) | Origin::Edited { has_tokens: true })
     }
 
     /// Whether the text has spaces only where the user wrote some. Tools may not tell where that is.
@@ -137,7 +101,7 @@ impl Source {
 
     /// The warning that the file's encoding had to be guessed.
     pub fn encoding_warning(&self, dialect: Dialect) -> Option<Error> {
-        self.file()?.contents.finding(dialect).map(|finding| self.written_error(finding))
+        self.file()?.contents.finding(dialect).map(|finding| self.error(finding))
     }
 
     /// The token that holds the byte at `offset` of what the user wrote. A name resolves as though
@@ -145,6 +109,7 @@ impl Source {
     pub fn span_at(&self, offset: u32) -> Span {
         match &self.origin {
             Origin::String(span) | Origin::File(file::File { span, .. }) => *span,
+            Origin::Edited { .. } => Span::call_site(),
             Origin::Tokens(spelt) => {
                 let after = spelt.partition_point(|token| token.start <= offset);
                 spelt.get(after.saturating_sub(1)).map_or_else(Span::call_site, |token| token.span)
@@ -152,14 +117,24 @@ impl Source {
         }
     }
 
-    /// What tells a name of the parser's text from one that another macro spelt the same.
-    pub fn hygiene_of(&self, name: report::Span) -> Option<String> {
-        self.hygiene(self.span_at(self.written_span(name).start))
+    /// What tells the name there from one that another macro spelt the same.
+    pub fn hygiene_of(&self, name: report::Span) -> Hygiene {
+        self.hygiene(self.span_at(name.start))
     }
 
     /// The same for one of the formula's tokens.
-    pub fn hygiene(&self, token: Span) -> Option<String> {
-        self.has_tokens().then(|| tokens::expansion(token))?
+    pub fn hygiene(&self, token: Span) -> Hygiene {
+        if matches!(self.origin, Origin::Tokens(_)) {
+            Hygiene::of(token)
+        } else {
+            Hygiene::default()
+        }
+    }
+
+    /// Whether one macro wrote all the tokens.
+    pub fn has_one_author(&self) -> bool {
+        let Origin::Tokens(spelt) = &self.origin else { return true };
+        spelt.windows(2).all(|pair| Hygiene::of(pair[0].span) == Hygiene::of(pair[1].span))
     }
 
     /// The findings of the parser.
@@ -167,40 +142,22 @@ impl Source {
         findings.into_iter().map(|finding| self.error(finding)).collect()
     }
 
-    /// A finding of the parser.
+    /// A finding. A span cannot point into a literal, so there the message does.
     pub fn error(&self, mut finding: Finding) -> Error {
         if matches!(finding.kind, DiagnosticKind::NestingLimit | DiagnosticKind::MemoryLimit) {
             // It names a setting of the run-time compiler.
             finding.help = None;
         }
-        if !self.edits.is_empty() {
-            // It would show text that the user did not write.
-            finding.remedy = Remedy::None;
-        }
-        if let Some(span) = finding.span {
-            let written = self.written_span(span);
-            let [read, meant] = [(&self.text, span), (&self.written, written)]
-                .map(|(text, span)| text.get(span.range()).unwrap_or_default());
-            if read != meant && read.contains('`') {
-                finding.message = finding.message.replace(read, meant);
-            }
-            finding.span = Some(written);
-        }
-        self.written_error(finding)
-    }
-
-    /// A finding in what the user wrote. A span cannot point into a literal, so there the message does.
-    pub fn written_error(&self, finding: Finding) -> Error {
-        let whole = report::Span::new(0, self.written.len() as u32);
+        let whole = report::Span::new(0, self.text.len() as u32);
         let report::Span { start, end } = finding.span.unwrap_or(whole);
         let (first, last) = (self.span_at(start), self.span_at(end.saturating_sub(1).max(start)));
         if self.has_tokens() {
             let help = finding.help.iter().map(|help| format!("\nhelp: {}", Printable(help)));
-            let fix = finding.fix().map(|fix| format!("\nfix: {}", fix.preview(&self.written)));
+            let fix = finding.fix().map(|fix| format!("\nfix: {}", fix.preview(&self.text)));
             let advice: String = help.chain(fix).collect();
             return Error::between(first, last, format!("{}{advice}", Printable(&finding.message)));
         }
-        let diagnostic = Diagnostic::join(&self.written, vec![finding]).remove(0);
+        let diagnostic = Diagnostic::join(&self.text, vec![finding]).remove(0);
         match self.file_name() {
             Some(name) => Error::new(first, format!("{:#}", diagnostic.in_file(name))),
             None => Error::new(first, format!("{diagnostic:#}")),

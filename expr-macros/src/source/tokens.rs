@@ -144,7 +144,7 @@ fn gap(previous: Span, next: Span) -> Gap {
     if !proc_macro::is_available() {
         return Gap::Space;
     }
-    let is_same_macro = || expansion(previous) == expansion(next);
+    let is_same_macro = || Hygiene::of(previous) == Hygiene::of(next);
     let (previous, next) = (previous.unwrap(), next.unwrap());
     let end = previous.end();
     let (line, next_line) = (end.line(), next.line());
@@ -160,11 +160,16 @@ fn gap(previous: Span, next: Span) -> Gap {
     }
 }
 
-/// Tells tokens that a `macro_rules!` wrote from those that were passed to it, which have other
-/// lines and see other variables. On stable Rust only the debugging text shows that, as a leading
-/// `#n`. Without it, all tokens count as written in one place.
-pub fn expansion(span: Span) -> Option<String> {
-    format!("{span:?}").split(' ').next().filter(|tag| tag.starts_with('#')).map(String::from)
+/// Tells tokens that a `macro_rules!` wrote from those that were passed to it, which see other variables.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hygiene(String);
+
+impl Hygiene {
+    /// Stable Rust cannot compare spans. But two that are moved to one place differ only in who wrote
+    /// them, so they print alike just if that is the same. The text is never looked into.
+    pub fn of(span: Span) -> Self {
+        Self(format!("{:?}", span.located_at(Span::call_site())))
+    }
 }
 
 /// Whether two tokens are known to be in different places.
