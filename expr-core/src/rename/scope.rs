@@ -60,10 +60,6 @@ impl Scope for Renamed<'_> {
         self.scope.has_complex_names()
     }
 
-    fn keeps_vector(&self, name: Span) -> bool {
-        self.scope.keeps_vector(self.edited.back(name))
-    }
-
     fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         let name = self.former(name)?;
         self.scope.discover(&name, self.edited.back(span), called)
