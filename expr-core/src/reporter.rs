@@ -249,19 +249,20 @@ impl<'a> Reporter<'a> {
             TokenKind::Bang if !self.grammar.bang => {
                 let message =
                     format!("`!` is not in the {} dialect; FParser has it", self.settings.dialect);
-                Finding::new(DiagnosticKind::OtherDialect, span, message)
-                    .help("write `not(x)` to negate, or `fact(n)` for a factorial")
+                Finding::new(DiagnosticKind::OtherDialect, span, message).help(
+                    "write `not(x)` to negate, or `fact(n)` for the factorial of a whole number",
+                )
             }
             TokenKind::Keyword(Keyword::Else) => {
                 plain.help("`else` must follow the branch of an `if`")
             }
             TokenKind::Operator(Operator::Eq) if previous.is_none() => {
-                plain.help("only the TinyExpr dialect skips a leading `=`")
+                plain.dialect_help("only the TinyExpr dialect skips a leading `=`")
             }
             TokenKind::Operator(Operator::And | Operator::Or)
                 if self.token_at(span.end).kind == TokenKind::Open(Bracket::Round) =>
             {
-                plain.help(
+                plain.dialect_help(
                     "write it between its operands; \
                      only the TinyExpr dialect has it as a function",
                 )
@@ -275,7 +276,7 @@ impl<'a> Reporter<'a> {
             | TokenKind::Tilde
             | TokenKind::MultiSwitch => return self.foreign(span, "ExprTk"),
             TokenKind::Name | TokenKind::Number | TokenKind::Root | TokenKind::Open(_) => plain
-                .help(format!(
+                .dialect_help(format!(
                     "write `*` for a product: the {} dialect has no implicit multiplication, \
                  as ExprTk has",
                     self.settings.dialect

@@ -62,7 +62,7 @@ pub struct Builtin {
     pub(crate) starts_statement: bool,
     /// It also takes strings, and then tells whether they are in rising order.
     pub(crate) orders_strings: bool,
-    /// A wrong number of arguments that other tools take, and advice for it.
+    /// A wrong number of arguments that another dialect takes, and advice that names it.
     pub(crate) arity_advice: Option<(usize, &'static str)>,
     pub(crate) pitfall: Pitfall,
     /// What joins the values of a `body for k in a..b`, if it takes one.
@@ -327,6 +327,12 @@ impl Builtin {
     #[doc(hidden)]
     pub fn is_added_in(&self, dialect: Dialect) -> bool {
         self.added & only(dialect) != 0
+    }
+
+    /// Whether a second call with the same arguments may differ from the first.
+    pub(crate) fn has_effect(&self) -> bool {
+        self.classes == WRITING
+            || matches!(self.definition, Definition::Intrinsic(Intrinsic::Random))
     }
 
     /// Whether ExprTk's rules forbid a variable of this name, which is one of the built-in's.

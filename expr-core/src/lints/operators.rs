@@ -66,7 +66,8 @@ impl Linter<'_, '_> {
         let would_regroup = matches!(outer.syntax, Syntax::Infix(it) if !matches!(it, And | Ampersand))
             && outer.level == self.log.grammar.level(Ampersand)
             && outer.first != id;
-        let fix = (!would_regroup && !middle.contains('='))
+        let middle_id = self.tree[left.first].next;
+        let fix = (!would_regroup && self.can_repeat(middle_id))
             .then(|| Fix::NOTHING.insert(left.span.end, format!(" {and} {middle}")));
         let message = format!(
             "{} compares the truth of {}, which is 1 or 0",
@@ -82,12 +83,26 @@ impl Linter<'_, '_> {
         );
     }
 
+    /// Whether an operand is complete, and gives the same number if it is written twice.
+    fn can_repeat(&self, id: Id) -> bool {
+        const MOST_NODES: usize = 200;
+        let is_plain = |node: &Node| match node.syntax {
+            Syntax::Infix(operator) => !operator.assigns(),
+            Syntax::Call => node.builtin.is_none_or(|builtin| !builtin.has_effect()),
+            _ => node.outcome != Outcome::Invalid,
+        };
+        id.is_some()
+            && self.tree.descendants(id).take(MOST_NODES).all(|id| is_plain(&self.tree[id]))
+    }
+
     /// `x == null`, `x == nan`, `n! = 6`
     fn check_equality(&mut self, operator: Operator, left: &Node, right: &Node, symbol: Span) {
         if symbol.start == left.span.end && self.text(symbol).starts_with("! ") {
+            let (before, after) =
+                if self.is_digits(left) { ("fact(", ")") } else { ("tgamma(", " + 1)") };
             let fix = Fix::NOTHING
-                .insert(left.span.start, "fact(")
-                .replace(Span::new(symbol.start, symbol.start + 1), ")");
+                .insert(left.span.start, before)
+                .replace(Span::new(symbol.start, symbol.start + 1), after);
             let fix = Some(fix).filter(|_| left.level == Level::Operand);
             self.suspect(
                 OtherMeaning,

@@ -3,28 +3,28 @@
 use alloc::format;
 use alloc::string::String;
 
+use super::guess::Guess;
 use super::names::lowered;
-use super::rules::Guess;
-use super::template::{Piece, arity};
+use super::template::Piece;
 use super::tokens::{Index, OPEN, Tokens};
-use crate::builtins::{Builtin, Shape, foreign};
+use crate::builtins::foreign::{self, Form};
+use crate::builtins::{Builtin, Shape};
 use crate::report::{Fix, Span};
 use crate::settings::Feature;
 use crate::syntax::{Bracket, Level, TokenKind, superscript};
 
 /// The function that a name means, here or in another tool.
 fn function_named(tokens: &Tokens<'_>, name: &str) -> Option<&'static Builtin> {
-    let renamed = || foreign::translations(name, false).find_map(|ours| tokens.function(ours));
+    let renamed =
+        || foreign::translations(name, Form::Plain).find_map(|ours| tokens.function(ours));
     tokens.function(name).or_else(renamed).filter(|_| !tokens.is_defined(name))
 }
 
-/// `sin x`, `sin^2(x)`, `sin⁻¹ x`, `not x > 1`, `Sin[x]`
+/// `sin x`, `sin^2(x)`, `sin⁻¹ x`, `not x > 1`
 pub(super) fn without_brackets(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let written = tokens.text(at);
-    if matches!(tokens.kind(at + 1), TokenKind::Open(Bracket::Square | Bracket::Curly)) {
-        return other_brackets(tokens, at);
-    }
-    let builtin = function_named(tokens, written).filter(|_| tokens.kind(at + 1) != OPEN)?;
+    let builtin = function_named(tokens, written)
+        .filter(|_| !matches!(tokens.kind(at + 1), TokenKind::Open(_)))?;
     let name = if tokens.function(written).is_some() { written } else { builtin.names()[0] };
     let power = match tokens.kind(at + 1) {
         TokenKind::Superscript => Some(at + 1),
@@ -81,26 +81,6 @@ fn argument_from(tokens: &Tokens<'_>, first: Index) -> Option<Index> {
         && tokens.touches(last + 1)
         && tokens.kind(last + 2) == TokenKind::Number;
     if is_fraction { tokens.operand_from(last + 2, Level::Power) } else { Some(last) }
-}
-
-fn other_brackets(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
-    let (written, closer, items) =
-        (tokens.text(at), tokens.partner(at + 1)?, tokens.items(at + 1)?);
-    let help = "the arguments of a function go in round brackets";
-    let is_free = tokens.kind(at) == TokenKind::Name && !tokens.is_defined(written);
-    let bracketed = format!("{written}[]");
-    let mut templates = foreign::translations(&bracketed, false)
-        .chain(foreign::translations(written, false))
-        .filter(|_| is_free);
-    if let Some(template) = templates.find(|text| arity(text) > 0 && arity(text) == items.len()) {
-        return tokens.rewrite(Fix::NOTHING, (at, closer), template, &items).because(help);
-    }
-    let builtin = function_named(tokens, written)?;
-    let name = if tokens.function(written).is_some() { written } else { builtin.names()[0] };
-    Fix::NOTHING
-        .replace(tokens.spanning(at, at + 1), format!("{name}("))
-        .replace(tokens.span(closer), ")")
-        .because(help)
 }
 
 /// `log_2(x)`, `log_{b} x`, `log₂ x`, `log3(x)`

@@ -3,10 +3,10 @@
 use alloc::format;
 use alloc::vec::Vec;
 
-use super::rules::Guess;
+use super::guess::Guess;
 use super::template::{Piece, arity};
 use super::tokens::{Index, Tokens};
-use crate::builtins::foreign::LATEX;
+use crate::builtins::foreign::{Answer, LATEX};
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
 
@@ -58,6 +58,14 @@ fn command(tokens: &Tokens<'_>, at: Index, fix: Fix) -> Option<Fix> {
     match (name, after.as_bytes(), row) {
         ("left", [b'|', ..], _) => replace(fix, Span::new(span.start, span.end + 1), "abs("),
         ("right", [b'|', ..], _) => replace(fix, Span::new(span.start, span.end + 1), ")"),
+        ("binom" | "dbinom" | "tbinom", ..) => {
+            let above = group(at + 2).filter(|above| !tokens.has_effect(*above))?;
+            let operands = [above, group(above.1 + 2)?];
+            let Answer::Write(template) = tokens.answer_for("binomial", &operands)? else {
+                return None;
+            };
+            Some(tokens.rewrite(fix, (at, operands[1].1 + 1), template, &operands))
+        }
         ("degree", ..) => degrees(tokens, at, at + 1, fix),
         ("circ", ..) if tokens.is(at - 1, "^") => degrees(tokens, at - 1, at + 1, fix),
         ("circ", ..) if tokens.is(at - 2, "^") => degrees(tokens, at - 2, at + 2, fix),

@@ -4,23 +4,27 @@
 //! something to report comes here, and none of this slows a correct one.
 
 mod calls;
+mod guess;
 mod latex;
 mod names;
 mod numbers;
 mod operators;
 mod progress;
 mod rules;
+mod series;
 mod statements;
 mod template;
 mod tokens;
+mod translate;
 
 use crate::builtins::{self, Builtin};
 use crate::names::Names;
 use crate::parse::{self, Findings, Purpose, Role};
-use crate::report::{DiagnosticKind, Finding, Fix, Remedy};
+use crate::report::{DiagnosticKind, Finding, Fix, HelpKind, Remedy};
 use crate::scope::Scope;
 use crate::settings::Settings;
-use rules::{Guess, Rule};
+use guess::Guess;
+use rules::Rule;
 use tokens::{Index, Tokens};
 
 /// Calls its second argument with a new scope for the text that is its first. A host that infers
@@ -61,10 +65,10 @@ pub fn review(
         budget: Search::ALLOWANCE + Search::ROUNDS * source.len(),
     };
     for error in &mut found.errors {
-        search.mend(error);
+        search.find_fix(error);
     }
     for warning in &mut found.warnings {
-        search.mend(warning);
+        search.find_fix(warning);
     }
     found
 }
@@ -83,8 +87,8 @@ impl<'a> Search<'a, '_> {
     const ALLOWANCE: usize = 64 << 10;
     const ROUNDS: usize = 5;
 
-    fn mend(&mut self, finding: &mut Finding) {
-        if !self.afford(self.tokens.source) {
+    fn find_fix(&mut self, finding: &mut Finding) {
+        if !self.charge_budget(self.tokens.source) {
             return;
         }
         let tokens = self.tokens;
@@ -95,12 +99,13 @@ impl<'a> Search<'a, '_> {
                 guesses(tokens, cause).map(|guess| Guess { help: cause.help.clone(), ..guess })
             })
             .chain(guesses(tokens, finding));
-        let found = guesses.find(|guess| self.helps(&guess.fix, finding));
+        let found =
+            guesses.find(|guess| guess.fix.as_ref().is_none_or(|fix| self.helps(fix, finding)));
         drop(guesses);
         let Some(Guess { fix, help }) = found else { return };
-        finding.remedy = Remedy::Confirmed(fix);
+        finding.remedy = fix.map_or(Remedy::None, Remedy::Confirmed);
         // That another dialect reads the text as it is may be the better way out.
-        if help.is_some() && !finding.help.as_ref().is_some_and(|known| known.contains("dialect")) {
+        if help.is_some() && finding.help_kind != HelpKind::OtherDialect {
             finding.help = help;
         }
     }
@@ -119,24 +124,24 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Takes from the budget what it costs to read `text`, if that much is left.
-    fn afford(&mut self, text: &str) -> bool {
+    fn charge_budget(&mut self, text: &str) -> bool {
         const OVERHEAD: usize = 256;
         self.budget.checked_sub(text.len() + OVERHEAD).inspect(|left| self.budget = *left).is_some()
     }
 
     fn helps(&mut self, fix: &Fix, finding: &Finding) -> bool {
         let Tokens { source, settings, .. } = *self.tokens;
-        let Some(mended) =
-            fix.try_apply(source).filter(|text| self.afford(text) && self.is_sound(fix))
+        let Some(fixed) =
+            fix.try_apply(source).filter(|text| self.charge_budget(text) && self.is_sound(fix))
         else {
             return false;
         };
         let (role, mut after) = (self.role, None);
-        (self.with_scope)(&mended, &mut |scope| {
-            after = Some(parse::examine(&mended, role, settings, scope, Purpose::Trial));
+        (self.with_scope)(&fixed, &mut |scope| {
+            after = Some(parse::examine(&fixed, role, settings, scope, Purpose::Trial));
         });
         after.is_some_and(|after| {
-            progress::is_made(finding, fix, [source, &mended], [&self.before, &after])
+            progress::is_made(finding, fix, [source, &fixed], [&self.before, &after])
         })
     }
 
@@ -164,10 +169,11 @@ fn guesses<'a>(tokens: &'a Tokens<'a>, finding: &'a Finding) -> impl Iterator<It
     let offsets: &[Index] = if finding.kind.is_warning() { &[0] } else { &[0, 1, -1, -2] };
     let by = move |rules: &'static [Rule]| {
         rules.iter().flat_map(move |rule| {
-            let places = offsets.iter().filter_map(move |offset| Some(at? + offset));
-            places
-                .filter(move |at| (0..=tokens.len()).contains(at))
-                .filter_map(move |at| rule(tokens, at))
+            offsets.iter().filter_map(move |offset| {
+                let at = Some(at? + offset).filter(|at| (0..=tokens.len()).contains(at))?;
+                // Advice cannot be tried, so it counts only at the finding itself.
+                rule(tokens, at).filter(|guess| guess.fix.is_some() || *offset == 0)
+            })
         })
     };
     let proposed =

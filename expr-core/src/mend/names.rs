@@ -1,136 +1,14 @@
-//! Names that other tools have, and names that are several.
+//! Names that are several, or that have a part raised or lowered.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::rules::Guess;
-use super::template::{Piece, arity};
+use super::guess::Guess;
 use super::tokens::{Index, OPEN, Tokens};
-use crate::builtins::{Builtin, Shape, foreign};
+use crate::builtins::{Builtin, Shape};
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
-
-/// A name as another language writes it.
-struct Mention<'a> {
-    name: &'a str,
-    /// From the start of its namespace or receiver to the end of the name.
-    head: Piece,
-    is_qualified: bool,
-    receiver: Option<Receiver<'a>>,
-}
-
-/// What a method is called on.
-enum Receiver<'a> {
-    /// The lexer takes `x.sqrt` for one name.
-    Variable(&'a str),
-    Operand(Piece),
-}
-
-impl<'a> Mention<'a> {
-    fn at(tokens: &Tokens<'a>, first: Index) -> Option<Self> {
-        if tokens.is(first, ".") && tokens.kind(first + 1) == TokenKind::Name {
-            let start = tokens.operand_to(first - 1, Level::Operand)?;
-            let receiver = Some(Receiver::Operand(tokens.bare((start, first - 1))));
-            return Some(Self {
-                name: tokens.text(first + 1),
-                head: (start, first + 1),
-                is_qualified: true,
-                receiver,
-            });
-        }
-        let mut last = first;
-        while foreign::is_namespace(tokens.text(last))
-            && tokens.is(last + 1, ":")
-            && tokens.is(last + 2, ":")
-        {
-            last += 3;
-        }
-        let written = tokens.text(last);
-        let is_word = tokens.kind(last) == TokenKind::Name
-            || tokens.is(last, "and or xor var")
-                && tokens.kind(last + 1) == OPEN
-                && !tokens.ends_operand(last - 1);
-        if !is_word || tokens.is_defined(written) || tokens.is(first - 1, ".") {
-            return None;
-        }
-        let method = written.rsplit_once('.').filter(|(variable, _)| tokens.is_defined(variable));
-        let name = method.map_or_else(|| foreign::unqualified(written), |(_, name)| name);
-        let receiver = method.map(|(variable, _)| Receiver::Variable(variable));
-        Some(Self {
-            name,
-            head: (first, last),
-            is_qualified: last > first || name != written,
-            receiver,
-        })
-    }
-}
-
-/// `arctan2(y, x)`, `np.sin(x)`, `math::sin(x)`, `M_PI`, `PI()`, `x.sqrt()`, `log(x, 2)`
-pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
-    let Mention { name, head, is_qualified, receiver } = Mention::at(tokens, at)?;
-    let (dialect, opener) = (tokens.settings.dialect, head.1 + 1);
-    let is_called = tokens.kind(opener) == OPEN;
-    let mut arguments = if is_called { tokens.items(opener)? } else { Vec::new() };
-    let count = arguments.len() + usize::from(receiver.is_some());
-    let own = Builtin::find(name, dialect).filter(|builtin| {
-        is_qualified || builtin.parameters().is_none() && is_called && count == 0
-    });
-    // C has each function again for `float` and `long double`.
-    let narrow = name.strip_suffix(['f', 'l']).filter(|_| is_called).and_then(|name| {
-        Builtin::find(name, dialect)
-            .map(usual_name)
-            .or_else(|| foreign::translations(name, false).next())
-    });
-    let is_function = |text: &str| {
-        Builtin::find(text, dialect).is_some_and(|builtin| builtin.parameters().is_some())
-    };
-    let fits = |text: &&str| match arity(text) {
-        0 if is_function(text) => is_called,
-        0 => receiver.is_none() && !(is_called && count > 0 && !is_qualified),
-        // Under the degrees setting, the conversion would be made twice.
-        wanted => wanted == count && !(tokens.settings.degrees && text.contains("deg")),
-    };
-    let text = foreign::translations(name, is_qualified)
-        .chain(own.map(usual_name))
-        .chain(narrow)
-        .find(fits)?;
-
-    let mut template = String::from(text);
-    if is_function(text) && receiver.is_some() {
-        let holes: Vec<String> = (1..=count.min(9)).map(|number| format!("${number}")).collect();
-        template = format!("{text}({})", holes.join(", "));
-    }
-    let help = format!("write `{}`", with_letters(&template));
-    let takes_list = is_called && (arity(&template) > 0 || !is_function(text) && count == 0);
-    let whole = (head.0, if takes_list { tokens.partner(opener)? } else { head.1 });
-    if arity(&template) > 0 && arity(&template) != count {
-        return None;
-    }
-    match receiver {
-        Some(Receiver::Operand(piece)) => arguments.insert(0, piece),
-        Some(Receiver::Variable(variable)) => {
-            template = template.replace("$1", variable).replace("#1", variable);
-            arguments.insert(0, head);
-        }
-        None => {}
-    }
-    tokens.rewrite(Fix::NOTHING, whole, &template, &arguments).because(help)
-}
-
-fn usual_name(builtin: &Builtin) -> &'static str {
-    builtin.names()[0]
-}
-
-fn with_letters(template: &str) -> String {
-    let letters = if arity(template) == 1 { "x" } else { "abcdefghi" };
-    letters.chars().zip(1..).fold(
-        template.replace('#', "$"),
-        |text, (letter, number): (char, u8)| {
-            text.replace(&format!("${number}"), letter.encode_utf8(&mut [0; 4]))
-        },
-    )
-}
 
 /// `xy`, `2pix`, `sinx`, `sin2x`, `xsin(x)`, `1.5x10^3`
 pub(super) fn run_together(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {

@@ -3,24 +3,43 @@
 use alloc::format;
 use alloc::string::ToString;
 
-use super::rules::Guess;
+use super::guess::Guess;
 use super::tokens::{Index, Tokens};
+use super::translate::NOT_COMPLEX;
 use crate::report::{Fix, Span};
 use crate::syntax::{Bracket, Flaw, TokenKind};
-
-impl Tokens<'_> {
-    pub(super) fn is_between_digits(&self, at: Index) -> bool {
-        let is_number = |at: Index| self.kind(at) == TokenKind::Number;
-        is_number(at - 1) && is_number(at + 1) && self.touches(at) && self.touches(at + 1)
-    }
-}
 
 fn leading_digits(text: &str) -> usize {
     text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
-/// `1d-3`, `1.5 e3`, `10UL`, `2f64`, `30deg`, `0o17`
+/// `3j`, `2im`, and `j` or `I` alone.
+pub(super) fn imaginary(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    let is_suffix = tokens.kind(at - 1) == TokenKind::Number && tokens.touches(at);
+    let is_unit = tokens.is(at, "i j") || is_suffix && tokens.is(at, "im");
+    if !is_unit || tokens.is_defined(tokens.text(at)) || tokens.is(at + 1, "= :=") {
+        return None;
+    } else if !tokens.settings.complex {
+        return Guess::advice(NOT_COMPLEX).filter(|_| is_suffix);
+    } else if tokens.names.find("i").is_some() {
+        return Guess::advice("the imaginary unit is `i`, unless a variable has that name");
+    }
+    let mut fix = Fix::NOTHING.replace(tokens.span(at), "i");
+    // Python's `2j` is one number, and `2i` is a product.
+    let before = at - 2 - Index::from(tokens.is(at - 2, "- +") && !tokens.ends_operand(at - 3));
+    if is_suffix && (tokens.is(before, "/ ^ **") || tokens.is(at + 1, "^ **")) {
+        fix = fix.wrap(tokens.spanning(at - 1, at), "(", ")");
+    }
+    fix.because("the imaginary unit is `i`")
+}
+
+/// `1d-3`, `1.5 e3`, `10UL`, `2f64`, `30deg`, `0o17`, `1.0./x`
 pub(super) fn suffix(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    if tokens.kind(at) == TokenKind::Invalid(Flaw::Number) && tokens.is(at + 1, "* / ^ **") {
+        return Fix::NOTHING
+            .replace(tokens.span(at), tokens.text(at).strip_suffix('.')?)
+            .because("every operator works element by element, without a `.` before it");
+    }
     let (number, word) = (tokens.text(at - 1), tokens.text(at));
     if (tokens.kind(at - 1), tokens.kind(at)) != (TokenKind::Number, TokenKind::Name)
         || tokens.is_defined(word)
@@ -120,7 +139,8 @@ pub(super) fn decimal_comma(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         let mut commas = tokens.inside(at + 1).filter(|at| tokens.is(*at, ","));
         let (tight, loose): (alloc::vec::Vec<Index>, _) = commas.by_ref().partition(is_comma);
         let is_clear = tight.len() == 1 && loose.iter().all(|at| !tokens.touches(at + 1));
-        tight.first().copied().filter(|_| is_clear)?
+        // After a number that has its point, the comma starts an argument.
+        tight.first().copied().filter(|comma| is_clear && !tokens.text(comma - 1).contains('.'))?
     } else {
         Some(at).filter(|at| {
             is_comma(at) && !is_comma(&(at + 2)) && !is_comma(&(at - 2)) && !tokens.is(at - 2, "{")

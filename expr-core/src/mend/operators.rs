@@ -3,11 +3,12 @@
 use alloc::format;
 use alloc::vec::Vec;
 
-use super::rules::Guess;
+use super::guess::Guess;
+use super::template::Piece;
 use super::tokens::{Index, Tokens};
 use crate::builtins::foreign::{INFIXES, SPELLINGS};
 use crate::report::{Fix, Span};
-use crate::syntax::{Level, TokenKind};
+use crate::syntax::{Level, Operator, TokenKind};
 
 /// `=>`, `.^`, `—`
 pub(super) fn spelling(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
@@ -55,17 +56,45 @@ pub(super) fn infix(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
             .replace(tokens.spanning(at, last), ours)
             .because(format!("write `{ours}`"));
     }
-    let (word, level, template) = INFIXES.iter().find(|(word, ..)| tokens.is(at, word))?;
-    let shown = template.replace("$1", "a").replace("$2", "b");
-    as_function(tokens, at, *level, template)
-        .filter(|_| !tokens.is_defined(word))?
-        .because(format!("write `{shown}`"))
+    if tokens.is(at, "choose") && !tokens.is_defined("choose") {
+        let operands = operands_of(tokens, at, Operator::Mul)?;
+        return tokens.as_call_of("binomial", (operands[0].0, operands[1].1), &operands);
+    }
+    let (word, like, template) = INFIXES.iter().find(|(word, ..)| tokens.is(at, word))?;
+    let operands = operands_of(tokens, at, *like).filter(|_| !tokens.is_defined(word))?;
+    tokens.translated((operands[0].0, operands[1].1), template, &operands)
 }
 
-fn as_function(tokens: &Tokens<'_>, at: Index, level: Level, template: &str) -> Option<Fix> {
-    let tighter = if level == Level::Product { Level::LooseSign } else { Level::Sum };
-    let (first, last) = (tokens.operand_to(at - 1, level)?, tokens.operand_from(at + 1, tighter)?);
-    Some(tokens.rewrite(Fix::NOTHING, (first, last), template, &[(first, at - 1), (at + 1, last)]))
+/// The operands of the token at `at`, which binds as `operator` does.
+fn operands_of(tokens: &Tokens<'_>, at: Index, operator: Operator) -> Option<[Piece; 2]> {
+    let first = tokens.operand_to(at - 1, tokens.level(operator))?;
+    Some([(first, at - 1), (at + 1, tokens.right_operand(at, operator)?)])
+}
+
+/// `1 < x and < 3`, at the comparison that lacks its left side.
+pub(super) fn elided_operand(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
+    const COMPARISONS: &str = "< <= > >= ≤ ≥ = == != <> ≠";
+    if !tokens.is(at, COMPARISONS) || !tokens.is(at - 1, "and or && || & |") {
+        return None;
+    }
+    let above_comparisons = tokens.level(Operator::Shl);
+    let right = (tokens.operand_to(at - 2, above_comparisons)?, at - 2);
+    let left = (tokens.operand_to(right.0 - 2, above_comparisons)?, right.0 - 2);
+    let has_variable =
+        |(first, last): &Piece| (*first..=*last).any(|at| tokens.is_defined(tokens.text(at)));
+    let help = "write both sides of each comparison";
+    // With a variable on both sides, nothing shows which is compared again.
+    let subject = match [left, right].map(|side| has_variable(&side)) {
+        [true, false] => left,
+        [false, true] => right,
+        _ => return Guess::advice(help),
+    };
+    if !tokens.is(right.0 - 1, COMPARISONS) || tokens.has_effect(subject) {
+        return Guess::advice(help);
+    }
+    let text = &tokens.source[tokens.spanning(subject.0, subject.1).range()];
+    let start = tokens.span(at).start;
+    Fix::NOTHING.insert(start, tokens.apart(start, &format!("{text} "))).because(help)
 }
 
 /// `a // b`, at the token after the comment.
@@ -73,16 +102,18 @@ pub(super) fn floor_division(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let (before, after) = tokens.source.split_at(tokens.span(at - 1).end as usize);
     let divided = [before, &after.replacen("//", "/ ", 1)].concat();
     let tokens = Tokens::new(&divided, tokens.settings, tokens.names);
-    let (first, last) = (
-        tokens.operand_to(at - 1, Level::Product)?,
-        tokens.operand_from(at + 1, Level::LooseSign)?,
-    );
+    let [dividend @ (first, _), divisor @ (_, last)] = operands_of(&tokens, at, Operator::Div)?;
     let slash = tokens.span(at).start;
+    let division = Fix::NOTHING.replace(Span::new(slash, slash + 2), "/");
+    // Julia writes a fraction so. No one floors a constant to zero, and Python has no `^` for a power.
+    if let [Some(above), Some(below)] = [dividend, divisor].map(|it| tokens.whole_number(it)) {
+        let opener = first - 1 - Index::from(tokens.is(first - 1, "- −"));
+        if above < below || tokens.is(opener, "(") && tokens.is(opener - 1, "^") {
+            return division.because("write a fraction with one `/`");
+        }
+    }
     let whole = tokens.spanning(first, last);
-    Fix::NOTHING
-        .wrap(whole, tokens.apart(whole.start, "floor("), ")")
-        .replace(Span::new(slash, slash + 2), "/")
-        .guess()
+    division.wrap(whole, tokens.apart(whole.start, "floor("), ")").guess()
 }
 
 /// `!x`, `~x`, `¬x`, `∛x`
@@ -101,13 +132,17 @@ pub(super) fn negation(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
 pub(super) fn postfix(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let template = match tokens.text(at) {
         // A double factorial is something else.
-        "!" if !tokens.is(at + 1, "!") && !tokens.is(at - 1, "!") => "fact($1)",
-        "°" => tokens.degree_template(),
-        "‰" => "(#1 / 1000)",
+        "!" if !tokens.is(at + 1, "!") && !tokens.is(at - 1, "!") => None,
+        "°" => Some(tokens.degree_template()),
+        "‰" => Some("(#1 / 1000)"),
         _ => return None,
     };
     let first = tokens.operand_to(at - 1, Level::Operand)?;
-    tokens.rewrite(Fix::NOTHING, (first, at), template, &[tokens.bare((first, at - 1))]).guess()
+    let operand = [tokens.bare((first, at - 1))];
+    match template {
+        Some(template) => tokens.rewrite(Fix::NOTHING, (first, at), template, &operand).guess(),
+        None => tokens.as_call_of("factorial", (first, at), &operand)?.fix?.guess(),
+    }
 }
 
 /// `10%`

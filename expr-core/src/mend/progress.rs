@@ -8,7 +8,7 @@ use crate::report::{DiagnosticKind, Finding, Fix};
 pub(super) fn is_made(
     finding: &Finding,
     fix: &Fix,
-    [source, mended]: [&str; 2],
+    [source, fixed]: [&str; 2],
     [before, after]: [&Findings; 2],
 ) -> bool {
     let Some(at) = start(finding) else { return false };
@@ -24,7 +24,7 @@ pub(super) fn is_made(
         // A name that the fix only moves from beyond the mistake had not been reached.
         let unread =
             source.get(finding.span.map_or(at, |span| span.range().end).max(old.start)..old.end);
-        let was_unread = unread.is_some_and(|unread| unread.contains(&mended[span.range()]));
+        let was_unread = unread.is_some_and(|unread| unread.contains(&fixed[span.range()]));
         if !(was_unread
             && finding.kind == DiagnosticKind::Syntax
             && error.kind == DiagnosticKind::UnknownName)

@@ -1,27 +1,9 @@
 //! Which guesses are made for a finding.
 
-use alloc::string::String;
-
+use super::guess::Guess;
 use super::tokens::{Index, Tokens};
-use super::{calls, latex, names, numbers, operators, statements};
-use crate::report::{DiagnosticKind, Fix};
-
-/// What the text may have meant.
-pub(super) struct Guess {
-    pub(super) fix: Fix,
-    /// Advice in the place of the parser's.
-    pub(super) help: Option<String>,
-}
-
-impl Fix {
-    pub(super) fn guess(self) -> Option<Guess> {
-        Some(Guess { fix: self, help: None })
-    }
-
-    pub(super) fn because(self, help: impl Into<String>) -> Option<Guess> {
-        Some(Guess { fix: self, help: Some(help.into()) })
-    }
-}
+use super::{calls, latex, names, numbers, operators, series, statements, translate};
+use crate::report::DiagnosticKind;
 
 /// Recognises one habit, by a token that it has.
 pub(super) type Rule = fn(&Tokens<'_>, Index) -> Option<Guess>;
@@ -38,6 +20,7 @@ pub(super) fn rules_for(kind: DiagnosticKind) -> (&'static [Rule], &'static [Rul
                 statements::function_header,
                 statements::typed_declaration,
                 statements::conditional,
+                operators::elided_operand,
                 operators::spelling,
                 operators::infix,
                 operators::negation,
@@ -45,9 +28,12 @@ pub(super) fn rules_for(kind: DiagnosticKind) -> (&'static [Rule], &'static [Rul
                 operators::percentage,
                 operators::bars,
                 numbers::suffix,
+                numbers::imaginary,
+                series::with_limits,
+                series::python_range,
                 calls::logarithm,
                 calls::cast,
-                names::foreign,
+                translate::foreign,
                 calls::without_brackets,
             ],
             &[

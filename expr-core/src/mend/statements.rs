@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 
-use super::rules::Guess;
+use super::guess::Guess;
 use super::tokens::{Index, OPEN, Tokens};
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
@@ -41,10 +41,12 @@ pub(super) fn function_header(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     };
     // With more statements, the function is probably called.
     let is_whole = first == 0 && !(last..tokens.len() - 1).any(|at| tokens.is(at, ";"));
-    Fix::NOTHING
-        .replace(tokens.with_blanks(first, last), "")
-        .because("a formula is only the body of a function")
-        .filter(|_| is_whole)
+    let help =
+        "a formula is only the body of a function; a `Model` can define functions and call them";
+    if first == 0 && !is_whole && !is_arrow(at) && tokens.is(last, "= :=") {
+        return Guess::advice(help).filter(|_| !tokens.is_defined(tokens.text(at)));
+    }
+    Fix::NOTHING.replace(tokens.with_blanks(first, last), "").because(help).filter(|_| is_whole)
 }
 
 /// `let a = 1`, `double a = 1`, `const a = 1`, `var a = 1`

@@ -1,9 +1,12 @@
 //! Rewriting a piece of text around its operands.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::guess::Guess;
 use super::tokens::{Index, OPEN, Tokens};
+use crate::builtins::foreign::{self, Answer, Form};
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
 
@@ -16,7 +19,70 @@ pub(super) fn arity(template: &str) -> usize {
     holes.map(|rest| usize::from(rest.as_bytes()[0] - b'0')).max().unwrap_or(0)
 }
 
+/// The template with letters for its operands, for a help.
+pub(super) fn with_letters(template: &str) -> String {
+    let letters = if arity(template) == 1 { "x" } else { "abcdefghi" };
+    letters.chars().zip(1..).fold(
+        template.replace('#', "$"),
+        |text, (letter, number): (char, u8)| {
+            text.replace(&format!("${number}"), letter.encode_utf8(&mut [0; 4]))
+        },
+    )
+}
+
 impl Tokens<'_> {
+    /// The value of a piece that is written as a whole number.
+    pub(super) fn whole_number(&self, piece: Piece) -> Option<u64> {
+        let (first, last) = self.bare(piece);
+        self.text(first).parse().ok().filter(|_| first == last)
+    }
+
+    /// Whether evaluating the piece twice may differ from evaluating it once.
+    pub(super) fn has_effect(&self, (first, last): Piece) -> bool {
+        (first..=last).any(|at| match self.kind(at) {
+            TokenKind::Operator(operator) => operator.assigns(),
+            TokenKind::Name => {
+                let (name, form) = foreign::unqualified(self.text(at), Form::Plain);
+                name.eq_ignore_ascii_case("rand")
+                    || foreign::translations(name, form).any(|ours| ours == "rand")
+                    || self.opens_call(at + 1) && self.is_defined(name)
+            }
+            _ => false,
+        })
+    }
+
+    /// The guess that `whole` means `template`. It is only advice if that would repeat an effect.
+    pub(super) fn translated(
+        &self,
+        whole: Piece,
+        template: &str,
+        operands: &[Piece],
+    ) -> Option<Guess> {
+        let help = format!("write `{}`", with_letters(template));
+        let is_repeated =
+            |number: usize| template.replace('#', "$").matches(&format!("${number}")).count() > 1;
+        if (1..).zip(operands).any(|(number, piece)| is_repeated(number) && self.has_effect(*piece))
+        {
+            return Guess::advice(help + ", with each argument in a variable");
+        }
+        self.rewrite(Fix::NOTHING, whole, template, operands).because(help)
+    }
+
+    /// What to do about the function `name` of mathematics, for a notation that has these operands.
+    pub(super) fn answer_for(&self, name: &str, operands: &[Piece]) -> Option<Answer> {
+        let numbers: Vec<_> = operands.iter().map(|piece| self.whole_number(*piece)).collect();
+        foreign::answer(name, Form::Plain, &numbers)
+            .or_else(|| foreign::translations(name, Form::Plain).next().map(Answer::Write))
+    }
+
+    /// The guess that `whole` is a notation for that function.
+    pub(super) fn as_call_of(&self, name: &str, whole: Piece, operands: &[Piece]) -> Option<Guess> {
+        match self.answer_for(name, operands)? {
+            Answer::Write(template) => self.translated(whole, template, operands),
+            Answer::Advise(advice) => Guess::advice(advice),
+        }
+    }
+
     /// Adds the edits that turn `whole` into `template`, where `$1` is the first of `operands` and
     /// `#1` is that in brackets if it needs them.
     ///

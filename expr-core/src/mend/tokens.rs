@@ -94,6 +94,16 @@ impl<'a> Tokens<'a> {
         0 < at && at < self.len() && self.span(at - 1).end == self.span(at).start
     }
 
+    pub(super) fn is_between_digits(&self, at: Index) -> bool {
+        let is_number = |at: Index| self.kind(at) == TokenKind::Number;
+        is_number(at - 1) && is_number(at + 1) && self.touches(at) && self.touches(at + 1)
+    }
+
+    /// How tightly an operator binds in the dialect.
+    pub(super) fn level(&self, operator: Operator) -> Level {
+        Grammar::of(self.settings.dialect).level(operator)
+    }
+
     pub(super) fn starts_line(&self, at: Index) -> bool {
         self.source[self.span(at - 1).end as usize..self.span(at).start as usize]
             .contains(is_line_break)
@@ -105,7 +115,7 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn is_defined(&self, name: &str) -> bool {
         let mut similar = Vec::new();
-        if !Grammar::of(self.settings.dialect).case_sensitive {
+        if !Grammar::of(self.settings.dialect).case_sensitive && !self.settings.case_sensitive {
             self.names.similar(name, &mut similar);
         }
         !similar.is_empty() || self.names.find(name).is_some()
@@ -179,8 +189,8 @@ impl<'a> Tokens<'a> {
             {
                 Level::Operand
             }
-            TokenKind::Operator(operator) => Grammar::of(self.settings.dialect).level(operator),
-            TokenKind::Superscript => Level::Power,
+            TokenKind::Operator(operator) => self.level(operator),
+            TokenKind::Superscript => self.level(Operator::Pow),
             TokenKind::Bang => Level::Operand,
             TokenKind::Open(Bracket::Square)
                 if self.touches(at) && self.kind(at - 1) == TokenKind::Name =>
@@ -191,16 +201,24 @@ impl<'a> Tokens<'a> {
             _ if !self.starts_operand(at) || follows_operand && self.starts_line(at) => {
                 return None;
             }
-            _ if follows_operand => Level::Product,
+            _ if follows_operand => self.level(Operator::Mul),
             _ => Level::Operand,
         })
     }
 
     /// The last token of the operand that starts at `first` and has no operator looser than `level`.
     pub(super) fn operand_from(&self, first: Index, level: Level) -> Option<Index> {
+        self.operand_while(first, &|binding| binding >= level)
+    }
+
+    /// The last token of the right operand of the token at `at`, which binds as `operator` does.
+    pub(super) fn right_operand(&self, at: Index, operator: Operator) -> Option<Index> {
+        self.operand_while(at + 1, &|binding| binding > self.level(operator))
+    }
+
+    fn operand_while(&self, first: Index, goes_on: &dyn Fn(Level) -> bool) -> Option<Index> {
         let mut next = first;
-        while self.binding(next).is_some_and(|binding| binding >= level)
-            || next == first && self.starts_operand(next)
+        while self.binding(next).is_some_and(goes_on) || next == first && self.starts_operand(next)
         {
             next = 1 + if matches!(self.kind(next), TokenKind::Open(_)) {
                 self.partner(next)?

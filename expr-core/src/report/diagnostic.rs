@@ -20,8 +20,19 @@ pub struct Finding {
     pub message: String,
     /// How to put it right.
     pub help: Option<String>,
+    /// What the help offers.
+    pub help_kind: HelpKind,
     /// The edits that put it right.
     pub remedy: Remedy,
+}
+
+/// What a finding's help offers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HelpKind {
+    /// A change of the text. A fix replaces it with its own explanation.
+    Edit,
+    /// A dialect that reads the text as it is. It stays beside a fix.
+    OtherDialect,
 }
 
 /// What is known about the edits that put a finding right.
@@ -38,17 +49,23 @@ pub enum Remedy {
 impl Finding {
     /// A finding at `span`.
     pub fn new(kind: DiagnosticKind, span: Span, message: impl Into<String>) -> Self {
-        Self { kind, span: Some(span), message: message.into(), help: None, remedy: Remedy::None }
+        Self { span: Some(span), ..Self::general(kind, message) }
     }
 
     /// A finding about the host's names or settings.
     pub fn general(kind: DiagnosticKind, message: impl Into<String>) -> Self {
-        Self { kind, span: None, message: message.into(), help: None, remedy: Remedy::None }
+        let (message, help_kind) = (message.into(), HelpKind::Edit);
+        Self { kind, span: None, message, help: None, help_kind, remedy: Remedy::None }
     }
 
     /// Adds advice in words.
     pub fn help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    /// Adds advice that names a dialect which reads the text as it is.
+    pub(crate) fn dialect_help(self, help: impl Into<String>) -> Self {
+        Self { help_kind: HelpKind::OtherDialect, ..self.help(help) }
     }
 
     /// Adds edits that may put it right.

@@ -14,7 +14,7 @@ mod origin;
 pub mod suggest;
 
 #[cfg(feature = "compiler")]
-pub use diagnostic::{CompileError, Diagnostic, Finding, Remedy};
+pub use diagnostic::{CompileError, Diagnostic, Finding, HelpKind, Remedy};
 #[cfg(feature = "compiler")]
 pub(crate) use excerpt::is_invisible;
 pub use excerpt::{Excerpt, Position, Printable, Span, is_line_break};

@@ -93,9 +93,12 @@ impl Resolver<'_, '_> {
             format!("the function {} needs its arguments in brackets", self.log.quoted(name));
         let has_bare_argument = matches!(builtin.shape, Shape::Numbers(1, 1))
             && matches!(next, Syntax::Name | Syntax::Number | Syntax::Bound(_));
-        let dialect = if has_bare_argument { "; only the TinyExpr dialect needs none" } else { "" };
-        let help = format!("write {}{dialect}", self.usage(builtin, name));
-        self.log.report(Finding::new(DiagnosticKind::Syntax, name, message).help(help));
+        let finding = Finding::new(DiagnosticKind::Syntax, name, message);
+        let help = format!("write {}", self.usage(builtin, name));
+        self.log.report(match has_bare_argument {
+            true => finding.dialect_help(help + "; only the TinyExpr dialect needs none"),
+            false => finding.help(help),
+        });
         self.push(Kind::Invalid, name);
     }
 
@@ -214,9 +217,15 @@ impl Resolver<'_, '_> {
             ',' => Some("the comma is the decimal separator, and does not separate arguments"),
             _ => Some("a comma in a number needs the decimal separator setting"),
         };
+        let names_dialect = advice.is_some() && !has_decimal_comma;
         let advice = advice.map(|advice| format!("; {advice}")).unwrap_or_default();
         let help = format!("write {}{advice}", self.usage(builtin, name));
-        self.log.report(Finding::new(DiagnosticKind::Arity, span, message).help(help));
+        let finding = Finding::new(DiagnosticKind::Arity, span, message);
+        self.log.report(if names_dialect {
+            finding.dialect_help(help)
+        } else {
+            finding.help(help)
+        });
     }
 
     /// The arguments of a function of the vector package, by the form that fits them best.

@@ -60,7 +60,7 @@ impl Resolver<'_, '_> {
             keywords.for_each(|keyword| nearest.consider(keyword.spelling()));
         }
         // What another tool calls a function is no misspelling.
-        let is_foreign = called && foreign::translations(name, false).next().is_some();
+        let is_foreign = called && foreign::is_known(name);
         let nearest =
             nearest.finish().filter(|nearest| !is_foreign || nearest.eq_ignore_ascii_case(name));
 

@@ -7,6 +7,9 @@ use crate::settings::Settings;
 use crate::syntax::{Grammar, Lexer, Token, TokenKind};
 use crate::{Dialect, builtins};
 
+const RESERVED_HELP: &str =
+    "choose another name; an input can keep it if the formula writes it in backticks";
+
 /// Checks that a host may define `name`. With `replaces`, it may be that of a built-in.
 #[inline]
 pub fn check_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(), Finding> {
@@ -31,9 +34,9 @@ fn check_longer_name(name: &str, dialect: Dialect, replaces: bool) -> Result<(),
         Err(invalid("is not a valid name")
             .help("a name has letters, digits, `_` and single inner dots, and does not start with a digit"))
     } else if Grammar::of(dialect).statements && TokenKind::of_word(name) != TokenKind::Name {
-        Err(invalid("is reserved: it is a keyword").help("choose another name"))
+        Err(invalid("is reserved: it is a keyword").help(RESERVED_HELP))
     } else if !replaces && builtins::is_reserved(name, dialect) {
-        Err(invalid("is reserved: it is a built-in function").help("choose another name"))
+        Err(invalid("is reserved: it is a built-in function").help(RESERVED_HELP))
     } else {
         Ok(())
     }
