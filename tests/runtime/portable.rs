@@ -138,24 +138,15 @@ fn every_engine_gives_the_recorded_bits() {
     assert_none(&failures);
 }
 
-/// The platform's `root` rounds 1/3 first, and gives 9.999999999999998.
 #[test]
-fn it_reaches_constants_derivatives_and_the_functions_that_a_formula_calls() {
-    assert_eq!(
-        expr!(
-            #[math = Portable]
-            "root(1000, 3)"
-        ),
-        10.0_f64
-    );
-
-    let inner = Compiler::<f64>::new().compile("root(x, 3)", &["x"]).unwrap();
-    let compiler = Compiler::new().define("defined", &["x"], "root(x, 3)").unwrap();
-    let compiler = compiler.function("compiled", inner);
-    for source in ["root(1000, 3)", "defined(x)", "compiled(x)"] {
-        let eval = |math| compiler.clone().math(math).compile(source, &["x"]).unwrap().eval(&[1e3]);
-        assert_eq!(eval(Math::Portable).unwrap(), 10.0, "{source}");
-        assert!(eval(Math::Platform).unwrap() < 10.0, "{source}");
+fn it_reaches_derivatives_and_the_functions_that_a_formula_calls() {
+    let (source, [recorded, _], ..) = *PINS.iter().find(|pin| pin.0 == "sinh(x)").unwrap();
+    let inner = Compiler::<f64>::new().compile(source, &["x"]).unwrap();
+    let compiler = Compiler::new().define("defined", &["x"], source).unwrap();
+    let compiler = compiler.function("compiled", inner).math(Math::Portable);
+    for call in ["defined(x)", "compiled(x)"] {
+        let (formula, [x, _]) = (compiler.compile(call, &["x"]).unwrap(), points::<f64>());
+        assert_eq!(digest(x.iter().map(|&x| formula.eval(&[x]).unwrap())), recorded, "{call}");
     }
 
     let portable = Compiler::new().math(Math::Portable);

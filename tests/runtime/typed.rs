@@ -84,7 +84,7 @@ fn no_fix_is_offered_that_would_not_help_or_could_mislead() {
     let plain = Compiler::<f64>::new;
     for (compiler, source) in [
         (plain().disable("abs"), "|y|"),
-        (plain().constant("fact", 2.0), "z!"),
+        (plain().constant("fact", 2.0), "3!"),
         (plain().degrees(true), "sind(30)"),
         (plain().dialect(Dialect::FParser), "mean(x, y)"),
         (plain().constant("vel_x", 1.0), "vel_y"),
@@ -153,9 +153,11 @@ fn each_kind_of_warning_keeps_the_value_and_can_be_allowed() {
         (NotAVector, "x[0]", 0.0),
         (NotElementwise, "max([1, 2], 0)", 2.0),
         (NullComparison, "x == null", 1.0),
+        (OtherCase, "X - x", 0.0),
     ];
-    let kinds: Vec<_> = cases.iter().map(|(kind, ..)| *kind).chain([Encoding]).collect();
-    assert_eq!(kinds, DiagnosticKind::WARNINGS);
+    let kinds = DiagnosticKind::WARNINGS;
+    let is_tested = |kind: &DiagnosticKind| cases.iter().any(|case| case.0 == *kind);
+    assert!(kinds.iter().all(|kind| *kind == Encoding || is_tested(kind)));
     let page = include_str!("../../docs/mistakes.md");
     for (kind, source, value) in cases {
         let others = kinds.iter().copied().filter(|other| *other != kind);

@@ -149,12 +149,8 @@ pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         Some(Answer::Write(template)) => template,
         Some(Answer::Advise(advice)) => return Guess::advice(advice),
         None => match mention.translation(tokens, is_called, arguments.len()) {
-            None if name.eq_ignore_ascii_case("floor") && arguments.len() == 2 => {
-                let help =
-                    "write `floor(x / step) * step` for a multiple, or `roundn` for decimal places";
-                return Guess::advice(help);
-            }
-            found => found?,
+            Some(text) => text,
+            None => return Guess::advice(foreign::doubt(name, arguments.len())?),
         },
     };
     if is_complex(text) && !tokens.settings.complex {

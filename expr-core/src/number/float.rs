@@ -4,7 +4,7 @@
 
 use libm::Libm;
 
-use super::{Precision, Real};
+use super::real::{Precision, Real};
 
 macro_rules! platform_functions {
     ($float:ident, $inline:meta: $($method:ident($($other:ident)?) = $fallback:ident),* $(,)?) => {$(

@@ -2,8 +2,8 @@
 
 use core::ops::{Add, Mul, Sub};
 
-use super::ops::{BinaryOps, UnaryOps};
-use super::{Precision, Real};
+use super::primitives::{BinaryOps, UnaryOps};
+use super::real::{Precision, Real};
 
 /// A type that formulas compute with: any [`Real`], and with the feature `complex` also
 /// `num_complex::Complex<f64>` and `Complex<f32>`.
@@ -64,42 +64,6 @@ pub trait Arithmetic:
     #[inline]
     fn tolerance() -> Self {
         Self::from_part(Real::tolerance())
-    }
-}
-
-/// The definitions of the primitives for every [`Real`].
-pub struct Reals;
-
-impl<T: Real> Arithmetic for T {
-    type Part = T;
-    type Ops = Reals;
-
-    const PRECISION: Precision = <T as Real>::PRECISION;
-    const IS_COMPLEX: bool = false;
-
-    #[inline(always)]
-    fn from_parts(real: T, _: T) -> T {
-        real
-    }
-    #[inline(always)]
-    fn from_part(real: T) -> T {
-        real
-    }
-    #[inline(always)]
-    fn real_part(&self) -> &T {
-        self
-    }
-    #[inline(always)]
-    fn imaginary_part(&self) -> T {
-        Real::from_f64(0.0)
-    }
-    #[inline(always)]
-    fn to_f64(&self) -> f64 {
-        Real::to_f64(self)
-    }
-    #[inline(always)]
-    fn from_f64(value: f64) -> T {
-        Real::from_f64(value)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::product::repeated_product;
+
 /// Which machine type a [`Real`] is, if any.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -111,7 +113,9 @@ pub trait Real:
         let approximate = exponent.to_f64();
         let whole = exponent.clone().floor() == exponent;
         if whole && libm::fabs(approximate) <= f64::from(i32::MAX) {
-            super::ops::power(self, approximate as i32)
+            let factors = (approximate as i32).unsigned_abs();
+            let product = repeated_product(self, factors, |a, b| a * b).unwrap_or_else(one);
+            if approximate < 0.0 { one::<Self>() / product } else { product }
         } else if self > zero() {
             (self.ln() * exponent).exp()
         } else {

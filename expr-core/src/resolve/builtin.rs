@@ -9,7 +9,7 @@ use super::expression::{Action, Run};
 use super::operand::{Kind, Operand, Target, Text};
 use crate::builtins::{Builtin, Definition, Intrinsic, Rule, Shape};
 use crate::eval::text::Comparison;
-use crate::ir::{Callee, Failure};
+use crate::ir::Failure;
 use crate::lower::{Bounds, Num, with_terms};
 use crate::number::Binary;
 use crate::report::{DiagnosticKind, Finding, Span};

@@ -45,3 +45,11 @@ pub(super) const CASES: &[(&str, Test, Answer)] = &[
         ALWAYS, Advise("there is no such built-in; the host can define it, with `Compiler::function`")),
     ("print println", ALWAYS, Advise("the host can define it, with `Compiler::print_to`")),
 ];
+
+/// A name and a number of arguments whose meaning differs between tools, and advice.
+#[rustfmt::skip]
+pub(super) const DOUBTS: &[(&str, usize, &str)] = &[
+    ("floor", 2, "write `floor(x / step) * step` for a multiple, or use `roundn` for decimal places"),
+    ("fract", 1, "write `frac(x)` for a fraction with the sign of x, or `x - floor(x)` for one that is never negative"),
+    ("rint", 1, "write `round(x)`, which rounds a half away from zero"),
+];

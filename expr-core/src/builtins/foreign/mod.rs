@@ -82,9 +82,17 @@ pub(crate) fn answer(name: &str, form: Form<'_>, arguments: &[Option<u64>]) -> O
     row.map(|(.., answer)| *answer)
 }
 
+/// Advice about a call for which the tools disagree, if no row is for the tool that its form shows.
+pub(crate) fn doubt(name: &str, arguments: usize) -> Option<&'static str> {
+    let mut rows = cases::DOUBTS.iter();
+    let row = rows.find(|(known, count, _)| known.eq_ignore_ascii_case(name) && *count == arguments);
+    row.map(|(.., advice)| *advice)
+}
+
 /// Whether another tool has a function of this name, which is then no misspelling.
 pub(crate) fn is_known(name: &str) -> bool {
     translations(name, Form::Plain).next().is_some()
+        || cases::DOUBTS.iter().any(|(known, ..)| known.eq_ignore_ascii_case(name))
         || cases::CASES.iter().any(|(spellings, ..)| is_among(spellings, name, Form::Plain))
 }
 

@@ -7,7 +7,8 @@ use num_complex::Complex;
 use super::careful::Careful;
 use super::formulas;
 use super::parts::{Pair, Parts};
-use crate::number::ops::{self, BinaryOps, UnaryOps};
+use crate::number::ops;
+use crate::number::primitives::{BinaryOps, UnaryOps};
 use crate::number::{Binary, Math, Precision, Real, Unary};
 
 /// The definitions of the primitives for complex numbers.
