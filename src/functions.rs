@@ -14,6 +14,7 @@
 //!
 //! Or give the option `builtins`, with which every such call is the built-in itself. Only that has
 //! derivatives, follows the other options, and includes `cross`, `cumsum`, `axpbsy` and `axpbsyz`.
+//! It also gives `piecewise` any number of pieces, and evaluates only the one that is chosen.
 //!
 //! ```
 //! let v = [3.0, 4.0];

@@ -12,18 +12,28 @@ fn read(path: &str) -> String {
         .replace("\r\n", "\n")
 }
 
+const INTRODUCTION: &str = "\
+# Function reference
+
+This page lists every built-in constant and function. It is generated from the table of built-ins.
+
+- The letters say which [dialects](dialects.md) have an entry: ExprTk (E), FParser (F) and TinyExpr (T). A letter alone means both versions.
+- Square brackets mark optional arguments.
+- `r0, r1` is a range of elements, with both ends included.
+- A function that writes to a vector gives 1.
+
+`sum` and `mul` also run over a range, in steps of 1. `sum(k^2 for k in 1..=4)` is 30. With `1..4` the end is left out, so it is 14.
+
+The *added* functions are those that ExprTk itself lacks. They never hide another name: a local, a name of the host or a discovered input
+wins over them, and over `axpbsy` and `axpbsyz`. In the macros, import them from `exprforge::functions`, or give the option `builtins`.
+
+Every number type computes `lgamma`, `beta`, `erfinv`, `gcd`, the bit operations and the Bessel functions in `f64`. The tests allow `beta`
+and the Bessel functions a relative error of 1e-12. Close to a zero of a Bessel function, or of `lgamma` below 0, only the absolute error
+is that small. [Maths functions](maths.md#accuracy) has the accuracy of the others.
+";
+
 fn reference() -> String {
-    let mut page = String::from(
-        "# Function reference\n\n\
-         This page is generated from the table of built-ins. The letters say which dialects have an entry: ExprTk (E), \
-         FParser (F) and\nTinyExpr (T), in both versions unless one is given. Square brackets mark optional arguments. `r0, r1` is a range of elements with \
-         both ends included, and\na function that writes to a vector gives 1.\n\n\
-         The added functions, `axpbsy` and `axpbsyz` yield to anything else of the same name: a local, a name of the host, or a \
-         discovered\ninput. In the macros, import them from `exprforge::functions` or give the option `builtins`. Every number type \
-         computes `lgamma`,\n`beta`, `erfinv`, `gcd`, the bit operations and the Bessel functions in `f64`. Against mpmath, the tests \
-         allow `beta` and the Bessel\nfunctions a relative error of 1e-12, and the other additions 1e-14. Close to a zero of `lgamma` \
-         below 0, or of a Bessel function,\nonly the absolute error is that small.\n",
-    );
+    let mut page = String::from(INTRODUCTION);
     for builtin in Builtin::all() {
         let heading = [
             ("pi π", "Constants"),

@@ -106,9 +106,10 @@ pub(super) fn floor_division(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let slash = tokens.span(at).start;
     let division = Fix::NOTHING.replace(Span::new(slash, slash + 2), "/");
     // Julia writes a fraction so. No one floors a constant to zero, and Python has no `^` for a power.
-    if let [Some(above), Some(below)] = [dividend, divisor].map(|it| tokens.whole_number(it)) {
-        let opener = first - 1 - Index::from(tokens.is(first - 1, "- −"));
-        if above < below || tokens.is(opener, "(") && tokens.is(opener - 1, "^") {
+    let unsigned = (first + Index::from(tokens.is(first, "- −")), at - 1);
+    if let [Some(above), Some(below)] = [unsigned, divisor].map(|it| tokens.whole_number(it)) {
+        let is_exponent = tokens.is(first - 1, "(") && tokens.is(first - 2, "^");
+        if above < below && unsigned == dividend || is_exponent {
             return division.because("write a fraction with one `/`");
         }
     }

@@ -175,7 +175,7 @@ pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let takes_list =
         is_called && (arity(&template) > 0 || !is_function(tokens, text) && count == 0);
     let whole = (head.0, if takes_list { tokens.partner(opener)? } else { head.1 });
-    if arity(&template) > 0 && arity(&template) != count {
+    if is_function(tokens, text) && arity(&template) > 0 && arity(&template) != count {
         return None;
     }
     let help = Some(format!("write `{}`", with_letters(&template)));

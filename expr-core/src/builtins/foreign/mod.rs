@@ -85,7 +85,8 @@ pub(crate) fn answer(name: &str, form: Form<'_>, arguments: &[Option<u64>]) -> O
 /// Advice about a call for which the tools disagree, if no row is for the tool that its form shows.
 pub(crate) fn doubt(name: &str, arguments: usize) -> Option<&'static str> {
     let mut rows = cases::DOUBTS.iter();
-    let row = rows.find(|(known, count, _)| known.eq_ignore_ascii_case(name) && *count == arguments);
+    let row =
+        rows.find(|(known, count, _)| known.eq_ignore_ascii_case(name) && *count == arguments);
     row.map(|(.., advice)| *advice)
 }
 
