@@ -10,6 +10,8 @@ mod engines;
 mod formulas;
 mod hosts;
 mod maths;
+#[cfg(unix)]
+mod models;
 mod options;
 mod report;
 mod results;
@@ -50,6 +52,8 @@ fn run() -> Fallible {
         Some("hosts") => hosts::run,
         Some("maths") => maths::run,
         Some("systems") => systems::run,
+        #[cfg(unix)]
+        Some("models") => models::run,
         Some("scaling") => scaling::run,
         Some("builds") => builds::run,
         Some(scaling::refusals::CHILD_COMMAND) => return scaling::refusals::run_child(arguments),

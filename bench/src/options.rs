@@ -18,6 +18,7 @@ Commands:
   hosts             Formulas over a table, called as hosts call them
   maths             Each maths function, and a long vector expression with Math::Portable
   systems           Right-hand sides of differential equations, and gradients
+  models [FILES]    The rates and sparse Jacobians of models, beside CasADi and its C
   scaling           Growth of time and memory with size, refusals, and freeing machine code
   builds            What exprforge adds to a user's build time
 
@@ -32,7 +33,8 @@ Options:
                       scaling   growth, refusals, leaks
                       builds    macro-only, check, long-sum, jit
   --engines A,B     Only the contenders whose names contain one of these words
-  --sample N        N evenly spaced formulas of each file (default: all, and 6 for auto)
+  --sample N        N evenly spaced formulas of each file (default: all, and 6 for auto).
+                    For models, the cells in the ring of the last one (default: 8)
   --rounds N        Timed runs of each contender, of which the best counts (default: 7)
   --list            Also print the times of each formula
   --chart PATH      Draw the results of `formulas` as SVG

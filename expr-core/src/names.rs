@@ -2,6 +2,7 @@
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 /// Names, numbered in the order that they were added.
@@ -11,7 +12,9 @@ pub struct Names {
     ends: Vec<u32>,
     /// By the name in lower case, then as spelt. It covers the names from `SCANNED` on. A tree,
     /// because a stranger can choose names that collide in a hash table.
-    index: BTreeMap<(String, String), u32>,
+    ///
+    /// Copies share it until one of them changes.
+    index: Option<Arc<BTreeMap<(String, String), u32>>>,
 }
 
 impl Names {
@@ -20,11 +23,7 @@ impl Names {
 
     /// An empty set with room for `count` names of `bytes` in all.
     pub fn with_capacity(count: usize, bytes: usize) -> Self {
-        Self {
-            text: String::with_capacity(bytes),
-            ends: Vec::with_capacity(count),
-            index: BTreeMap::new(),
-        }
+        Self { text: String::with_capacity(bytes), ends: Vec::with_capacity(count), index: None }
     }
 
     /// How many names there are.
@@ -56,7 +55,7 @@ impl Names {
     pub fn push(&mut self, name: &str) -> usize {
         let number = self.len();
         if number >= Self::SCANNED {
-            self.index.insert(key(name), number as u32);
+            Arc::make_mut(self.index.get_or_insert_default()).insert(key(name), number as u32);
         }
         self.text.push_str(name);
         self.ends.push(self.text.len() as u32);
@@ -66,7 +65,8 @@ impl Names {
     /// Keeps the first `count` names.
     pub fn truncate(&mut self, count: usize) {
         for number in count.max(Self::SCANNED)..self.len() {
-            self.index.remove(&key(self.get(number)));
+            let key = key(self.get(number));
+            Arc::make_mut(self.index.get_or_insert_default()).remove(&key);
         }
         self.ends.truncate(count);
         self.text.truncate(self.ends.last().map_or(0, |end| *end as usize));
@@ -87,11 +87,7 @@ impl Names {
             }
             start = end;
         }
-        if self.index.is_empty() {
-            None
-        } else {
-            self.index.get(&key(name)).map(|number| *number as usize)
-        }
+        self.index.as_ref()?.get(&key(name)).map(|number| *number as usize)
     }
 
     /// Adds to `found` the names that equal `name` when case is ignored, until it has two.
@@ -111,10 +107,9 @@ impl Names {
                 add(candidate);
             }
         }
-        if !self.index.is_empty() {
+        if let Some(index) = &self.index {
             let wanted: String = folded(name).collect();
-            let candidates =
-                self.index.range((wanted.clone(), String::new())..).map(|(key, _)| key);
+            let candidates = index.range((wanted.clone(), String::new())..).map(|(key, _)| key);
             candidates.take_while(|key| key.0 == wanted).take(2).for_each(|key| add(&key.1));
         }
     }

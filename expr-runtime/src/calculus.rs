@@ -85,8 +85,8 @@ impl<T: Number> Formula<T> {
         for input in self.inputs() {
             let slope = self.derivative(input)?;
             let program = &slope.compiled.program;
-            // Its code is kept twice: as instructions, and in an engine.
-            let kept: usize = program.units().map(|unit| 2 * unit.function.code.len()).sum();
+            // Its code is kept as instructions, and in an engine, which takes twice as much.
+            let kept: usize = program.units().map(|unit| 3 * unit.function.code.len()).sum();
             charge_gradient(&mut allowance, cost_of_text + program.derivative_work + kept)?;
             slopes.push(slope);
         }
@@ -174,7 +174,7 @@ fn cost_of_copy(text: &Text) -> usize {
     const FORMULA: usize = 128;
     let variables = text.jacobians.iter().flat_map(|it| &it.by).chain(&text.derivatives);
     let names = text.inputs.iter().chain(variables.map(String::as_str));
-    FORMULA + text.source.len() / 8 + names.map(|name| 6 + name.len() / 4).sum::<usize>()
+    FORMULA + (text.source.len() + names.map(|name| 4 + name.len()).sum::<usize>()) / 24
 }
 
 fn charge_gradient(allowance: &mut Allowance, cost: usize) -> Result<(), CompileError> {

@@ -22,13 +22,13 @@ fn every_kind_of_derivative_keeps_to_the_limits_for_untrusted_text() {
     let (few, many) = (names(1000), names(2800));
     let chain: String = few[..800].iter().map(|name| format!("s:=sqrt(s*{name});")).collect();
     let returns: String =
-        few[..600].iter().map(|it| format!("if({it}>1)return[{it},s];")).collect();
+        few[..500].iter().map(|it| format!("if({it}>1)return[{it},s];")).collect();
     for (source, names) in [
         (few.join("+"), &few),
         (many.join("*"), &many),
         ("u0".into(), &many),
         (format!("var s:=1;{chain}s"), &few),
-        (format!("var s:={};return[{}s]", few.join("+"), "s,".repeat(5000)), &few),
+        (format!("var s:={};return[{}s]", few.join("+"), "s,".repeat(4000)), &few),
         (format!("var s:={};{returns}[s,s]", few[..400].join("*")), &few),
         (format!("var v[9000]:=[{}];while(v[0]<9)v+=v;v", few.join("+")), &few),
     ] {

@@ -6,6 +6,7 @@
 mod common;
 mod heap;
 mod limits;
+mod long;
 mod modes;
 mod sparse;
 

@@ -15,6 +15,7 @@ mod numbers;
 mod optimise;
 #[cfg(feature = "complex")]
 mod pairs;
+mod products;
 mod separate;
 mod sweep;
 
@@ -31,5 +32,6 @@ pub use optimise::{
 };
 #[cfg(feature = "complex")]
 pub use pairs::lower_to_pairs;
+pub use products::with_ordinary_products;
 pub(crate) use separate::separate_variables;
 pub use sweep::sweep;

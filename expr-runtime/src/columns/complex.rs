@@ -1,14 +1,14 @@
 //! Batches of complex numbers, as batches of their parts.
 //!
-//! A stretch of rows is split into real columns, goes through the formula's [`Twin`], and is joined
-//! again. The rows for which the twin does not vouch go to a scalar engine.
+//! A stretch of rows is split into real columns, goes through the formula's [`ComplexAsReal`], and is joined
+//! again. The rows for which the real form does not vouch go to a scalar engine.
 
 use expr_core::eval::EvalError;
 use expr_core::{Number, Real};
 use smallvec::SmallVec;
 
 use crate::batch::{Allowance, Columns, Input, Wanted};
-use crate::compiled::{Compiled, Twin};
+use crate::compiled::{Compiled, ComplexAsReal};
 use crate::evaluation::Evaluation;
 use crate::simd::isa::Isa;
 use crate::storage::aligned;
@@ -20,16 +20,16 @@ const STRETCH: usize = 576;
 impl<T: Number> Evaluation<'_, T> {
     pub(super) fn eval_pairs(
         &mut self,
-        twin: &Twin,
+        twin: &ComplexAsReal,
         (isa, wanted): (Isa, Wanted),
         columns: &mut Columns<'_, '_, T>,
     ) -> Result<(), EvalError> {
-        // Each number type then instantiates only the twin that it can have.
+        // Each number type then instantiates only the real form that it can have.
         match twin {
-            Twin::Double(twin) if size_of::<T::Part>() == 8 => {
+            ComplexAsReal::Double(twin) if size_of::<T::Part>() == 8 => {
                 self.eval_stretches(twin, isa, wanted, columns)
             }
-            Twin::Single(twin) if size_of::<T::Part>() == 4 => {
+            ComplexAsReal::Single(twin) if size_of::<T::Part>() == 4 => {
                 self.eval_stretches(twin, isa, wanted, columns)
             }
             _ => self.eval_each(0..columns.rows, columns, wanted),

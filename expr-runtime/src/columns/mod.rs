@@ -104,7 +104,7 @@ impl<T: Number> Formula<T> {
             if plans.facts(program).only_returns { Wanted::Results(1) } else { Wanted::Number };
         #[cfg(feature = "complex")]
         if T::IS_COMPLEX {
-            return self.compiled.twin(wanted).err().map(|obstacle| obstacle.describe(program));
+            return self.compiled.as_real(wanted).err().map(|obstacle| obstacle.describe(program));
         }
         let shape = Shape { is_column: &|_| true, vector_len: &|_| 2, wanted };
         let kernels = Kernels { isa: Isa::best(), exact: self.compiled.config.exact_batch };

@@ -116,7 +116,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
         #[cfg(feature = "complex")]
         if const { T::IS_COMPLEX }
             && self.reserved().is_none()
-            && let Ok(twin) = self.compiled.twin(route.wanted)
+            && let Ok(twin) = self.compiled.as_real(route.wanted)
         {
             return self.eval_pairs(twin, (route.kernels.isa, route.wanted), &mut columns);
         }

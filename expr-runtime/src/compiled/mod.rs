@@ -1,7 +1,7 @@
 //! A program with its engines: what a formula and its evaluations share.
 
 #[cfg(feature = "complex")]
-mod twin;
+mod as_real;
 
 use alloc::format;
 use alloc::sync::Arc;
@@ -19,7 +19,7 @@ use crate::precompiled::precompiled;
 use crate::program::Program;
 use crate::storage::{Cells, Lent};
 #[cfg(feature = "complex")]
-pub(crate) use twin::Twin;
+pub(crate) use as_real::ComplexAsReal;
 
 pub(crate) struct Compiled<T> {
     pub(crate) config: Arc<Config<T>>,
@@ -30,7 +30,7 @@ pub(crate) struct Compiled<T> {
     pub(crate) frame_len: usize,
     pub(crate) plans: Plans,
     #[cfg(feature = "complex")]
-    twins: twin::Twins,
+    real_forms: as_real::RealForms,
 }
 
 impl<T: Number> Compiled<T> {
@@ -61,7 +61,7 @@ impl<T: Number> Compiled<T> {
             plans: Plans::new(config.backend),
             config,
             #[cfg(feature = "complex")]
-            twins: Default::default(),
+            real_forms: Default::default(),
         });
         let Self { config, program, warnings, engine, frame_len, .. } =
             Arc::get_mut(&mut compiled).expect("it is new");
@@ -72,7 +72,9 @@ impl<T: Number> Compiled<T> {
             CompileError::single("", finding.help("`Backend::Auto` uses the interpreter instead"))
         })?;
         *frame_len = engine.frame_len(program);
-        if !program.main.function.is_straight || *frame_len > program.arity {
+        // A formula over a table runs in the table, or in what that lends.
+        let needs_room = !program.main.function.is_straight || *frame_len > program.arity;
+        if needs_room && program.bindings.is_empty() {
             Scalars::reserve_room(program, *frame_len);
         }
         Ok(compiled)

@@ -33,6 +33,10 @@ pub(super) enum Link {
 pub(super) const NONE: u8 = Link::None as u8;
 
 impl Link {
+    /// By number.
+    pub(super) const ALL: [Self; 7] =
+        [Self::Add, Self::Sub, Self::SubFrom, Self::Mul, Self::Div, Self::DivInto, Self::None];
+
     /// The link for `value op operand`, or if `reversed` for `operand op value`.
     #[inline]
     pub(super) fn of(op: Binary, reversed: bool) -> Option<Self> {
@@ -115,6 +119,9 @@ pub(super) enum Relation {
 }
 
 impl Relation {
+    /// By number.
+    pub(super) const ALL: [Self; 3] = [Self::Less, Self::AtMost, Self::Equal];
+
     /// The relation of a comparison, and whether the comparison is true where that holds.
     pub(super) fn of(op: Binary) -> Option<(Self, bool)> {
         Some(match op {

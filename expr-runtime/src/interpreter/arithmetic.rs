@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use expr_core::Number;
-use expr_core::number::{Binary, Specialise, Unary, ops};
+use expr_core::number::{Binary, Cost, Specialise, Unary, ops};
 
 use super::action::{Head, Link, NONE, Operands, Relation};
 use super::node::{Mode, Node, Run, Services, deliver};
@@ -46,14 +46,14 @@ macro_rules! node {
 
 #[inline(always)]
 pub(super) fn join<T: Number, const LINK: u8>(value: T, operand: T) -> T {
-    match LINK {
-        0 => value + operand,
-        1 => value - operand,
-        2 => operand - value,
-        3 => value * operand,
-        4 => ops::div(value, operand),
-        5 => ops::div(operand, value),
-        _ => value,
+    match const { Link::ALL[LINK as usize] } {
+        Link::Add => value + operand,
+        Link::Sub => value - operand,
+        Link::SubFrom => operand - value,
+        Link::Mul => value * operand,
+        Link::Div => ops::div(value, operand),
+        Link::DivInto => ops::div(operand, value),
+        Link::None => value,
     }
 }
 
@@ -84,22 +84,41 @@ fn raise<T: Number, M, const N: i32, const A: u8>(base: T, node: &Node<T, M>, fr
     link::<T, M, A>(ops::power(base, if N == 0 { node.slots[3] as i32 } else { N }), node, 1, frame)
 }
 
-#[inline(always)]
-fn unary<T: Number, const OP: usize>(a: T) -> T {
-    (const { Unary::ALL[OP].function::<T>() })(a)
+/// In the place of an operation's number: the number is in the node's last slot. The slow and the
+/// rare functions share such nodes, which keeps the crate quicker to build.
+const SHARED: usize = usize::MAX;
+
+const fn has_own_unary_nodes(op: Unary) -> bool {
+    use Unary::{Cos, Exp, Log, Sin, Tan};
+    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Exp | Log | Sin | Cos | Tan)
+}
+
+const fn has_own_binary_nodes(op: Binary) -> bool {
+    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Binary::Pow | Binary::Rem)
 }
 
 #[inline(always)]
-fn binary<T: Number, const OP: usize>(a: T, b: T) -> T {
-    (const { Binary::ALL[OP].function::<T>() })(a, b)
+fn unary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T) -> T {
+    if const { OP == SHARED } {
+        return Unary::ALL[node.slots[3] as usize].function()(a);
+    }
+    (const { Unary::ALL[OP % Unary::ALL.len()].function::<T>() })(a)
+}
+
+#[inline(always)]
+fn binary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T, b: T) -> T {
+    if const { OP == SHARED } {
+        return Binary::ALL[node.slots[3] as usize].function()(a, b);
+    }
+    (const { Binary::ALL[OP % Binary::ALL.len()].function::<T>() })(a, b)
 }
 
 #[inline(always)]
 pub(super) fn holds<T: Number, const RELATION: u8>(a: &T, b: &T) -> bool {
-    match RELATION {
-        0 => a.real_part() < b.real_part(),
-        1 => a.real_part() <= b.real_part(),
-        _ => a == b,
+    match const { Relation::ALL[RELATION as usize] } {
+        Relation::Less => a.real_part() < b.real_part(),
+        Relation::AtMost => a.real_part() <= b.real_part(),
+        Relation::Equal => a == b,
     }
 }
 
@@ -114,13 +133,13 @@ node!(chain_into_top<JOIN: u8, A: u8, B: u8>(node, frame) replace |top| join::<T
 node!(chain_of_pair<JOIN: u8, A: u8>(node, frame) pop |second, top| link::<T, M, A>(join::<T, JOIN>(second, top), node, 1, frame));
 node!(power_of_leaf<N: i32, A: u8>(node, frame) push | | raise::<T, M, N, A>(node.read(0, frame), node, frame));
 node!(power_of_top<N: i32, A: u8>(node, frame) replace |top| raise::<T, M, N, A>(top, node, frame));
-node!(unary_of_leaf<OP: usize>(node, frame) push | | unary::<T, OP>(node.read(0, frame)));
-node!(unary_of_top<OP: usize>(_, _) replace |top| unary::<T, OP>(top));
-node!(binary_of_leaves<OP: usize>(node, frame) push | | binary::<T, OP>(node.read(0, frame), node.read(1, frame)));
-node!(binary_of_top_leaf<OP: usize>(node, frame) replace |top| binary::<T, OP>(top, node.read(0, frame)));
-node!(binary_of_leaf_top<OP: usize>(node, frame) replace |top| binary::<T, OP>(node.read(0, frame), top));
-node!(binary_of_pair<OP: usize>(_, _) pop |second, top| binary::<T, OP>(second, top));
-node!(binary_of_swapped_pair<OP: usize>(_, _) pop |second, top| binary::<T, OP>(top, second));
+node!(unary_of_leaf<OP: usize>(node, frame) push | | unary::<T, M, OP>(node, node.read(0, frame)));
+node!(unary_of_top<OP: usize>(node, _) replace |top| unary::<T, M, OP>(node, top));
+node!(binary_of_leaves<OP: usize>(node, frame) push | | binary::<T, M, OP>(node, node.read(0, frame), node.read(1, frame)));
+node!(binary_of_top_leaf<OP: usize>(node, frame) replace |top| binary::<T, M, OP>(node, top, node.read(0, frame)));
+node!(binary_of_leaf_top<OP: usize>(node, frame) replace |top| binary::<T, M, OP>(node, node.read(0, frame), top));
+node!(binary_of_pair<OP: usize>(node, _) pop |second, top| binary::<T, M, OP>(node, second, top));
+node!(binary_of_swapped_pair<OP: usize>(node, _) pop |second, top| binary::<T, M, OP>(node, top, second));
 node!(select<>(_, _) pop_two |condition, then, otherwise| ops::select(condition, then, otherwise));
 node!(choose_of_leaves<R: u8>(node, frame) push | | choose::<T, M, R>(node, frame, node.read(2, frame), node.read(3, frame)));
 node!(choose_of_top_leaf<R: u8>(node, frame) replace |top| choose::<T, M, R>(node, frame, top, node.read(3, frame)));
@@ -202,6 +221,9 @@ pub(super) fn plain<T: Number, M: Mode<T>>(head: Head, link: Link) -> Run<T, M> 
     impl<T: Number, M: Mode<T>> Specialise for OfUnary<T, M> {
         type Output = Run<T, M>;
         fn visit<const OP: usize>(self) -> Run<T, M> {
+            if const { OP != SHARED && !has_own_unary_nodes(Unary::ALL[OP]) } {
+                return self.visit::<SHARED>();
+            }
             if self.0 { unary_of_leaf::<T, M, OP> } else { unary_of_top::<T, M, OP> }
         }
     }
@@ -209,6 +231,9 @@ pub(super) fn plain<T: Number, M: Mode<T>>(head: Head, link: Link) -> Run<T, M> 
     impl<T: Number, M: Mode<T>> Specialise for OfBinary<T, M> {
         type Output = Run<T, M>;
         fn visit<const OP: usize>(self) -> Run<T, M> {
+            if const { OP != SHARED && !has_own_binary_nodes(Binary::ALL[OP]) } {
+                return self.visit::<SHARED>();
+            }
             match self.0 {
                 Operands::Leaves => binary_of_leaves::<T, M, OP>,
                 Operands::TopLeaf => binary_of_top_leaf::<T, M, OP>,

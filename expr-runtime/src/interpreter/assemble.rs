@@ -4,10 +4,12 @@ use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::ir::{Call, Callee, Local, Op, Place, Value};
+use expr_core::number::Precision;
 use expr_core::report::Span;
 
 use super::action::{Effect, Head, Index, Link};
 use super::expression::{Assembler, Test};
+use super::fast_path::with_fast_path;
 use super::node::{Detail, Leaf, NO_SLOT};
 use super::routine::{Arguments, Draft, Reason};
 use crate::host::Body;
@@ -23,6 +25,10 @@ pub(super) struct Assembled<T> {
 #[inline]
 pub(super) fn unit<T: Number>(program: &Program<T>, unit: u32) -> Assembled<T> {
     let function = &program.unit(unit).function;
+    // A custom type may have no NaN, and a complex one has no products of the chain rule.
+    let has_nan = T::PRECISION != Precision::Custom;
+    let faster = (has_nan && program.text.is_derivative()).then(|| with_fast_path(function));
+    let function = faster.as_ref().and_then(Option::as_ref).unwrap_or(function);
     let mut next_slot = if unit == 0 { program.scalar_count() as u32 } else { 0 };
     let number = |(index, local): (usize, &Local)| {
         next_slot += u32::from(local.used || index < function.parameters as usize);
@@ -244,6 +250,8 @@ impl<T: Number> Flow<'_, T> {
                 self.assembler.draft.details.push(Detail::Host(body.clone()));
             }
             _ => self.leave(Some(value), span, |flow| {
+                // A fast path repeats the unit's calls, which are all that the machine knows.
+                let index = index % flow.program.unit(flow.unit).function.calls.len() as u32;
                 Reason::Call(index, Arguments::new(leaves(flow), |count| flow.reserve(count)))
             }),
         }

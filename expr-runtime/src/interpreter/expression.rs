@@ -270,7 +270,13 @@ impl<'p, T: Number> Assembler<'p, T> {
         self.pending.truncate(below);
         self.pending.push(Pending { value, first_node, height });
         self.draft.nodes.push(Node::new(head.into(), first));
-        self.last()
+        let node = self.last();
+        match head {
+            Head::Unary { op, .. } => node.slots[3] = op as u32,
+            Head::Binary(_, op) => node.slots[3] = op as u32,
+            _ => {}
+        }
+        node
     }
 
     /// The stack that the top `operands` results need when they are evaluated one after the other.

@@ -9,6 +9,7 @@ mod arithmetic;
 mod assemble;
 mod effects;
 mod expression;
+mod fast_path;
 mod node;
 mod routine;
 mod run;

@@ -5,23 +5,8 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlags
 use expr_core::ir::{Op, Value};
 use expr_core::number::{Binary, Unary, ops};
 
+use super::held::Held;
 use super::translate::{Translator, WORD};
-
-/// The form that a value is held in. Each use converts it to what it needs.
-#[derive(Clone, Copy)]
-pub(super) enum Held {
-    Nothing,
-    /// Loaded again at each use, which is cheaper than a register kept across a call.
-    Constant(u32),
-    /// The same, for an input that nothing assigns.
-    Input(u32),
-    /// The same, for a value that waits on the stack.
-    Parked(clif::StackSlot),
-    Float(clif::Value),
-    Integer(clif::Value),
-    /// A byte that is 1 or 0.
-    Truth(clif::Value),
-}
 
 impl Translator<'_> {
     pub(super) fn float_constant(&mut self, value: f64) -> clif::Value {
@@ -58,6 +43,14 @@ impl Translator<'_> {
                 self.constant_bits(self.plan.constant_bits[index as usize], number)
             }
             Held::Parked(slot) => self.builder.ins().stack_load(WORD, number, slot, 0),
+            Held::Shared(offset) => {
+                self.builder.ins().load(number, MemFlagsData::trusted(), self.shared, offset)
+            }
+            Held::Gathered(slot, lane) => {
+                let wide =
+                    self.builder.ins().stack_load(WORD, types::F64, slot, 8 * i32::from(lane));
+                if number == types::F64 { wide } else { self.builder.ins().fdemote(number, wide) }
+            }
             Held::Nothing => self.float_constant(0.0),
             Held::Input(input) => {
                 self.builder.ins().load(number, fixed, self.inputs, (input * number.bytes()) as i32)

@@ -119,7 +119,8 @@ unsafe extern "C" fn call<T: Number>(
     scalars: *const T,
     count: usize,
 ) -> T {
-    // SAFETY: the caller's promise.
+    // SAFETY: `scalars` is aligned and not null, and points to `count` numbers on the caller's stack,
+    // which nothing writes until this returns.
     let scalars = unsafe { core::slice::from_raw_parts(scalars, count) };
     guard(machine, |machine| machine.call(unit as u32, index as u32, scalars))
         .unwrap_or_else(|| T::from_f64(0.0))
@@ -136,7 +137,8 @@ unsafe extern "C" fn call_in_place<T: Number>(
     scalars: *mut T,
     count: usize,
 ) {
-    // SAFETY: the caller's promise.
+    // SAFETY: `scalars` points to `count` numbers, as `call` needs. It has room for one, and `call` has
+    // finished reading before that is written.
     unsafe { scalars.write(call(machine, unit, index, scalars, count)) }
 }
 

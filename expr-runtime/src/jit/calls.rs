@@ -9,7 +9,7 @@ use cranelift_codegen::ir::{
 };
 use expr_core::ir::{Argument, Call, Callee, Value};
 
-use super::arithmetic::Held;
+use super::held::Held;
 use super::translate::{Translator, WORD};
 
 impl Translator<'_> {

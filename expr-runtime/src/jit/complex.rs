@@ -12,7 +12,7 @@ use expr_core::ir::{Call, Callee, Op, Place, Value};
 use expr_core::number::complex::{Pair, Parts, formulas};
 use expr_core::number::{Binary, Cost, Unary};
 
-use super::arithmetic::Held;
+use super::held::Held;
 use super::translate::{Translator, WORD};
 
 /// A part that is known to be +0.
@@ -33,7 +33,7 @@ impl Translator<'_> {
                     if is_real { ZERO } else { Held::Constant(2 * index + 1) },
                 ]
             }
-            Op::Load(place) => parts_of(place).map(|part| self.load(value, part)),
+            Op::Load(place) => parts_of(place).map(|part| self.load(part)),
             Op::Store(place, stored) => {
                 let [real, imaginary] = parts_of(place);
                 self.store(real, stored);

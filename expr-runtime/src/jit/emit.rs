@@ -95,7 +95,11 @@ fn compile_here(plan: &Plan<'_>) -> Result<Linked, String> {
         bytes.extend_from_slice(buffer.data());
         let is_frameless = buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset == 0)
             && buffer.call_sites().next().is_none();
-        if cfg!(target_arch = "x86_64") && is_frameless && plan.needs != Needs::Machine {
+        if cfg!(target_arch = "x86_64")
+            && is_frameless
+            && piece == 0
+            && plan.needs != Needs::Machine
+        {
             entry = drop_frame(&mut bytes);
         }
         starts.push(start);
@@ -127,9 +131,9 @@ fn compile_here(plan: &Plan<'_>) -> Result<Linked, String> {
     let spare_stack = plan
         .limits
         .stack_bytes
-        .checked_sub(frames[0])
+        .checked_sub(plan.stack_bytes(0, &frames))
         .ok_or("its frame is larger than the stack limit")?;
-    let largest_frame = frames[1..plan.units.len()].iter().max();
+    let largest_frame = (1..plan.units.len()).map(|unit| plan.stack_bytes(unit, &frames)).max();
     let depth = plan.limits.recursion.min(largest_frame.map_or(usize::MAX, |it| spare_stack / it));
     let memory = Executable::new(&bytes)
         .map_err(|error| format!("the system refuses executable memory: {error}"))?;

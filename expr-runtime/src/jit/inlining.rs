@@ -2,6 +2,7 @@
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use expr_core::eval::vector::{PARTIALS, Reduction};
 use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place};
@@ -61,14 +62,18 @@ pub(super) fn inlining<'c>(
     }
 }
 
-/// The vectors that a function's code reaches directly.
-pub(super) fn reached_vectors(function: &Function, parts: usize) -> BTreeMap<Place, Access> {
+/// The vectors that a range of a function's code reaches directly.
+pub(super) fn reached_vectors(
+    function: &Function,
+    range: Range<usize>,
+    parts: usize,
+) -> BTreeMap<Place, Access> {
     let mut reached = BTreeMap::new();
     let mut reach = |vector: Place, access: Access| {
         let known = reached.entry(vector).or_insert(access);
         *known = access.max(*known);
     };
-    for (_, instruction) in function.live() {
+    for instruction in &function.code[range] {
         match instruction.op {
             Op::Length(vector) | Op::Element(vector, ..) => reach(vector, Access::Read),
             Op::SetElement(vector, ..) => reach(vector, Access::Write),

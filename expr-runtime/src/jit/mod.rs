@@ -1,6 +1,7 @@
 //! The JIT: IR to machine code through Cranelift.
 //!
-//! [`translate`] builds Cranelift's IR for each unit, [`emit`] compiles and links them into
+//! [`translate`] builds Cranelift's IR for each unit, or for each part of one that is [`split`].
+//! [`emit`] compiles and links them into
 //! executable memory, and [`callbacks`] is what the code calls in Rust.
 
 mod arithmetic;
@@ -8,13 +9,21 @@ mod callbacks;
 mod calls;
 #[cfg(feature = "complex")]
 mod complex;
+mod control;
 mod emit;
+mod gather;
+mod held;
 mod inlining;
+mod lanes;
 mod outputs;
+mod parts;
 mod plan;
+mod retry;
+mod split;
 mod stopping;
 mod strings;
 mod translate;
+mod variables;
 mod vectors;
 mod views;
 
@@ -30,6 +39,7 @@ use expr_core::ir::Place;
 
 use crate::host::Stop;
 use crate::machine::{Frame, Machine, Memory, Results, Scalars, unpacked};
+use crate::precompiled::precompiled;
 use crate::program::{Program, Site};
 use callbacks::{Access, View};
 use emit::Linked;
@@ -75,8 +85,6 @@ pub(crate) struct Code<T> {
     is_plain: bool,
     given: Box<[(u32, Access)]>,
     scalar_count: usize,
-    /// How many scalars it reads, if that is all that it needs, and otherwise the largest number.
-    only_reads: usize,
     /// How many numbers it writes itself, in place of handing them to the machine.
     outputs: usize,
     number: PhantomData<fn(T) -> T>,
@@ -107,7 +115,6 @@ impl<T: Number> Code<T> {
             is_plain,
             given,
             scalar_count,
-            only_reads: if needs == Needs::Reading { scalar_count } else { usize::MAX },
             outputs,
             number: PhantomData,
         })
@@ -129,11 +136,12 @@ impl<T: Number> Code<T> {
         {
             let scalars = frame.scalars.get()[..count].as_ptr();
             **is_given = true;
-            // SAFETY: such code reads no more than so many scalars, and writes so many outputs.
+            // SAFETY: code that `Needs::Outputs` has this signature. It reads `count` scalars, which
+            // the slice above has, and writes `self.outputs` numbers, which is the length of `out`.
             unsafe { transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out.as_mut_ptr()) }
         } else if let Some(scalars) = self.bare_scalars(&mut frame.scalars) {
-            // SAFETY: such code takes only the scalars, touches no more than there are, and writes them
-            // only if they are unique.
+            // SAFETY: `bare_scalars` gives `scalar_count` scalars, only for code that `Needs::Reading`
+            // or `Needs::Writing`. For the latter they are uniquely borrowed.
             unsafe { enter_bare(entry, scalars) }
         } else {
             if let Scalars::Shared(_) = frame.scalars {
@@ -141,17 +149,10 @@ impl<T: Number> Code<T> {
             }
             match frame.scalars {
                 Scalars::Unique(it) if self.needs == Needs::Texts => {
-                    let (scalars, mut views) =
-                        (it[..count].as_mut_ptr(), [const { MaybeUninit::uninit() }; _]);
-                    for (view, (input, _)) in views.iter_mut().zip(&self.given) {
-                        view.write(View::of(
-                            &mut frame.machine.memory,
-                            Place::Input(*input),
-                            Access::Text,
-                        ));
+                    // SAFETY: the code `Needs::Texts`, and the slice is `count` unique scalars.
+                    unsafe {
+                        self.enter_with_texts(it[..count].as_mut_ptr(), &mut frame.machine.memory)
                     }
-                    // SAFETY: such code touches no more than so many scalars, and reads within its views.
-                    unsafe { transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views) }
                 }
                 scalars => self.run_with_machine(scalars, &mut { frame.machine })?,
             }
@@ -163,10 +164,8 @@ impl<T: Number> Code<T> {
     #[inline(always)]
     fn bare_scalars(&self, scalars: &mut Scalars<'_, T>) -> Option<*mut T> {
         match scalars {
-            // No length passes for code that needs more, since nothing is above the largest number.
-            Scalars::Shared(it) => {
-                (it.len().saturating_add(1) > self.only_reads).then(|| it.as_ptr().cast_mut())
-            }
+            Scalars::Shared(it) => (self.needs == Needs::Reading && it.len() >= self.scalar_count)
+                .then(|| it.as_ptr().cast_mut()),
             Scalars::Unique(it) => matches!(self.needs, Needs::Reading | Needs::Writing)
                 .then(|| it[..self.scalar_count].as_mut_ptr()),
         }
@@ -183,55 +182,31 @@ impl<T: Number> Code<T> {
             Scalars::Shared(it) if machine.program.assigned.is_empty() => {
                 it[..self.scalar_count].as_ptr().cast_mut()
             }
-            Scalars::Shared(it) => return unpacked(self.run_on_copy(it, machine)),
+            Scalars::Shared(it) => {
+                let run = precompiled!(
+                    run_on_copy::<T>
+                        as fn(&Code<T>, &[T], &mut Machine<'_, '_, T>) -> Result<T, EvalError>
+                );
+                return unpacked(run(self, it, machine));
+            }
         };
         if !self.is_plain {
-            return unpacked(self.call_with_buffers(scalars, machine));
+            let call = precompiled!(
+                call_with_buffers::<T>
+                    as unsafe fn(&Code<T>, *mut T, &mut Machine<'_, '_, T>) -> Result<T, EvalError>
+            );
+            // SAFETY: the match above gives all the scalars, unique unless the program assigns none.
+            return unpacked(unsafe { call(self, scalars, machine) });
         }
-        self.enter(&self.usual, scalars, machine, core::ptr::null_mut())
+        // SAFETY: the scalars are as above. Plain code `Needs::Machine`, but no memory, and has no outputs.
+        unsafe { self.enter(&self.usual, scalars, machine, core::ptr::null_mut()) }
     }
 
-    #[inline(never)]
-    fn run_on_copy(&self, scalars: &[T], machine: &mut Machine<'_, '_, T>) -> Result<T, EvalError> {
-        Scalars::Shared(scalars).with_room(machine.program, self.scalar_count, |copy| {
-            self.call_with_buffers(copy.as_mut_ptr(), machine)
-        })
-    }
-
-    /// Finds room for the outputs, and the machine's memory if the code needs it.
-    #[inline(never)]
-    fn call_with_buffers(
-        &self,
-        scalars: *mut T,
-        machine: &mut Machine<'_, '_, T>,
-    ) -> Result<T, EvalError> {
-        let call = |machine: &mut Machine<'_, '_, T>, out: &mut [T]| match self.needs_memory {
-            true => machine.with_memory(|machine| self.call(scalars, machine, out)),
-            false => self.call(scalars, machine, out),
-        };
-        if self.outputs == 0 {
-            return call(machine, &mut []);
-        }
-        match core::mem::replace(&mut machine.results, Results::Ignored) {
-            Results::Numbers(out, is_given) if out.len() == self.outputs => {
-                *is_given = true;
-                call(machine, out)
-            }
-            mut results => Scalars::Shared(&[]).with_room(machine.program, self.outputs, |room| {
-                let (program, out) = (machine.program, &mut room[..self.outputs]);
-                let number = call(machine, out)?;
-                results.take_numbers(out).map(|()| number).map_err(|error| {
-                    let span = plan::fixed_outputs(&program.main.function).map(|call| call.span);
-                    program.locate(error, Site { unit: 0, span: span.unwrap_or_default() })
-                })
-            }),
-        }
-    }
-
-    /// `scalars` points to all the inputs, which are writable if the program assigns any. `out` has
-    /// room for its outputs.
+    /// # Safety
+    /// `scalars` points to `scalar_count` numbers, which are unique if the program assigns any. `out`
+    /// has `self.outputs` numbers. The machine is the program's, with its memory if the code needs that.
     #[inline(always)]
-    fn call(
+    unsafe fn call(
         &self,
         scalars: *mut T,
         machine: &mut Machine<'_, '_, T>,
@@ -240,25 +215,34 @@ impl<T: Number> Code<T> {
         let watched = machine.budget.interrupt.and(self.watched.as_deref());
         let code = watched.unwrap_or(&self.usual);
         let (entry, out) = (code.entry(), out.as_mut_ptr());
-        // SAFETY: the code was compiled for `T` with this signature, and touches only the scalars, the
-        // outputs and what is in its views.
+        // SAFETY: `needs` says which signature the code has. It touches `scalar_count` scalars and
+        // `self.outputs` outputs, which the caller gives, and else only what the machine has.
         Ok(unsafe {
             match self.needs {
                 Needs::Machine => return self.enter(code, scalars, machine, out),
                 Needs::Outputs => transmute::<*const u8, OutputEntry<T>>(entry)(scalars, out),
-                Needs::Texts => {
-                    let mut views = [const { MaybeUninit::uninit() }; _];
-                    self.fill(&mut views, &mut machine.memory);
-                    transmute::<*const u8, TextEntry<T>>(entry)(scalars, &views)
-                }
+                Needs::Texts => self.enter_with_texts(scalars, &mut machine.memory),
                 Needs::Reading | Needs::Writing => enter_bare(entry, scalars),
             }
         })
     }
 
-    /// As [`call`](Self::call), for code that needs the machine.
+    /// # Safety
+    /// The code `Needs::Texts`. `scalars` points to `scalar_count` numbers, which are unique if the
+    /// program assigns any.
     #[inline(always)]
-    fn enter(
+    unsafe fn enter_with_texts(&self, scalars: *mut T, memory: &mut Memory<'_, '_, T>) -> T {
+        let mut views = [const { MaybeUninit::uninit() }; _];
+        self.fill(&mut views, memory);
+        // SAFETY: such code has this signature. It touches `scalar_count` scalars, and reads within the
+        // views that were just filled, of strings that it never assigns.
+        unsafe { transmute::<*const u8, TextEntry<T>>(self.usual.entry())(scalars, &views) }
+    }
+
+    /// # Safety
+    /// As for [`call`](Self::call), and `code` is a version of this code, which `Needs::Machine`.
+    #[inline(always)]
+    unsafe fn enter(
         &self,
         code: &Linked,
         scalars: *mut T,
@@ -300,13 +284,62 @@ impl<T: Number> Code<T> {
     }
 }
 
+#[inline(never)]
+fn run_on_copy<T: Number>(
+    code: &Code<T>,
+    scalars: &[T],
+    machine: &mut Machine<'_, '_, T>,
+) -> Result<T, EvalError> {
+    Scalars::Shared(scalars).with_room(machine.program, code.scalar_count, |copy| {
+        // SAFETY: the copy is unique, and has `scalar_count` numbers.
+        unsafe { call_with_buffers(code, copy.as_mut_ptr(), machine) }
+    })
+}
+
+/// Finds room for the outputs, and the machine's memory if the code needs it.
+///
+/// # Safety
+/// `scalars` points to `scalar_count` numbers, which are unique if the program assigns any.
+#[inline(never)]
+unsafe fn call_with_buffers<T: Number>(
+    code: &Code<T>,
+    scalars: *mut T,
+    machine: &mut Machine<'_, '_, T>,
+) -> Result<T, EvalError> {
+    let call = |machine: &mut Machine<'_, '_, T>, out: &mut [T]| {
+        // SAFETY: the scalars are the caller's. Each `out` below has `code.outputs` numbers, and the
+        // machine has its memory if the code needs that.
+        let mut call =
+            |machine: &mut Machine<'_, '_, T>| unsafe { code.call(scalars, machine, out) };
+        if code.needs_memory { machine.with_memory(call) } else { call(machine) }
+    };
+    if code.outputs == 0 {
+        return call(machine, &mut []);
+    }
+    match core::mem::replace(&mut machine.results, Results::Ignored) {
+        Results::Numbers(out, is_given) if out.len() == code.outputs => {
+            *is_given = true;
+            call(machine, out)
+        }
+        mut results => Scalars::Shared(&[]).with_room(machine.program, code.outputs, |room| {
+            let (program, out) = (machine.program, &mut room[..code.outputs]);
+            let number = call(machine, out)?;
+            results.take_numbers(out).map(|()| number).map_err(|error| {
+                let span = plan::fixed_outputs(&program.main.function).map(|call| call.span);
+                program.locate(error, Site { unit: 0, span: span.unwrap_or_default() })
+            })
+        }),
+    }
+}
+
 /// Runs code that needs no machine and has no outputs. A complex result is written as its one output.
 ///
 /// # Safety
 /// `entry` is such code for `T`, and `scalars` are all that it reads and writes.
 #[inline(always)]
 unsafe fn enter_bare<T: Number>(entry: *const u8, scalars: *mut T) -> T {
-    // SAFETY: the caller's promise. Such code cannot fail, so it always writes its result.
+    // SAFETY: `entry` is code with one of these two signatures, by whether `T` is complex, and touches
+    // only `scalars`. It cannot fail, so it always writes its result.
     unsafe {
         if !T::IS_COMPLEX {
             return transmute::<*const u8, BareEntry<T>>(entry)(scalars);

@@ -38,24 +38,28 @@ enum Packing {
 }
 
 impl Translator<'_> {
-    /// The stores of the unit's outputs, the first to make at the end.
+    /// The stores of the outputs that the piece computes, the first to make at the end.
     pub(super) fn plan_outputs(&mut self) -> Vec<Output> {
         /// Values that are further apart would hold their registers for too long.
         const NEAR: u32 = 200;
-        let Some(call) = self.plan.outputs.filter(|_| self.unit == 0) else { return Vec::new() };
-        let values: Vec<Value> = call.scalars().collect();
-        let is_cleared = self.clear_if_sparse(&values);
+        let all = if self.unit == 0 { &self.plan.written_outputs[..] } else { &[] };
+        let [start, end] = [self.range.start, self.range.end]
+            .map(|bound| all.partition_point(|(value, _)| value.index() < bound));
+        let mut own = all[start..end].to_vec();
+        own.sort_unstable_by_key(|(_, position)| *position);
+        let lanes = (VECTOR_BYTES / self.plan.number.bytes()) as usize;
         let (mut outputs, mut at) = (Vec::new(), 0);
-        while let Some(&first) = values.get(at) {
-            let group = values.get(at..at + (VECTOR_BYTES / self.plan.number.bytes()) as usize);
-            let is_near = |group: &&[Value]| group.iter().all(|it| it.0.abs_diff(first.0) < NEAR);
-            let group = group.filter(is_near).filter(|group| self.saving(group, DEEPEST) > 0);
-            let values = Group::from_slice(group.unwrap_or(&[first]));
-            let (position, ready_at) = (at as u32, values.iter().copied().fold(first, Value::max));
+        while let Some(&(first, position)) = own.get(at) {
+            let group = own.get(at..at + lanes).filter(|group| {
+                let are_neighbours = (group[lanes - 1].1 - position) as usize == lanes - 1;
+                are_neighbours && group.iter().all(|(value, _)| value.0.abs_diff(first.0) < NEAR)
+            });
+            let group = group.map(|group| group.iter().map(|(value, _)| *value).collect::<Group>());
+            let values = group.filter(|group| self.saving(group, DEEPEST) > 0);
+            let values = values.unwrap_or_else(|| Group::from_slice(&[first]));
             at += values.len();
-            if !(is_cleared && values.iter().all(|value| self.is_zero(*value))) {
-                outputs.push(Output { ready_at, position, values });
-            }
+            let ready_at = values.iter().copied().fold(first, Value::max);
+            outputs.push(Output { ready_at, position, values });
         }
         outputs
             .sort_unstable_by_key(|output| core::cmp::Reverse((output.ready_at, output.position)));
@@ -81,6 +85,9 @@ impl Translator<'_> {
             [only] => self.float(only),
             _ => self.pack(&output.values, DEEPEST),
         };
+        if output.values.iter().any(|value| self.constant_bits_of(*value).is_none()) {
+            self.note_output(written);
+        }
         let offset = (output.position * self.plan.number.bytes()) as i32;
         self.builder.ins().store(MemFlagsData::new().with_notrap(), written, self.out, offset);
     }
@@ -90,26 +97,19 @@ impl Translator<'_> {
         Some(self.plan.constant_bits[index as usize])
     }
 
-    fn is_zero(&self, value: Value) -> bool {
-        self.constant_bits_of(value) == Some(0)
-    }
-
-    /// Sets all outputs to zero at once, if many are that. Says whether it did.
-    fn clear_if_sparse(&mut self, outputs: &[Value]) -> bool {
-        const FEW: usize = 64;
+    /// Sets all outputs to zero at once, if the plan leaves some to that.
+    pub(super) fn clear_outputs(&mut self) {
         /// # Safety
-        /// `out` has room for that many bytes.
+        /// `out` is valid for writing `bytes` bytes.
         unsafe extern "C" fn clear(out: *mut u8, bytes: usize) {
-            // SAFETY: by the contract above.
+            // SAFETY: `out` is valid for writing `bytes` bytes.
             unsafe { out.write_bytes(0, bytes) }
         }
-        let zeros = outputs.iter().filter(|output| self.is_zero(**output)).count();
-        let is_sparse = zeros > FEW.max(outputs.len() / 4);
-        if is_sparse {
-            let bytes = self.word(outputs.len() * self.plan.number.bytes() as usize);
+        let count = self.plan.outputs.map_or(0, |call| call.arguments.len());
+        if self.unit == 0 && self.plan.written_outputs.len() < count {
+            let bytes = self.word(count * self.plan.number.bytes() as usize);
             self.call_rust((clear as *const ()).expose_provenance(), &[self.out, bytes], None);
         }
-        is_sparse
     }
 
     fn packing(&self, group: &[Value], depth: u32) -> Packing {
@@ -132,7 +132,9 @@ impl Translator<'_> {
             Op::Binary(op @ (Add | Sub | Mul | Div), ..) if depth > 0 => {
                 let operands = |value: &Value| match function.op(*value) {
                     Op::Binary(own, a, b)
-                        if own == op && function.code[value.index()].uses == 1 =>
+                        if own == op
+                            && function.code[value.index()].uses == 1
+                            && self.range.contains(&value.index()) =>
                     {
                         Some((a, b))
                     }

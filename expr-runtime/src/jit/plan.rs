@@ -5,24 +5,55 @@ use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
-use expr_core::ir::{Call, Callee, Function, Op, Place};
+use expr_core::ir::{Call, Callee, Function, Instruction, Op, Place, Value};
 use expr_core::number::{Binary, Precision, Unary};
+use expr_core::passes::with_ordinary_products;
 use expr_core::scope::Type;
 use expr_core::{Number, Real};
 
 use super::callbacks::{self, Access, Callbacks};
 use super::inlining::{inlining, reached_vectors};
+use super::split::{Context, Split};
 use super::translate::WORD;
 use super::{MOST_GIVEN, Needs};
 use crate::host::{Body, Limits};
 use crate::program::{Host, Program, short_text_test};
 
+/// The code of a unit.
+pub(super) struct Routine<'a> {
+    pub(super) unit: usize,
+    pub(super) function: Cow<'a, Function>,
+    /// If its products are ordinary ones, the routine to run instead when a result is NaN.
+    pub(super) fallback: Option<usize>,
+    pub(super) split: Option<Split>,
+    /// The number of the piece of its first part.
+    pub(super) first_part: usize,
+}
+
+impl Routine<'_> {
+    fn parts(&self) -> &[Range<usize>] {
+        self.split.as_ref().map_or(&[], |split| &split.parts)
+    }
+}
+
+/// A function of machine code. They are numbered in this order.
+#[derive(Clone, Copy)]
+pub(super) enum Piece<'a> {
+    Entry(&'a Routine<'a>),
+    Part(&'a Routine<'a>, &'a Range<usize>),
+    /// The stub that gets more fuel, in code that counts steps.
+    Refuel,
+}
+
 /// A program with its number type erased, so that the translator is compiled only once.
 pub(super) struct Plan<'a> {
     pub(super) units: Vec<&'a Function>,
+    /// One for each unit, and then the formula's fallback if it has one.
+    pub(super) routines: Vec<Routine<'a>>,
     /// The type of a number, or of each of its parts.
     pub(super) number: clif::Type,
     /// 1, or 2 for complex numbers. The constants and the assigned inputs are counted in parts.
@@ -49,6 +80,8 @@ pub(super) struct Plan<'a> {
     pub(super) needs_memory: bool,
     /// The call whose arguments the code writes to the caller's buffer itself.
     pub(super) outputs: Option<&'a Call>,
+    /// Those arguments with their positions, by value. If any are left out, all start as zero.
+    pub(super) written_outputs: Vec<(Value, u32)>,
     /// The inputs whose views the caller fills, for the formula itself.
     pub(super) given: Vec<(u32, Access)>,
     pub(super) is_metered: bool,
@@ -121,7 +154,9 @@ impl<'a> Plan<'a> {
             )),
             _ => None,
         };
-        Ok(Self {
+        let mut plan = Self {
+            routines: Vec::new(),
+            written_outputs: Vec::new(),
             number,
             parts,
             constants: constants().map(|constant| Real::to_f64(&constant)).collect(),
@@ -153,7 +188,46 @@ impl<'a> Plan<'a> {
             counts_steps: main.has_loop() || main.live_calls().any(takes_long),
             instructions: units.iter().map(|function| function.code.len()).sum(),
             units,
-        })
+        };
+        plan.add_routines();
+        plan.list_outputs();
+        Ok(plan)
+    }
+
+    fn add_routines(&mut self) {
+        let mut functions: Vec<_> =
+            self.units.iter().copied().map(Cow::Borrowed).enumerate().collect();
+        let can_run_twice =
+            matches!(self.needs, Needs::Reading | Needs::Outputs) && self.parts == 1;
+        let fast = can_run_twice.then(|| with_ordinary_products(self.units[0])).flatten();
+        let mut fallback = fast.map(|fast| {
+            let careful = core::mem::replace(&mut functions[0], (0, Cow::Owned(fast)));
+            functions.push(careful);
+            functions.len() - 1
+        });
+        let mut first_part = functions.len();
+        for (unit, function) in functions {
+            let context = Context {
+                halves: self.parts as u32,
+                writes_outputs: unit == 0 && self.outputs.is_some(),
+                is_assigned: &|input| self.assigned.contains(&input),
+            };
+            let split = Split::of(&function, &context);
+            let routine = Routine { unit, function, fallback: fallback.take(), split, first_part };
+            first_part += routine.parts().len();
+            self.routines.push(routine);
+        }
+    }
+
+    /// Leaves out the outputs that are zero, if there are many.
+    fn list_outputs(&mut self) {
+        const FEW: usize = 64;
+        let Some(call) = self.outputs else { return };
+        let is_zero = |value: &Value| matches!(self.units[0].op(*value), Op::Constant(at) if self.constant_bits[at as usize] == 0);
+        let is_sparse = call.scalars().filter(is_zero).count() > FEW.max(call.arguments.len() / 4);
+        let outputs = call.scalars().zip(0..).filter(|(value, _)| !(is_sparse && is_zero(value)));
+        self.written_outputs = outputs.collect();
+        self.written_outputs.sort_unstable();
     }
 
     /// The size of a number in memory.
@@ -161,30 +235,64 @@ impl<'a> Plan<'a> {
         self.number.bytes() * self.parts as u32
     }
 
-    /// The units, and after them the stub that refuels if there is one.
+    /// How many there are.
     pub(super) fn pieces(&self) -> usize {
-        self.units.len() + usize::from(self.is_metered && self.counts_steps)
+        let routines = self.routines.last().map_or(0, |last| last.first_part + last.parts().len());
+        routines + usize::from(self.is_metered && self.counts_steps)
+    }
+
+    pub(super) fn piece(&self, number: usize) -> Piece<'_> {
+        if let Some(routine) = self.routines.get(number) {
+            return Piece::Entry(routine);
+        }
+        let routine =
+            &self.routines[self.routines.partition_point(|it| it.first_part <= number) - 1];
+        let part = routine.parts().get(number - routine.first_part);
+        part.map_or(Piece::Refuel, |range| Piece::Part(routine, range))
+    }
+
+    /// The stack that a call of a unit takes, given the frame of each piece.
+    pub(super) fn stack_bytes(&self, unit: usize, frames: &[usize]) -> usize {
+        let routine = &self.routines[unit];
+        let parts = &frames[routine.first_part..][..routine.parts().len()];
+        let fallback = routine.fallback.map(|fallback| self.stack_bytes(fallback, frames));
+        frames[unit] + parts.iter().copied().chain(fallback).max().unwrap_or(0)
     }
 
     /// Straight code is already folded and merged, so Cranelift's optimiser finds nothing in it.
     pub(super) fn is_worth_optimising(&self, piece: usize) -> bool {
-        const MOST_INSTRUCTIONS: usize = 20_000;
-        self.units.get(piece).is_some_and(|function| {
-            function.code.len() <= MOST_INSTRUCTIONS && (piece > 0 || function.has_loop())
-        })
+        match self.piece(piece) {
+            Piece::Entry(Routine { split: None, unit, function, .. }) => {
+                *unit > 0 || function.has_loop()
+            }
+            Piece::Part(routine, range) => has_loop(&routine.function.code[range.clone()]),
+            _ => false,
+        }
     }
 
     /// The inputs, the machine, how many more calls may be opened, and the outputs and the views, or
     /// the parameters.
     /// A complex result is written as the one output, also by a function.
     pub(super) fn signature(&self, piece: usize, convention: CallConv) -> Signature {
-        let Some(function) = self.units.get(piece) else {
+        let of_words = |count: usize| vec![AbiParam::new(WORD); count];
+        let function = match self.piece(piece) {
+            Piece::Entry(routine) => &routine.function,
+            // It takes all five, and the memory that the parts share. It returns a status.
+            Piece::Part(..) => {
+                return Signature {
+                    params: of_words(6),
+                    returns: of_words(1),
+                    call_conv: convention,
+                };
+            }
             // The stub saves every register, so that a loop need not spill any around it.
-            return Signature {
-                params: vec![AbiParam::new(WORD)],
-                returns: Vec::new(),
-                call_conv: CallConv::PreserveAll,
-            };
+            Piece::Refuel => {
+                return Signature {
+                    params: of_words(1),
+                    returns: of_words(0),
+                    call_conv: CallConv::PreserveAll,
+                };
+            }
         };
         let words = match self.needs {
             Needs::Machine if piece == 0 => 5,
@@ -202,6 +310,10 @@ impl<'a> Plan<'a> {
     }
 }
 
+pub(super) fn has_loop(code: &[Instruction]) -> bool {
+    code.iter().any(|instruction| matches!(instruction.op, Op::Loop(..)))
+}
+
 /// The first few inputs that the formula reaches directly, and that cannot move while it runs.
 fn given_views<T>(program: &Program<T>, parts: usize) -> Vec<(u32, Access)> {
     if program.store_count == 0 {
@@ -211,7 +323,7 @@ fn given_views<T>(program: &Program<T>, parts: usize) -> Vec<(u32, Access)> {
     let assigned = program.bindings.iter().filter(|it| it.kind == Type::String && it.assigned);
     let assigned: BTreeSet<Place> = assigned.map(|it| Place::Input(it.input)).collect();
     let strings = main.live_calls().filter_map(|call| Some(short_text_test(main, call)?.0));
-    let mut reached = reached_vectors(main, parts);
+    let mut reached = reached_vectors(main, 0..main.code.len(), parts);
     reached.extend(
         strings
             .filter(|it| !assigned.contains(it))

@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Block, BlockArg, InstBuilder, types};
 use expr_core::ir::Value;
 
+use super::split::Status;
 use super::translate::{Translator, WORD};
 
 impl Translator<'_> {
@@ -54,7 +55,10 @@ impl Translator<'_> {
         }
         if let Some(bail) = self.bail {
             self.builder.switch_to_block(bail);
-            let nothing = self.float_constant(0.0);
+            let nothing = match self.is_part {
+                true => self.word(Status::Return as usize),
+                false => self.float_constant(0.0),
+            };
             self.builder.ins().return_(&[nothing]);
         }
     }
@@ -92,7 +96,7 @@ impl Translator<'_> {
         self.if_rarely(is_empty, |translator, rest| {
             translator.give_fuel();
             let context = translator.context();
-            translator.call_piece(translator.plan.units.len(), &[context]);
+            translator.call_piece(translator.plan.pieces() - 1, &[context]);
             translator.take_fuel();
             let (stopped, failed) =
                 (translator.get(translator.plan.callbacks.stop), translator.builder.create_block());

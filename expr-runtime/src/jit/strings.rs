@@ -4,8 +4,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, types};
 use expr_core::ir::Call;
 
-use super::arithmetic::Held;
 use super::callbacks::Access;
+use super::held::Held;
 use super::translate::{Translator, WORD};
 use crate::program::short_text_test;
 

@@ -1,8 +1,8 @@
-//! From the IR's variables and control flow to Cranelift's.
+//! The translator, and its walk over the instructions of one piece of machine code.
 
-use alloc::collections::{BTreeMap, VecDeque};
-use alloc::vec;
+use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
@@ -11,13 +11,13 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use expr_core::ir::{Callee, Instruction, Op, Place, Value};
+use expr_core::ir::{Callee, Instruction, Op, Value};
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
 
-use super::arithmetic::Held;
-
-use super::plan::Plan;
+use super::held::{Held, Home, ResultSums, Values};
+use super::plan::{Piece, Plan, Routine, has_loop};
+use super::split::Status;
 use super::views::Views;
 
 /// Addresses, counters and integers. Only 64-bit targets are supported.
@@ -39,8 +39,20 @@ pub(super) fn piece(
     builder.switch_to_block(entry);
     builder.seal_block(entry);
     let arguments = builder.block_params(entry).to_vec();
-    let word = |at: usize| arguments[at.min(arguments.len() - 1)];
-    let function = plan.units[piece.min(plan.units.len() - 1)];
+    let piece = plan.piece(piece);
+    let (routine, range) = match piece {
+        Piece::Entry(routine) if routine.split.is_none() => {
+            (routine, 0..routine.function.code.len())
+        }
+        Piece::Entry(routine) => (routine, 0..0),
+        Piece::Part(routine, range) => (routine, range.clone()),
+        Piece::Refuel => (&plan.routines[0], 0..0),
+    };
+    // A piece that needs fewer takes only the first few, and the last of those for its outputs.
+    let words = arguments.iter().take_while(|it| builder.func.dfg.value_type(**it) == WORD).count();
+    let word = |at: usize| arguments[at.min(words - 1)];
+    let function = &*routine.function;
+    let others = routine.split.as_ref().map_or(&[][..], |split| &split.values);
     // A limit of days of work stands in for none.
     let most_steps = (plan.limits.steps.min(1 << 50) + plan.instructions as u64) as f64;
     let precision = if plan.number == types::F64 { Precision::Double } else { Precision::Single };
@@ -53,7 +65,9 @@ pub(super) fn piece(
             most_steps,
             has_bit_operations: true,
         },
-        unit: piece,
+        routine,
+        unit: routine.unit,
+        is_part: matches!(piece, Piece::Part(..)),
         builder,
         convention,
         rounds: cfg!(target_arch = "aarch64") || isa.has_round(),
@@ -63,10 +77,17 @@ pub(super) fn piece(
         depth: word(2),
         out: word(3),
         given_views: word(4),
-        values: vec![Held::Nothing; function.code.len() * plan.parts],
+        shared: word(5),
+        values: Values::new(range.clone(), function.code.len(), plan.parts, others),
+        range,
+        early: BTreeSet::new(),
+        next_gathering: None,
+        sums: ResultSums::default(),
+        retry: None,
         integers: Integers::default(),
         whole_inputs: BTreeMap::new(),
-        locals: Vec::new(),
+        locals: BTreeMap::new(),
+        has_locals_in_registers: true,
         assigned: Vec::new(),
         views: Views::default(),
         fuel: None,
@@ -78,37 +99,37 @@ pub(super) fn piece(
         conditionals: Vec::new(),
         loops: Vec::new(),
     };
-    if piece < plan.units.len() {
-        translator.unit(&arguments[arguments.len() - function.parameters as usize * plan.parts..]);
-    } else {
-        translator.call_rust(plan.callbacks.refuel, &arguments, None);
-        translator.builder.ins().return_(&[]);
+    match piece {
+        Piece::Entry(_) => translator.entry(&arguments[words..]),
+        Piece::Part(..) => translator.instructions(&[]),
+        Piece::Refuel => {
+            translator.call_rust(plan.callbacks.refuel, &arguments, None);
+            translator.builder.ins().return_(&[]);
+        }
     }
+    translator.finish_failures();
+    translator.finish_retry(&arguments);
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
 }
 
-/// Where a scalar variable lives.
-#[derive(Clone, Copy)]
-enum Home {
-    Register(Variable),
-    /// Registers cost Cranelift time in proportion to variables times blocks.
-    Stack(StackSlot),
-}
-
-struct OpenLoop {
-    /// Its `Loop` instruction.
-    start: Value,
-    steps: u32,
-    head: Block,
-    next: Option<Block>,
-    exit: Block,
+pub(super) struct OpenLoop {
+    /// Its `Loop` inpub(super) struction.
+    pub(super) start: Value,
+    pub(super) steps: u32,
+    pub(super) head: Block,
+    pub(super) next: Option<Block>,
+    pub(super) exit: Block,
 }
 
 pub(super) struct Translator<'a> {
     pub(super) plan: &'a Plan<'a>,
     pub(super) facts: Facts<'a>,
+    pub(super) routine: &'a Routine<'a>,
     pub(super) unit: usize,
+    /// The instructions that it translates, which are not all if it `is_part` of a long unit.
+    pub(super) range: Range<usize>,
+    pub(super) is_part: bool,
     pub(super) builder: FunctionBuilder<'a>,
     pub(super) convention: CallConv,
     /// Whether the processor has instructions for `floor` and the like.
@@ -120,13 +141,23 @@ pub(super) struct Translator<'a> {
     pub(super) depth: clif::Value,
     pub(super) out: clif::Value,
     pub(super) given_views: clif::Value,
-    pub(super) values: Vec<Held>,
+    /// The memory that the parts of a long unit share.
+    pub(super) shared: clif::Value,
+    pub(super) values: Values<'a>,
+    /// The values that were computed ahead of their turn, for a vector call.
+    pub(super) early: BTreeSet<Value>,
+    /// Where it may next look ahead for such calls, if anywhere. The gaps keep the time linear.
+    pub(super) next_gathering: Option<usize>,
+    pub(super) sums: ResultSums,
+    /// Goes to the routine's fallback.
+    pub(super) retry: Option<Block>,
     pub(super) integers: Integers,
     /// The inputs that `integers` assumes, converted.
-    whole_inputs: BTreeMap<u32, clif::Value>,
-    locals: Vec<Option<Home>>,
+    pub(super) whole_inputs: BTreeMap<u32, clif::Value>,
+    pub(super) locals: BTreeMap<u32, Home>,
+    pub(super) has_locals_in_registers: bool,
     /// Copies in registers of the inputs that loops may assign.
-    assigned: Vec<(u32, Variable)>,
+    pub(super) assigned: Vec<(u32, Variable)>,
     pub(super) views: Views,
     /// The fuel, in a function that has loops. Otherwise it stays in the context.
     pub(super) fuel: Option<Variable>,
@@ -139,8 +170,8 @@ pub(super) struct Translator<'a> {
     /// Returns at once, after a failure that is already recorded.
     pub(super) bail: Option<Block>,
     /// For each open conditional, the block that its current branch skips to.
-    conditionals: Vec<Block>,
-    loops: Vec<OpenLoop>,
+    pub(super) conditionals: Vec<Block>,
+    pub(super) loops: Vec<OpenLoop>,
 }
 
 impl Translator<'_> {
@@ -152,18 +183,33 @@ impl Translator<'_> {
     /// For this many instructions it stays in its register too.
     const NEAR: u32 = 24;
 
-    fn unit(&mut self, parameters: &[clif::Value]) {
-        let function = self.facts.function;
-        if function.has_loop() {
+    /// The function that a unit is called by.
+    fn entry(&mut self, parameters: &[clif::Value]) {
+        self.clear_outputs();
+        match &self.routine.split {
+            Some(split) => self.call_parts(split, parameters),
+            None => self.instructions(parameters),
+        }
+    }
+
+    fn instructions(&mut self, parameters: &[clif::Value]) {
+        if self.has_loop() {
             self.prepare_loops();
         }
         self.open_views();
-        if function.has_loop() && self.plan.parts == 1 && self.plan.is_worth_optimising(self.unit) {
+        if self.has_loop() && self.plan.parts == 1 && !self.is_part {
             self.specialised_body(parameters);
             self.integers = Integers::find(&self.facts);
         }
         self.body(parameters);
-        self.finish_failures();
+        if self.range.end < self.facts.function.code.len() {
+            self.retry_if_nan(None);
+            self.leave_part(Status::Next);
+        }
+    }
+
+    pub(super) fn has_loop(&self) -> bool {
+        has_loop(&self.facts.function.code[self.range.clone()])
     }
 
     /// A copy of the body for the common case that the sizes among the inputs are small integers.
@@ -200,53 +246,46 @@ impl Translator<'_> {
     fn body(&mut self, parameters: &[clif::Value]) {
         let function = self.facts.function;
         self.locals.clear();
-        let in_registers = function.scalars.iter().filter(|local| local.used).count()
-            * function.code.len()
-            <= Self::REGISTER_BUDGET;
-        let parts = self.plan.parts;
-        let locals = function.scalars.iter().flat_map(|local| core::iter::repeat_n(local, parts));
-        for (number, local) in locals.enumerate() {
-            let kind = if self.integers.has_variable(Place::Local(number as u32)) {
-                WORD
-            } else {
-                self.plan.number
-            };
-            let home = local.used.then(|| match in_registers {
-                true => Home::Register(self.builder.declare_var(kind)),
-                false => Home::Stack(self.stack_slot(kind.bytes())),
-            });
-            self.locals.push(home);
-            if let Some(parameter) = parameters.get(number) {
-                self.set_local(number as u32, *parameter);
-            }
+        self.has_locals_in_registers = self.is_part
+            || function.scalars.iter().filter(|local| local.used).count() * function.code.len()
+                <= Self::REGISTER_BUDGET;
+        for (local, parameter) in (0..).zip(parameters) {
+            self.set_local(local, *parameter);
         }
+        self.start_gathering();
         let (mut outputs, mut parked) = (self.plan_outputs(), VecDeque::new());
         let packed = self.packed_values(&outputs);
-        let mut room = if function.has_loop() { 0 } else { self.plan.limits.stack_bytes / 64 };
-        for (value, instruction) in function.live() {
-            let held = if packed.contains(&value) {
-                Held::Nothing
-            } else {
-                self.instruction(value, instruction.op)
-            };
-            self.values[value.index()] = held;
+        let mut room = if self.has_loop() { 0 } else { self.plan.limits.stack_bytes / 64 };
+        for at in self.range.clone().filter(|at| function.code[*at].op != Op::Nop) {
+            let (value, instruction) = (Value(at as u32), &function.code[at]);
+            self.gather_from(value);
+            if !self.early.remove(&value) && !packed.contains(&value) {
+                self.values[at] = self.instruction(value, instruction.op);
+            }
+            self.share(value);
             while let Some(output) = outputs.pop_if(|output| output.ready_at == value) {
                 self.write_output(&output);
             }
-            if let Held::Float(float) = held
-                && instruction.last_use > value.0 + Self::FAR
+            if let Held::Float(float) = self.values[at]
+                && instruction.last_use.min(self.range.end as u32) > value.0 + Self::FAR
                 && self.is_used_later(value)
                 && room > 0
             {
-                let slot = self.stack_slot(8);
-                self.builder.ins().stack_store(WORD, float, slot, 0);
-                parked.push_back((value, slot));
-                room -= 1;
+                let held = match self.routine.split.as_ref().map(|split| split.values[at]) {
+                    Some(shared @ Held::Shared(_)) => shared,
+                    _ => {
+                        let slot = self.stack_slot(8);
+                        self.builder.ins().stack_store(WORD, float, slot, 0);
+                        room -= 1;
+                        Held::Parked(slot)
+                    }
+                };
+                parked.push_back((value, held));
             }
-            while let Some((old, slot)) =
+            while let Some((old, held)) =
                 parked.pop_front_if(|(old, _)| old.0 + Self::NEAR < value.0)
             {
-                self.values[old.index()] = Held::Parked(slot);
+                self.values[old.index()] = held;
             }
         }
     }
@@ -280,7 +319,7 @@ impl Translator<'_> {
         }
     }
 
-    fn instruction(&mut self, value: Value, op: Op) -> Held {
+    pub(super) fn instruction(&mut self, value: Value, op: Op) -> Held {
         #[cfg(feature = "complex")]
         if self.plan.parts > 1
             && let Some(real) = self.complex_instruction(value, op)
@@ -289,7 +328,7 @@ impl Translator<'_> {
         }
         match op {
             Op::Constant(index) => return Held::Constant(index),
-            Op::Load(place) => return self.load(value, place),
+            Op::Load(place) => return self.load(place),
             Op::Store(place, stored) => self.store(place, stored),
             Op::Length(vector) => return self.length(value, vector),
             Op::Element(vector, index, _) => return self.element(value, vector, index),
@@ -307,157 +346,10 @@ impl Translator<'_> {
         Held::Nothing
     }
 
-    pub(super) fn load_input(&mut self, input: u32) -> clif::Value {
-        let number = self.plan.number;
-        self.builder.ins().load(
-            number,
-            MemFlagsData::trusted(),
-            self.inputs,
-            (input * number.bytes()) as i32,
-        )
-    }
-
-    fn copy_of(&self, input: u32) -> Option<Variable> {
-        self.assigned.iter().find(|(known, _)| *known == input).map(|(_, copy)| *copy)
-    }
-
-    pub(super) fn load(&mut self, value: Value, place: Place) -> Held {
-        let local = match place {
-            Place::Input(input) if !self.plan.assigned.contains(&input) => {
-                let whole = self.whole_inputs.get(&input);
-                return whole.map_or(Held::Input(input), |whole| Held::Integer(*whole));
-            }
-            Place::Input(input) => {
-                return Held::Float(match self.copy_of(input) {
-                    Some(copy) => self.builder.use_var(copy),
-                    None => self.load_input(input),
-                });
-            }
-            Place::Local(local) => local,
-        };
-        let is_integer = self.integers.has_variable(place);
-        let loaded = match self.locals[local as usize] {
-            Some(Home::Register(variable)) => self.builder.use_var(variable),
-            Some(Home::Stack(slot)) => self.builder.ins().stack_load(
-                WORD,
-                if is_integer { WORD } else { self.plan.number },
-                slot,
-                0,
-            ),
-            None => unreachable!("{value:?} loads a local that is not used"),
-        };
-        if is_integer { Held::Integer(loaded) } else { Held::Float(loaded) }
-    }
-
-    pub(super) fn store(&mut self, place: Place, stored: Value) {
-        match place {
-            Place::Input(input) => {
-                // Written through at once, so that it stands if the evaluation fails later.
-                let (stored, offset) = (self.float(stored), input * self.plan.number.bytes());
-                self.builder.ins().store(
-                    MemFlagsData::trusted(),
-                    stored,
-                    self.inputs,
-                    offset as i32,
-                );
-                if let Some(copy) = self.copy_of(input) {
-                    self.builder.def_var(copy, stored);
-                }
-            }
-            Place::Local(local) => {
-                let stored = if self.integers.has_variable(place) {
-                    self.integer(stored)
-                } else {
-                    self.float(stored)
-                };
-                self.set_local(local, stored);
-            }
-        }
-    }
-
-    fn set_local(&mut self, local: u32, stored: clif::Value) {
-        match self.locals[local as usize] {
-            Some(Home::Register(variable)) => self.builder.def_var(variable, stored),
-            Some(Home::Stack(slot)) => drop(self.builder.ins().stack_store(WORD, stored, slot, 0)),
-            None => {}
-        }
-    }
-
-    fn control(&mut self, value: Value, op: Op) {
-        match op {
-            Op::If(condition) => {
-                let otherwise = self.builder.create_block();
-                self.leave_if(condition, false, otherwise);
-                self.conditionals.push(otherwise);
-            }
-            Op::Else | Op::EndIf => {
-                let Some(skipped_to) = self.conditionals.pop() else { return };
-                let end = if op == Op::Else { self.builder.create_block() } else { skipped_to };
-                self.conditionals.extend((op == Op::Else).then_some(end));
-                self.builder.ins().jump(end, &[]);
-                self.enter(skipped_to);
-            }
-            Op::Loop(steps, _) => {
-                let (head, exit) = (self.builder.create_block(), self.builder.create_block());
-                self.builder.ins().jump(head, &[]);
-                self.builder.switch_to_block(head);
-                self.loops.push(OpenLoop { start: value, steps, head, next: None, exit });
-            }
-            Op::Return(result) => {
-                let result = self.float(result);
-                self.give_fuel();
-                self.builder.ins().return_(&[result]);
-                if value.index() + 1 < self.facts.function.code.len() {
-                    self.enter_unreachable();
-                }
-            }
-            _ => self.loop_control(op),
-        }
-    }
-
-    fn loop_control(&mut self, op: Op) {
-        let Some(open) = self.loops.last_mut() else { return };
-        let (start, steps, head, exit) = (open.start, open.steps, open.head, open.exit);
-        match op {
-            Op::BreakIf(condition, when) => self.leave_if(condition, when, exit),
-            Op::Break => {
-                self.builder.ins().jump(exit, &[]);
-                self.enter_unreachable();
-            }
-            Op::Continue | Op::Next => {
-                let next = *open.next.get_or_insert_with(|| self.builder.create_block());
-                self.builder.ins().jump(next, &[]);
-                if op == Op::Next { self.enter(next) } else { self.enter_unreachable() }
-            }
-            _ => {
-                self.loops.pop();
-                let steps = self.word(steps as usize);
-                self.charge(steps, start);
-                self.builder.ins().jump(head, &[]);
-                self.builder.seal_block(head);
-                self.enter(exit);
-            }
-        }
-    }
-
-    /// Goes to `target` if the truth of `condition` is `when`, and else goes on.
-    fn leave_if(&mut self, condition: Value, when: bool, target: Block) {
-        let (condition, rest) = (self.truth(condition), self.builder.create_block());
-        // Cranelift lays out the second target first, so going on takes no jump.
-        let leaves = if when { condition } else { self.negated(condition) };
-        self.builder.ins().brif(leaves, target, &[], rest, &[]);
-        self.enter(rest);
-    }
-
     /// Goes on in a block whose predecessors are all known.
     pub(super) fn enter(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.builder.seal_block(block);
-    }
-
-    fn enter_unreachable(&mut self) {
-        let block = self.builder.create_block();
-        self.enter(block);
     }
 
     pub(super) fn context(&mut self) -> clif::Value {

@@ -9,7 +9,7 @@ use expr_core::eval::vector::{PARTIALS, Reduction};
 use expr_core::ir::{Call, Callee, Kernel, Lane, Place, Value};
 use expr_core::number::{Binary, Unary};
 
-use super::arithmetic::Held;
+use super::held::Held;
 use super::inlining::{Inlining, inlining};
 use super::translate::{Translator, WORD};
 

@@ -24,8 +24,10 @@ pub(super) enum Whereabouts {
 impl Translator<'_> {
     /// Finds every vector that the function reaches directly.
     pub(super) fn open_views(&mut self) {
-        let has_loop = self.facts.function.has_loop();
-        for (vector, access) in reached_vectors(self.facts.function, self.plan.parts) {
+        let has_loop = self.has_loop();
+        for (vector, access) in
+            reached_vectors(self.facts.function, self.range.clone(), self.plan.parts)
+        {
             let whereabouts = match self.given(vector, access) {
                 Some(given) if !has_loop => given,
                 // A loop has better uses for the register that points to them.
@@ -48,7 +50,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn given(&self, place: Place, access: Access) -> Option<Whereabouts> {
-        let is_it = |&(input, own): &(u32, Access)| (Place::Input(input), own) == (place, access);
+        // A part may only read what the unit also writes.
+        let serves = |own: Access| own == access || (own, access) == (Access::Write, Access::Read);
+        let is_it = |&(input, own): &(u32, Access)| Place::Input(input) == place && serves(own);
         let at = self.plan.given.iter().position(is_it).filter(|_| self.unit == 0)?;
         Some(Whereabouts::Given((at * size_of::<View>()) as i32))
     }

@@ -15,25 +15,25 @@ use crate::host::{Backend, Config};
 use crate::program::Program;
 
 /// What [`lower_to_pairs`] makes of a program. All its inputs are passed by position.
-pub(crate) enum Twin {
+pub(crate) enum ComplexAsReal {
     Double(Arc<Compiled<f64>>),
     Single(Arc<Compiled<f32>>),
 }
 
-/// The twins for the number and for the results, once a batch has asked for them.
+/// The real programs for the number and for the results, once a batch has asked for them.
 #[derive(Default)]
-pub(super) struct Twins([OnceBox<Result<Twin, Obstacle>>; 2]);
+pub(super) struct RealForms([OnceBox<Result<ComplexAsReal, Obstacle>>; 2]);
 
 impl<T: Number> Compiled<T> {
-    /// The twin of a complex program, unless that has to run row by row.
-    pub(crate) fn twin(&self, wanted: Wanted) -> Result<&Twin, Obstacle> {
+    /// The real form of a complex program, unless that has to run row by row.
+    pub(crate) fn as_real(&self, wanted: Wanted) -> Result<&ComplexAsReal, Obstacle> {
         let keep_results = wanted != Wanted::Number;
         let make = || match Precision::of_parts::<T>() {
-            Precision::Single => self.lowered(keep_results).map(Twin::Single),
-            _ => self.lowered(keep_results).map(Twin::Double),
+            Precision::Single => self.lowered(keep_results).map(ComplexAsReal::Single),
+            _ => self.lowered(keep_results).map(ComplexAsReal::Double),
         };
-        let twin = self.twins.0[usize::from(keep_results)].get_or_init(|| Box::new(make()));
-        twin.as_ref().map_err(|obstacle| *obstacle)
+        let real = self.real_forms.0[usize::from(keep_results)].get_or_init(|| Box::new(make()));
+        real.as_ref().map_err(|obstacle| *obstacle)
     }
 
     fn lowered<F: Real + Copy>(&self, keep_results: bool) -> Result<Arc<Compiled<F>>, Obstacle> {
