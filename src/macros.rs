@@ -2,8 +2,8 @@
 
 // rustc names the path of these in its notes.
 pub use expr_macros::{
-    const_expr, derivative, expr, expr_fn, expr_results, expr_table, formula, gradient,
-    include_expr, jacobian, try_expr,
+    const_expr, derivative, expr, expr_batch, expr_fn, expr_results, expr_table, formula, gradient,
+    include_expr, jacobian, try_expr, try_expr_batch,
 };
 
 /// Compiles a formula to Rust, and evaluates it.
@@ -113,6 +113,49 @@ macro_rules! try_expr {
 #[macro_export]
 macro_rules! expr_results {
     ($($input:tt)*) => { $crate::macros::expr_results!($crate $($input)*) };
+}
+
+/// Evaluates a formula for each row of some columns, on the processor's vector instructions.
+///
+/// `name in values` makes a name stand for a column: a slice, an array or a `Vec`. Every other name
+/// is captured as by [`expr!`], and is the same in all rows. The results go to the column after `=>`.
+///
+/// ```
+/// use exprforge::expr_batch;
+///
+/// let (a, times, phases) = (2.0, vec![0.0, 4.0, 8.0], vec![1.5, 0.5, 0.0]);
+/// let mut out = [0.0; 3];
+/// expr_batch!("a exp(-t / 4) sin(w)", t in &times, w in &phases => &mut out);
+/// assert!((out[1] - 2.0 * (-1.0_f64).exp() * 0.5_f64.sin()).abs() < 1e-15);
+///
+/// // Without `=>` it gives a `Vec`, or an array of them for several results.
+/// let [sums, products] = expr_batch!("[t + a, t a]", t in &times);
+/// assert_eq!((sums, products), (vec![2.0, 6.0, 10.0], vec![0.0, 8.0, 16.0]));
+/// ```
+///
+/// The results have the bits of [`Formula::eval_batch`](crate::Formula::eval_batch). The instruction
+/// set is chosen when the program runs. The manual has [the details](crate::manual::macro_columns).
+///
+/// # Panics
+/// If the columns differ in length, or if a row fails. [`try_expr_batch!`](crate::try_expr_batch)
+/// gives an error instead.
+#[macro_export]
+macro_rules! expr_batch {
+    ($($input:tt)*) => { $crate::macros::expr_batch!($crate $($input)*) };
+}
+
+/// As [`expr_batch!`], but gives an [`EvalError`](crate::EvalError) where that would panic.
+///
+/// The error is that of the first row that fails. The outputs have the results of the rows before it.
+///
+/// ```
+/// let (prices, mut out) = ([2.5, 4.0], [0.0; 3]);
+/// let error = exprforge::try_expr_batch!("prices[i]", i in [1.0, 0.0, 2.0] => &mut out).unwrap_err();
+/// assert_eq!((error.row(), &out[..2]), (Some(2), &[4.0, 2.5][..]));
+/// ```
+#[macro_export]
+macro_rules! try_expr_batch {
+    ($($input:tt)*) => { $crate::macros::try_expr_batch!($crate $($input)*) };
 }
 
 /// As [`expr!`], with the formula in a file.

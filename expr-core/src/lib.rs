@@ -10,7 +10,7 @@
 //! allocator, and are all that code from the macros links against.
 
 #![no_std]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -21,6 +21,7 @@ mod dialect;
 pub mod eval;
 pub mod number;
 pub mod report;
+pub mod simd;
 
 #[cfg(feature = "compiler")]
 pub mod builtins;

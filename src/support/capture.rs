@@ -3,35 +3,13 @@
 //! These traits appear in users' errors. `Name` is a unit struct that is called as the capture is,
 //! which is the one way to get that name into a message.
 
+use core::marker::PhantomData;
 use core::ops::Deref;
 use core::slice;
 
 use super::convert::{AsElements, AsElementsMut, AsVariable, ToNumber, View, ViewMut};
-use super::inference::{Decided, Evidence, Inference, Vector};
-
-/// A capture that is read as a number.
-#[diagnostic::on_unimplemented(
-    message = "the formula cannot use `{Name}`, of type `{Self}`, as one of its numbers",
-    label = "not a number of the formula's type",
-    note = "`f32` and `f64` do not mix: convert one with an argument such as `x = x as f64`",
-    note = "for a slice or a string, index it or add an argument such as `v: vector` or `s: string`"
-)]
-pub trait UsableAsNumber<T, Kind: Evidence, Name> {
-    /// The number.
-    fn read<S>(
-        _: Name,
-        types: Inference<T, S>,
-        capture: &Self,
-    ) -> (Inference<T, Kind::After<S>>, T);
-}
-
-#[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumber<T, Kind, Name> for U {
-    #[inline]
-    fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, Kind::After<S>>, T) {
-        (types.next(), capture.to_number())
-    }
-}
+use super::family::Native;
+use super::inference::{By, Evidence, Inference, Vector};
 
 /// A capture that is assigned a number.
 #[diagnostic::on_unimplemented(
@@ -40,24 +18,24 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumber<T, Kind, Name
     note = "it must be a `mut` variable of the formula's number type, or a `&mut` to one",
     note = "for a slice or a string, add an argument such as `v: vector` or `s: string`"
 )]
-pub trait AssignableNumber<T, Kind, Name> {
+pub trait AssignableNumber<T, Kind, Name, F = Native> {
     /// The variable.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut Self,
-    ) -> (Inference<T, Decided>, &mut T);
+    ) -> (Inference<T, By<Name>, F>, &mut T);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumber<T, Kind, Name> for U {
-    #[inline]
+impl<T, Kind, Name, F, U: AsVariable<T, Kind, F>> AssignableNumber<T, Kind, Name, F> for U {
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut U,
-    ) -> (Inference<T, Decided>, &mut T) {
-        (types.next(), capture.as_variable())
+    ) -> (Inference<T, By<Name>, F>, &mut T) {
+        (Inference(PhantomData), capture.as_variable())
     }
 }
 
@@ -68,24 +46,24 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumber<T, Kind, Name> for 
     note = "a vector is a slice, an array or a `Vec` of the formula's number type",
     note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
 )]
-pub trait UsableAsVector<T, Kind, Name> {
+pub trait UsableAsVector<T, Kind, Name, F = Native> {
     /// The elements.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &Self,
-    ) -> (Inference<T, Decided>, View<'_, T>);
+    ) -> (Inference<T, By<Name>, F>, View<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsVector<T, Kind, Name> for V {
-    #[inline]
+impl<T, Kind, Name, F, V: AsElements<T, Kind, F> + ?Sized> UsableAsVector<T, Kind, Name, F> for V {
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &V,
-    ) -> (Inference<T, Decided>, View<'_, T>) {
-        (types.next(), capture.as_elements())
+    ) -> (Inference<T, By<Name>, F>, View<'_, T>) {
+        (Inference(PhantomData), capture.as_elements())
     }
 }
 
@@ -96,24 +74,26 @@ impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsVector<T, Kind, Nam
     note = "it must be a `mut` array or `Vec`, or a `&mut` slice, of the formula's number type",
     note = "for a number or a string, add an argument such as `x: scalar` or `s: string`"
 )]
-pub trait AssignableVector<T, Kind, Name> {
+pub trait AssignableVector<T, Kind, Name, F = Native> {
     /// The elements.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut Self,
-    ) -> (Inference<T, Decided>, ViewMut<'_, T>);
+    ) -> (Inference<T, By<Name>, F>, ViewMut<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableVector<T, Kind, Name> for V {
-    #[inline]
+impl<T, Kind, Name, F, V: AsElementsMut<T, Kind, F> + ?Sized> AssignableVector<T, Kind, Name, F>
+    for V
+{
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut V,
-    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
-        (types.next(), capture.as_elements_mut())
+    ) -> (Inference<T, By<Name>, F>, ViewMut<'_, T>) {
+        (Inference(PhantomData), capture.as_elements_mut())
     }
 }
 
@@ -128,7 +108,7 @@ pub enum Numbers<'a, T> {
 impl<T: Clone> Deref for Numbers<'_, T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         match self {
             Self::Many(elements) => elements,
@@ -143,36 +123,40 @@ impl<T: Clone> Deref for Numbers<'_, T> {
     label = "used as a vector",
     note = "a vector is a slice, an array or a `Vec` of the formula's number type"
 )]
-pub trait UsableAsNumbers<T, Kind: Evidence, Name> {
+pub trait UsableAsNumbers<T, Kind: Evidence, Name, F = Native> {
     /// The elements.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &Self,
-    ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>);
+    ) -> (Inference<T, Kind::After<S, Name>, F>, Numbers<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElements<T, Kind> + ?Sized> UsableAsNumbers<T, Vector<Kind>, Name> for V {
-    #[inline]
+impl<T, Kind, Name, F, V: AsElements<T, Kind, F> + ?Sized> UsableAsNumbers<T, Vector<Kind>, Name, F>
+    for V
+{
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &V,
-    ) -> (Inference<T, Decided>, Numbers<'_, T>) {
-        (types.next(), Numbers::Many(capture.as_elements()))
+    ) -> (Inference<T, By<Name>, F>, Numbers<'_, T>) {
+        (Inference(PhantomData), Numbers::Many(capture.as_elements()))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumbers<T, (Kind,), Name> for U {
-    #[inline]
+impl<T, Kind: Evidence, Name, F, U: ToNumber<T, Kind, F>> UsableAsNumbers<T, (Kind,), Name, F>
+    for U
+{
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &U,
-    ) -> (Inference<T, Kind::After<S>>, Numbers<'_, T>) {
-        (types.next(), Numbers::One(capture.to_number()))
+    ) -> (Inference<T, Kind::After<S, Name>, F>, Numbers<'_, T>) {
+        (Inference(PhantomData), Numbers::One(capture.to_number()))
     }
 }
 
@@ -182,38 +166,38 @@ impl<T, Kind: Evidence, Name, U: ToNumber<T, Kind>> UsableAsNumbers<T, (Kind,), 
     label = "assigned by the formula",
     note = "it must be a `mut` number, array or `Vec` of the formula's type, or a `&mut` to one"
 )]
-pub trait AssignableNumbers<T, Kind, Name> {
+pub trait AssignableNumbers<T, Kind, Name, F = Native> {
     /// The elements.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut Self,
-    ) -> (Inference<T, Decided>, ViewMut<'_, T>);
+    ) -> (Inference<T, By<Name>, F>, ViewMut<'_, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, V: AsElementsMut<T, Kind> + ?Sized> AssignableNumbers<T, Vector<Kind>, Name>
-    for V
+impl<T, Kind, Name, F, V: AsElementsMut<T, Kind, F> + ?Sized>
+    AssignableNumbers<T, Vector<Kind>, Name, F> for V
 {
-    #[inline]
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut V,
-    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
-        (types.next(), capture.as_elements_mut())
+    ) -> (Inference<T, By<Name>, F>, ViewMut<'_, T>) {
+        (Inference(PhantomData), capture.as_elements_mut())
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumbers<T, (Kind,), Name> for U {
-    #[inline]
+impl<T, Kind, Name, F, U: AsVariable<T, Kind, F>> AssignableNumbers<T, (Kind,), Name, F> for U {
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         capture: &mut U,
-    ) -> (Inference<T, Decided>, ViewMut<'_, T>) {
-        (types.next(), ViewMut::from(slice::from_mut(capture.as_variable())))
+    ) -> (Inference<T, By<Name>, F>, ViewMut<'_, T>) {
+        (Inference(PhantomData), ViewMut::from(slice::from_mut(capture.as_variable())))
     }
 }
 
@@ -223,23 +207,23 @@ impl<T, Kind, Name, U: AsVariable<T, Kind>> AssignableNumbers<T, (Kind,), Name> 
     label = "used as a string",
     note = "a string is a `&str`, a `String` or anything else that is `AsRef<str>`"
 )]
-pub trait UsableAsString<T, Kind, Name> {
+pub trait UsableAsString<T, Kind, Name, F = Native> {
     /// The text.
-    fn read<S>(_: Name, types: Inference<T, S>, capture: &Self) -> (Inference<T, S>, &str);
+    fn read<S>(_: Name, _: Inference<T, S, F>, capture: &Self) -> (Inference<T, S, F>, &str);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Name, U: AsRef<str> + ?Sized> UsableAsString<T, (), Name> for U {
-    #[inline]
-    fn read<S>(_: Name, types: Inference<T, S>, capture: &U) -> (Inference<T, S>, &str) {
-        (types, capture.as_ref())
+impl<T, Name, F, U: AsRef<str> + ?Sized> UsableAsString<T, (), Name, F> for U {
+    #[inline(always)]
+    fn read<S>(_: Name, _: Inference<T, S, F>, capture: &U) -> (Inference<T, S, F>, &str) {
+        (Inference(PhantomData), capture.as_ref())
     }
 }
 
 /// Borrows a `mut` variable, or reborrows a `&mut` that is itself not `mut`, as method calls do.
 pub trait Reborrow {
     /// The borrow.
-    #[inline]
+    #[inline(always)]
     fn exprforge_reborrow(&mut self) -> &mut Self {
         self
     }

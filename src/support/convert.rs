@@ -5,55 +5,64 @@
 
 use core::ops::{Deref, DerefMut};
 
-use expr_core::number::Precision;
+use expr_core::number::{Binary, Unary};
 
 #[cfg(feature = "ndarray")]
 pub use super::arrays::{View, ViewMut};
+use super::family::Family;
 use super::inference::{Decided, Open};
-use super::ops;
 
 /// A value that converts to the number type `T`.
-pub trait ToNumber<T, Kind> {
+pub trait ToNumber<T, Kind, F> {
     /// The number.
     fn to_number(&self) -> T;
 }
 
-impl<T: crate::Number> ToNumber<T, Decided> for T {
-    #[inline]
+impl<T: Clone, F: Family<T>> ToNumber<T, Decided, F> for T {
+    #[inline(always)]
     fn to_number(&self) -> T {
         self.clone()
     }
 }
 
-impl<T: crate::Number, I: Integer> ToNumber<T, Open> for I {
-    #[inline]
+impl<T: Clone, F: Family<T>, I: Integer> ToNumber<T, Open, F> for I {
+    #[inline(always)]
     fn to_number(&self) -> T {
-        self.convert()
+        self.convert::<T, F>()
     }
 }
 
-impl<T, Kind, P: Deref<Target: ToNumber<T, Kind>>> ToNumber<T, (Kind,)> for P {
-    #[inline]
+impl<T, Kind, F, P: Deref<Target: ToNumber<T, Kind, F>>> ToNumber<T, (Kind,), F> for P {
+    #[inline(always)]
     fn to_number(&self) -> T {
         P::Target::to_number(self)
     }
 }
 
+/// A generic formula takes constants such as `consts::PI`. Its type is known before any is read.
+#[cfg(any(feature = "num-traits", feature = "simba"))]
+impl<T, M: super::foreign::Methods<T>> ToNumber<T, Open, super::foreign::Foreign<M>> for f64 {
+    #[inline(always)]
+    fn to_number(&self) -> T {
+        M::number(*self)
+    }
+}
+
 /// A variable of the type `T`.
-pub trait AsVariable<T, Kind> {
+pub trait AsVariable<T, Kind, F> {
     /// The variable.
     fn as_variable(&mut self) -> &mut T;
 }
 
-impl<T: crate::Number> AsVariable<T, Decided> for T {
-    #[inline]
+impl<T: Clone, F: Family<T>> AsVariable<T, Decided, F> for T {
+    #[inline(always)]
     fn as_variable(&mut self) -> &mut T {
         self
     }
 }
 
-impl<T, Kind, P: DerefMut<Target: AsVariable<T, Kind>>> AsVariable<T, (Kind,)> for P {
-    #[inline]
+impl<T, Kind, F, P: DerefMut<Target: AsVariable<T, Kind, F>>> AsVariable<T, (Kind,), F> for P {
+    #[inline(always)]
     fn as_variable(&mut self) -> &mut T {
         P::Target::as_variable(self)
     }
@@ -70,35 +79,35 @@ pub type ViewMut<'a, T> = &'a mut [T];
 macro_rules! slices {
     ($(#[$doc:meta])* $name:ident, $deref:ident, $method:ident, $view:ident $(, $mutable:tt)?) => {
         $(#[$doc])*
-        pub trait $name<T, Kind> {
+        pub trait $name<T, Kind, F> {
             /// The elements.
             fn $method(&$($mutable)? self) -> $view<'_, T>;
         }
 
-        impl<T: crate::Number> $name<T, ()> for [T] {
-            #[inline]
+        impl<T: Clone, F: Family<T>> $name<T, (), F> for [T] {
+            #[inline(always)]
             fn $method(&$($mutable)? self) -> $view<'_, T> {
                 $view::from(&$($mutable)? self[..])
             }
         }
 
-        impl<T: crate::Number, const LEN: usize> $name<T, ()> for [T; LEN] {
-            #[inline]
+        impl<T: Clone, F: Family<T>, const LEN: usize> $name<T, (), F> for [T; LEN] {
+            #[inline(always)]
             fn $method(&$($mutable)? self) -> $view<'_, T> {
                 $view::from(&$($mutable)? self[..])
             }
         }
 
         #[cfg(feature = "ndarray")]
-        impl<T: crate::Number> $name<T, ()> for ndarray::ArrayRef1<T> {
-            #[inline]
+        impl<T: Clone, F: Family<T>> $name<T, (), F> for ndarray::ArrayRef1<T> {
+            #[inline(always)]
             fn $method(&$($mutable)? self) -> $view<'_, T> {
                 $view::of(self)
             }
         }
 
-        impl<T, Kind, P: $deref<Target: $name<T, Kind>> + ?Sized> $name<T, (Kind,)> for P {
-            #[inline]
+        impl<T, Kind, F, P: $deref<Target: $name<T, Kind, F>> + ?Sized> $name<T, (Kind,), F> for P {
+            #[inline(always)]
             fn $method(&$($mutable)? self) -> $view<'_, T> {
                 P::Target::$method(self)
             }
@@ -119,28 +128,28 @@ slices! {
 /// An integer or a `bool`.
 pub trait Integer: Copy {
     /// The nearest number.
-    fn convert<T: crate::Number>(self) -> T;
+    fn convert<T, F: Family<T>>(self) -> T;
 }
 
 impl Integer for bool {
-    #[inline]
-    fn convert<T: crate::Number>(self) -> T {
-        ops::from_bool(self)
+    #[inline(always)]
+    fn convert<T, F: Family<T>>(self) -> T {
+        F::from_f64(if self { 1.0 } else { 0.0 })
     }
 }
 
 macro_rules! integers {
     ($($integer:ident)*) => {$(
         impl Integer for $integer {
-            #[inline]
-            fn convert<T: crate::Number>(self) -> T {
-                let magnitude = || exactly::<T>(self.abs_diff(0) as u128);
-                match Precision::of_parts::<T>() {
-                    Precision::Double => T::from_f64(self as f64),
+            #[inline(always)]
+            fn convert<T, F: Family<T>>(self) -> T {
+                if F::is_single() {
                     // Through `f64` it would be rounded twice.
-                    Precision::Single => T::from_f64(f64::from(self as f32)),
-                    Precision::Custom if (self as f64) < 0.0 => ops::neg(magnitude()),
-                    Precision::Custom => magnitude(),
+                    F::from_f64(f64::from(self as f32))
+                } else if F::is_double() {
+                    F::from_f64(self as f64)
+                } else {
+                    exactly::<T, F>(self.abs_diff(0) as u128, (self as f64) < 0.0)
                 }
             }
         }
@@ -150,11 +159,13 @@ macro_rules! integers {
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 /// Keeps the bits that `f64` has no room for.
-fn exactly<T: crate::Number>(magnitude: u128) -> T {
+fn exactly<T, F: Family<T>>(magnitude: u128, is_negative: bool) -> T {
     const BASE: u128 = 1 << 48;
-    let low = T::from_f64((magnitude % BASE) as f64);
-    match magnitude / BASE {
-        0 => low,
-        high => exactly::<T>(high) * T::from_f64(BASE as f64) + low,
+    let mut number = F::from_f64((magnitude % BASE) as f64);
+    if magnitude >= BASE {
+        let high = exactly::<T, F>(magnitude / BASE, false);
+        let high = F::binary::<{ Binary::Mul as usize }>(high, F::from_f64(BASE as f64));
+        number = F::binary::<{ Binary::Add as usize }>(high, number);
     }
+    if is_negative { F::unary::<{ Unary::Neg as usize }>(number) } else { number }
 }

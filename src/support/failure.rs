@@ -1,8 +1,8 @@
 //! Turning a fault into a panic or an error that shows the formula.
 
+use expr_core::eval::{EvalErrorKind, Fault};
 use expr_core::report::{Excerpt, Printable, Span};
 
-use super::{EvalErrorKind, Fault};
 use crate::EvalError;
 
 /// The text of a formula, and the file that it came from.

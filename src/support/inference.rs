@@ -1,18 +1,31 @@
 //! Finding a formula's number type from its captures.
 //!
-//! An [`Inference`] passes through every capture. The first that is a [`Number`](crate::Number) decides the type.
-//! If none is, the type is that of a float literal: `f64`, unless the context asks for `f32`.
+//! An [`Inference`] passes through every capture. The first that is a [`Number`](crate::Number)
+//! decides the type. If none is, the type is that of a float literal: `f64`, unless the context asks
+//! for `f32`.
+//!
+//! Its state is the name of a capture that has decided, for messages. After a capture of a wrong
+//! type the state is unknown to rustc, which then says nothing of the rest of the expansion.
 
 use core::marker::PhantomData;
 
+use super::family::{Family, Native};
 use super::number::Number;
 
-/// The number type `T`, and in `State` whether anything has decided it.
-pub struct Inference<T, State>(PhantomData<(T, State)>);
+/// The number type `T`, its [`Family`], and in `State` whether anything has decided it.
+pub struct Inference<T, State, F = Native>(pub(super) PhantomData<(T, State, F)>);
+
+impl<T, State, F> Clone for Inference<T, State, F> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T, State, F> Copy for Inference<T, State, F> {}
 
 // The kinds show in rustc's messages, so they are types with short names.
 
-/// A capture or a state that decides the number type.
+/// A capture that decides the number type.
 pub type Decided = ();
 
 /// A capture or a state that leaves the number type open.
@@ -21,77 +34,116 @@ pub type Open = bool;
 /// A capture that is a vector, where a number would also do.
 pub type Vector<Kind> = [Kind; 0];
 
+/// The state after the capture `Name` has decided the type.
+pub type By<Name> = (Name,);
+
+/// Stands in messages for a number type that no capture has decided.
+pub struct TheResult;
+
+/// A state, with the name to blame if a later capture has another type.
+pub trait State {
+    /// That name.
+    type Name;
+}
+
+impl State for Open {
+    type Name = TheResult;
+}
+
+impl<Name> State for By<Name> {
+    type Name = Name;
+}
+
 /// What a kind of capture says about the number type.
 pub trait Evidence {
     /// The state after a capture of this kind.
-    type After<State>;
+    type After<State, Name>;
 }
 
 impl Evidence for Decided {
-    type After<State> = Decided;
+    type After<State, Name> = By<Name>;
 }
 
 impl Evidence for Open {
-    type After<State> = State;
+    type After<State, Name> = State;
 }
 
 impl<Kind> Evidence for Vector<Kind> {
-    type After<State> = Decided;
+    type After<State, Name> = By<Name>;
 }
 
 impl<Kind: Evidence> Evidence for (Kind,) {
-    type After<State> = Kind::After<State>;
+    type After<State, Name> = Kind::After<State, Name>;
 }
 
 /// Makes `T` the type `Float` if it is still open.
-pub trait Fallback<T, Float> {}
+pub trait Fallback<T, Float, F> {
+    /// `F`, once the state is known.
+    type Family;
+}
 
-impl<T, Float> Fallback<T, Float> for Decided {}
+impl<T, Float, F, Name> Fallback<T, Float, F> for By<Name> {
+    type Family = F;
+}
 
-impl<T> Fallback<T, T> for Open {}
+impl<T, F> Fallback<T, T, F> for Open {
+    type Family = F;
+}
 
 /// Starts without a type.
-#[inline]
+#[inline(always)]
 pub fn unknown_type<T>() -> Inference<T, Open> {
     Inference(PhantomData)
 }
 
-/// Starts with the type that the user names.
-#[inline]
-pub fn given_type<T: crate::Number>() -> Inference<T, Decided> {
-    Inference(PhantomData)
+/// A type that the user names as the number type.
+#[diagnostic::on_unimplemented(
+    message = "a formula cannot compute with numbers of type `{Self}`",
+    label = "not a number type",
+    note = "a generic type needs the bound `exprforge::Real`, or else `Float` with the feature `num-traits`, or `RealField` with the feature `simba`",
+    note = "for vectors, matrices or units that have operators of their own, add the option `#[operators]`"
+)]
+pub trait NumberType<F>: Sized {
+    /// The state after it.
+    type State;
+
+    /// Decides the type.
+    #[inline(always)]
+    fn given(_: Inference<Self, Open, F>) -> Inference<Self, Self::State, F> {
+        Inference(PhantomData)
+    }
 }
 
-impl<T, State> Inference<T, State> {
-    #[inline]
-    pub(super) fn next<After>(self) -> Inference<T, After> {
+#[diagnostic::do_not_recommend]
+impl<T, F: Family<T>> NumberType<F> for T {
+    type State = By<TheResult>;
+}
+
+impl<T, State, F> Inference<T, State, F> {
+    /// Takes the evidence that `read` would give, without running it.
+    #[inline(always)]
+    pub fn taking_from<Name, After, G>(
+        self,
+        _: Name,
+        _read: impl FnOnce(Name, Self) -> Inference<T, After, G>,
+    ) -> Inference<T, After, G> {
         Inference(PhantomData)
     }
 
-    /// Takes the evidence that `read` would give, without running it.
-    #[inline]
-    pub fn taking_from<Name, After>(
-        self,
-        _: Name,
-        _read: impl FnOnce(Name, Self) -> Inference<T, After>,
-    ) -> Inference<T, After> {
-        self.next()
-    }
-
     /// Ends the inference. The argument is a float literal without a suffix.
-    #[inline]
-    pub fn or<Float>(self, _: Float) -> Number<T>
+    #[inline(always)]
+    pub fn or<Float>(self, _: Float) -> Number<T, State::Family>
     where
-        State: Fallback<T, Float>,
+        State: Fallback<T, Float, F>,
     {
         Number(PhantomData)
     }
 }
 
-impl<T> Number<T> {
+impl<T, F> Number<T, F> {
     /// An inference that is over, for taking a capture again.
-    #[inline]
-    pub fn decided(self) -> Inference<T, Decided> {
+    #[inline(always)]
+    pub fn decided(self) -> Inference<T, By<TheResult>, F> {
         Inference(PhantomData)
     }
 }

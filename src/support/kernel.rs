@@ -3,12 +3,12 @@
 use core::array;
 use core::ops::Range;
 
-use expr_core::eval::vector::PARTIALS;
+use expr_core::eval::vector::Reduction;
 
-use super::Reduction;
+use super::family::Family;
 use super::number::Number;
 
-impl<T: crate::Number> Number<T> {
+impl<T: Clone, F: Family<T>> Number<T, F> {
     /// A local vector on the stack.
     #[inline]
     pub fn array<const LEN: usize>(self) -> [T; LEN] {
@@ -52,26 +52,10 @@ impl<T: crate::Number> Number<T> {
         reduction: Reduction,
         sources: [&[T]; SOURCES],
         range: Range<usize>,
-        mut element: impl FnMut([&T; SOURCES], usize) -> T,
+        element: impl FnMut([&T; SOURCES], usize) -> T,
     ) -> T {
         let (sources, len) = (narrowed(sources, &range), range.end - range.start);
-        if reduction == Reduction::First || len == 0 {
-            return reduction
-                .over(len, |at| element(array::from_fn(|source| &sources[source][at]), at));
-        }
-        // In chunks of a fixed size, which need no bounds checks and so become vector instructions.
-        let chunks: [_; SOURCES] = array::from_fn(|source| sources[source].as_chunks::<PARTIALS>());
-        let mut partials = reduction.start(|| element(sources.map(|source| &source[0]), 0));
-        for chunk in 0..len / PARTIALS {
-            let rows: [_; SOURCES] = array::from_fn(|source| &chunks[source].0[chunk]);
-            reduction.accumulate(&mut partials, PARTIALS, |at| {
-                element(array::from_fn(|source| &rows[source][at]), chunk * PARTIALS + at)
-            });
-        }
-        reduction.accumulate(&mut partials, len % PARTIALS, |at| {
-            element(array::from_fn(|source| &chunks[source].1[at]), len - len % PARTIALS + at)
-        });
-        reduction.finish(partials)
+        F::reduce(reduction, sources, len, element)
     }
 }
 

@@ -1,9 +1,11 @@
 //! `m[i][j]`, which is an element if `m` has rows, and `m[i] * j` if it has numbers.
 
+use core::marker::PhantomData;
 use core::ops::Deref;
 
 use super::convert::ToNumber;
-use super::inference::{Decided, Evidence, Inference};
+use super::family::{Family, Native};
+use super::inference::{By, Decided, Evidence, Inference};
 use super::number::Number;
 
 /// What `m[i]` is.
@@ -14,9 +16,9 @@ pub enum Row<'a, U: ?Sized, T> {
     Elements(&'a U, usize, fn(&U, usize) -> T),
 }
 
-impl<U: ?Sized, T: crate::Number> Row<'_, U, T> {
+impl<U: ?Sized, T: Clone> Row<'_, U, T> {
     /// The number, if it is one.
-    #[inline]
+    #[inline(always)]
     pub fn factor(&self) -> Option<T> {
         match self {
             Self::Factor(number) => Some(number.clone()),
@@ -25,7 +27,7 @@ impl<U: ?Sized, T: crate::Number> Row<'_, U, T> {
     }
 
     /// The size of a row.
-    #[inline]
+    #[inline(always)]
     #[allow(clippy::len_without_is_empty, reason = "only generated code calls it")]
     pub fn len(&self) -> usize {
         match self {
@@ -35,7 +37,7 @@ impl<U: ?Sized, T: crate::Number> Row<'_, U, T> {
     }
 
     /// The element of a row.
-    #[inline]
+    #[inline(always)]
     pub fn element(&self, position: usize) -> T {
         match self {
             Self::Factor(number) => number.clone(),
@@ -44,60 +46,62 @@ impl<U: ?Sized, T: crate::Number> Row<'_, U, T> {
     }
 }
 
-impl<T: crate::Number> Number<T> {
+impl<T: Clone, F: Family<T>> Number<T, F> {
     /// What [`Row::factor`] gave, or for a row 1.
-    #[inline]
+    #[inline(always)]
     pub fn factor(self, factor: &Option<T>) -> T {
         factor.clone().unwrap_or_else(|| self.exact(1.0))
     }
 }
 
 /// A slice or an array of anything that converts to `T`, or a pointer to one.
-pub trait Elements<T, Kind> {
+pub trait Elements<T, Kind, F> {
     /// How many there are.
     fn count(&self) -> usize;
     /// One of them.
     fn element(&self, position: usize) -> T;
 }
 
-impl<T, Kind, U: ToNumber<T, Kind>> Elements<T, Option<Kind>> for [U] {
-    #[inline]
+impl<T, Kind, F, U: ToNumber<T, Kind, F>> Elements<T, Option<Kind>, F> for [U] {
+    #[inline(always)]
     fn count(&self) -> usize {
         self.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn element(&self, position: usize) -> T {
         self[position].to_number()
     }
 }
 
-impl<T, Kind, U: ToNumber<T, Kind>, const LEN: usize> Elements<T, Option<Kind>> for [U; LEN] {
-    #[inline]
+impl<T, Kind, F, U: ToNumber<T, Kind, F>, const LEN: usize> Elements<T, Option<Kind>, F>
+    for [U; LEN]
+{
+    #[inline(always)]
     fn count(&self) -> usize {
         LEN
     }
 
-    #[inline]
+    #[inline(always)]
     fn element(&self, position: usize) -> T {
         self[position].to_number()
     }
 }
 
-impl<T, Kind, P: Deref<Target: Elements<T, Kind>>> Elements<T, (Kind,)> for P {
-    #[inline]
+impl<T, Kind, F, P: Deref<Target: Elements<T, Kind, F>>> Elements<T, (Kind,), F> for P {
+    #[inline(always)]
     fn count(&self) -> usize {
         P::Target::count(self)
     }
 
-    #[inline]
+    #[inline(always)]
     fn element(&self, position: usize) -> T {
         P::Target::element(self, position)
     }
 }
 
 impl<Kind: Evidence> Evidence for Option<Kind> {
-    type After<State> = Kind::After<State>;
+    type After<State, Name> = Kind::After<State, Name>;
 }
 
 /// The `m[i]` of `m[i][j]`.
@@ -106,49 +110,51 @@ impl<Kind: Evidence> Evidence for Option<Kind> {
     label = "indexed twice",
     note = "a row is a slice, an array or a `Vec` of the formula's number type or of integers"
 )]
-pub trait NumberOrRow<T, Kind: Evidence, Name> {
+pub trait NumberOrRow<T, Kind: Evidence, Name, F = Native> {
     /// Whichever it is.
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         part: &Self,
-    ) -> (Inference<T, Kind::After<S>>, Row<'_, Self, T>);
+    ) -> (Inference<T, Kind::After<S, Name>, F>, Row<'_, Self, T>);
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: crate::Number, Name> NumberOrRow<T, Decided, Name> for T {
-    #[inline]
+impl<T: Clone, Name, F: Family<T>> NumberOrRow<T, Decided, Name, F> for T {
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         part: &T,
-    ) -> (Inference<T, Decided>, Row<'_, T, T>) {
-        (types.next(), Row::Factor(part.clone()))
+    ) -> (Inference<T, By<Name>, F>, Row<'_, T, T>) {
+        (Inference(PhantomData), Row::Factor(part.clone()))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, Kind: Evidence, Name, U: Elements<T, Kind> + ?Sized> NumberOrRow<T, (Kind,), Name> for U {
-    #[inline]
+impl<T, Kind: Evidence, Name, F, U: Elements<T, Kind, F> + ?Sized> NumberOrRow<T, (Kind,), Name, F>
+    for U
+{
+    #[inline(always)]
     fn read<S>(
         _: Name,
-        types: Inference<T, S>,
+        _: Inference<T, S, F>,
         part: &U,
-    ) -> (Inference<T, Kind::After<S>>, Row<'_, U, T>) {
-        (types.next(), Row::Elements(part, part.count(), U::element))
+    ) -> (Inference<T, Kind::After<S, Name>, F>, Row<'_, U, T>) {
+        (Inference(PhantomData), Row::Elements(part, part.count(), U::element))
     }
 }
 
 /// The `m[i]` of `m[i][j][k]` or `m[i].1`, if it is a number. It is found before [`Layer`].
 pub trait FlatLayer: crate::Number {
     /// `true`, and a row that has only the number.
-    #[inline]
+    #[inline(always)]
     fn exprforge_layer(&self) -> (bool, &[Self]) {
         (true, core::slice::from_ref(self))
     }
 
     /// `true`, and a tuple that has the number everywhere.
-    #[inline]
+    #[inline(always)]
     fn exprforge_tuple(&self) -> (bool, (&Self, &Self, &Self, &Self, &Self)) {
         (true, (self, self, self, self, self))
     }
@@ -159,13 +165,13 @@ impl<T: crate::Number> FlatLayer for T {}
 /// A reference to any other `m[i]`.
 pub trait Layer: Copy {
     /// `false`, and the reference.
-    #[inline]
+    #[inline(always)]
     fn exprforge_layer(&self) -> (bool, Self) {
         (false, *self)
     }
 
     /// The same.
-    #[inline]
+    #[inline(always)]
     fn exprforge_tuple(&self) -> (bool, Self) {
         (false, *self)
     }

@@ -1,71 +1,73 @@
 //! Counters and indices as integers.
 
 use core::cmp::Ordering;
+use core::marker::PhantomData;
 use core::ops::{Add, Mul, Neg, Rem, Sub};
 
-use expr_core::number::Precision;
+use expr_core::eval::{Fault, vector};
+use expr_core::number::{Binary, Precision, Unary};
 
+use super::family::Family;
 use super::number::Number;
-use super::{Fault, ops};
 
 /// A number that the macro has proved to be an integer that `f64` holds exactly, and not -0.
 ///
 /// In a formula of `f64` only `integer` is ever read, and in any other only `real`, since other
 /// types round differently. The optimiser removes the other half.
-#[derive(Clone)]
-pub struct Whole<T> {
+pub struct Whole<T, F> {
     integer: i64,
     real: T,
+    family: PhantomData<F>,
 }
 
-impl<T: crate::Number> Number<T> {
+impl<T: Clone, F: Family<T>> Number<T, F> {
     /// A constant, in both forms.
-    #[inline]
-    pub fn whole(self, integer: i64, real: T) -> Whole<T> {
-        Whole { integer, real }
+    #[inline(always)]
+    pub fn whole(self, integer: i64, real: T) -> Whole<T, F> {
+        Whole { integer, real, family: PhantomData }
     }
 
     /// Whether the number type is `f64`, and a capture is an integer from +0 to `largest`.
-    #[inline]
+    #[inline(always)]
     pub fn is_whole(self, capture: &T, largest: u32) -> bool {
         let is_small =
             |value: f64| f64::from((value as u32).min(largest)).to_bits() == value.to_bits();
-        Whole::<T>::IS_INTEGER && is_small(capture.to_f64())
+        Whole::<T, F>::IS_INTEGER && is_small(F::to_f64(capture))
     }
 
     /// A capture that [`is_whole`](Self::is_whole).
-    #[inline]
-    pub fn whole_capture(self, capture: &T) -> Whole<T> {
-        self.whole((capture.to_f64() as u32).into(), capture.clone())
+    #[inline(always)]
+    pub fn whole_capture(self, capture: &T) -> Whole<T, F> {
+        self.whole((F::to_f64(capture) as u32).into(), capture.clone())
     }
 
     /// The size of a vector.
-    #[inline]
-    pub fn whole_count(self, count: usize) -> Whole<T> {
+    #[inline(always)]
+    pub fn whole_count(self, count: usize) -> Whole<T, F> {
         self.whole(count as i64, self.count(count))
     }
 }
 
-impl<T: crate::Number> Whole<T> {
-    const IS_INTEGER: bool = matches!(T::PRECISION, Precision::Double);
+impl<T: Clone, F: Family<T>> Whole<T, F> {
+    const IS_INTEGER: bool = matches!(F::PRECISION, Precision::Double);
 
     /// A copy.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self) -> Self {
-        self.clone()
+        Self { real: self.real.clone(), ..*self }
     }
 
     /// The number.
-    #[inline]
+    #[inline(always)]
     pub fn real(&self) -> T {
-        if Self::IS_INTEGER { T::from_f64(self.integer as f64) } else { self.real.clone() }
+        if Self::IS_INTEGER { F::from_f64(self.integer as f64) } else { self.real.clone() }
     }
 
-    /// See [`index`](super::index).
-    #[inline]
+    /// See [`vector::index`].
+    #[inline(always)]
     pub fn index(&self, len: usize) -> Result<usize, Fault> {
         if !Self::IS_INTEGER {
-            super::index(&self.real, len)
+            vector::index(&F::to_f64(&self.real), len)
         } else if (self.integer as u64) < len as u64 {
             Ok(self.integer as usize)
         } else {
@@ -73,30 +75,32 @@ impl<T: crate::Number> Whole<T> {
         }
     }
 
-    /// See [`ops::min`].
-    #[inline]
+    /// See [`Binary::Min`].
+    #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        Self { integer: self.integer.min(other.integer), real: ops::min(self.real, other.real) }
+        let real = F::binary::<{ Binary::Min as usize }>(self.real, other.real);
+        Self { integer: self.integer.min(other.integer), real, ..self }
     }
 
-    /// See [`ops::max`].
-    #[inline]
+    /// See [`Binary::Max`].
+    #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        Self { integer: self.integer.max(other.integer), real: ops::max(self.real, other.real) }
+        let real = F::binary::<{ Binary::Max as usize }>(self.real, other.real);
+        Self { integer: self.integer.max(other.integer), real, ..self }
     }
 }
 
 macro_rules! operators {
     ($($operator:ident $method:ident $on_integers:ident),*) => {$(
-        impl<T: crate::Number> $operator for Whole<T> {
+        impl<T: Clone, F: Family<T>> $operator for Whole<T, F> {
             type Output = Self;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: Self) -> Self {
                 if Self::IS_INTEGER {
                     Self { integer: self.integer.$on_integers(other.integer), ..self }
                 } else {
-                    Self { real: ops::$method(self.real, other.real), ..self }
+                    Self { real: F::binary::<{ Binary::$operator as usize }>(self.real, other.real), ..self }
                 }
             }
         }
@@ -105,47 +109,55 @@ macro_rules! operators {
 
 operators!(Add add wrapping_add, Sub sub wrapping_sub, Mul mul wrapping_mul, Rem rem wrapping_rem);
 
-impl<T: crate::Number> Neg for Whole<T> {
+impl<T: Clone, F: Family<T>> Neg for Whole<T, F> {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Self {
-        Self { integer: self.integer.wrapping_neg(), real: ops::neg(self.real) }
+        Self {
+            integer: self.integer.wrapping_neg(),
+            real: F::unary::<{ Unary::Neg as usize }>(self.real),
+            ..self
+        }
     }
 }
 
-impl<T: crate::Number> PartialEq for Whole<T> {
-    #[inline]
+impl<T: Clone, F: Family<T>> PartialEq for Whole<T, F> {
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
-        if Self::IS_INTEGER { self.integer == other.integer } else { self.real == other.real }
+        if Self::IS_INTEGER {
+            self.integer == other.integer
+        } else {
+            F::equals(&self.real, &other.real)
+        }
     }
 }
 
-impl<T: crate::Number> PartialOrd for Whole<T> {
-    #[inline]
+impl<T: Clone, F: Family<T>> PartialOrd for Whole<T, F> {
+    #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         if Self::IS_INTEGER {
             Some(self.integer.cmp(&other.integer))
         } else {
-            self.real.real_part().partial_cmp(other.real.real_part())
+            F::compare(&self.real, &other.real)
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn lt(&self, other: &Self) -> bool {
         if Self::IS_INTEGER {
             self.integer < other.integer
         } else {
-            self.real.real_part() < other.real.real_part()
+            F::is_below(&self.real, &other.real)
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn le(&self, other: &Self) -> bool {
         if Self::IS_INTEGER {
             self.integer <= other.integer
         } else {
-            self.real.real_part() <= other.real.real_part()
+            F::is_at_most(&self.real, &other.real)
         }
     }
 }

@@ -23,6 +23,11 @@ struct Times {
     /// Without machine code, as in a build without the `jit` feature.
     interpreted: f64,
     exact: f64,
+    expanded: f64,
+    /// A loop around the formula as scalar Rust.
+    looped: f64,
+    /// Whether it calls a maths function.
+    has_functions: bool,
     rust: Option<f64>,
     peers: [Option<f64>; 4],
 }
@@ -44,6 +49,7 @@ pub fn run(options: &Options) -> Fallible {
         all.push(measure(entry, &table, peers.as_mut(), options.rounds)?);
     }
     report(&all);
+    report_macro(&all);
     Ok(())
 }
 
@@ -76,6 +82,12 @@ fn measure(
     let mut out = Column::new(OUTPUT_SLOT, &vec![0.0; BATCH_ROWS]);
     batch(&formula, &mut out)?;
     check(entry, &formula, table, &columns, &out)?;
+    let three = [0, 1, 2].map(|at: usize| columns[at.min(columns.len() - 1)]);
+    let mut expanded = vec![0.0; BATCH_ROWS];
+    (entry.expanded)(three, &mut expanded);
+    if !entry.source.contains("rand()") && expanded != *out {
+        return Err(format!("{}: `expr_batch!` gives other bits", entry.name).into());
+    }
     if let Some(peers) = &mut peers {
         peers.prepare("float64", entry.python, &columns, &out)?;
     }
@@ -85,6 +97,9 @@ fn measure(
         batch: f64::INFINITY,
         interpreted: f64::INFINITY,
         exact: f64::INFINITY,
+        expanded: f64::INFINITY,
+        looped: f64::INFINITY,
+        has_functions: exact.batch_obstacle().is_some() || entry.source.contains("root("),
         rust: None,
         peers: [None; 4],
     };
@@ -96,6 +111,8 @@ fn measure(
         ] {
             *best = best.min(seconds(|| batch(formula, &mut out).expect("it ran before")));
         }
+        times.expanded = times.expanded.min(seconds(|| (entry.expanded)(three, &mut out)));
+        times.looped = times.looped.min(seconds(|| (entry.looped)(three, &mut out)));
         if let Some(rust) = entry.rust {
             let seconds = seconds(|| rust(columns[0], columns[1], &mut out));
             times.rust = Some(times.rust.map_or(seconds, |best| best.min(seconds)));
@@ -148,10 +165,12 @@ fn report(all: &[Times]) {
         |seconds: Option<f64>| optional_figure(seconds.map(|it| it * 1e9 / BATCH_ROWS as f64));
     let titles =
         peers::NAMES.iter().chain(&["Rust loop", "Batch ÷ best peer"]).map(|&title| title.into());
-    let mut rows =
-        vec![row(&["One row of 65,536, ns", "Batch", "Without `jit`", "`exact_batch`"], titles)];
+    let mut rows = vec![row(
+        &["One row of 65,536, ns", "Batch", "Without `jit`", "`exact_batch`", "`expr_batch!`"],
+        titles,
+    )];
     for times in all {
-        let seconds = [times.batch, times.interpreted, times.exact]
+        let seconds = [times.batch, times.interpreted, times.exact, times.expanded]
             .map(Some)
             .into_iter()
             .chain(times.peers)
@@ -189,5 +208,32 @@ fn report(all: &[Times]) {
         let ratios = ours.map(|ours| Some(ours(times) / rust));
         rows.push(target(&format!("÷ Rust loop, {}", times.name), 0.35, ratios));
     }
+    print_table(&rows);
+}
+
+/// `expr_batch!` beside the run-time batch, and beside a scalar loop.
+fn report_macro(all: &[Times]) {
+    type Ratio = fn(&Times) -> Option<f64>;
+    let ratios: [(&str, Ratio, f64, f64); 3] = [
+        ("÷ batch", |times| Some(times.expanded / times.batch), 0.9, 1.25),
+        ("÷ batch without `jit`", |times| Some(times.expanded / times.interpreted), 0.9, 1.25),
+        (
+            "÷ scalar loop",
+            |times| times.has_functions.then(|| times.expanded / times.looped),
+            0.2,
+            0.2,
+        ),
+    ];
+    let mut rows = vec![row(&["`expr_batch!`"], ratios.map(|(title, ..)| title.into()))];
+    for times in all {
+        rows.push(row(&[times.name], ratios.map(|(_, ratio, ..)| optional_figure(ratio(times)))));
+    }
+    let mean = |(_, ratio, most, _): (&str, Ratio, f64, f64)| {
+        AtMost(most).judge(timing::geometric_mean(all.iter().filter_map(ratio)))
+    };
+    let worst = |(_, ratio, _, most): (&str, Ratio, f64, f64)| {
+        AtMost(most).judge(all.iter().filter_map(ratio).reduce(f64::max))
+    };
+    rows.extend([row(&["Geometric mean"], ratios.map(mean)), row(&["Worst"], ratios.map(worst))]);
     print_table(&rows);
 }

@@ -52,6 +52,13 @@ impl Formula<'_> {
         quote_spanned!(span=> #support::#bridge::read(#label, #number, #value))
     }
 
+    /// A call that reads a number, where its type is stated to be a float.
+    pub(super) fn read_float(&self, path: &Path, value: TokenStream) -> TokenStream {
+        let (support, label) = (&self.style.support, path.label());
+        let function = path.showing(quote!(#support::AsFloat::read));
+        quote_spanned!(path.span=> #function(#label, #value))
+    }
+
     /// What the same call takes from Rust, once the number type is decided.
     pub(super) fn reread(&self, bridge: &str, path: &Path, value: TokenStream) -> TokenStream {
         let number = &self.style.number;

@@ -72,7 +72,7 @@ impl Body<'_> {
             Callee::Routine(routine) => real(self.routine(call, routine, arguments)),
             Callee::Resize => {
                 let (vector, len) = (&arguments[0], &arguments[1]);
-                let len = self.checked(quote!(#support::size(&(#len))), call.span);
+                let len = self.checked(quote!(#number.size(&(#len))), call.span);
                 Code::Effect(quote!({ let _len = #len; #number.resize(#vector, _len) }))
             }
             Callee::SwapVectors => Code::Effect(quote!(#support::swap_vectors(#(#arguments),*))),
@@ -115,9 +115,9 @@ impl Body<'_> {
         let source = routine.reads().then(|| arguments.next()).flatten().unwrap_or(quote!(&[]));
         let target =
             routine.writes().then(|| arguments.next()).flatten().unwrap_or(quote!(&mut []));
-        let (support, routine) = (&self.style.support, variant(routine));
+        let (Style { support, number, .. }, routine) = (self.style, variant(routine));
         let run = self.checked(
-            quote!(#support::Routine::#routine.run(#source, #target, &_scalars)),
+            quote!(#number.run(#support::Routine::#routine, #source, #target, &_scalars)),
             call.span,
         );
         // The scalars come first, because they may read the size of the target.

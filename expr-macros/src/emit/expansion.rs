@@ -9,7 +9,6 @@ use quote::quote;
 use super::body::{Body, Needs};
 use super::formula::Formula;
 use super::path::{self, Path};
-use super::style::Style;
 use crate::captures::{Captures, Usage};
 use crate::check::Refused;
 use crate::error::Warning;
@@ -20,6 +19,16 @@ impl Formula<'_> {
         let (captures, mut needs) = (self.bind_captures(), Needs::default());
         self.inputs.append(&mut self.further_inputs);
         let evaluation = self.around(captures, self.body(&mut needs));
+        self.finish(evaluation, warnings, &needs)
+    }
+
+    /// A block with the warnings and then the `evaluation`.
+    pub(super) fn finish(
+        &self,
+        evaluation: TokenStream,
+        warnings: &[Warning],
+        needs: &Needs,
+    ) -> TokenStream {
         let preamble = if self.style.is_const { Vec::new() } else { self.input.preamble(warnings) };
         let code = quote!({ #(#preamble)* #evaluation });
         let Some(span) = needs.heap else { return code };
@@ -31,7 +40,7 @@ impl Formula<'_> {
 
     /// The code of the function, and where that pays a second copy for the common case that its
     /// sizes are small integers.
-    fn computation(&self, needs: &mut Needs) -> TokenStream {
+    pub(super) fn computation(&self, needs: &mut Needs) -> TokenStream {
         let function = self.function;
         let mut write = |integers: Integers| Body::new(self, function, integers, needs).write();
         if function.is_straight || self.style.is_const || self.input.options.settings.complex {
@@ -57,7 +66,7 @@ impl Formula<'_> {
     }
 
     fn body(&self, needs: &mut Needs) -> TokenStream {
-        let Style { support, number, .. } = &self.style;
+        let number = &self.style.number;
         let mut code = self.computation(needs);
         if let Some(complex) = self.complex {
             let complex = Body::new(self, complex, Integers::default(), needs).write();
@@ -70,6 +79,12 @@ impl Formula<'_> {
         if self.output.is_fallible {
             code = quote!(#number.attempt(|| #number.ok({ #code })));
         }
+        self.statics(needs).into_iter().chain(code).collect()
+    }
+
+    /// The statements that define the place for errors and the random numbers, if the code needs them.
+    pub(super) fn statics(&self, needs: &Needs) -> TokenStream {
+        let support = &self.style.support;
         let (source, text) = (&self.input.source, &self.input.source.text);
         let site = needs.site.then(|| match source.file_name() {
             Some(name) => quote!(let _site = &const { #support::Site::file(#text, #name) };),
@@ -82,7 +97,7 @@ impl Formula<'_> {
                 &RANDOM
             };)
         });
-        quote!(#random #site #code)
+        quote!(#random #site)
     }
 }
 

@@ -1,11 +1,12 @@
 //! Rust expressions for the primitive operations.
 
-use expr_core::number::{Binary, Unary};
-use proc_macro2::{Literal, TokenStream};
+use expr_core::number::{Binary, Precision, Unary};
+use expr_core::simd::kernels::{IsExact, visit_binary, visit_unary};
+use proc_macro2::{Delimiter, Literal, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 use super::style::Style;
-use super::tokens::ident;
+use super::tokens::{ident, variant};
 
 /// The Rust type of an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -117,8 +118,11 @@ impl Expression<'_> {
             let whole = self.at_least(Precedence::Atom);
             return quote!(#whole.index(#len));
         }
-        let (support, index) = (&self.style.support, self.borrowed());
-        quote!(#support::index(#index, #len))
+        let (Style { support, number, float, .. }, index) = (self.style, self.borrowed());
+        match float {
+            Some(_) => quote!(#support::index(#index, #len)),
+            None => quote!(#number.index(#index, #len)),
+        }
     }
 
     /// A literal that is `integer`, as a `Whole`.
@@ -160,16 +164,16 @@ impl Expression<'_> {
     }
 
     fn into_truth(self) -> Self {
-        let Style { support, float, .. } = self.style;
+        let Style { number, float, .. } = self.style;
         match self.kind {
             Kind::Truth => self,
             _ if float.is_some() => self.then(Kind::Truth, Precedence::Loose, |number| {
                 let number = number.into_real().at_least(Precedence::Sum);
                 quote!(#number != 0.0)
             }),
-            _ => self.then(Kind::Truth, Precedence::Atom, |number| {
-                let number = number.borrowed();
-                quote!(#support::ops::is_true(#number))
+            _ => self.then(Kind::Truth, Precedence::Atom, |value| {
+                let value = value.borrowed();
+                quote!(#number.is_true(#value))
             }),
         }
     }
@@ -190,22 +194,72 @@ impl Expression<'_> {
         if self.precedence >= precedence { code } else { quote!((#code)) }
     }
 
-    /// A call of the definition of a primitive.
-    fn call(self, name: &str, other: Option<TokenStream>) -> Self {
-        let (operations, name) = (self.style.operations(), ident(name));
+    /// Code that a method can be called on.
+    fn receiver(self) -> TokenStream {
+        let code = self.into_real().at_least(Precedence::Atom);
+        // These count as atoms beside an operator.
+        let needs_brackets = match code.clone().into_iter().next() {
+            Some(TokenTree::Punct(_)) => true,
+            Some(TokenTree::Literal(literal)) => literal.to_string().starts_with('-'),
+            Some(TokenTree::Group(group)) => group.delimiter() != Delimiter::Parenthesis,
+            _ => false,
+        };
+        if needs_brackets { quote!((#code)) } else { code }
+    }
+
+    /// A call of the definition of a primitive, which is at `position` of its family. With a
+    /// `kernel`, it is computed as in a batch.
+    fn call(
+        self,
+        (name, position): (&str, usize),
+        other: Option<Self>,
+        kernel: Option<TokenStream>,
+    ) -> Self {
+        let (style @ Style { support, number, .. }, position) =
+            (self.style, Literal::usize_unsuffixed(position));
+        let (family, other) =
+            (if other.is_some() { "binary" } else { "unary" }, other.map(Self::real));
         self.then(Kind::Real, Precedence::Atom, |first| {
+            let function = match (kernel, float_method(style, name)) {
+                (Some(kernel), _) => {
+                    let method = ident(&format!("{family}_kernel"));
+                    quote!(#number.#method::<#support::simd::kernels::#kernel, #position>)
+                }
+                (None, Some(method)) => {
+                    let (first, method) = (first.receiver(), ident(method));
+                    return quote!(#first.#method(#other));
+                }
+                _ if style.may_be_foreign => {
+                    let method = ident(family);
+                    quote!(#number.#method::<#position>)
+                }
+                _ => {
+                    let (operations, name) = (style.operations(), ident(name));
+                    quote!(#operations::#name)
+                }
+            };
             let (first, other) = (first.real(), other.into_iter());
-            quote!(#operations::#name(#first #(, #other)*))
+            quote!(#function(#first #(, #other)*))
         })
     }
 
-    /// `op(self)`
-    pub fn unary(self, op: Unary) -> Self {
-        match op {
-            // Rust has no `-` for a type that it has yet to infer.
-            Unary::Neg if self.style.float.is_some() => self.into_real().negated(),
-            _ => self.call(op.name(), None),
+    /// `op(self)`. If it is `by_kernel`, it has the bits of a batch.
+    pub fn unary(self, op: Unary, by_kernel: bool) -> Self {
+        // Rust has no `-` for a type that it has yet to infer.
+        if op == Unary::Neg && self.style.float.is_some() {
+            return self.into_real().negated();
         }
+        let differs = by_kernel && visit_unary(op, IsExact) == Some(false);
+        self.call((op.name(), op as usize), None, differs.then(|| variant(op).into_token_stream()))
+    }
+
+    /// `self op other`, on the number type. If it is `by_kernel`, it has the bits of a batch.
+    pub fn real_binary(mut self, op: Binary, other: Self, by_kernel: bool) -> Self {
+        if !by_kernel || visit_binary(op, IsExact) != Some(false) {
+            return self.binary(op, other, Kind::Real);
+        }
+        self.depth = self.depth.max(other.depth);
+        self.call((op.name(), op as usize), Some(other), Some(variant(op).into_token_stream()))
     }
 
     /// `-self`, of its own kind.
@@ -219,10 +273,29 @@ impl Expression<'_> {
 
     /// `self ^ exponent`
     pub fn power(self, exponent: i8) -> Self {
-        if exponent == 2 && self.is_place && self.style.float.is_some() {
-            return self.clone().binary(Binary::Mul, self, Kind::Real);
+        let (style @ Style { support, .. }, size) = (self.style, exponent.unsigned_abs());
+        let times = |a: Self, b: Self| a.binary(Binary::Mul, b, Kind::Real);
+        let product = match size {
+            2 if self.is_place && style.float.is_some() => times(self.clone(), self),
+            3 if self.is_place && style.float.is_some() => {
+                times(self.clone(), times(self.clone(), self))
+            }
+            1 => self.into_real(),
+            _ => self.then(Kind::Real, Precedence::Atom, |base| {
+                let (base, size, operations) =
+                    (base.real(), Literal::u8_unsuffixed(size), style.operations());
+                match style.is_const {
+                    true => quote!(#operations::power(#base, #size)),
+                    false => quote!(#support::power::<#size, _>(#base)),
+                }
+            }),
+        };
+        match exponent < 0 {
+            true => {
+                style.value(style.exact(1.0), Kind::Real).binary(Binary::Div, product, Kind::Real)
+            }
+            false => product,
         }
-        self.call("power", Some(Literal::i8_unsuffixed(exponent).into_token_stream()))
     }
 
     /// `then` if `self` is true, else `otherwise`.
@@ -259,7 +332,7 @@ impl Expression<'_> {
         };
         let is_general = self.style.may_be_complex && operands == Kind::Real;
         match op {
-            Binary::Div if is_general => self.call(op.name(), Some(other.real())),
+            Binary::Div if is_general => self.call((op.name(), op as usize), Some(other), None),
             Binary::Lt | Binary::Le if is_general => self.then(Kind::Truth, Atom, |a| {
                 let (number, a, b) = (&a.style.number, a.borrowed(), other.borrowed());
                 let name = ident(if op == Binary::Lt { "is_below" } else { "is_at_most" });
@@ -284,7 +357,7 @@ impl Expression<'_> {
                 let (a, b) = (a.owned(), other.owned());
                 quote!(#support::Whole::#name(#a, #b))
             }),
-            _ => self.call(op.name(), Some(other.real())),
+            _ => self.call((op.name(), op as usize), Some(other), None),
         }
     }
 
@@ -295,5 +368,22 @@ impl Expression<'_> {
             let (number, computed) = (&computed.style.number, computed.real());
             quote!(if #number.folds() { #number.folded(#double, #single) } else { #computed })
         })
+    }
+}
+
+/// The method of `f64` or `f32` that is the definition of a primitive, if the code can use one.
+fn float_method(style: &Style, primitive: &str) -> Option<&'static str> {
+    const SAME: [&str; 15] = [
+        "sqrt", "exp", "exp2", "log2", "log10", "sin", "cos", "tan", "asin", "acos", "atan",
+        "atan2", "sinh", "cosh", "tanh",
+    ];
+    match (primitive, style.float?) {
+        ("abs", _) => Some("abs"),
+        _ if style.is_const || !cfg!(feature = "std") => None,
+        ("sqrt", _) => Some("sqrt"),
+        // rustc would fold the other methods of `f32` in double precision.
+        (_, Precision::Single) => None,
+        ("log", _) => Some("ln"),
+        _ => SAME.into_iter().find(|method| *method == primitive),
     }
 }

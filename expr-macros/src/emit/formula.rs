@@ -7,7 +7,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use super::names::Names;
 use super::path::Path;
 use super::style::Style;
-use crate::captures::{Capture, Captures};
+use crate::captures::{Capture, Captures, Usage};
 use crate::error::Errors;
 use crate::input::Input;
 
@@ -77,11 +77,14 @@ impl<'a> Formula<'a> {
         if !errors.is_empty() {
             return Err(errors);
         }
-        let style = Style::new(
+        let mut style = Style::new(
             library,
             output.constant.or(input.options.float()),
             output.constant.is_some(),
         );
+        style.may_be_complex = input.options.settings.complex;
+        style.may_be_foreign =
+            cfg!(feature = "generic") && style.float.is_none() && !input.options.settings.complex;
         let (inputs, further_inputs, names) = Default::default();
         Ok(Self {
             input,
@@ -106,6 +109,13 @@ impl<'a> Formula<'a> {
     pub fn or_complex(mut self, complex: Option<&'a Function>) -> Self {
         self.style.may_be_complex = true;
         Self { complex, ..self }
+    }
+
+    /// The position of the argument whose column a capture is an element of, if it is.
+    pub fn column(&self, input: u32) -> Option<usize> {
+        let capture = self.captures.all.get(input as usize)?;
+        let is_variable = matches!(capture.usage, Usage::Variable(_));
+        capture.argument.filter(|at| is_variable && self.input.arguments[*at].is_column)
     }
 
     /// Whether a capture can have another value later in the formula.

@@ -48,6 +48,10 @@ impl<'a> Body<'a> {
 
     fn returned(&mut self, value: Value) -> TokenStream {
         match self.formula.output.shape {
+            Shape::Array if self.array.is_none() && self.formula.input.options.is_batch => {
+                let support = &self.style.support;
+                quote!(#support::batch::no_results()?)
+            }
             // Without an array, it comes after a `return`.
             Shape::Array | Shape::Gradient | Shape::Jacobian => {
                 self.array.take().unwrap_or(quote!(::core::unreachable!()))
@@ -56,7 +60,7 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn instruction(&mut self, value: Value, op: Op) {
+    pub(super) fn instruction(&mut self, value: Value, op: Op) {
         let (style @ Style { support, number, .. }, source) =
             (self.style, &self.formula.input.source);
         match op {
@@ -196,13 +200,18 @@ impl<'a> Body<'a> {
             && self.function.code[load.index()].uses == 1
             && self.loads.get(&input) == Some(&1)
             && !self.formula.may_change(input)
+            && !self.formula.input.options.is_batch
     }
 
     fn arithmetic(&mut self, value: Value, op: Op) -> Expression<'a> {
-        let is_whole = self.integers.has_value(value);
+        let (is_whole, mut is_constant) = (self.integers.has_value(value), true);
+        op.for_each_operand(&[], |operand| is_constant &= self.is_constant[operand.index()]);
+        self.is_constant[value.index()] = is_constant;
+        // A batch computes its constants as a single evaluation does.
+        let by_kernel = self.style.uses_kernels && !is_constant;
         match op {
             Op::Unary(_, a) if is_whole => self.take_whole(a).negated(),
-            Op::Unary(op, a) => self.take(a).unary(op),
+            Op::Unary(op, a) => self.take(a).unary(op, by_kernel),
             Op::Binary(op, a, b) => {
                 let compares_wholes =
                     matches!(op, Binary::Lt | Binary::Le | Binary::Eq | Binary::Ne)
@@ -211,7 +220,7 @@ impl<'a> Body<'a> {
                 if is_whole || compares_wholes {
                     self.take_whole(a).binary(op, self.take_whole(b), Kind::Whole)
                 } else {
-                    self.take(a).binary(op, self.take(b), Kind::Real)
+                    self.take(a).real_binary(op, self.take(b), by_kernel)
                 }
             }
             Op::Power(a, exponent) => self.take(a).power(exponent),
@@ -222,15 +231,12 @@ impl<'a> Body<'a> {
 
     /// Library functions are opaque to LLVM, or folded by it to other bits, so it is done here.
     fn folded(&mut self, value: Value, op: Op, expression: Expression<'a>) -> Expression<'a> {
-        let mut is_constant = true;
-        op.for_each_operand(&[], |operand| is_constant &= self.is_constant[operand.index()]);
-        self.is_constant[value.index()] = is_constant;
         let cost = match op {
             Op::Unary(op, _) => op.cost(),
             Op::Binary(op, ..) => op.cost(),
             _ => Cost::Cheap,
         };
-        if !is_constant
+        if !self.is_constant[value.index()]
             || cost != Cost::Library
             || self.style.is_const
             || expression.kind != Kind::Real

@@ -16,6 +16,7 @@
 //! Each file uses only those on later lines of this list:
 //!
 //! ```text
+//! batch
 //! expansion
 //! bindings, instruction
 //! call
@@ -24,11 +25,12 @@
 //! body, bridge
 //! variables, control, flat, folding
 //! formula, expression
-//! style, path, names
+//! style, path, names, vector
 //! decoy
 //! tokens
 //! ```
 
+mod batch;
 mod bindings;
 mod body;
 mod bridge;
@@ -50,6 +52,7 @@ mod path;
 mod style;
 mod tokens;
 mod variables;
+mod vector;
 
 pub use expansion::refusal;
 pub use flat::jump_targets;

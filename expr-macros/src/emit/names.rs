@@ -33,3 +33,8 @@ impl Names {
 pub fn function_name(position: usize) -> Ident {
     format_ident!("_function{position}")
 }
+
+/// The variable that holds the column which is the argument at `position`.
+pub fn column_name(position: usize) -> Ident {
+    format_ident!("_column{position}")
+}

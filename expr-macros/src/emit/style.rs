@@ -23,6 +23,10 @@ pub struct Style {
     pub is_const: bool,
     /// Whether the type may be complex, whose `/` is not that of formulas, and which has no `<`.
     pub may_be_complex: bool,
+    /// Whether the type may be known only by a trait of num-traits or simba.
+    pub may_be_foreign: bool,
+    /// Whether the maths functions are those of a batch.
+    pub uses_kernels: bool,
     /// The variable that holds the `Number`.
     pub number: Number,
 }
@@ -55,6 +59,8 @@ impl Style {
             float,
             is_const,
             may_be_complex: false,
+            may_be_foreign: false,
+            uses_kernels: false,
             number: Number::default(),
         }
     }

@@ -50,6 +50,7 @@ impl<F: Format> Format for Pair<F> {
 }
 
 /// A binary floating-point type with access to its bits.
+#[allow(missing_docs, reason = "each item is what its name says")]
 pub trait Float:
     Copy
     + Add<Output = Self>
@@ -92,6 +93,17 @@ pub trait Float:
     fn fused_mul_add(self, factor: Self, addend: Self) -> Self;
     fn round_down(self, has_instruction: bool) -> Self;
     fn truncate(self, has_instruction: bool) -> Self;
+
+    /// `other`, unless `self` is below it.
+    #[cfg_attr(optimised, inline(always))]
+    fn smaller(self, other: Self) -> Self {
+        Self::select(self.less(other), self, other)
+    }
+    /// `other`, unless `self` is above it.
+    #[cfg_attr(optimised, inline(always))]
+    fn larger(self, other: Self) -> Self {
+        Self::select(other.less(self), self, other)
+    }
 }
 
 /// Methods that are each one expression.
@@ -189,6 +201,8 @@ impl<T: Float> Float for Pair<T> {
             both!(T::select, condition, then, otherwise);
         fn all(truth: Self::Truth) -> bool = T::all(truth.0 & truth.1);
         fn flip(self, sign: Self::Bits) -> Self = Self::from_bits(self.bits() ^ (sign & Self::splat(-0.0).bits()));
+        fn smaller(self, other: Self) -> Self = both!(T::smaller, self, other);
+        fn larger(self, other: Self) -> Self = both!(T::larger, self, other);
         fn magnitude(self) -> Self = both!(T::magnitude, self);
         fn square_root(self) -> Self = both!(T::square_root, self);
         fn fused_mul_add(self, factor: Self, addend: Self) -> Self =

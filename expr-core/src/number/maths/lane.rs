@@ -114,13 +114,13 @@ impl<F: Format> Lane<F> {
     /// A NaN stays.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn at_most(self, bound: impl Operand<F>) -> Self {
-        choose(self.gt(bound), bound, self)
+        Self(bound.get().smaller(self.0))
     }
 
     /// A NaN stays.
     #[cfg_attr(optimised, inline(always))]
     pub(super) fn at_least(self, bound: impl Operand<F>) -> Self {
-        choose(self.lt(bound), bound, self)
+        Self(bound.get().larger(self.0))
     }
 
     /// `self * factor + addend`, rounded once or twice.

@@ -31,7 +31,7 @@ pub use discrete::{
 };
 pub use erf::{erf, erfc, erfinv};
 pub use exp::{exp, exp2, expm1, is_far_exp, is_far_exp2};
-pub use format::{Format, Ordinary, Pair, Unfused};
+pub use format::{Float, Format, Ordinary, Pair, Unfused};
 pub use gamma::tgamma;
 pub use hyperbolic::{acosh, asinh, atanh, cosh, sinh, tanh};
 pub use inverse_trig::{acos, asin, atan, atan2};
