@@ -135,6 +135,11 @@ pub trait Scope {
     /// element by element.
     fn overload(&mut self, function: u32, arguments: &[Type]) -> Option<Overload>;
 
+    /// For a function that gives a vector, the function for each element.
+    fn elements(&mut self, _overload: &Overload) -> Option<Vec<Overload>> {
+        None
+    }
+
     /// The arguments that a function takes, to finish the sentence "`f` takes …".
     fn describe(&self, function: u32) -> String;
 

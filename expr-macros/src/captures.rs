@@ -1,6 +1,7 @@
 //! Telling the parser what names are, from nothing but how the formula uses them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use expr_core::Dialect;
 use expr_core::builtins::{Builtin, claims_call};
@@ -11,7 +12,7 @@ use expr_core::settings::Settings;
 use expr_core::syntax::{Bracket, Token, TokenKind};
 use syn::ext::IdentExt;
 
-use crate::input::{Annotation, Argument, Input, Signature};
+use crate::input::{Annotation, Argument, Input, Sibling, Signature, Variant};
 use crate::rust::{Chain, Embedded, Piece, Root, Use};
 use crate::source::{Hygiene, Source};
 
@@ -27,6 +28,8 @@ pub struct Capture {
     pub argument: Option<usize>,
     /// Where it is first assigned.
     pub assigned: Option<Span>,
+    /// The function whose formula the macro can see, and what is wanted of it, if it is one.
+    pub sibling: Option<(Rc<Sibling>, Variant)>,
     /// Whether a `[` follows it anywhere.
     pub is_indexed: bool,
     /// Whether a `(` follows it anywhere.
@@ -244,6 +247,7 @@ impl<'a> Captures<'a> {
         };
         match (self.annotation(name), self.evidence.get(name)) {
             _ if is_literal => Usage::Constant,
+            _ if called && self.input.sibling(name).is_some() => Usage::Function,
             (Some(Annotation::Function(_)), _) => Usage::Function,
             (Some(Annotation::Variable(kind)), _) | (None, Some(kind)) => Usage::Variable(*kind),
             _ if called && (!has_products || is_owned) => Usage::Function,
@@ -286,14 +290,56 @@ impl<'a> Captures<'a> {
         }
     }
 
+    /// The form that calls another variant of the sibling that a form calls.
+    pub fn variant(
+        &mut self,
+        form: u32,
+        change: impl FnOnce(&Sibling, &mut Variant) -> Option<()>,
+    ) -> Option<u32> {
+        let Form { capture, parameters, .. } = &self.forms[form as usize];
+        let (sibling, mut variant) = self.all[*capture].sibling.clone()?;
+        change(&sibling, &mut variant)?;
+        sibling.want(&variant);
+        let (Capture { name, span, .. }, parameters) = (&self.all[*capture], parameters.clone());
+        let is_it = |known: &Capture| {
+            known.name == *name && known.sibling.as_ref().is_some_and(|(_, it)| *it == variant)
+        };
+        let (known, name, span) = (self.all.iter().position(is_it), name.clone(), *span);
+        let capture = known.unwrap_or_else(|| self.add(name, span, Usage::Function));
+        self.all[capture].sibling = Some((sibling, variant));
+        Some(self.form(Form { capture, parameters, written: Vec::new(), returns_string: false }))
+    }
+
+    fn form(&mut self, form: Form) -> u32 {
+        self.forms.iter().position(|known| *known == form).unwrap_or_else(|| {
+            self.forms.push(form);
+            self.forms.len() - 1
+        }) as u32
+    }
+
+    /// Whether a name in the model is left to the parser, as a built-in or a mistake. A function's
+    /// model sees only its parameters and arguments.
+    fn is_left_to_model(&self, name: &str, span: Span) -> bool {
+        self.source.model_at(span.start).is_some()
+            && !self.declares(name)
+            && self.input.sibling(name).is_none()
+            && (self.is_builtin(name) || self.input.function.is_some())
+    }
+
     /// Gives the position of the new capture.
     fn add(&mut self, name: String, span: Span, usage: Usage) -> usize {
-        let argument = self.argument_for(&name);
+        let sibling =
+            self.input.sibling(&name).filter(|_| usage == Usage::Function).map(|sibling| {
+                (sibling.clone(), Variant { by: Vec::new(), element: sibling.len.map(|_| 0) })
+            });
+        sibling.iter().for_each(|(sibling, variant)| sibling.want(variant));
+        let argument = self.argument_for(&name).filter(|_| sibling.is_none());
         self.all.push(Capture {
             name,
             span,
             usage,
             argument,
+            sibling,
             assigned: None,
             is_indexed: false,
             is_called: false,
@@ -304,7 +350,7 @@ impl<'a> Captures<'a> {
 
 impl Scope for Captures<'_> {
     fn exact(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
-        if name.starts_with('`') {
+        if name.starts_with('`') || self.is_left_to_model(name, span) {
             return None;
         } else if name.contains("::") || name.contains('[') && span.range().len() == name.len() {
             // A path, or an element that is a variable of the derivative.
@@ -312,6 +358,7 @@ impl Scope for Captures<'_> {
         }
         // A variable `count` must not hide the built-in from `count(v)`, unless it is declared.
         let is_known = self.arguments.contains_key(name)
+            || self.input.sibling(name).is_some_and(|sibling| sibling.number.is_some())
             || self.positions.contains_key(&self.key(name, span))
                 && !(called && self.is_builtin(name));
         is_known.then(|| self.capture(name, span, called))
@@ -347,7 +394,8 @@ impl Scope for Captures<'_> {
 
     fn discover(&mut self, name: &str, span: Span, called: bool) -> Option<Symbol> {
         let is_claimed = called && claims_call(name, self.dialect(), self.input.options.builtins);
-        (!is_claimed).then(|| self.capture(name, span, called))
+        (!is_claimed && !self.is_left_to_model(name, span))
+            .then(|| self.capture(name, span, called))
     }
 
     fn for_each_name(&self, visit: &mut dyn FnMut(&str)) {
@@ -363,6 +411,11 @@ impl Scope for Captures<'_> {
                     .filter(|formulas| formulas.len() + chain.locals.len() == arguments.len())?;
                 formulas.iter().all(|kind| *kind == Type::Scalar).then(Default::default)?
             }
+            _ if let Some((sibling, _)) = &self.all[function as usize].sibling
+                && sibling.parameters.len() != arguments.len() =>
+            {
+                return None;
+            }
             Some(signature) if signature.parameters == arguments => {
                 (signature.written.clone(), signature.returns_string)
             }
@@ -375,12 +428,8 @@ impl Scope for Captures<'_> {
             written: written.clone(),
             returns_string,
         };
-        let index = self.forms.iter().position(|known| *known == form).unwrap_or_else(|| {
-            self.forms.push(form);
-            self.forms.len() - 1
-        });
         Some(Overload {
-            index: index as u32,
+            index: self.form(form),
             // As a formula may, a method may change the inputs.
             is_formula: chain.is_some_and(Chain::has_call) && self.input.listed == 0,
             pure: false,
@@ -389,7 +438,26 @@ impl Scope for Captures<'_> {
         })
     }
 
+    fn elements(&mut self, overload: &Overload) -> Option<Vec<Overload>> {
+        let len = self.all[self.forms[overload.index as usize].capture].sibling.as_ref()?.0.len?;
+        let element = |element: u32| {
+            let index = self
+                .variant(overload.index, |_, variant| variant.element.replace(element).map(drop))?;
+            Some(Overload { index, ..overload.clone() })
+        };
+        (0..len).map(element).collect()
+    }
+
     fn describe(&self, function: u32) -> String {
+        if let Some((sibling, _)) = &self.all[function as usize].sibling {
+            let inputs = sibling
+                .parameters
+                .iter()
+                .filter(|name| sibling.number.is_some() && !name.starts_with("_parameter"));
+            let inputs: String =
+                inputs.map(|name| format!(", and is given `{name}` too")).collect();
+            return format!("{} numbers in all{inputs}", sibling.parameters.len());
+        }
         if self.chain(function as usize).is_some() {
             return "numbers as its indices".into();
         }

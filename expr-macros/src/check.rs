@@ -108,6 +108,10 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
 /// The errors and warnings again, with their fixes.
 fn review(input: &Input, settings: &Settings) -> Findings {
     mend::review(&input.source.text, Role::Formula, settings, &mut |text, run| {
+        if input.model.is_some() && text != input.source.text {
+            // The definitions would have to be read and ordered again.
+            return;
+        }
         let edited = (text != input.source.text).then(|| input.source.edited(text));
         let Ok(rust) = edited.as_ref().map(|source| input.rust_in(source)).transpose() else {
             return;

@@ -1,31 +1,26 @@
-//! The steps of each macro: read the input, check the formula, emit its code.
+//! The entry of each macro: what its input is, and what it gives.
 
-use expr_core::ir::Function;
-use expr_core::passes;
-use expr_core::tree::Tree;
 use proc_macro2::{TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::parse::{ParseStream, Parser};
 
-use crate::captures::Captures;
-use crate::check::{Checked, check};
-use crate::constant::Constant;
-use crate::emit::{self, Output, Shape};
+use crate::calculus;
+use crate::emit::{Output, Shape};
 use crate::error::{self, Errors};
+use crate::functions::{self, with_model};
 use crate::input::{Input, Item, List, Options};
-use crate::{array, batch, calculus, complex, operators};
 
 /// `expr!`
 pub fn expr(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, input, Output::NUMBER)
+        with_model(library, input, Output::NUMBER)
     })
 }
 
 /// `try_expr!`
 pub fn try_expr(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, input, Output { is_fallible: true, ..Output::NUMBER })
+        with_model(library, input, Output { is_fallible: true, ..Output::NUMBER })
     })
 }
 
@@ -33,7 +28,7 @@ pub fn try_expr(tokens: TokenStream) -> TokenStream {
 pub fn expr_results(tokens: TokenStream) -> TokenStream {
     let output = Output { shape: Shape::Results, is_fallible: true, constant: None };
     with_input(tokens, Options::default(), List::Absent, |library, input| {
-        evaluation(library, input, output)
+        with_model(library, input, output)
     })
 }
 
@@ -41,21 +36,21 @@ pub fn expr_results(tokens: TokenStream) -> TokenStream {
 pub fn include_expr(tokens: TokenStream) -> TokenStream {
     let options = Options { from_file: true, ..Options::default() };
     with_input(tokens, options, List::Absent, |library, input| {
-        evaluation(library, input, Output::NUMBER)
+        with_model(library, input, Output::NUMBER)
     })
 }
 
 /// `const_expr!`
 pub fn const_expr(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::constant(), List::Absent, |library, input| {
-        evaluation(library, input, Output::NUMBER)
+        with_model(library, input, Output::NUMBER)
     })
 }
 
 /// `expr_table!`
 pub fn expr_table(tokens: TokenStream) -> TokenStream {
     with_input(tokens, Options::constant(), List::Range, |library, input| {
-        evaluation(library, input, Output::NUMBER)
+        with_model(library, input, Output::NUMBER)
     })
 }
 
@@ -72,34 +67,29 @@ pub fn try_expr_batch(tokens: TokenStream) -> TokenStream {
 fn columns(tokens: TokenStream, output: Output) -> TokenStream {
     with_library(tokens, |library, tokens| {
         let input = Input::parse_batch(tokens);
-        input.and_then(|input| evaluation(library, input, output)).unwrap_or_else(error::report)
+        input.and_then(|input| with_model(library, input, output)).unwrap_or_else(error::report)
     })
 }
 
 /// `expr_fn!`
 pub fn expr_fn(tokens: TokenStream) -> TokenStream {
     with_library(tokens, |library, tokens| {
-        let mut functions = TokenStream::new();
+        let (mut items, mut errors) = (Vec::new(), Errors::new());
         while !tokens.is_empty() {
-            functions.extend(match Item::parse(tokens) {
-                Ok(Item { head, is_fallible, input }) => {
-                    let output = Output { is_fallible, ..Output::NUMBER };
-                    let body = input.and_then(|input| evaluation(library, input, output));
-                    let body = body.unwrap_or_else(error::report);
-                    quote!(#head #body)
-                }
-                Err(error) => error.into_token_stream(),
-            });
+            match Item::parse(tokens) {
+                Ok(item) => items.push(item),
+                Err(error) => errors.push(error),
+            }
         }
-        functions
+        let functions = functions::items(library, &items);
+        quote!(#(#errors)* #functions)
     })
 }
 
 /// `derivative!`
 pub fn derivative(tokens: TokenStream) -> TokenStream {
-    let list = List::One("the variable to differentiate by");
-    with_input(tokens, Options::default(), list, |library, input| {
-        evaluation(library, calculus::declare_variables(input)?, Output::NUMBER)
+    with_input(tokens, Options::default(), List::VARIABLE, |library, input| {
+        with_model(library, calculus::declare_variables(input)?, Output::NUMBER)
     })
 }
 
@@ -114,10 +104,9 @@ pub fn jacobian(tokens: TokenStream) -> TokenStream {
 }
 
 fn slopes(tokens: TokenStream, shape: Shape) -> TokenStream {
-    let list = List::Many("the variables to differentiate by, as in `[x, y]`,");
     let options = Options { has_slopes: true, ..Options::default() };
-    with_input(tokens, options, list, |library, input| {
-        evaluation(library, calculus::declare_variables(input)?, Output { shape, ..Output::NUMBER })
+    with_input(tokens, options, List::VARIABLES, |library, input| {
+        with_model(library, calculus::declare_variables(input)?, Output { shape, ..Output::NUMBER })
     })
 }
 
@@ -149,79 +138,6 @@ fn with_input(
             Input::parse(tokens, options, list).and_then(|input| expand(library, input));
         expansion.unwrap_or_else(error::report)
     })
-}
-
-/// A block that evaluates the formula, or its derivatives if the input has a list.
-fn evaluation(
-    library: &TokenTree,
-    input: Input,
-    mut output: Output,
-) -> Result<TokenStream, Errors> {
-    if input.options.operators {
-        return operators::expand(library, input, output);
-    }
-    let input = &input.translated()?;
-    let mut captures = Captures::new(input);
-    let Checked { function, tree, mut warnings } = match check(input, &mut captures) {
-        Ok(checked) => checked,
-        Err(refused) => return Ok(emit::refusal(&captures, &refused)),
-    };
-    let len = match output.shape {
-        Shape::Number if input.options.is_batch => batch::output_count(&function, &tree, input)?,
-        Shape::Number => array::len(&function, &tree, input)?,
-        _ => None,
-    };
-    if input.listed > 0 {
-        warnings.extend(calculus::held_constant(input));
-    } else if output.shape == Shape::Number && !input.options.is_batch {
-        warnings.extend(array::doubtful_type(&function, &tree, input, len.is_some()));
-    }
-    if len.is_some() {
-        output.shape = Shape::Array;
-    } else if input.listed == 0 && output.shape == Shape::Number {
-        warnings.extend(array::lost_results(&function, &tree, input));
-    }
-    let function = prepared(function, &tree, &mut captures, output.shape)?;
-    if input.options.is_const {
-        return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
-    }
-    let formula = emit::Formula::new(library, &captures, &function, output)?;
-    if input.options.is_batch {
-        return batch::emit(formula, len, &warnings);
-    }
-    if !complex::is_possible(&captures) {
-        return Ok(formula.emit(&warnings));
-    }
-    let complex = complex::reading(&captures, |function, captures| {
-        prepared(function, &tree, captures, output.shape).ok()
-    });
-    Ok(formula.or_complex(complex.as_ref()).emit(&warnings))
-}
-
-/// The swept code that gives a value of this shape.
-fn prepared(
-    mut function: Function,
-    tree: &Tree,
-    captures: &mut Captures,
-    shape: Shape,
-) -> Result<Function, Errors> {
-    let input = captures.input;
-    if shape == Shape::Array {
-        array::end_in_elements(&mut function);
-    }
-    if input.listed > 0 || matches!(shape, Shape::Gradient | Shape::Jacobian) {
-        function = calculus::differentiate(function, tree, captures, shape)?;
-    }
-    let keep_results = shape != Shape::Number;
-    passes::sweep(&mut function, keep_results);
-    if input.options.settings.optimise && !input.options.is_const {
-        let options = passes::Options {
-            is_complex: captures.is_complex,
-            ..passes::Options::new(&function, keep_results)
-        };
-        passes::optimise(&mut function, &mut passes::Literals, options);
-    }
-    Ok(function)
 }
 
 #[cfg(test)]

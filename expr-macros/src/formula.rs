@@ -12,13 +12,17 @@ use quote::quote;
 
 use crate::check;
 use crate::emit::variant;
-use crate::error::Errors;
+use crate::error::{Error, Errors};
 use crate::input::Input;
 
 /// A block that compiles the formula, which then cannot fail.
 pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Errors> {
     let Input { options, source, .. } = input;
     let settings = &options.settings;
+    if let Some(file) = &options.model {
+        let error = Error::new(file.span, "`formula!` takes no model");
+        return Err(error.help("use `Compiler::model`, and then `Model::formula`").into());
+    }
     let mut inputs = Inputs(names(input)?);
     let found = mend::review(&source.text, Role::Formula, settings, &mut |_, run| run(&mut inputs));
     if !found.errors.is_empty() {

@@ -115,3 +115,51 @@ fn surroundings_change_no_value_without_a_warning() {
         assert!(unwarned.len() <= 1, "{name}: {unwarned:?}");
     }
 }
+
+#[test]
+fn mistakes_beside_rust_get_their_fixes() {
+    let program = "mod elsewhere;
+        fn main() {
+            let (b, x, v) = (elsewhere::BOTH, 3.0, [1.0]);
+            let _ = exprforge::expr!(b.lift(x + 1.0));
+            let _ = exprforge::expr!(let t = v.len(); |x - t| + b.gain);
+        }";
+    let package = Package::program("fixes", &["std"], program);
+    package.write("src/elsewhere.rs", include_str!("readings/elsewhere.rs"));
+    let errors = package.cargo("check").unwrap_err();
+    assert!(errors.contains("`(b).lift(x + 1.0)` for the method"), "{errors}");
+    assert!(errors.contains("fix: let t = v.len(); abs(x - t) + b.gain"), "{errors}");
+}
+
+#[test]
+fn a_model_is_read_again_and_its_errors_have_its_lines() {
+    let program = "exprforge::expr_fn! { fn f(r: f64) -> f64 { #[model = \"m.txt\"] area } }
+        fn main() { print!(\"{}\", f(2.0)); }";
+    let package = Package::program("model", &["std"], program);
+    for (factor, want) in [(3, "12"), (5, "20")] {
+        package.write("m.txt", format!("\u{feff}area = k r^2\r\n\r\nk = {factor}\r\n"));
+        assert_eq!(package.output("run -q"), want);
+    }
+    for (model, wanted) in [
+        ("area = k r^2\n\nk = 2 * radius\n", "m.txt:3:9"),
+        ("area = g(r)\ng(x) = x +* 2\n", "m.txt:2:10"),
+        ("k = area\narea = k r\n", "m.txt:1:"),
+    ] {
+        package.write("m.txt", model);
+        package.assert_refused(wanted);
+    }
+}
+
+#[test]
+fn a_typeset_function_has_its_formula_on_its_page() {
+    let program = "exprforge::expr_fn! { #[typeset] pub fn share(a_1: f64, b: f64) -> f64 { a_1 * b * 2 / sqrt(b) } }
+        fn main() {}";
+    let package = Package::program("typeset", &["std"], program);
+    package.output("doc --no-deps");
+    let page = package.0.with_file_name("target").join("doc/typeset/fn.share.html");
+    let page = std::fs::read_to_string(page).unwrap();
+    assert!(
+        page.contains("<mfrac>") && page.contains("<msqrt>") && !page.contains("<em>"),
+        "{page}"
+    );
+}

@@ -50,3 +50,40 @@ fn a_listed_element_counts_wherever_its_vector_is_used() {
     assert_eq!(derivative!(v[i]^2, v[1]), 6.0);
     assert_eq!(gradient!(let t = 1; for k in 0..v.len() { t *= v[k] } t, [v[0], v[1]]), [15.0, 10.0]);
 }
+
+exprforge::expr_fn! {
+    fn square<T: exprforge::Real>(x: T) -> T { x^2 }
+    fn bowl(x: f64, y: f64) -> f64 { square(x - 1) + x * y.powi(3) }
+    fn slope(x: f64, y: f64) -> f64 { derivative!(bowl(x, y), y) }
+    fn curvature(x: f64, y: f64) -> f64 { exprforge::derivative!("slope(x, y)", y) }
+    fn steepest(x: f64, y: f64) -> [f64; 2] { gradient!(bowl(x, y), [x, y]) }
+    fn hessian(x: f64, y: f64) -> [[f64; 2]; 2] { jacobian!(steepest(x, y), [x, y]) }
+    fn both(x: f64) -> (f64, [f64; 1]) { #[with_values] gradient!(square(3x), [x]) }
+    fn polar(r: f32, t: f32) -> [f32; 2] { [r cos(t), r sin(t)] }
+    fn stretch(r: f32, t: f32) -> [[f32; 2]; 2] { jacobian!(polar(r, t), [r, t]) }
+    fn power(x: f64, n: u32) -> f64 { if n == 0 { return 1; } x * power_of(x, n - 1) }
+    fn power_of(x: f64, n: f64) -> f64 { n < 1 ? 1 : x power_of(x, n - 1) }
+    fn power_slope(x: f64) -> f64 { derivative!(power_of(x, 4), x) }
+}
+
+struct Spring {
+    k: f64,
+}
+
+impl Spring {
+    exprforge::expr_fn! {
+        fn shape(x: f64) -> f64 { x^2 / 2 }
+        fn energy(&self, x: f64) -> f64 { self.k Self::shape(x) }
+        fn force(&self, x: f64) -> f64 { derivative!(-self.energy(x), x) }
+    }
+}
+
+#[test]
+fn derivatives_go_through_sibling_functions() {
+    assert_eq!((bowl(3.0, 2.0), slope(3.0, 2.0), curvature(3.0, 2.0)), (28.0, 36.0, 36.0));
+    assert_eq!((steepest(3.0, 2.0), hessian(3.0, 2.0)), ([12.0, 36.0], [[2.0, 12.0], [12.0, 36.0]]));
+    assert_eq!((both(1.0), polar(2.0, 0.0), stretch(2.0, 0.0)), ((9.0, [18.0]), [2.0, 0.0], [[1.0, 0.0], [0.0, 2.0]]));
+    assert_eq!((power(2.0, 3), power_slope(2.0)), (8.0, 32.0));
+    let spring = Spring { k: 4.0 };
+    assert_eq!((spring.energy(3.0), spring.force(3.0)), (18.0, -12.0));
+}

@@ -16,6 +16,8 @@ mod derivatives;
 #[rustfmt::skip]
 mod members;
 #[rustfmt::skip]
+mod models;
+#[rustfmt::skip]
 mod statements;
 #[rustfmt::skip]
 mod syntax;

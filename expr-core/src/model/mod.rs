@@ -14,6 +14,7 @@ mod document;
 mod edit;
 mod entry;
 mod order;
+mod outline;
 mod plan;
 mod scope;
 mod split;

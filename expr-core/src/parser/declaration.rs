@@ -126,7 +126,11 @@ impl Parser<'_, '_> {
 
     /// `definition = name ":=" expression ";"`
     pub(super) fn definitions(&mut self) -> Step {
-        while self.at(TokenKind::Name) && self.cursor.peek().kind == ASSIGN {
+        let grammar = self.grammar;
+        let is_name = |kind: TokenKind| {
+            matches!(kind, TokenKind::Bound(_)) || grammar.definitions && kind == TokenKind::Name
+        };
+        while is_name(self.cursor.token.kind) && self.cursor.peek().kind == ASSIGN {
             let definition = self.open(Syntax::Definition);
             self.binding();
             let symbol = self.cursor.advance();
@@ -134,7 +138,7 @@ impl Parser<'_, '_> {
             self.expression()?;
             self.close(definition);
             let end = match self.log.settings.list_separator {
-                ';' => TokenKind::Separator,
+                ';' if !self.at(TokenKind::Semicolon) => TokenKind::Separator,
                 _ => TokenKind::Semicolon,
             };
             self.expect(end, "an operator, or `;` and the formula")?;

@@ -60,13 +60,11 @@ impl<'r> Parser<'_, 'r> {
         }
     }
 
-    /// `"="? definition* expression ("," expression)*`, as far as the dialect has these parts.
+    /// `definition* "="? expression ("," expression)*`, as far as the dialect has these parts.
     fn lone_expression(&mut self) -> Step {
+        self.definitions()?;
         if self.grammar.spreadsheet {
             self.eat(TokenKind::Operator(Operator::Eq));
-        }
-        if self.grammar.definitions {
-            self.definitions()?;
         }
         self.expression()?;
         while self.grammar.spreadsheet

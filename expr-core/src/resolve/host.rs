@@ -73,7 +73,16 @@ impl Resolver<'_, '_> {
         self.builder.site = span;
         let types: Vec<Type> = arguments.iter().map(Operand::kind_of).collect();
         if let Some(overload) = self.scope.overload(function, &types) {
-            return self.call_overload(function, &overload, arguments, span);
+            let Some(elements) = self.scope.elements(&overload) else {
+                return self.call_overload(function, &overload, arguments, span);
+            };
+            let first = self.operands.len();
+            for element in &elements {
+                let kind = self.call_overload(function, element, arguments, span);
+                self.push(kind.unwrap_or(Kind::Invalid), span);
+            }
+            self.gather(first, span);
+            return Some(self.pop().kind);
         }
         let elements: Vec<Type> = types
             .iter()

@@ -32,7 +32,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Replaces the scalars from `first` on by a nameless vector of them.
-    fn gather(&mut self, first: usize, span: Span) {
+    pub(super) fn gather(&mut self, first: usize, span: Span) {
         if self.operands[first..].iter().any(|element| element.is_invalid()) {
             self.operands.truncate(first);
             return self.push(Kind::Invalid, span);

@@ -288,7 +288,7 @@ impl Formula<'_> {
             arguments.push(path.showing(argument));
         }
         let Path { place, span, .. } = path;
-        let result = match capture.name.contains('.') {
+        let result = match capture.name.contains('.') && capture.sibling.is_none() {
             // Without the brackets, a field would be taken for a method.
             true => quote_spanned!(*span=> &(#place)(#(#arguments),*)),
             false => quote_spanned!(*span=> &#place(#(#arguments),*)),

@@ -4,9 +4,11 @@
 //! built-in to suggest without quotes, and within them nothing that it would.
 
 use expr_core::builtins::Builtin;
+use expr_core::report::Position;
 use expr_core::report::suggest::Nearest;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
 
 use super::tokens::{raw, showing};
 use crate::captures::{Capture, Usage};
@@ -33,7 +35,7 @@ pub fn items<'a>(input: &Input, sought: impl Iterator<Item = &'a str>) -> TokenS
         names.extend(decoy.filter(|decoy| !names.contains(decoy)));
     }
     let names = names.iter().filter_map(|name| raw(name, Span::call_site()));
-    showing(input.source.span_at(0), quote!(#(struct #names;)*))
+    showing(input.source.span_at(input.source.start), quote!(#(struct #names;)*))
 }
 
 /// Names that are near to one, in the order that rustc prefers them.
@@ -60,6 +62,13 @@ pub fn suggestion(capture: &Capture, input: &Input, place: Span) -> Option<Token
 /// For such a function in quotes, and for an added built-in, a macro that gives its `name`, and a
 /// call of that. An error then has a note that it comes from `did_you_mean_hypot_for_hypto`.
 pub fn hint(capture: &Capture, input: &Input, name: &Ident) -> Option<(TokenStream, TokenStream)> {
+    let steer = |hint: Ident| {
+        (quote!(macro_rules! #hint { () => { #name }; }), showing(name.span(), quote!(#hint!())))
+    };
+    if input.source.model_at(capture.span.start).is_some() && capture.argument.is_none() {
+        let line = Position::of(&input.source.text, capture.span.start as usize).line;
+        return Some(steer(format_ident!("{}_is_used_in_line_{line}_of_the_model", name.unraw())));
+    }
     let is_called = matches!(capture.usage, Usage::Function | Usage::NumberOrFunction);
     (is_called && capture.argument.is_none() && !capture.name.contains('.')).then_some(())?;
     let hint = match Builtin::find(&capture.name, input.options.settings.dialect) {
@@ -76,8 +85,7 @@ pub fn hint(capture: &Capture, input: &Input, name: &Ident) -> Option<(TokenStre
             format_ident!("did_you_mean_{}_for_{}", nearest_builtin(capture, input)?, capture.name)
         }
     };
-    let definition = quote!(macro_rules! #hint { () => { #name }; });
-    Some((definition, showing(name.span(), quote!(#hint!()))))
+    Some(steer(hint))
 }
 
 /// Only rustc knows whether the name is a misspelling or one of the user's.

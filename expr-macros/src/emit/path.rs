@@ -52,6 +52,15 @@ impl Path {
             Self { place: TokenStream::new(), span, label, sought: None, definition: None };
         let found = match capture.name.as_str() {
             "" => Some(()),
+            name if let Some((sibling, variant)) = &capture.sibling => {
+                let function = sibling.hidden_name(variant).or_else(|| raw(&sibling.name, span));
+                path.place = match &name[..name.len() - sibling.name.len()] {
+                    "self." => quote_spanned!(span=> self.#function),
+                    "Self::" => quote_spanned!(span=> Self::#function),
+                    _ => quote!(#function),
+                };
+                Some(())
+            }
             name if name.contains("::") => {
                 source.rust(written).filter(is_expression).map(|tokens| path.place = tokens)
             }

@@ -10,8 +10,12 @@ mod argument;
 mod batch;
 mod item;
 mod list;
+mod model;
 mod options;
 mod range;
+mod sibling;
+
+use std::rc::Rc;
 
 use expr_core::number::Precision;
 use expr_core::report::DiagnosticKind;
@@ -21,9 +25,11 @@ use syn::parse::ParseStream;
 use syn::{Expr, Token, bracketed, token};
 
 pub use argument::{Annotation, Argument, Signature};
-pub use item::Item;
+pub use item::{Derivative, Item};
+pub use model::Model;
 pub use options::Options;
 pub use range::Range;
+pub use sibling::{Sibling, Variant, for_each_wanted};
 
 use crate::error::{Error, Errors, Lint, Warning};
 use crate::rust::{self, Context, Declared, Embedded};
@@ -39,6 +45,16 @@ pub struct Input {
     pub arguments: Vec<Argument>,
     /// How many of the first arguments are the macro's list.
     pub listed: usize,
+    /// How many of those are the macro's own, if the rest are there for `further`.
+    pub own_listed: Option<usize>,
+    /// The parameters that the macro's result is differentiated by, for a formula that calls it.
+    pub further: Vec<String>,
+    /// The functions whose formulas the macro can see.
+    pub siblings: Vec<Rc<Sibling>>,
+    /// The model, once it is read.
+    pub model: Option<Rc<Model>>,
+    /// The number of the model's function whose body is the formula.
+    pub model_function: Option<usize>,
     /// The name of the Rust function that the formula is the body of.
     pub function: Option<Ident>,
     /// The indices of a table, which the first argument stands for.
@@ -63,6 +79,79 @@ pub enum List {
 }
 
 impl Input {
+    fn new(options: Options, source: Source, arguments: Vec<Argument>) -> Self {
+        Self {
+            options,
+            source,
+            arguments,
+            listed: 0,
+            own_listed: None,
+            further: Vec::new(),
+            siblings: Vec::new(),
+            model: None,
+            model_function: None,
+            function: None,
+            range: None,
+            outputs: Vec::new(),
+            rust: Embedded::default(),
+        }
+    }
+
+    /// The body of a model's function, whose Rust parameters have these names.
+    pub fn of_model_function(
+        model: &Rc<Model>,
+        options: Options,
+        number: usize,
+        parameters: &[Ident],
+    ) -> Self {
+        let argument = |(name, value): (&String, &Ident)| Argument {
+            value: Some(syn::parse_quote!(#value)),
+            annotation: Some(Annotation::Variable(expr_core::scope::Type::Scalar)),
+            is_optional: true,
+            ..Argument::named(name.clone(), model.file.span)
+        };
+        let arguments =
+            model.functions[number].parameters.iter().zip(parameters).map(argument).collect();
+        let mut input = Self::new(options, Source::empty(model.file.span), arguments);
+        input.model_function = Some(number);
+        input.set_model(model.clone());
+        input
+    }
+
+    /// Reads the model that the options name, now that the arguments are known.
+    pub fn read_model(&mut self) {
+        if let Some(file) = self.options.model.clone() {
+            let replaced = self.arguments.iter().map(|argument| argument.name.clone()).collect();
+            self.set_model(Rc::new(Model::new(file, &self.options.settings, replaced)));
+        }
+    }
+
+    fn set_model(&mut self, model: Rc<Model>) {
+        self.source.add_model(model.file.clone());
+        self.siblings.splice(..0, model.functions.iter().cloned());
+        self.model = Some(model);
+    }
+
+    /// Differentiates the result by a parameter.
+    pub fn differentiate_again(&mut self, parameter: &str) {
+        self.own_listed.get_or_insert(self.listed);
+        self.further.push(parameter.into());
+        if let Some(at) = self.arguments[self.listed..].iter().position(|it| it.name == parameter) {
+            self.arguments[self.listed..=self.listed + at].rotate_right(1);
+            self.listed += 1;
+        }
+    }
+
+    /// The function that a name means, if it is a model's or the formula is differentiated through it.
+    pub fn sibling(&self, name: &str) -> Option<&Rc<Sibling>> {
+        let is_it =
+            |it: &&Rc<Sibling>| (it.number.is_some() || self.listed > 0) && it.is_named(name);
+        self.siblings
+            .iter()
+            .find(is_it)
+            .filter(|it| it.number.is_some() || self.arguments.iter().all(|it| it.name != name))
+    }
+
     /// Reads all the tokens, starting from the options that the macro implies.
     pub fn parse(tokens: ParseStream, options: Options, list: List) -> Result<Self, Errors> {
         let mut errors = Errors::new();
@@ -92,7 +181,9 @@ impl Input {
     /// The Rust in a source, which is this formula's or a corrected one.
     pub fn rust_in(&self, source: &Source) -> Result<Embedded, Error> {
         let declared = |name: &str| {
-            let at = self.arguments.iter().position(|argument| argument.name == name)?;
+            let Some(at) = self.arguments.iter().position(|argument| argument.name == name) else {
+                return self.sibling(name).map(|_| Declared::default());
+            };
             let kind = match self.arguments[at].annotation {
                 Some(Annotation::Variable(kind)) => Some(kind),
                 _ => None,
@@ -114,15 +205,19 @@ impl Input {
     }
 
     /// The same formula, with Rust's own forms in it made ready for the parser.
-    pub fn translated(mut self) -> Result<Self, Error> {
+    pub fn translated(mut self) -> Result<Self, Errors> {
         self.rust = self.rust_in(&self.source)?;
+        if let Some(model) = &self.model {
+            model.link(&mut self.rust, &self.source.text, self.model_function)?;
+            self.rust.warnings.extend(model.warnings());
+        }
         // The optimiser takes it that a vector keeps its size.
         self.options.settings.optimise = !self.rust.may_resize;
         if let (None, Some(float)) = (&self.options.number, self.rust.float)
             && !self.options.settings.complex
         {
             let name = if float == Precision::Single { quote!(f32) } else { quote!(f64) };
-            self.options.set_number(syn::parse2(name)?);
+            self.options.set_number(syn::parse_quote!(#name));
         }
         self.options.settings.infers_type = self.options.number.is_none();
         Ok(self)
@@ -159,20 +254,16 @@ impl Input {
         }
         let source =
             if options.from_file { Source::from_file(&formula)? } else { Source::inline(&formula) };
-        Ok(Self {
-            options,
-            source,
-            arguments,
-            listed,
-            function: None,
-            range,
-            outputs: Vec::new(),
-            rust: Embedded::default(),
-        })
+        Ok(Self { listed, range, ..Self::new(options, source, arguments) })
     }
 }
 
 impl List {
+    /// That of `derivative!`.
+    pub const VARIABLE: Self = Self::One("the variable to differentiate by");
+    /// That of `gradient!` and `jacobian!`.
+    pub const VARIABLES: Self = Self::Many("the variables to differentiate by, as in `[x, y]`,");
+
     fn read(
         self,
         tokens: ParseStream,

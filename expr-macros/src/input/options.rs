@@ -1,5 +1,7 @@
 //! The options in `#[...]` before a formula.
 
+use std::rc::Rc;
+
 use expr_core::number::Precision;
 use expr_core::report::DiagnosticKind;
 use expr_core::settings::{Feature, Settings};
@@ -7,14 +9,15 @@ use expr_core::{Dialect, Math};
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
-use syn::{LitChar, LitInt, Path, Token, Type, bracketed, parenthesized};
+use syn::{LitChar, LitInt, LitStr, Path, Token, Type, bracketed, parenthesized};
 
 use super::list;
 use crate::error::{Error, Errors, Lint};
+use crate::source::File;
 
 const ALL: &str = "the options are `dialect = FParser`, `number = f32`, `math = Portable`, \
     `power_from_right`, `degrees`, `checked`, `separators = (',', ';')`, `seed = 1`, \
-    `ignore_assert`, `builtins`, `complex`, `with_values`, `operators`, `allow(missing_semicolon)` and `from_file`";
+    `ignore_assert`, `builtins`, `complex`, `with_values`, `operators`, `model = \"cell.txt\"`, `allow(missing_semicolon)` and `from_file`";
 
 /// How to read and evaluate a formula.
 #[derive(Default)]
@@ -27,6 +30,8 @@ pub struct Options {
     pub seed: Option<u64>,
     /// The formula is the path of a file.
     pub from_file: bool,
+    /// The file of the model whose definitions the formula may use.
+    pub model: Option<Rc<File>>,
     /// A call of a function that was added to the dialect is the built-in, and not Rust's.
     pub builtins: bool,
     /// The macros' own warnings that are not given.
@@ -57,6 +62,18 @@ impl Options {
     /// What a batch starts from.
     pub fn batch() -> Self {
         Self { is_batch: true, plain_readings: true, ..Self::default() }
+    }
+
+    /// Those for a function of the formula's model.
+    pub fn for_function(&self) -> Self {
+        let Self { settings, number, seed, .. } = self;
+        Self {
+            settings: settings.clone(),
+            number: number.clone(),
+            seed: *seed,
+            plain_readings: true,
+            ..Self::default()
+        }
     }
 
     /// Takes one `#[...]`.
@@ -118,6 +135,15 @@ impl Options {
             list::item_tokens(tokens);
             return Err(Error::new(name.span(), format!("unknown option `{name}`")).help(ALL));
         };
+        if name == "model" {
+            let path = list::rest_of_item(tokens, |tokens| {
+                tokens.parse::<Token![=]>().and_then(|_| tokens.parse::<LitStr>())
+            });
+            let path = path.map_err(|_| refuse(format!("`model` takes {expected}")))?;
+            self.model = Some(Rc::new(File::read(path.value(), path.span())?));
+            self.settings.case_sensitive = true;
+            return Ok(());
+        }
         list::rest_of_item(tokens, |tokens| self.set(&name.to_string(), tokens))
             .map_err(|_| refuse(format!("`{name}` takes {expected}")))
     }
@@ -185,13 +211,16 @@ fn expected_value(option: &str) -> Option<String> {
         "dialect" => format!("{} or {last}", others.join(", ")),
         "math" => "`Platform` or `Portable`".into(),
         "separators" => "the decimal and the list separator, as in `(',', ';')`".into(),
+        "model" => "the path of a file, as in `model = \"cell.txt\"`".into(),
         "seed" => "a `u64` literal".into(),
         "number" => "a type, as in `number = f32`".into(),
         "allow" => {
             let kinds =
                 DiagnosticKind::WARNINGS.iter().map(|kind| snake_case(&format!("{kind:?}")));
             let kinds: String = kinds.map(|kind| format!("`{kind}`, ")).collect();
-            format!("kinds of warning in brackets: {kinds}or `lost_results`")
+            format!(
+                "kinds of warning in brackets: {kinds}`lost_results`, `older_reading`, `rust_meaning`, `held_constant` or `final_vector`"
+            )
         }
         _ => return None,
     })

@@ -235,10 +235,7 @@ impl Translator<'_> {
             if let Some(original) =
                 (0..tokens.len()).find(|at| is_general(*at)).map(|at| tokens[at])
             {
-                let copy = Token {
-                    kind: TokenKind::Bound((self.locals.len() + copies.len()) as u16),
-                    ..original
-                };
+                let copy = Token { kind: TokenKind::Bound(self.found.bound as u16), ..original };
                 self.found
                     .tokens
                     .iter_mut()
@@ -252,6 +249,7 @@ impl Translator<'_> {
                     original,
                     end,
                 ]);
+                self.found.bound += 1;
                 copies.push((vector, copy));
             }
             if let Some(&(_, copy)) = copies.iter().find(|(copied, _)| *copied == vector) {

@@ -46,7 +46,10 @@ impl<'a> Translator<'a> {
         self.merge(at, name, TokenKind::Keyword(Keyword::Var));
         self.merge(name + 1, equals + 1, ASSIGN);
         let scope = self.scope_of(name);
-        self.declare(name, equals..scope.start, scope, true);
+        // In a branch without braces, it ends with the branch.
+        let is_in_block = self.starts_statement(at)
+            || self.tokens.kind(at - 1) == TokenKind::Open(Bracket::Round);
+        self.declare(name, equals..scope.start, if is_in_block { scope } else { at..at }, true);
         Ok(())
     }
 

@@ -59,8 +59,9 @@ impl Translator<'_> {
 
     pub(super) fn plain_reading(&self, call: Call) -> Member {
         let is_method = self.source.has_tokens()
-            || call.count.is_some() && (self.is_only_method(call) || self.is_value(call.receiver))
-            || call.count.is_some_and(|count| count != 1) && self.is_value(call.name)
+            || call.count.is_some()
+                && (self.is_only_method(call) || self.is_value(call.receiver, "."))
+            || call.count.is_some_and(|count| count != 1) && self.is_value(call.name, "(")
             || call.count == Some(0)
                 && call.receiver != "self"
                 && self.is_well_known_getter(call.member);
@@ -99,13 +100,14 @@ impl Translator<'_> {
         })
     }
 
-    /// Whether the formula computes with a name. It does not in `(a).f(x)` or `(a.f)(x)`.
-    pub(super) fn is_value(&self, name: &str) -> bool {
+    /// Whether the formula computes with a name. It does not in `(name)` before `next`, which is how
+    /// `(a).f(x)` and `(a.f)(x)` are written.
+    pub(super) fn is_value(&self, name: &str, next: &str) -> bool {
         let tokens = &self.tokens;
         self.bare_uses(name).any(|at| {
             let is_bracketed =
                 at > 0 && tokens.is_group(at - 1, Bracket::Round) && tokens.after(at - 1) == at + 2;
-            !(is_bracketed && self.is_prefix(at - 1) && matches!(tokens.text(at + 2), "." | "("))
+            !(is_bracketed && self.is_prefix(at - 1) && tokens.text(at + 2) == next)
         })
     }
 }

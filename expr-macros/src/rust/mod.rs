@@ -28,6 +28,7 @@ use expr_core::syntax::TokenKind;
 
 pub use derivative::overlaps;
 pub use literal::INTEGERS;
+pub use output::implied;
 pub use piece::{Chain, Either, Embedded, Piece, Root, Step, Use};
 pub use translator::{Context, Declared};
 
@@ -71,6 +72,7 @@ impl Translator<'_> {
             return Err(Error::new(self.source.span_at(0), "the formula has too much Rust in it"));
         }
         self.found.tokens = self.output.finish(&self.tokens);
+        self.found.bound = self.locals.len();
         self.copy_listed_vectors();
         let is_size = |at: usize| self.tokens.is_empty_square(at);
         let has_call = self.found.chains().any(Chain::has_call);

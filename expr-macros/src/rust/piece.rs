@@ -16,6 +16,8 @@ pub struct Embedded {
     pub tokens: Vec<Token>,
     /// What the opaque ones among them stand for.
     pub pieces: Vec<Piece>,
+    /// How many variables the bound ones among them stand for.
+    pub bound: usize,
     /// The Rust variables that those use, which the rest of the formula must not keep borrowed.
     pub shared: BTreeSet<String>,
     /// The names that are known to be vectors.

@@ -17,11 +17,11 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    /// Cuts up the text.
-    pub fn new(text: &'a str, settings: &Settings) -> Self {
+    /// Cuts up the text from `start` on.
+    pub fn new(text: &'a str, start: u32, settings: &Settings) -> Self {
         let lexer = Lexer::new(text, settings);
         let (mut tokens, mut ends, mut open) = (Vec::new(), Vec::new(), Vec::new());
-        let mut token = lexer.token_at(0);
+        let mut token = lexer.token_at(start);
         loop {
             ends.push(tokens.len() + 1);
             match token.kind {
@@ -37,7 +37,7 @@ impl<'a> Tokens<'a> {
             token = lexer.token_at(token.span.end);
         }
         tokens.push(token);
-        let has_statements = Lexer::new("var", settings).token_at(0).kind != TokenKind::Name;
+        let has_statements = settings.has_statements();
         Self { text, tokens, ends, has_statements }
     }
 

@@ -85,7 +85,7 @@ pub struct Translator<'a> {
 
 impl<'a> Translator<'a> {
     pub fn new(source: &'a Source, context: &'a Context<'a>) -> Self {
-        let tokens = Tokens::new(&source.text, context.settings);
+        let tokens = Tokens::new(&source.text, source.start, context.settings);
         Self {
             source,
             context,

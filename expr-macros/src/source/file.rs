@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use expr_core::report::Printable;
+use expr_core::report::{Diagnostic, Finding, Printable};
 use expr_core::text::FormulaFile;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -38,6 +38,12 @@ impl File {
         })?;
         let contents = FormulaFile::decode(&bytes).map_err(|why| refuse(&why.to_string()))?;
         Ok(Self { name, span, contents, path })
+    }
+
+    /// A finding in its text.
+    pub fn error(&self, finding: Finding) -> Error {
+        let diagnostic = Diagnostic::join(self.contents.text(), vec![finding]).remove(0);
+        Error::new(self.span, format!("{:#}", diagnostic.in_file(&self.name)))
     }
 
     /// A statement that makes rustc list the file among its inputs.

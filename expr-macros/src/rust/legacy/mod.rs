@@ -22,13 +22,13 @@ impl Translator<'_> {
         let Some(count) = call.count else { return Some(Member::Field) };
         if self.bare_uses(call.name).next().is_some() {
             // A number takes one argument, as a factor. With any other count this never built.
-            let is_number = self.is_value(call.name) && !self.is_passed_to_method(call.name);
+            let is_number = self.is_value(call.name, "(") && !self.is_passed_to_method(call.name);
             return Some(if is_number && count != 1 { Member::Method } else { Member::Field });
-        } else if self.is_only_method(call) || self.is_value(call.receiver) {
+        } else if self.is_only_method(call) || self.is_value(call.receiver, ".") {
             return Some(Member::Method);
         }
         let is_apart = !self.tokens.touches(call.open) && count > 0 && self.source.has_positions();
-        let members = Members::around(self.source.span_at(0));
+        let members = Members::around(self.source.span_at(self.source.start));
         if self.bare_uses(call.receiver).next().is_some() {
             // Beside `(a).g(x)` this was always a method, and a field did not build.
             let may_be_field =
