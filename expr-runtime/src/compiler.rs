@@ -11,6 +11,7 @@ use expr_core::{Dialect, Math, Number};
 use crate::formula::Formula;
 use crate::host::{Backend, Config, Definition, Function, IntoFunction, Limits, Meaning};
 use crate::host::{SymbolKind, Symbols, Text};
+use crate::precompiled::precompiled;
 use crate::program::link;
 
 /// Compiles an ExprTk formula over `f64`, whose inputs have these names.
@@ -58,7 +59,9 @@ impl<T: Number> Compiler<T> {
     }
 
     pub(crate) fn with(mut self, change: impl FnOnce(&mut Config<T>)) -> Self {
-        change(Arc::make_mut(&mut self.config));
+        change(precompiled!(unshared::<T> as fn(&mut Arc<Config<T>>) -> &mut Config<T>)(
+            &mut self.config,
+        ));
         self
     }
 
@@ -234,13 +237,8 @@ impl<T: Number> Compiler<T> {
     }
 
     fn declare(self, name: &str, meaning: Meaning<T>, replaces: bool) -> Self {
-        self.with(|config| {
-            if let Err(error) =
-                config.own.declare(name, meaning, (0, 0), config.settings.dialect, replaces)
-            {
-                config.problem.get_or_insert_with(|| error.to_string());
-            }
-        })
+        let declare = precompiled!(declare::<T> as fn(&mut Config<T>, &str, Meaning<T>, bool));
+        self.with(|config| declare(config, name, meaning, replaces))
     }
 
     /// Defines a function by a formula, which is read with the settings as they are now. It may call
@@ -258,9 +256,7 @@ impl<T: Number> Compiler<T> {
     /// # Errors
     /// The mistakes in the name, the parameters or the body.
     pub fn define(self, name: &str, parameters: &[&str], body: &str) -> Result<Self, CompileError> {
-        let (compiler, text) = self.with_definition(name, parameters, body)?;
-        link::check_function(name, &text, &compiler.config)?;
-        Ok(compiler)
+        precompiled!(define::<T> as Define<T>)(self, name, parameters, body, Names::Known)
     }
 
     /// As [`define`](Self::define), for a body that uses tables or functions which are added
@@ -283,30 +279,7 @@ impl<T: Number> Compiler<T> {
         parameters: &[&str],
         body: &str,
     ) -> Result<Self, CompileError> {
-        let (compiler, text) = self.with_definition(name, parameters, body)?;
-        // After a name that is unknown, or of another type than it will be, any error may follow.
-        let is_malformed = |kind: DiagnosticKind| {
-            use DiagnosticKind::{Bracket, Lexical, Number, Syntax};
-            matches!(kind, Lexical | Number | Bracket | Syntax)
-        };
-        if link::first_error_of_function(&text, &compiler.config).is_some_and(is_malformed) {
-            link::check_function(name, &text, &compiler.config)?;
-        }
-        Ok(compiler)
-    }
-
-    fn with_definition(
-        self,
-        name: &str,
-        parameters: &[&str],
-        body: &str,
-    ) -> Result<(Self, Text), CompileError> {
-        let settings = self.config.settings.clone();
-        let text = Text::new(body, parameters, &settings)?;
-        let definition = Definition { text: text.clone(), settings, config: None };
-        let compiler = self.function(name, Function::of_definition(definition));
-        compiler.config.validate()?;
-        Ok((compiler, text))
+        precompiled!(define::<T> as Define<T>)(self, name, parameters, body, Names::MayFollow)
     }
 
     /// Compiles a formula whose inputs have these names, in the order that `eval` takes them.
@@ -314,8 +287,9 @@ impl<T: Number> Compiler<T> {
     /// # Errors
     /// Every mistake that was found, with its position.
     pub fn compile(&self, source: &str, inputs: &[&str]) -> Result<Formula<T>, CompileError> {
-        self.config.validate()?;
-        Formula::build(Text::new(source, inputs, &self.config.settings)?, self.config.clone())
+        precompiled!(compile_one::<T> as fn(&Compiler<T>, &str, &[&str]) -> Outcome<T>)(
+            self, source, inputs,
+        )
     }
 
     /// Compiles several formulas into one, which computes what they have in common once. Their
@@ -360,16 +334,7 @@ impl<T: Number> Compiler<T> {
     /// # Errors
     /// As for [`compile`](Self::compile).
     pub fn discover(&self, source: &str) -> Result<Formula<T>, CompileError> {
-        self.config.validate()?;
-        let mut text = Text::new(source, &[], &self.config.settings)?;
-        text.lists_names = false;
-        for (name, kind) in link::unknown_names(&text, &self.config) {
-            // `a(x + 1)` is a product, but `sinn(x)` a mistake.
-            if kind != SymbolKind::Function || name.chars().count() == 1 {
-                text.inputs.push(&name);
-            }
-        }
-        Formula::build(text, self.config.clone())
+        precompiled!(discover::<T> as fn(&Compiler<T>, &str) -> Outcome<T>)(self, source)
     }
 
     /// Compiles a formula over `symbols`, and asks `resolver` about each name that nothing defines.
@@ -398,16 +363,93 @@ impl<T: Number> Compiler<T> {
         symbols: &mut Symbols<T>,
         mut resolver: impl FnMut(&str, SymbolKind, &mut Symbols<T>),
     ) -> Result<Formula<T>, CompileError> {
-        self.config.validate()?;
-        let text = Text { lists_names: false, ..Text::new(source, &[], &self.config.settings)? };
-        let unknown = link::unknown_names(&text, &self.clone().symbols(symbols).config);
-        for (name, kind) in unknown {
-            if symbols.handle(&name).is_none() {
-                resolver(&name, kind, symbols);
-            }
-        }
-        self.clone().symbols(symbols).compile(source, &[])
+        precompiled!(resolve::<T> as Resolve<T>)(self, source, symbols, &mut resolver)
     }
+}
+
+type Outcome<T> = Result<Formula<T>, CompileError>;
+type Define<T> = fn(Compiler<T>, &str, &[&str], &str, Names) -> Result<Compiler<T>, CompileError>;
+type Resolver<'a, T> = dyn FnMut(&str, SymbolKind, &mut Symbols<T>) + 'a;
+type Resolve<T> = fn(&Compiler<T>, &str, &mut Symbols<T>, &mut Resolver<'_, T>) -> Outcome<T>;
+
+/// Whether all the names that a function's body uses are defined before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Names {
+    Known,
+    MayFollow,
+}
+
+fn compile_one<T: Number>(compiler: &Compiler<T>, source: &str, inputs: &[&str]) -> Outcome<T> {
+    let config = &compiler.config;
+    config.validate()?;
+    Formula::build(Text::new(source, inputs, &config.settings)?, config.clone())
+}
+
+fn discover<T: Number>(compiler: &Compiler<T>, source: &str) -> Outcome<T> {
+    let config = &compiler.config;
+    config.validate()?;
+    let mut text = Text { lists_names: false, ..Text::new(source, &[], &config.settings)? };
+    for (name, kind) in link::unknown_names(&text, config) {
+        // `a(x + 1)` is a product, but `sinn(x)` a mistake.
+        if kind != SymbolKind::Function || name.chars().count() == 1 {
+            text.inputs.push(&name);
+        }
+    }
+    Formula::build(text, config.clone())
+}
+
+fn resolve<T: Number>(
+    compiler: &Compiler<T>,
+    source: &str,
+    symbols: &mut Symbols<T>,
+    resolver: &mut Resolver<'_, T>,
+) -> Outcome<T> {
+    compiler.config.validate()?;
+    let text = Text { lists_names: false, ..Text::new(source, &[], &compiler.config.settings)? };
+    let unknown = link::unknown_names(&text, &compiler.clone().symbols(symbols).config);
+    for (name, kind) in unknown {
+        if symbols.handle(&name).is_none() {
+            resolver(&name, kind, symbols);
+        }
+    }
+    compiler.clone().symbols(symbols).compile(source, &[])
+}
+
+fn define<T: Number>(
+    compiler: Compiler<T>,
+    name: &str,
+    parameters: &[&str],
+    body: &str,
+    names: Names,
+) -> Result<Compiler<T>, CompileError> {
+    let settings = compiler.config.settings.clone();
+    let text = Text::new(body, parameters, &settings)?;
+    let definition = Definition { text: text.clone(), settings, config: None };
+    let compiler = compiler.function(name, Function::of_definition(definition));
+    compiler.config.validate()?;
+    // After a name that is unknown, or of another type than it will be, any error may follow.
+    let is_malformed = |kind: DiagnosticKind| {
+        use DiagnosticKind::{Bracket, Lexical, Number, Syntax};
+        matches!(kind, Lexical | Number | Bracket | Syntax)
+    };
+    if names == Names::Known
+        || link::first_error_of_function(&text, &compiler.config).is_some_and(is_malformed)
+    {
+        link::check_function(name, &text, &compiler.config)?;
+    }
+    Ok(compiler)
+}
+
+fn declare<T: Number>(config: &mut Config<T>, name: &str, meaning: Meaning<T>, replaces: bool) {
+    if let Err(error) = config.own.declare(name, meaning, (0, 0), config.settings.dialect, replaces)
+    {
+        config.problem.get_or_insert_with(|| error.to_string());
+    }
+}
+
+/// The configuration to change, which is copied if anything shares it.
+fn unshared<T: Number>(config: &mut Arc<Config<T>>) -> &mut Config<T> {
+    Arc::make_mut(config)
 }
 
 impl Compiler<f64> {

@@ -100,6 +100,46 @@ fn a_failed_edit_changes_nothing() {
 }
 
 #[test]
+fn renaming_changes_only_the_uses() {
+    let calls = Calls::default();
+    let text = "x = seen(1, 3) # x\na = 2x+1 + ('x' == 'x') + x.y\nx.y = 0x + `x`\nf(x) = x\ng(p) = p x\nbad = x +* x\nb = t";
+    let mut model = calls.compiler().model(text);
+    assert_eq!((model.value("a").unwrap(), calls.take()), (11.0, vec![1]));
+    assert!(model.value("bad").is_err());
+    for taken in ["a", "t", "p", "seen", "sin", "2x", "if"] {
+        assert_eq!(
+            model.rename("x", taken).unwrap_err().kind(),
+            DiagnosticKind::InvalidName,
+            "{taken}"
+        );
+    }
+    assert!(
+        model.rename("seen", "s").is_err()
+            && model.rename("p", "q").is_err()
+            && model.rename("t", "pi").is_err()
+    );
+    assert_eq!(model.to_string(), text);
+
+    model.rename("x", "e").unwrap();
+    model.rename("t", "flow rate").unwrap();
+    let renamed = "e = seen(1, 3) # x\na = 2*e+1 + ('x' == 'x') + x.y\nx.y = 0e + e\nf(x) = x\ng(p) = p e\nbad = e +* e\nb = `flow rate`";
+    assert_eq!(model.to_string(), renamed);
+    assert_eq!((model.value("a").unwrap(), calls.take()), (11.0, vec![]));
+    assert!(model.value("bad").unwrap_err().to_string().contains("bad = e +* e"));
+    model.set("e", 1.0).unwrap();
+    assert_eq!(model.value("a").unwrap(), 5.0);
+}
+
+#[test]
+fn loop_variables_are_no_uses() {
+    let mut model = model("s = sum(k^2 for k in 1..=n)\nn = 3");
+    assert_eq!((model.value("s").unwrap(), model.used_by("k")), (14.0, vec![]));
+    assert!(model.rename("n", "k").is_err());
+    model.rename("n", "count").unwrap();
+    assert_eq!(Compiler::<f64>::new().model(&model.to_string()).value("s").unwrap(), 14.0);
+}
+
+#[test]
 fn definitions_may_come_before_what_they_use() {
     let mut model = model("");
     model.define("a = (2 v)[] + g(v[0], 1)").unwrap();

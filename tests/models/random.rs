@@ -45,7 +45,8 @@ fn an_edited_model_equals_one_that_is_read_afresh() {
         let mut model = compiler.model(&lines.join("\n"));
         for _ in 0..30 {
             let before = model.to_string();
-            let edit = match random.below(8) {
+            let edit = match random.below(10) {
+                8 | 9 => model.rename(random.name(), random.name()),
                 0 => model.remove(random.name()),
                 1 | 2 => model.set(random.name(), random.below(3) as f64),
                 3 => model.set(random.name(), [1.0, 2.0]),

@@ -41,6 +41,7 @@ const VALUES: &[(&str, f64)] = &[
         "a = ~{\n var s := 0;\n for (var i := 0; i < v[]; i += 1) { s += v[i] };\n s\n}\nv = [1, 2, n]\nn = 3",
         6.0,
     ),
+    ("a = k\nk = sum(v[k] for k in 0..(2 v)[])\nv = [1, 2]", 3.0),
     ("a = v[1]^2\nv = 2 w\nw = [1, 2, 3]", 16.0),
     ("a = (2 v)[] + b\nv = [1, 2]\nb = 1", 3.0),
     ("a = f(1)\nf(i) = w[i] + g(i)\nw = k v\nv = [1, g(2)]\ng(x) = k x\nk = 3", 21.0),

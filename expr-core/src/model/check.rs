@@ -322,9 +322,7 @@ impl View for Body<'_> {
     }
 
     fn parameter_count(&self, function: u32) -> usize {
-        let parameters =
-            self.model.definition(Id(function)).and_then(|it| it.1.parameters.as_ref());
-        parameters.map_or(0, Names::len)
+        self.model.parameters(Id(function)).map_or(0, Names::len)
     }
 
     fn intermediates(&self) -> usize {

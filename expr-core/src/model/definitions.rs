@@ -11,6 +11,7 @@ use super::document::Document;
 use super::entry::{Definition, Entry, plain_name};
 use super::split::split;
 use super::survey::{Survey, survey};
+use crate::names::Names;
 use crate::parse::{check_settings, check_size};
 use crate::report::suggest::Nearest;
 use crate::report::{CompileError, Diagnostic, DiagnosticKind, Finding, Origin};
@@ -131,7 +132,12 @@ impl Definitions {
 
     /// Whether the name is defined with parameters.
     pub fn is_function(&self, id: Id) -> bool {
-        self.definition(id).is_some_and(|(_, definition)| definition.parameters.is_some())
+        self.parameters(id).is_some()
+    }
+
+    /// The parameters of a function.
+    pub fn parameters(&self, id: Id) -> Option<&Names> {
+        self.definition(id)?.1.parameters.as_ref()
     }
 
     /// The defined names, in the order of the text.
@@ -275,6 +281,12 @@ impl Definitions {
             self.release(mentioned);
         }
         core::mem::take(&mut self.node_mut(id).entries)
+    }
+
+    pub(super) fn set_name(&mut self, id: Id, name: &str) {
+        let old = core::mem::replace(&mut self.node_mut(id).name, name.into());
+        self.ids.remove(&old);
+        self.ids.insert(self.node(id).name.clone(), id);
     }
 
     /// Forgets a name that is neither defined nor mentioned.

@@ -16,6 +16,7 @@ mod entry;
 mod order;
 mod outline;
 mod plan;
+mod rename;
 mod scope;
 mod split;
 mod survey;

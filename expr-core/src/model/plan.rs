@@ -14,7 +14,7 @@ use super::definitions::{Definitions, Id, check_model_size, source_limit};
 use super::entry::{plain_name, written_name};
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, View, placeholder};
-use super::survey::survey;
+use super::survey::{survey, without_warnings};
 use crate::ir::{Argument, Place};
 use crate::names::Names;
 use crate::parse::{Findings, Parsed, Role, Trace, parse_system};
@@ -225,7 +225,7 @@ impl Definitions {
         let mut used = roots.to_vec();
         for &id in order.groups().flatten() {
             used.extend(self.node(id).mentions.iter().filter(|it| it.uses > 0).map(|it| it.id));
-            if let Some(parameters) = self.definition(id).and_then(|it| it.1.parameters.clone()) {
+            if let Some(parameters) = self.parameters(id).cloned() {
                 assign(id, Kind::Function(units.len() as u32));
                 units[0].append(self, id);
                 units.push(Unit { name: self.name(id).into(), parameters, ..Unit::default() });
@@ -366,9 +366,11 @@ impl Plan {
             unit.captured.iter().zip(unit.parameters.len() as u32..).map(argument).collect();
         let mut view = UnitView { plan: self, unit, known, done: 0 };
         // The limit was applied to the model, and the definitions have given their warnings.
-        let mut settings =
-            Settings { source_bytes: usize::MAX, case_sensitive: true, ..settings.clone() };
-        DiagnosticKind::WARNINGS.iter().for_each(|kind| settings.silenced.insert(*kind));
+        let settings = Settings {
+            source_bytes: usize::MAX,
+            case_sensitive: true,
+            ..without_warnings(settings)
+        };
         let mut scope = BodyScope::new(&mut view, host, settings.dialect);
         parse_system(&unit.source, &unit.members, role, &settings, &mut scope, trace)
     }

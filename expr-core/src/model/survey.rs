@@ -9,7 +9,7 @@ use super::entry::{is_builtin, plain_name};
 use crate::ir::Place;
 use crate::names::Names;
 use crate::parse::{self, Role};
-use crate::report::Span;
+use crate::report::{DiagnosticKind, Span};
 use crate::scope::{Overload, Scope, Symbol, Type};
 use crate::settings::Settings;
 use crate::syntax::{Keyword, Lexer, TokenKind};
@@ -21,33 +21,46 @@ pub(super) struct Survey {
     pub(super) uses: BTreeMap<u32, Span>,
     /// Its locals, which clash with definitions of the same names.
     pub(super) locals: Vec<String>,
-    /// Whether the body parses if every name is a number.
+    /// Whether the body parses.
     pub(super) is_clean: bool,
 }
 
-/// Asks the parser which names a body uses. Where the parser gives up, as it may without knowing the
-/// types, every name counts that is neither a parameter nor declared.
+/// Asks the parser which names a body uses, taking them all for numbers or else for vectors. In a body
+/// that parses neither way, every name counts that is not a parameter or declared.
 pub(super) fn survey(body: &str, parameters: Option<&Names>, settings: &Settings) -> Survey {
+    let settings = &Settings { optimise: false, ..without_warnings(settings) };
     let mut scope = Surveyor {
         body,
         parameters,
         settings,
+        kind: Type::Scalar,
         uses: BTreeMap::new(),
         locals: RefCell::default(),
         suffixes: OnceCell::new(),
     };
     let role = parameters.map_or(Role::Formula, |names| Role::Function(names.len() as u32));
-    let is_clean = parse::parse(body, role, settings, &mut scope, None).is_ok();
+    let is_clean = [Type::Scalar, Type::Vector].into_iter().any(|kind| {
+        scope.kind = kind;
+        parse::parse(body, role, settings, &mut scope, None).is_ok()
+    });
     if !is_clean {
         scope.note_tokens();
     }
     Survey { uses: scope.uses, locals: scope.locals.into_inner(), is_clean }
 }
 
+pub(super) fn without_warnings(settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    DiagnosticKind::WARNINGS.iter().for_each(|kind| settings.silenced.insert(*kind));
+    settings
+}
+
 struct Surveyor<'a> {
     body: &'a str,
     parameters: Option<&'a Names>,
     settings: &'a Settings,
+    /// What every name is taken for.
+    kind: Type,
     uses: BTreeMap<u32, Span>,
     locals: RefCell<Vec<String>>,
     /// The names that touch a number before them, as in `0x1` and `2f`.
@@ -55,8 +68,9 @@ struct Surveyor<'a> {
 }
 
 impl<'a> Surveyor<'a> {
-    const NUMBER: Symbol =
-        Symbol::Variable { kind: Type::Scalar, place: Place::Input(0), writable: true };
+    fn variable(kind: Type) -> Symbol {
+        Symbol::Variable { kind, place: Place::Input(0), writable: true }
+    }
 
     fn is_parameter(&self, token: &str) -> bool {
         self.parameters.is_some_and(|names| names.find(&plain_name(token)).is_some())
@@ -97,7 +111,7 @@ impl<'a> Surveyor<'a> {
 impl Scope for Surveyor<'_> {
     fn exact(&mut self, name: &str, span: Span, _: bool) -> Option<Symbol> {
         self.note(span);
-        self.is_parameter(name).then_some(Self::NUMBER)
+        self.is_parameter(name).then(|| Self::variable(Type::Scalar))
     }
 
     fn similar(&self, _: &str, _: &mut Vec<String>) {}
@@ -113,7 +127,7 @@ impl Scope for Surveyor<'_> {
     }
 
     fn discover(&mut self, _: &str, _: Span, called: bool) -> Option<Symbol> {
-        Some(if called { Symbol::NumberOrFunction(0) } else { Self::NUMBER })
+        Some(if called { Symbol::NumberOrFunction(0) } else { Self::variable(self.kind) })
     }
 
     fn for_each_name(&self, _: &mut dyn FnMut(&str)) {}

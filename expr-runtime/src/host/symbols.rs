@@ -12,6 +12,7 @@ use expr_core::{Dialect, Number};
 
 use super::{Declarations, Entry, Handle, IntoFunction, Meaning};
 use super::{SymbolError, SymbolErrorKind, SymbolKey, SymbolKind};
+use crate::precompiled::precompiled;
 use crate::storage::{Cells, Scratch};
 
 /// A table of variables, constants and functions, which any number of formulas can share.
@@ -125,17 +126,9 @@ impl<T: Number> Symbols<T> {
         meaning: Meaning<T>,
         value: Option<Value<T>>,
     ) -> Result<Handle, SymbolError> {
-        let is_scalar = meaning.kind() == SymbolKind::Scalar;
-        let slot = if is_scalar { self.scalars.len() } else { self.others.len() };
-        let declarations = Arc::make_mut(&mut self.declarations);
-        let len = value.as_ref().map_or(0, vector_len);
-        let handle = declarations.declare(name, meaning, (slot, len), self.dialect, false)?;
-        self.version = handle.serial;
-        match value {
-            Some(Value::Scalar(number)) if is_scalar => self.scalars.push(handle.serial, number),
-            other => self.others.extend(other),
-        }
-        Ok(handle)
+        type Declare<T> =
+            fn(&mut Symbols<T>, &str, Meaning<T>, Option<Value<T>>) -> Result<Handle, SymbolError>;
+        precompiled!(declare::<T> as Declare<T>)(self, name, meaning, value)
     }
 
     /// Gives a symbol a new value of the same type. A vector may change its length. A constant
@@ -154,11 +147,21 @@ impl<T: Number> Symbols<T> {
                 self.scalars.set(slot, number);
                 Ok(())
             }
-            (value, _) => self.set_other(key.key(), value),
+            (value, _) => {
+                fn set<T: Number>(
+                    table: &mut Symbols<T>,
+                    key: Result<Handle, &str>,
+                    value: Value<T>,
+                ) -> Result<(), SymbolError> {
+                    table.set_other(key, value)
+                }
+                type Set<T> =
+                    fn(&mut Symbols<T>, Result<Handle, &str>, Value<T>) -> Result<(), SymbolError>;
+                precompiled!(set::<T> as Set<T>)(self, key.key(), value)
+            }
         }
     }
 
-    #[inline(never)]
     fn set_other(&mut self, key: Result<Handle, &str>, value: Value<T>) -> Result<(), SymbolError> {
         let entry = match key {
             Ok(handle) => self.declarations.find(&handle),
@@ -252,6 +255,25 @@ impl<T: Number> Symbols<T> {
     fn other(&self, key: &impl SymbolKey) -> Option<&Value<T>> {
         self.others.get(self.declarations.find(key)?.other_slot()?)
     }
+}
+
+fn declare<T: Number>(
+    table: &mut Symbols<T>,
+    name: &str,
+    meaning: Meaning<T>,
+    value: Option<Value<T>>,
+) -> Result<Handle, SymbolError> {
+    let is_scalar = meaning.kind() == SymbolKind::Scalar;
+    let slot = if is_scalar { table.scalars.len() } else { table.others.len() };
+    let declarations = Arc::make_mut(&mut table.declarations);
+    let len = value.as_ref().map_or(0, vector_len);
+    let handle = declarations.declare(name, meaning, (slot, len), table.dialect, false)?;
+    table.version = handle.serial;
+    match value {
+        Some(Value::Scalar(number)) if is_scalar => table.scalars.push(handle.serial, number),
+        other => table.others.extend(other),
+    }
+    Ok(handle)
 }
 
 impl<T> Symbols<T> {

@@ -4,6 +4,7 @@
 //! forgetting can stop at a definition that has nothing to forget.
 
 use alloc::boxed::Box;
+use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering};
@@ -46,7 +47,7 @@ pub(super) enum Recipe<T> {
     Given,
     Function,
     Faulty(Arc<Failure>),
-    /// It has no errors, but there was no room to keep its code.
+    /// It has no errors, but its code is not kept.
     Checked(Type),
     Compiled(Code<T>),
 }
@@ -57,6 +58,8 @@ pub(super) struct Code<T> {
     pub(super) formula: Formula<T>,
     pub(super) scalars: Vec<Id>,
     pub(super) vectors: Vec<(Id, Handle)>,
+    /// That of the value.
+    pub(super) kind: Type,
     pub(super) bytes: usize,
 }
 
@@ -124,6 +127,24 @@ impl<T> Cache<T> {
             if self.clear(id, change) {
                 waiting.extend(definitions.mentioners(id));
             }
+        }
+    }
+
+    /// Forgets the errors and the code that may quote a name which has changed, and keeps the values.
+    pub(super) fn forget_text(&mut self, definitions: &Definitions, id: Id) {
+        let (mut seen, mut waiting) = (BTreeSet::from([id]), alloc::vec![id]);
+        while let Some(id) = waiting.pop() {
+            if matches!(self.recipe(id), Some(Recipe::Faulty(_))) {
+                self.clear(id, Change::Definition);
+            } else if matches!(self.outcome(id), Some(Outcome::Failed(_))) {
+                self.clear(id, Change::Value);
+            }
+            if let Some(&Recipe::Compiled(Code { kind, bytes, .. })) = self.recipe(id) {
+                *self.code_bytes.get_mut() -= bytes;
+                self.cells[id.index()].recipe = OnceBox::new();
+                self.keep_recipe(id, Recipe::Checked(kind), usize::MAX);
+            }
+            waiting.extend(definitions.mentioners(id).filter(|user| seen.insert(*user)));
         }
     }
 

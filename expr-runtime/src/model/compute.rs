@@ -87,11 +87,11 @@ impl<T: Number> Model<T> {
             |recipe: Recipe<T>| self.cache.keep_recipe(id, recipe, self.config.limits.memory_bytes);
         let code = kind.and_then(|kind| match self.definitions.is_function(id) {
             true => Ok(None),
-            false => Ok(Some((self.compile(id, kind)?, kind))),
+            false => self.compile(id, kind).map(Some),
         });
         match code {
-            Ok(Some((code, kind))) => {
-                let outcome = self.evaluate(id, &code);
+            Ok(Some(code)) => {
+                let (outcome, kind) = (self.evaluate(id, &code), code.kind);
                 _ = keep(Recipe::Compiled(code)) || keep(Recipe::Checked(kind));
                 outcome
             }
@@ -147,7 +147,7 @@ impl<T: Number> Model<T> {
         let bytes =
             BYTES.0 + BYTES.1 * plan.units.iter().map(|unit| unit.source.len()).sum::<usize>();
         let formula = Formula::build(Text::of_inputs(inputs).with_plan(plan), config)?;
-        Ok(Code { formula, scalars, vectors, bytes })
+        Ok(Code { formula, scalars, vectors, kind, bytes })
     }
 
     fn evaluate(&self, id: Id, code: &Code<T>) -> Result<Outcome<T>, Arc<Failure>> {

@@ -21,6 +21,7 @@ use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding};
 use crate::compiler::Compiler;
 use crate::formula::Formula;
 use crate::host::{Backend, Config, Declarations, Meaning, Text, input_names, stand_in_name};
+use crate::precompiled::precompiled;
 use crate::program::link;
 use cache::{Cache, Change};
 pub use error::ModelError;
@@ -69,16 +70,23 @@ impl<T: Number> Compiler<T> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn model(&self, text: &str) -> Model<T> {
-        let compiler = self.clone().case_sensitive(true);
-        let value_config = match compiler.config.backend {
-            Backend::Jit => compiler.clone().backend(Backend::Auto).config,
-            _ => compiler.config.clone(),
-        };
-        let definitions = Definitions::new(text, &compiler.config.settings);
-        let cache = Cache::new(&definitions);
-        Model { definitions, config: compiler.config, value_config, cache }
+        precompiled!(read::<T> as fn(&Compiler<T>, &str) -> Model<T>)(self, text)
     }
 }
+
+fn read<T: Number>(compiler: &Compiler<T>, text: &str) -> Model<T> {
+    let compiler = compiler.clone().case_sensitive(true);
+    let value_config = match compiler.config.backend {
+        Backend::Jit => compiler.clone().backend(Backend::Auto).config,
+        _ => compiler.config.clone(),
+    };
+    let definitions = Definitions::new(text, &compiler.config.settings);
+    let cache = Cache::new(&definitions);
+    Model { definitions, config: compiler.config, value_config, cache }
+}
+
+/// The outcome of an edit.
+type Edited = Result<(), CompileError>;
 
 impl<T: Number> Model<T> {
     /// Finds every error in the text, without evaluating anything.
@@ -119,8 +127,12 @@ impl<T: Number> Model<T> {
     /// # Errors
     /// As for [`value`](Self::value), but a vector is no error.
     pub fn get(&self, name: &str) -> Result<&Value<T>, ModelError> {
-        let id = self.config.validate().and_then(|()| self.definitions.require(name));
-        self.compute(id.map_err(|error| ModelError::of_name(name, error))?)
+        fn get<'a, T: Number>(model: &'a Model<T>, name: &str) -> Result<&'a Value<T>, ModelError> {
+            let id = model.config.validate().and_then(|()| model.definitions.require(name));
+            model.compute(id.map_err(|error| ModelError::of_name(name, error))?)
+        }
+        type Get<T> = for<'a> fn(&'a Model<T>, &str) -> Result<&'a Value<T>, ModelError>;
+        precompiled!(get::<T> as Get<T>)(self, name)
     }
 
     /// Adds a definition such as `area = pi r^2`, or replaces the one of its name. A new one goes at the
@@ -132,11 +144,14 @@ impl<T: Number> Model<T> {
     /// If the text is not one well-formed definition, or the model would exceed the source size limit.
     /// The model is then unchanged, and positions are those in `definition`.
     pub fn define(&mut self, definition: &str) -> Result<(), CompileError> {
-        self.config.validate()?;
-        let Self { definitions, config, cache, .. } = self;
-        let id = with_host(&no_inputs(), config, |host| definitions.define(definition, host))?;
-        cache.forget(definitions, id, Change::Definition);
-        Ok(())
+        fn define<T: Number>(model: &mut Model<T>, text: &str) -> Edited {
+            let Model { definitions, config, cache, .. } = model;
+            config.validate()?;
+            let id = with_host(&no_inputs(), config, |host| definitions.define(text, host))?;
+            cache.forget(definitions, id, Change::Definition);
+            Ok(())
+        }
+        precompiled!(define::<T> as fn(&mut Model<T>, &str) -> Edited)(self, definition)
     }
 
     /// Defines a name as a number or a vector, in the place of any formula that it had.
@@ -145,18 +160,21 @@ impl<T: Number> Model<T> {
     /// If the name is malformed or that of a function, if the value is a string or an empty vector, or
     /// if the model would exceed the source size limit. The model is then unchanged.
     pub fn set(&mut self, name: &str, value: impl Into<Value<T>>) -> Result<(), CompileError> {
-        self.set_value(name, value.into())
-    }
-
-    fn set_value(&mut self, name: &str, value: Value<T>) -> Result<(), CompileError> {
-        self.config.validate()?;
-        let body = literal::of(&value, &self.definitions).map_err(|problem| {
-            let message = format!("`{name}` cannot be set to {problem}");
-            CompileError::single("", Finding::general(DiagnosticKind::Type, message))
-        })?;
-        let id = self.definitions.define_constant(name, &body)?;
-        self.cache.give(&self.definitions, id, value);
-        Ok(())
+        fn set<T: Number>(model: &mut Model<T>, name: &str, value: Value<T>) -> Edited {
+            model.config.validate()?;
+            let body = literal::of(&value, &model.definitions).map_err(|problem| {
+                let message = format!("`{name}` cannot be set to {problem}");
+                CompileError::single("", Finding::general(DiagnosticKind::Type, message))
+            })?;
+            let id = model.definitions.define_constant(name, &body)?;
+            model.cache.give(&model.definitions, id, value);
+            Ok(())
+        }
+        precompiled!(set::<T> as fn(&mut Model<T>, &str, Value<T>) -> Edited)(
+            self,
+            name,
+            value.into(),
+        )
     }
 
     /// Removes the definition of a name, with the comment on its line. The definitions that use the name
@@ -171,9 +189,34 @@ impl<T: Number> Model<T> {
         Ok(())
     }
 
+    /// Renames a definition, or a name that is only used, wherever it stands. The rest of the text stays,
+    /// as do all values.
+    ///
+    /// ```
+    /// let mut model = exprforge::Compiler::<f64>::new().model("d = 2r  # twice r\nr = 1\nf(r) = r d");
+    /// model.rename("r", "e1")?;
+    /// assert_eq!(model.to_string(), "d = 2*e1  # twice r\ne1 = 1\nf(r) = r d");
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the model has no name `old`, if `new` is malformed or already stands in the model, or if the
+    /// model would exceed the source size limit. The model is then unchanged.
+    pub fn rename(&mut self, old: &str, new: &str) -> Result<(), CompileError> {
+        let Self { definitions, config, cache, .. } = self;
+        let id = with_host(&no_inputs(), config, |host| definitions.rename(old, new, host))?;
+        cache.forget_text(definitions, id);
+        Ok(())
+    }
+
     /// The names that it defines, in the order of the text.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.definitions.defined().map(|id| self.definitions.name(id))
+    }
+
+    /// The parameters of a function. A value, or a name that is not defined, gives `None`.
+    pub fn parameters(&self, name: &str) -> Option<Vec<&str>> {
+        Some(self.definitions.parameters(self.definitions.find(name)?)?.iter().collect())
     }
 
     /// The names that are used and that nothing defines, in the order that they first appear. They are
@@ -221,8 +264,14 @@ impl<T: Number> Model<T> {
     /// # Errors
     /// The errors of the outputs, and of the definitions that they need.
     pub fn formula(&self, outputs: &[&str], inputs: &[&str]) -> Result<Formula<T>, CompileError> {
-        let (text, config) = self.text_of(outputs, inputs)?;
-        Formula::build(text, config)
+        type Built<T> = Result<Formula<T>, CompileError>;
+        fn build<T: Number>(model: &Model<T>, outputs: &[&str], inputs: &[&str]) -> Built<T> {
+            let (text, config) = model.text_of(outputs, inputs)?;
+            Formula::build(text, config)
+        }
+        precompiled!(build::<T> as fn(&Model<T>, &[&str], &[&str]) -> Built<T>)(
+            self, outputs, inputs,
+        )
     }
 
     pub(crate) fn text_of(

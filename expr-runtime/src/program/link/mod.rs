@@ -22,6 +22,7 @@ use expr_core::settings::Settings;
 
 use super::{Callable, FunctionSource, Program, Unit};
 use crate::host::{Argument, Assembly, Body, Config, Form, Function, SymbolKind, Text};
+use crate::precompiled::precompiled;
 pub(crate) use review::place;
 use scope::{Advice, Survey, UnitScope};
 
@@ -156,6 +157,11 @@ pub(crate) fn with_host<T: Number>(
     config: &Config<T>,
     action: &mut dyn FnMut(&mut dyn Host),
 ) {
+    type Lend<T> = fn(&Text, &Config<T>, &mut dyn FnMut(&mut dyn Host));
+    precompiled!(lend_host::<T> as Lend<T>)(text, config, action);
+}
+
+fn lend_host<T: Number>(text: &Text, config: &Config<T>, action: &mut dyn FnMut(&mut dyn Host)) {
     let mut program = Program::new(text.inputs.len());
     let (linker, reading) = (&mut Linker::new(&mut program, None), Reading::of(text, config));
     action(&mut UnitScope { linker, reading, role: Role::Formula });
@@ -204,6 +210,10 @@ pub(crate) struct Inspection {
 
 /// Reads a formula again, to keep out of every compilation what few callers ask for.
 pub(crate) fn inspect<T: Number>(text: &Text, config: &Config<T>) -> Inspection {
+    precompiled!(read_again::<T> as fn(&Text, &Config<T>) -> Inspection)(text, config)
+}
+
+fn read_again<T: Number>(text: &Text, config: &Config<T>) -> Inspection {
     let mut program = Program::new(text.inputs.len());
     let mut linker = Linker::new(&mut program, Some(Survey::default()));
     let mut trace = Trace::default();
