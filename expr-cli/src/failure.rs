@@ -8,7 +8,7 @@ use exprforge::text::{Excerpt, Position};
 use exprforge::{Diagnostic, DiagnosticKind, EvalError, Fix};
 
 use crate::arguments::with_limit_options;
-use crate::source::Snippet;
+use crate::source::{Snippet, Source};
 
 /// The exit status.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,12 +57,18 @@ impl Problem {
         Self { message: message.to_string(), ..Self::default() }
     }
 
+    fn within(message: &str, definition: Option<&str>) -> Self {
+        Self::new(
+            definition.map_or_else(|| message.into(), |name| format!("{message} (in `{name}`)")),
+        )
+    }
+
     pub fn of_diagnostic(diagnostic: &Diagnostic, snippet: Snippet<'_>) -> Self {
         let problem = Self {
             kind: Some(format!("{:?}", diagnostic.kind())),
             help: diagnostic.help().map(with_limit_options).into_iter().collect(),
             correction: diagnostic.fix().map(|fix| Correction::new(fix, snippet)),
-            ..Self::new(diagnostic.message())
+            ..Self::within(diagnostic.message(), diagnostic.definition())
         };
         match diagnostic.kind() {
             DiagnosticKind::SourceLimit | DiagnosticKind::JitUnavailable => {
@@ -74,9 +80,15 @@ impl Problem {
         }
     }
 
+    /// The warning that the encoding of a source is a guess.
+    pub fn of_encoding(source: &Source) -> Option<Self> {
+        source.warning.as_ref().map(|warning| Self::of_diagnostic(warning, source.whole()))
+    }
+
     pub fn of_evaluation(error: &EvalError, snippet: Snippet<'_>) -> Self {
         let message = with_limit_options(&error.message().to_string());
-        let problem = Self { kind: Some(format!("{:?}", error.kind())), ..Self::new(message) };
+        let kind = Some(format!("{:?}", error.kind()));
+        let problem = Self { kind, ..Self::within(&message, error.definition()) };
         match error.range() {
             Some(range) => problem.at(snippet, range),
             None => problem,

@@ -12,6 +12,7 @@ use crate::failure::{Failure, Problem};
 use crate::language::Language;
 use crate::notation::Scalar;
 use crate::source::Source;
+use crate::values::split_assignment;
 
 pub const STANDARD_INPUT: &str = "<stdin>";
 
@@ -45,10 +46,23 @@ pub fn decode<T: Scalar>(
     source.warning = file
         .warning(language.dialect)
         .filter(|warning| !language.allowed.contains(&warning.kind()));
-    if let Some(warning) = &source.warning {
-        console::warn(&Problem::of_diagnostic(warning, source.whole()));
-    }
+    Problem::of_encoding(&source).iter().for_each(console::warn);
     Ok((source, file))
+}
+
+/// The model that `--model` names, if it is given.
+pub fn model<T: Scalar>(
+    language: &Language<T>,
+    path: Option<&Path>,
+) -> Result<Option<Source>, Failure> {
+    path.map(|path| Ok(read(language, path)?.0)).transpose()
+}
+
+/// Whether the arguments give a model and values, but no formula.
+pub fn is_whole_model(input: &FormulaInput) -> bool {
+    input.model.is_some()
+        && input.file.is_none()
+        && input.words.first().is_none_or(|word| split_assignment(word).is_some())
 }
 
 /// The formula that the arguments give, and the words that are left for its values.

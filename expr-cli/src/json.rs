@@ -11,6 +11,17 @@ pub fn success<T: Scalar>(results: &[Value<T>], warnings: &[Problem]) -> String 
     ascii(&json!({ "results": results, "warnings": problems(warnings) }))
 }
 
+/// As [`success`], with the name of each result.
+pub fn named<T: Scalar>(results: &[(&str, &Value<T>)], warnings: &[Problem]) -> String {
+    let named = |(name, result): &(&str, &Value<T>)| {
+        let mut object = value(result);
+        object["name"] = (*name).into();
+        object
+    };
+    let results: Json = results.iter().map(named).collect();
+    ascii(&json!({ "results": results, "warnings": problems(warnings) }))
+}
+
 pub fn failure(failure: &Failure) -> String {
     let stage = match failure.status {
         Status::Io | Status::OutputClosed => "io",

@@ -1,12 +1,15 @@
 //! The language options, in the forms that the commands need.
 
 use exprforge::text::{Token, TokenKind, Tokenizer};
-use exprforge::{Compiler, DiagnosticKind, Dialect, Feature};
+use exprforge::{Compiler, DiagnosticKind, Dialect, Feature, Value};
 
 use crate::arguments::{LanguageOptions, Limit};
+use crate::definitions::Definitions;
 use crate::failure::Failure;
 use crate::notation::{Notation, Scalar};
 use crate::printing::Stream;
+use crate::source::Source;
+use crate::variables::{Variable, Variables};
 
 /// The native stack that a formula may use.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -21,6 +24,7 @@ pub struct Language<T = f64> {
     pub printed: Stream,
     /// The warnings that are not given.
     pub allowed: Vec<DiagnosticKind>,
+    pub definitions: Definitions,
 }
 
 impl<T: Scalar> Language<T> {
@@ -34,6 +38,7 @@ impl<T: Scalar> Language<T> {
         })?;
         let mut compiler = compiler
             .power_from_right(options.power_from_right)
+            .case_sensitive(options.case_sensitive)
             .degrees(options.degrees)
             .math(options.math)
             .checked(options.checked)
@@ -56,7 +61,31 @@ impl<T: Scalar> Language<T> {
             tokenizer,
             printed,
             allowed: options.allow.clone(),
+            definitions: Definitions::default(),
         })
+    }
+
+    /// The same, for formulas that use the definitions of a model.
+    pub fn with_model(&self, model: Option<Source>) -> Self {
+        Self { definitions: Definitions::of_model(model), ..self.clone() }
+    }
+
+    /// The same, with the given vectors in the place of the model's definitions of their names. A
+    /// number replaces a definition by being an input.
+    pub fn giving_vectors(self, variables: &Variables<T>) -> Result<Self, Failure> {
+        let mut others =
+            variables.iter().filter(|it| !matches!(it.value, Value::Scalar(_))).peekable();
+        let Some(source) = self.definitions.model.as_ref().filter(|_| others.peek().is_some())
+        else {
+            return Ok(self);
+        };
+        let mut model = self.compiler.model(&source.text);
+        for Variable { name, value, .. } in others {
+            if model.names().any(|defined| defined == name) {
+                model.set(name, value.clone()).map_err(|error| Failure::usage(error.message()))?;
+            }
+        }
+        Ok(self.with_model(Some(Source { text: model.to_string(), ..Source::clone(source) })))
     }
 
     /// Whether the dialect has `;`, `:=` and keywords.

@@ -5,6 +5,7 @@
 mod arguments;
 mod commands;
 mod console;
+mod definitions;
 mod failure;
 mod input;
 mod json;

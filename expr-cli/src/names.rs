@@ -1,10 +1,12 @@
 //! Finding the names that a formula expects its host to define.
 
 use exprforge::text::Builtin;
-use exprforge::{Backend, SymbolKind, Symbols, Value};
+use exprforge::{Backend, CompileError, DiagnosticKind, SymbolKind, Symbols, Value};
 
 use crate::language::{Language, unquoted};
 use crate::notation::Scalar;
+use crate::program::Program;
+use crate::source::Source;
 use crate::variables::{Variable, Variables};
 
 /// A name that nothing defines.
@@ -49,6 +51,9 @@ pub fn unknown<T: Scalar>(
     text: &str,
     variables: &Variables<T>,
 ) -> Vec<Unknown> {
+    if let Some(model) = &language.definitions.model {
+        return unknown_with_model(language, &model.text, text, variables);
+    }
     let tokens = language.tokens(text);
     let assigned: Vec<&str> = tokens
         .windows(2)
@@ -70,5 +75,56 @@ pub fn unknown<T: Scalar>(
     let mut table = variables.table(language.dialect, |_| true);
     // The compilation that follows reports the mistakes.
     drop(language.compiler.clone().backend(Backend::Interpreter).resolve(text, &mut table, note));
+    found
+}
+
+/// The unknown names of a formula, and of the definitions that it needs.
+fn unknown_with_model<T: Scalar>(
+    language: &Language<T>,
+    model: &str,
+    text: &str,
+    variables: &Variables<T>,
+) -> Vec<Unknown> {
+    /// A round finds up to 30 names in each definition.
+    const ROUNDS: usize = 8;
+    let (source, mut variables, mut found) =
+        (Source::typed(text), variables.clone(), Vec::<Unknown>::new());
+    let language = &Language {
+        compiler: language.compiler.clone().backend(Backend::Interpreter),
+        ..language.clone()
+    };
+    for _ in 0..ROUNDS {
+        let Err(error) = Program::compile_quietly(language, source.whole(), &variables) else {
+            break;
+        };
+        let mut new = reported(&error, model, text);
+        new.retain(|name| found.iter().all(|known| known.name != name.name));
+        if new.is_empty() {
+            break;
+        }
+        let zero = || Value::Scalar(T::from(0.0));
+        let numbers = new.iter().filter(|name| name.kind != SymbolKind::Function);
+        numbers.for_each(|name| _ = variables.set(language, Variable::new(&name.name, zero())));
+        found.append(&mut new);
+    }
+    found
+}
+
+/// The names that an error calls unknown, in the definitions of `model` or in `formula`.
+pub fn reported(error: &CompileError, model: &str, formula: &str) -> Vec<Unknown> {
+    let (mut seen, mut found) = (std::collections::HashSet::new(), Vec::new());
+    for error in error.errors().iter().filter(|error| error.kind() == DiagnosticKind::UnknownName) {
+        let text = if error.definition().is_some() { model } else { formula };
+        let (name, rest) =
+            (unquoted(&text[error.range()]), text[error.range().end..].trim_start_matches(' '));
+        let kind = match rest.chars().next() {
+            Some('(') if name.chars().count() > 1 => SymbolKind::Function,
+            Some('[') => SymbolKind::Vector,
+            _ => SymbolKind::Scalar,
+        };
+        if !name.is_empty() && seen.insert(name) {
+            found.push(Unknown { name: name.into(), kind, is_assigned: false });
+        }
+    }
     found
 }

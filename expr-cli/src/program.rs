@@ -1,8 +1,11 @@
 //! A compiled formula, together with the values of its variables.
 
-use exprforge::{CancelToken, CompileError, Diagnostic, Formula, SymbolKind, Symbols, Value};
+use exprforge::{
+    CancelToken, CompileError, Compiler, EvalError, Formula, SymbolKind, Symbols, Value,
+};
 
 use crate::console;
+use crate::definitions::Definitions;
 use crate::failure::{Failure, Problem, Status};
 use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
@@ -29,6 +32,7 @@ pub struct Program<'a, T = f64> {
     pub inputs: Vec<T>,
     /// The vectors, strings and constants.
     pub table: Symbols<T>,
+    definitions: Definitions,
 }
 
 impl<'a, T: Scalar> Program<'a, T> {
@@ -39,9 +43,15 @@ impl<'a, T: Scalar> Program<'a, T> {
         variables: &Variables<T>,
         advice: Option<Advice<T>>,
     ) -> Result<Self, Failure> {
-        let program = Self::compile_quietly(language, snippet, variables)
-            .map_err(|error| failure(language, &error, snippet, variables, advice))?;
-        problems(program.formula.warnings(), snippet).iter().for_each(console::warn);
+        let program = Self::compile_quietly(language, snippet, variables).map_err(|error| {
+            let unknown = names::unknown(language, snippet.text(), variables);
+            failure(language, &error, snippet, unknown, advice)
+        })?;
+        program
+            .definitions
+            .problems(program.formula.warnings(), snippet)
+            .iter()
+            .for_each(console::warn);
         Ok(program)
     }
 
@@ -50,8 +60,12 @@ impl<'a, T: Scalar> Program<'a, T> {
         snippet: Snippet<'a>,
         variables: &Variables<T>,
     ) -> Result<Self, CompileError> {
+        let definitions = language.definitions.clone();
+        // A function sees the variables of a table, but no inputs.
         let input = |variable: &Variable<T>| match variable.value {
-            Value::Scalar(number) if !variable.is_constant => Some(number),
+            Value::Scalar(number) if !variable.is_constant && definitions.functions.is_empty() => {
+                Some(number)
+            }
             _ => None,
         };
         let (names, inputs): (Vec<&str>, Vec<T>) = variables
@@ -59,20 +73,19 @@ impl<'a, T: Scalar> Program<'a, T> {
             .filter_map(|variable| Some((variable.name.as_str(), input(variable)?)))
             .unzip();
         let table = variables.table(language.dialect, |variable| input(variable).is_none());
-        let mut compiler = language.compiler.clone().symbols(&table);
-        let is_taken = variables.iter().any(|variable| printing::is_print(&variable.name));
-        if !is_taken && printing::is_wanted(snippet.text(), &language.tokens(snippet.text())) {
-            let stream = language.printed;
-            compiler = compiler.print_to(move |text| stream.write(text));
-        }
-        Ok(Self { formula: compiler.compile(snippet.text(), &names)?, snippet, inputs, table })
+        let compiler = with_printing(language, snippet.text(), variables).symbols(&table);
+        let formula = match &definitions.model {
+            Some(model) => compiler.model(&model.text).formula(&[snippet.text()], &names)?,
+            None => compiler.compile(snippet.text(), &names)?,
+        };
+        Ok(Self { formula, snippet, inputs, table, definitions })
     }
 
-    /// Those of the source and of the formula.
+    /// Those of the sources and of the formula.
     pub fn warnings(&self) -> Vec<Problem> {
-        let mut warnings =
-            problems(self.snippet.source.warning.as_slice(), self.snippet.source.whole());
-        warnings.extend(problems(self.formula.warnings(), self.snippet));
+        let sources = self.definitions.model.as_deref().into_iter().chain([self.snippet.source]);
+        let mut warnings: Vec<Problem> = sources.filter_map(Problem::of_encoding).collect();
+        warnings.extend(self.definitions.problems(self.formula.warnings(), self.snippet));
         warnings
     }
 
@@ -84,9 +97,11 @@ impl<'a, T: Scalar> Program<'a, T> {
         }
         let results = evaluation.results();
         printing::finish_line();
-        results.map_err(|error| {
-            Failure::new(Status::Evaluation, Problem::of_evaluation(&error, self.snippet))
-        })
+        results.map_err(|error| Failure::new(Status::Evaluation, self.problem(&error)))
+    }
+
+    pub fn problem(&self, error: &EvalError) -> Problem {
+        Problem::of_evaluation(error, self.definitions.snippet(error.definition(), self.snippet))
     }
 
     /// Copies what the formula assigned to the variables that it was compiled with.
@@ -100,29 +115,45 @@ impl<'a, T: Scalar> Program<'a, T> {
     }
 }
 
-fn problems(diagnostics: &[Diagnostic], snippet: Snippet<'_>) -> Vec<Problem> {
-    diagnostics.iter().map(|diagnostic| Problem::of_diagnostic(diagnostic, snippet)).collect()
+/// The compiler, with `print` and `println` if the formula or its definitions call them.
+pub fn with_printing<T: Scalar>(
+    language: &Language<T>,
+    text: &str,
+    variables: &Variables<T>,
+) -> Compiler<T> {
+    let (compiler, stream) = (language.compiler.clone(), language.printed);
+    let functions = language.definitions.functions.iter().map(|function| &function.name);
+    let is_taken =
+        variables.iter().map(|it| &it.name).chain(functions).any(|it| printing::is_print(it));
+    let mut texts = language.definitions.texts().chain([text]);
+    match !is_taken && texts.any(|text| printing::is_wanted(text, &language.tokens(text))) {
+        true => compiler.print_to(move |text| stream.write(text)),
+        false => compiler,
+    }
 }
 
-fn failure<T: Scalar>(
+/// The errors of a compilation, with advice on the first use of each `unknown` name.
+pub fn failure<T: Scalar>(
     language: &Language<T>,
     error: &CompileError,
     snippet: Snippet<'_>,
-    variables: &Variables<T>,
+    mut unknown: Vec<Unknown>,
     advice: Option<Advice<T>>,
 ) -> Failure {
-    let mut unknown = names::unknown(language, snippet.text(), variables);
-    let warnings = problems(error.warnings(), snippet);
-    let mut problems = Vec::new();
-    for diagnostic in error.errors() {
-        let mut problem = Problem::of_diagnostic(diagnostic, snippet);
-        let culprit = snippet.text().get(diagnostic.range()).map(unquoted);
+    let definitions = &language.definitions;
+    let mut problems = definitions.problems(error.errors(), snippet);
+    for (diagnostic, problem) in error.errors().iter().zip(&mut problems) {
+        let text = definitions.snippet(diagnostic.definition(), snippet).text();
+        let culprit = text.get(diagnostic.range()).map(unquoted);
         if let Some(advice) = advice
             && let Some(index) = unknown.iter().position(|known| Some(&*known.name) == culprit)
         {
             problem.help.extend(advice(language, &unknown.swap_remove(index)));
         }
-        problems.push(problem);
     }
-    Failure { status: Status::Compile, problems, warnings }
+    Failure {
+        status: Status::Compile,
+        problems,
+        warnings: definitions.problems(error.warnings(), snippet),
+    }
 }

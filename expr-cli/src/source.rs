@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use exprforge::Diagnostic;
 
+#[derive(Clone)]
 pub struct Source {
     pub file: Option<String>,
     pub text: String,

@@ -15,6 +15,7 @@ pub use order::options_first;
 const AFTER_HELP: &str = "\
 Examples:
   exprforge eval 'a x^2 + b' a=2 x=3 b=1
+  exprforge eval --model circle.txt area r=2
   exprforge plot 'sin(x)' 'tan(x)' --range -pi..pi -o waves.svg
 
 Exit status: 1 input or output, 2 usage, 3 compile error, 4 evaluation error";
@@ -56,6 +57,9 @@ pub struct LanguageOptions {
     /// In FParser and TinyExpr, read -2^2 as -4 and 2^3^2 as 512
     #[arg(long, global = true)]
     pub power_from_right: bool,
+    /// Match names only as they are spelt, so that `e` is never the variable `E`
+    #[arg(long, global = true)]
+    pub case_sensitive: bool,
     /// Measure angles in degrees
     #[arg(long, global = true)]
     pub degrees: bool,
@@ -91,6 +95,9 @@ pub struct FormulaInput {
     /// Read the formula from a file
     #[arg(short, long)]
     pub file: Option<PathBuf>,
+    /// A file of definitions that the formula may use; without a formula, take all of them
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -108,10 +115,13 @@ pub struct EvalOptions {
 #[derive(Args)]
 pub struct CheckOptions {
     /// Files of one formula each, or - for standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "model", value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// A file of definitions to check, which the formulas may use
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
     /// The only variables and functions that the host defines, such as x,y,gain [default: any
-    /// variable]
+    /// variable, but in a model none]
     #[arg(long, value_delimiter = ',')]
     pub names: Option<Vec<String>>,
     /// Apply the fixes of errors to the files; standard input is corrected to standard output
@@ -130,6 +140,12 @@ pub struct PlotOptions {
     /// Read a formula from a file, or - for standard input; may be repeated
     #[arg(short, long)]
     pub file: Vec<PathBuf>,
+    /// A file of definitions that the formulas may use
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+    /// The name to vary, in the place of any value that it has [default: the one without a value]
+    #[arg(long, value_name = "NAME")]
+    pub variable: Option<String>,
     /// The range of the variable, such as 0..2pi
     #[arg(long, value_name = "FROM..TO", default_value = "-10..10")]
     pub range: String,

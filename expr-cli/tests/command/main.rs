@@ -3,6 +3,7 @@
 mod check;
 mod eval;
 mod explain;
+mod model;
 mod plot;
 mod repl;
 mod run;

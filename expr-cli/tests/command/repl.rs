@@ -70,3 +70,39 @@ fn help_comes_from_the_table_of_the_dialect() {
     pipe(&[], ":help clmap").reports(USAGE, &["did you mean `clamp`"]);
     pipe(&[], ":nonsense").reports(USAGE, &[":vars"]);
 }
+
+#[test]
+fn functions_are_defined_and_see_the_variables() {
+    let script = "f(x) = a g(x, 1)\ng(x, y) := x + y\na := 2\nf(3)\na := 10; f(3)\ng(x, y) = x y\nf(3)\nf(3) = 30\n:vars";
+    pipe(&[], script).prints(&[
+        "2",
+        "8",
+        "40",
+        "30",
+        "1",
+        "a := 10",
+        "f(x) := a g(x, 1)",
+        "g(x, y) := x y",
+    ]);
+    pipe(&["--dialect", "fparser"], "f(n) = if(n < 2, 1, n * f(n - 1))\nf(5)\nf := 1\nf")
+        .prints(&["120", "1", "1"]);
+    assert_eq!(
+        pipe(&[], "k := 2; x := 2\nk(x) = 4\nabs(x) = 3\nk(x) := 9\nk(1)").out,
+        "2\n1\n0\n9\n"
+    );
+}
+
+#[test]
+fn an_error_in_a_function_is_shown_in_its_body() {
+    pipe(&[], "1\nf(x) = x + gain\nf(1)").reports(COMPILE, &["(in `f`)", "<stdin>:2:12"]);
+    pipe(&["--checked"], "f(x) = 100 + 1 / x\nf(0)")
+        .reports(EVALUATION, &["(in `f`)", "1 | f(x) = 100 + 1 / x"]);
+    let session = pipe(&[], "f(x) = 1\nf(x) = 2 3\nsin(x) := 1\nf(0)");
+    session.reports(COMPILE, &["<stdin>:2:10", "reserved"]);
+    assert_eq!(session.out, "1\n");
+}
+
+#[test]
+fn names_may_be_case_sensitive() {
+    pipe(&["--case-sensitive"], "E := 5\nfloor(e)").prints(&["5", "2"]);
+}

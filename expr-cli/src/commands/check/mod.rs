@@ -10,7 +10,7 @@ use crate::arguments::CheckOptions;
 use crate::failure::Failure;
 use crate::language::Language;
 use crate::names::{self, Unknown};
-use crate::program::Program;
+use crate::program::{self, Program};
 use crate::source::Source;
 use crate::variables::{Variable, Variables};
 use crate::{console, input, printing};
@@ -21,7 +21,9 @@ const MOST_COMPILED_BYTES: usize = 16 << 20;
 
 pub fn run(language: &Language, options: &CheckOptions) -> Result<(), Failure> {
     let listed = options.names.as_deref().map(|names| as_scalars(language, names)).transpose()?;
-    let mut status = None;
+    let model =
+        options.model.as_ref().map(|path| check_model(language, path, listed.as_ref(), options));
+    let (language, mut status) = (&language.with_model(model.transpose()?), None);
     for path in &options.files {
         if let Err(failure) = check(language, path, listed.as_ref(), options) {
             console::report(&failure);
@@ -45,44 +47,85 @@ fn check(
     listed: Option<&Variables>,
     options: &CheckOptions,
 ) -> Result<(), Failure> {
+    let source = read_and_fix(language, path, options, |source| {
+        let (language, variables) = host(language, unknown(language, source), listed)?;
+        let outcome = Program::compile_quietly(&language, source.whole(), &variables);
+        let (errors, warnings) = match &outcome {
+            Ok(program) => (&[][..], program.formula.warnings()),
+            Err(error) => (error.errors(), error.warnings()),
+        };
+        let said = errors.iter().chain(warnings.iter().filter(|_| options.fix_warnings));
+        Ok(said.filter(|it| it.definition().is_none()).find_map(Diagnostic::fix).cloned())
+    })?;
+    let (language, variables) = host(language, unknown(language, &source), listed)?;
+    Program::compile(&language, source.whole(), &variables, Some(list_it)).map(drop)
+}
+
+/// Checks a model, in which only the listed names may be undefined, and gives its text.
+fn check_model(
+    language: &Language,
+    path: &Path,
+    listed: Option<&Variables>,
+    options: &CheckOptions,
+) -> Result<Source, Failure> {
+    let none = Variables::default();
+    let read = |source: &Source| {
+        let alone = language.compiler.model(&source.text).check().err();
+        let unknown =
+            alone.map(|error| names::reported(&error, &source.text, "")).unwrap_or_default();
+        let (language, variables) = host(language, unknown, listed.or(Some(&none)))?;
+        let compiler = program::with_printing(&language, &source.text, &variables);
+        Ok::<_, Failure>(
+            compiler.symbols(&variables.table(language.dialect, |_| true)).model(&source.text),
+        )
+    };
+    let source = read_and_fix(language, path, options, |source| {
+        let model = read(source)?;
+        let (error, warnings) = (model.check().err(), model.warnings());
+        let errors = error.iter().flat_map(|error| error.errors());
+        let mut said = errors.chain(warnings.iter().filter(|_| options.fix_warnings));
+        Ok(said.find_map(Diagnostic::fix).cloned())
+    })?;
+    let (model, language) = (read(&source)?, language.with_model(Some(source.clone())));
+    model.check().map_err(|error| {
+        let unknown = names::reported(&error, &source.text, "");
+        program::failure(&language, &error, source.whole(), unknown, Some(list_it))
+    })?;
+    language.definitions.problems(&model.warnings(), source.whole()).iter().for_each(console::warn);
+    Ok(source)
+}
+
+fn unknown(language: &Language, source: &Source) -> Vec<Unknown> {
+    names::unknown(language, &source.text, &Variables::default())
+}
+
+/// Reads a file, and if the options ask for it, saves it with each fix that `next_fix` finds.
+fn read_and_fix(
+    language: &Language,
+    path: &Path,
+    options: &CheckOptions,
+    next_fix: impl Fn(&Source) -> Result<Option<Fix>, Failure>,
+) -> Result<Source, Failure> {
     let (mut source, file) = input::read(language, path)?;
     if options.fix || options.fix_warnings {
         let mut count = 0;
         while count < MOST_FIXES.min(1 + MOST_COMPILED_BYTES / source.text.len().max(1))
-            && let Some(fix) = next_fix(language, &source, listed, options.fix_warnings)?
+            && let Some(fix) = next_fix(&source)?
         {
             source.text = fix.apply(&source.text);
             count += 1;
         }
         rewrite::save(path, &file, &source.text, count)?;
     }
-    let (language, variables) = host(language, &source, listed)?;
-    Program::compile(&language, source.whole(), &variables, Some(list_it)).map(drop)
+    Ok(source)
 }
 
-fn next_fix(
-    language: &Language,
-    source: &Source,
-    listed: Option<&Variables>,
-    of_warnings: bool,
-) -> Result<Option<Fix>, Failure> {
-    let (language, variables) = host(language, source, listed)?;
-    let outcome = Program::compile_quietly(&language, source.whole(), &variables);
-    let (errors, warnings) = match &outcome {
-        Ok(program) => (&[][..], program.formula.warnings()),
-        Err(error) => (error.errors(), error.warnings()),
-    };
-    let warnings = warnings.iter().filter(|_| of_warnings);
-    Ok(errors.iter().chain(warnings).find_map(Diagnostic::fix).cloned())
-}
-
-/// The functions and variables that a host of the source is taken to have.
+/// The functions and variables that a host is taken to have, for a source with these unknown names.
 fn host(
     language: &Language,
-    source: &Source,
+    used: Vec<Unknown>,
     listed: Option<&Variables>,
 ) -> Result<(Language, Variables), Failure> {
-    let used = names::unknown(language, &source.text, &Variables::default());
     let mut language = language.clone();
     let mut variables = listed.cloned().unwrap_or_default();
     match listed {

@@ -82,7 +82,7 @@ impl<'a> Curve<'a> {
     }
 
     fn problem(&self, x: f64, error: &EvalError) -> Problem {
-        let problem = Problem::of_evaluation(error, self.program.snippet);
+        let problem = self.program.problem(error);
         let x = Notation::PLAIN.number(x);
         Problem { message: format!("at {} = {x}: {}", self.variable, problem.message), ..problem }
     }

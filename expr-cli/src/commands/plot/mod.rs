@@ -35,6 +35,8 @@ pub fn run(language: &Language, options: &PlotOptions) -> Result<(), Failure> {
     let x_axis = parse_range(language, &options.range)?;
     let y_axis = options.y_range.as_ref().map(|text| parse_range(language, text)).transpose()?;
     let (sources, mut variables) = formulas_and_values(language, options)?;
+    let model = input::model(language, options.model.as_deref())?;
+    let language = &language.with_model(model).giving_vectors(&variables)?;
     for source in &sources {
         // The `y` of `y := x^2` needs no value, and is not the variable.
         let unknown = names::unknown(language, &source.text, &variables).into_iter();
@@ -44,7 +46,10 @@ pub fn run(language: &Language, options: &PlotOptions) -> Result<(), Failure> {
                 .filter_map(names::Unknown::variable),
         );
     }
-    let variable = free_variable(language, &sources, &variables)?;
+    let variable = options
+        .variable
+        .clone()
+        .map_or_else(|| free_variable(language, &sources, &variables), Ok)?;
     variables.set(language, Variable::new(&variable, 0.0))?;
 
     let mut curves = Vec::new();

@@ -111,6 +111,7 @@ impl Completions {
             .chain([":help", ":quit", ":vars"])
             .map(String::from)
             .chain(session.variables.iter().map(|variable| variable.name.clone()))
+            .chain(language.definitions.functions.iter().map(|function| function.name.clone()))
             .collect();
         words.sort_unstable();
         words.dedup();

@@ -10,10 +10,11 @@ const WIDTH: usize = 78;
 
 const OVERVIEW: &str = "\
 Type a formula to see its value. `x := 2` makes a variable, which lasts until you leave.
+`f(x) := x^2` makes a function.
 Tab completes a name. Ctrl-C stops a running formula, or drops the line.
 
   :help NAME   describe a built-in
-  :vars        list the variables
+  :vars        list the variables and functions
   :quit        leave, as Ctrl-D does
 
 Built-ins:";

@@ -1,6 +1,7 @@
 //! The REPL.
 
 mod editor;
+mod functions;
 mod help;
 mod session;
 mod statements;

@@ -1,10 +1,14 @@
 //! Evaluating entries over variables that outlive them.
 
-use exprforge::text::TokenKind;
-use exprforge::{CancelToken, Value};
+use std::rc::Rc;
 
+use exprforge::text::{Printable, TokenKind};
+use exprforge::{CancelToken, Compiler, Value};
+
+use super::functions;
 use super::statements::{self, Piece};
-use crate::failure::{Failure, Status};
+use crate::definitions::Function;
+use crate::failure::{Failure, Problem, Status};
 use crate::language::{Language, unquoted};
 use crate::names::{self, Unknown};
 use crate::notation::Notation;
@@ -16,17 +20,23 @@ use crate::variables::{Variable, Variables};
 pub struct Session {
     pub language: Language,
     pub variables: Variables,
+    /// Without the functions that the user has defined.
+    bare_compiler: Compiler,
     cancel: CancelToken,
 }
 
 impl Session {
     pub fn new(language: Language, cancel: CancelToken) -> Self {
-        Self { language, variables: Variables::default(), cancel }
+        let bare_compiler = language.compiler.clone();
+        Self { language, variables: Variables::default(), bare_compiler, cancel }
     }
 
     /// The results of the entry's last statement.
     pub fn evaluate(&mut self, entry: Snippet<'_>) -> Result<Vec<Value>, Failure> {
         self.cancel.reset();
+        if let Some(function) = functions::definition(&self.language, &self.variables, entry) {
+            return self.define(function).map(|()| Vec::new());
+        }
         let mut results = Vec::new();
         for piece in statements::split(&self.language, entry) {
             results = match piece {
@@ -41,12 +51,43 @@ impl Session {
         Ok(results)
     }
 
-    /// One line for each variable.
+    /// One line for each variable and function.
     pub fn listing(&self) -> Vec<String> {
         let line = |variable: &Variable| {
             format!("{} := {}", variable.name, self.language.notation.value(&variable.value))
         };
-        self.variables.iter().map(line).collect()
+        let functions = self.language.definitions.functions.iter().map(|function| {
+            let separator = format!("{} ", self.language.notation.list_separator);
+            let (name, parameters) = (&function.name, function.parameters.join(&separator));
+            Printable(&format!("{name}({parameters}) := {}", function.body().text())).to_string()
+        });
+        self.variables.iter().map(line).chain(functions).collect()
+    }
+
+    /// Adds a function, in the place of any function or variable of its name.
+    fn define(&mut self, function: Function) -> Result<(), Failure> {
+        _ = function.added_to(self.bare_compiler.clone()).map_err(|error| {
+            let problem = |error| Problem::of_diagnostic(error, function.body());
+            Failure {
+                problems: error.errors().iter().map(problem).collect(),
+                ..Failure::silent(Status::Compile)
+            }
+        })?;
+        let name = function.name.clone();
+        self.variables.remove(&name);
+        self.replace_function(&name, Some(function));
+        Ok(())
+    }
+
+    fn replace_function(&mut self, name: &str, new: Option<Function>) {
+        let functions = &mut self.language.definitions.functions;
+        functions.retain(|function| function.name != name);
+        functions.extend(new.map(Rc::new));
+        let add = |compiler, function: &Rc<Function>| {
+            function.added_to(compiler).expect("it was checked")
+        };
+        let compiler = functions.iter().fold(self.bare_compiler.clone(), add);
+        self.language.compiler = self.language.seed.into_iter().fold(compiler, Compiler::seed);
     }
 
     /// A new name takes the type of its value. An old one follows the rules of the language.
@@ -84,6 +125,9 @@ impl Session {
 
     fn keep(&mut self, variable: Variable) -> Result<Vec<Value>, Failure> {
         let results = vec![variable.value.clone()];
+        if self.language.definitions.function(&variable.name).is_some() {
+            self.replace_function(&variable.name, None);
+        }
         let outcome = self.variables.set(&self.language, variable);
         outcome.map(|()| results).map_err(|failure| Failure { status: Status::Compile, ..failure })
     }
