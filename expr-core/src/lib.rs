@@ -48,6 +48,8 @@ mod parser;
 #[cfg(feature = "compiler")]
 pub mod passes;
 #[cfg(feature = "compiler")]
+pub mod print;
+#[cfg(feature = "compiler")]
 pub mod rename;
 #[cfg(feature = "compiler")]
 mod reporter;

@@ -269,6 +269,8 @@ pub struct Tree {
     pub(crate) comments: Vec<Span>,
     /// The names that match only when case is ignored, each with the name that it matches.
     pub(crate) inexact_names: Vec<(Id, String)>,
+    /// Whether it was built for the printer, and has no source.
+    pub(crate) is_draft: bool,
 }
 
 impl Default for Tree {
@@ -285,7 +287,7 @@ impl Tree {
     pub(crate) fn with_capacity(count: usize) -> Self {
         let mut nodes = Vec::with_capacity(count);
         nodes.push(Node::new(Syntax::Absent, Span::default()));
-        Self { nodes, comments: Vec::new(), inexact_names: Vec::new() }
+        Self { nodes, comments: Vec::new(), inexact_names: Vec::new(), is_draft: false }
     }
 
     #[inline]
@@ -349,27 +351,6 @@ impl Tree {
             waiting.extend([self[linked].next, self[inner].first]);
             Some(inner)
         }))
-    }
-
-    /// The operations that precedence alone makes an operand of another.
-    pub fn groups(&self) -> Vec<Span> {
-        const MOST_CHAINED: usize = 100;
-        let mut groups = Vec::new();
-        for (id, node) in self.resolved() {
-            for operand in self.children(id).map(|child| &self[child]) {
-                // In a sum, the order hardly matters to a reader, and a long one must not nest.
-                let is_chain = operand.level == node.level
-                    && (matches!(node.level, Level::Sum | Level::Conditional)
-                        || groups.len() > MOST_CHAINED);
-                if operand.level != Level::Operand
-                    && !is_chain
-                    && !matches!(node.level, Level::Assignment | Level::Operand)
-                {
-                    groups.push(operand.span);
-                }
-            }
-        }
-        groups
     }
 
     /// The resolved parent of each node by its index, or [`Id::NONE`].

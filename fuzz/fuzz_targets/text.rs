@@ -5,7 +5,7 @@
 #[path = "../../tests/common/agree.rs"]
 mod agree;
 
-use exprforge::{Compiler, Dialect, Function, Limits, Symbols};
+use exprforge::{Compiler, Dialect, Formula, Function, Limits, Symbols};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((choices, text)) = bytes.split_first() else { return };
@@ -40,6 +40,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         compiler.define("r", &["n"], "if(n > 1, r(n - 1), n)").expect("every dialect has this");
     let compiler = if has(6) && has(7) { compiler.separators(',', '\\') } else { compiler };
 
+    let new_name = NEW_NAMES[text.len() % NEW_NAMES.len()];
     let mut symbols = Symbols::new();
     symbols
         .add("hv", [1.0, 2.0, 3.0])
@@ -50,6 +51,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let inputs = vec![2.0; formula.inputs().len()];
         let outcome = formula.evaluation().inputs(&inputs).symbols_mut(&mut symbols).results();
         assert!(!format!("{outcome:?}{:?}", formula.dependencies()).is_empty());
+        typeset(&formula);
+        formula.inputs().take(2).for_each(|name| drop(formula.rename(name, new_name)));
     }
     match compiler.compile(&source, &["x", "y", "z", "w"]) {
         Err(error) => {
@@ -60,7 +63,35 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(formula) => {
             let rows = [[1.5, -2.25, 3.0, 0.5], [0.0, f64::NAN, -0.0, f64::INFINITY]];
             agree::engines_agree(&compiler, &source, &rows);
-            drop(formula.derivative("x").map(|slope| (slope.eval(&rows[0]), slope.listing())));
+            typeset(&formula);
+            keeps_its_value_when_renamed(&compiler, &formula, new_name, &rows[0]);
+            if let Ok(slope) = formula.derivative("x") {
+                drop((slope.eval(&rows[0]), slope.listing(), slope.to_string()));
+                typeset(&slope);
+            }
         }
     }
 });
+
+/// Names that run into a number before them, or change how the rest is read.
+const NEW_NAMES: [&str; 11] = ["e", "e1", "x1", "b1", "f", "_1", "α", "π", "a b", "gamma", "const"];
+
+/// Checks that nothing of the user's becomes markup.
+fn typeset(formula: &Formula) {
+    let (latex, mathml) = (formula.to_latex(), formula.to_mathml());
+    let plain =
+        ["\\\\", "\\{", "\\}", "\\$", "\\%"].iter().fold(latex, |it, old| it.replace(old, ""));
+    assert_eq!(plain.matches('{').count(), plain.matches('}').count(), "{formula:?}");
+    assert!(!plain.contains(['$', '%', '\n']), "{formula:?}");
+    let is_own = |tag: &str| tag.trim_start_matches('/').starts_with('m');
+    assert!(mathml.split('<').skip(1).all(is_own), "{formula:?}");
+    assert_eq!(mathml.matches('<').count(), 2 * mathml.matches("</").count(), "{formula:?}");
+}
+
+fn keeps_its_value_when_renamed(compiler: &Compiler, formula: &Formula, new: &str, row: &[f64]) {
+    let Ok(text) = formula.rename("x", new) else { return };
+    let renamed = compiler.compile(&text, &[new, "y", "z", "w"]).expect("a renaming compiles");
+    let [before, after] =
+        [formula, &renamed].map(|it| format!("{:?}", it.eval(row).map_err(|error| error.kind())));
+    assert_eq!(before, after, "{formula:?} became {text}");
+}

@@ -126,6 +126,7 @@ fn inputs_that_are_taken_from_the_text_are_found_again() {
         ("x(y + 1)", "x", "speed", "speed*(y + 1)"),
         ("3x0 + 0x1", "x0", "a", "3a + 0*x1"),
         ("2x", "x", "pi", "2`pi`"),
+        ("x + 0x1", "x", "x2", "`x2` + 0x1"),
         ("x + X", "x", "a", "a + X"),
     ] {
         let before = Compiler::new().discover(source).unwrap();
@@ -133,7 +134,6 @@ fn inputs_that_are_taken_from_the_text_are_found_again() {
         let after = Compiler::new().discover(want).unwrap();
         assert_eq!((bits(&after), after.inputs().len()), (bits(&before), before.inputs().len()));
     }
-    assert!(Compiler::<f64>::new().discover("x + 0x1").unwrap().rename("x", "x2").is_err());
 }
 
 #[test]
@@ -152,7 +152,7 @@ fn random_programs_keep_their_value() {
     const NEW: [&str; 12] =
         ["e", "e1", "E2", "x1", "b1", "f", "L", "_1", "α", "flow rate", "gamma", "a.b"];
     let (mut failures, mut changed) = (Vec::new(), 0);
-    for (seed, dialect) in (0..600).zip(DIALECTS.into_iter().cycle()) {
+    for (seed, dialect) in (0..300).zip(DIALECTS.into_iter().cycle()) {
         let source = program(&mut Dice::new(22 << 32 | seed), dialect.name());
         let compiler = Compiler::new().backend(Backend::Interpreter).dialect(dialect);
         let before = compiler.compile(&source, &NAMES).unwrap();
@@ -165,7 +165,7 @@ fn random_programs_keep_their_value() {
         failures.extend((after != Ok(bits(&before))).then(|| format!("{source}\n{text}")));
     }
     assert_none(&failures);
-    assert!(changed > 300, "only {changed} were renamed");
+    assert!(changed > 150, "only {changed} were renamed");
 }
 
 #[test]

@@ -5,7 +5,8 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::number::Binary;
+use super::Audience;
+use crate::number::{Binary, Precision};
 
 /// The number of a [`Node`]. Its operands have lower ones.
 pub(super) type Id = usize;
@@ -40,6 +41,7 @@ pub(super) enum Node {
     /// An operator, by its index in [`Binary::ALL`], on operands that stay as they are.
     Infix(usize, Id, Id),
     Power(Id, Id),
+    Hypot(Id, Id),
     Choice(Id, Id, Id),
     Sum(Terms),
 }
@@ -63,7 +65,9 @@ impl Node {
         match *self {
             Self::Number(_) | Self::Scalar(..) | Self::Vector(_) | Self::Length(_) => {}
             Self::Element(_, a) | Self::Reduction(_, a) | Self::Negated(a) => visit(a),
-            Self::Infix(_, a, b) | Self::Power(a, b) => [a, b].into_iter().for_each(visit),
+            Self::Infix(_, a, b) | Self::Power(a, b) | Self::Hypot(a, b) => {
+                [a, b].into_iter().for_each(visit);
+            }
             Self::Choice(a, b, c) => [a, b, c].into_iter().for_each(visit),
             Self::Builtin(_, ref all) | Self::Call(_, ref all, _) => {
                 all.iter().copied().for_each(visit);
@@ -76,17 +80,30 @@ impl Node {
 }
 
 /// A part with more terms or factors than this stays in its brackets, which keeps the time linear.
-const MOST_PARTS: usize = 12;
+pub(super) const MOST_PARTS: usize = 12;
 
-#[derive(Default)]
 pub(super) struct Nodes {
     pub(super) all: Vec<Node>,
     ids: BTreeMap<Node, Id>,
-    /// Gathering took a coefficient or an exponent out of range.
+    pub(super) precision: Precision,
+    pub(super) audience: Audience,
+    /// Gathering like terms took a coefficient out of range.
     pub(super) has_overflowed: bool,
 }
 
 impl Nodes {
+    pub(super) fn new(precision: Precision, audience: Audience) -> Self {
+        Self { all: Vec::new(), ids: BTreeMap::new(), precision, audience, has_overflowed: false }
+    }
+
+    /// Whether the number type holds a coefficient with all its digits.
+    pub(super) fn is_normal(&self, value: f64) -> bool {
+        match self.precision {
+            Precision::Single => (value as f32).is_normal(),
+            _ => value.is_normal(),
+        }
+    }
+
     pub(super) fn add(&mut self, node: Node) -> Id {
         *self.ids.entry(node).or_insert_with_key(|node| {
             self.all.push(node.clone());
@@ -131,14 +148,12 @@ impl Nodes {
 
     /// The node for a sum, with its like terms gathered.
     pub(super) fn close(&mut self, terms: Terms) -> Id {
-        let mut terms = self.gathered(terms);
-        for term in &mut terms {
-            self.move_into_choices(term);
-        }
+        let terms = self.gathered(terms).into_iter().map(|term| self.with_coefficient_inside(term));
+        let terms = terms.collect();
         self.node_of(terms)
     }
 
-    fn node_of(&mut self, terms: Terms) -> Id {
+    pub(super) fn node_of(&mut self, terms: Terms) -> Id {
         match &terms[..] {
             [] => self.number(0.0),
             [only] if only.factors.is_empty() => self.number(only.coefficient.get()),
@@ -156,20 +171,23 @@ impl Nodes {
                 gathered.push(term);
                 continue;
             };
-            like.coefficient = Number::new(like.coefficient.get() + term.coefficient.get());
-            self.has_overflowed |= !like.coefficient.get().is_finite();
+            let sum = like.coefficient.get() + term.coefficient.get();
+            like.coefficient = Number::new(sum);
+            self.has_overflowed |= sum.abs() > 1.0 && !self.is_normal(sum);
         }
         gathered.retain(|term| term.coefficient.get() != 0.0);
         gathered
     }
 
-    /// Variables go first, in the order of the inputs, and sums before functions.
-    fn gather_factors(&self, term: &mut Term) {
+    /// Variables go first, in the order of the inputs, and sums before functions. A product that is
+    /// kept together goes before them all, where it needs no brackets.
+    pub(super) fn gather_factors(&self, term: &mut Term) {
         term.factors.sort_unstable_by_key(|&(id, _)| match self.all[id] {
-            Node::Scalar(input, _) => (0, input as usize),
-            Node::Vector(_) | Node::Length(_) | Node::Element(..) => (1, id),
-            Node::Sum(_) => (2, id),
-            _ => (3, id),
+            Node::Sum(ref terms) if terms.len() == 1 => (0, id),
+            Node::Scalar(input, _) => (1, input as usize),
+            Node::Vector(_) | Node::Length(_) | Node::Element(..) => (2, id),
+            Node::Sum(_) => (3, id),
+            _ => (4, id),
         });
         term.factors.dedup_by(|next, kept| {
             kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
@@ -178,41 +196,8 @@ impl Nodes {
         term.factors.retain(|(_, exponent)| *exponent != 0);
     }
 
-    /// `(c ? a : 0) b` becomes `c ? a b : 0`, which is zero there whatever `b` is.
-    fn move_into_choices(&mut self, term: &mut Term) {
-        const MOST_CONDITIONS: usize = 4;
-        let mut conditions = Vec::new();
-        while conditions.len() < MOST_CONDITIONS {
-            let is_zero = |id: Id| self.value(id) == Some(0.0);
-            let found = term.factors.iter().enumerate().find_map(|(at, &(id, exponent))| {
-                let Node::Choice(condition, a, b) = self.all[id] else { return None };
-                let arm = if is_zero(b) { a } else { b };
-                (exponent == 1 && (is_zero(a) || is_zero(b))).then_some((
-                    at,
-                    condition,
-                    arm,
-                    arm == a,
-                ))
-            });
-            let Some((at, condition, arm, is_first)) = found else { break };
-            term.factors.remove(at);
-            let arm = self.single(self.open(arm));
-            *term = self.product(term.clone(), arm);
-            conditions.push((condition, is_first));
-        }
-        if conditions.is_empty() {
-            return;
-        }
-        let inner = self.gathered(vec![term.clone()]);
-        let (inner, zero) = (self.node_of(inner), self.number(0.0));
-        *term = whole(conditions.into_iter().rev().fold(inner, |inner, (condition, is_first)| {
-            let [then, otherwise] = if is_first { [inner, zero] } else { [zero, inner] };
-            self.choice(condition, then, otherwise)
-        }));
-    }
-
     /// A sum as one term.
-    fn single(&mut self, mut terms: Terms) -> Term {
+    pub(super) fn single(&mut self, mut terms: Terms) -> Term {
         if terms.len() > 1 || terms.iter().any(|term| term.factors.len() > MOST_PARTS) {
             terms = self.gathered(terms);
         }
@@ -223,13 +208,6 @@ impl Nodes {
                 whole(self.close(terms))
             }
         }
-    }
-
-    fn product(&mut self, mut a: Term, b: Term) -> Term {
-        let coefficient = a.coefficient.get() * b.coefficient.get();
-        self.has_overflowed |= !coefficient.is_normal();
-        a.factors.extend(b.factors);
-        Term { coefficient: Number::new(coefficient), ..a }
     }
 
     pub(super) fn sum(&mut self, mut a: Terms, b: Terms) -> Terms {
@@ -246,29 +224,8 @@ impl Nodes {
         terms.iter_mut().for_each(|term| term.coefficient = Number::new(-term.coefficient.get()));
         terms
     }
-
-    pub(super) fn times(&mut self, a: Terms, b: Terms) -> Terms {
-        let (a, b) = (self.single(a), self.single(b));
-        let is_zero = |&(id, exponent): &(Id, i32)| exponent > 0 && self.value(id) == Some(0.0);
-        if a.factors.iter().chain(&b.factors).any(is_zero) {
-            return Terms::new();
-        }
-        let mut product = self.product(a, b);
-        self.gather_factors(&mut product);
-        self.has_overflowed |= product.factors.iter().any(|(_, exponent)| exponent.abs() > 1 << 20);
-        if self.has_overflowed { Terms::new() } else { vec![product] }
-    }
-
-    pub(super) fn power(&mut self, base: Terms, exponent: i8) -> Terms {
-        let mut term = self.single(base);
-        let coefficient = crate::number::ops::power(term.coefficient.get(), exponent.into());
-        term.coefficient = Number::new(coefficient);
-        term.factors.iter_mut().for_each(|(_, own)| *own *= i32::from(exponent));
-        let one = self.number(1.0);
-        self.times(vec![term], self.open(one))
-    }
 }
 
-fn whole(id: Id) -> Term {
+pub(super) fn whole(id: Id) -> Term {
     Term { coefficient: Number::new(1.0), factors: vec![(id, 1)] }
 }

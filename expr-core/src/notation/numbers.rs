@@ -20,32 +20,37 @@ pub(super) fn digits(value: f64, precision: Precision) -> String {
     text.strip_suffix(".0").unwrap_or(&text).into()
 }
 
-/// A constant with a name.
-struct Unit {
-    text: &'static str,
-    /// The built-ins in the text.
-    needs: &'static [&'static str],
+/// A constant with a name: a built-in function, unless that is empty, of a multiple of a power of pi.
+#[derive(Clone, Copy)]
+pub(super) struct Unit {
+    pub(super) function: &'static str,
+    pub(super) multiple: u8,
+    pub(super) power_of_pi: u8,
     value: f64,
 }
 
+const fn unit(function: &'static str, multiple: u8, power_of_pi: u8, value: f64) -> Unit {
+    Unit { function, multiple, power_of_pi, value }
+}
+
 const UNITS: [Unit; 10] = [
-    Unit { text: "", needs: &[], value: 1.0 },
-    Unit { text: "pi", needs: &["pi"], value: PI },
-    Unit { text: "pi^2", needs: &["pi"], value: PI * PI },
-    Unit { text: "log(2)", needs: &["log"], value: LN_2 },
-    Unit { text: "log(10)", needs: &["log"], value: LN_10 },
-    Unit { text: "ln(2)", needs: &["ln"], value: LN_2 },
-    Unit { text: "ln(10)", needs: &["ln"], value: LN_10 },
-    Unit { text: "sqrt(2)", needs: &["sqrt"], value: SQRT_2 },
-    Unit { text: "sqrt(pi)", needs: &["sqrt", "pi"], value: 1.772_453_850_905_516 },
-    Unit { text: "sqrt(2 * pi)", needs: &["sqrt", "pi"], value: 2.506_628_274_631_000_7 },
+    unit("", 1, 0, 1.0),
+    unit("", 1, 1, PI),
+    unit("", 1, 2, PI * PI),
+    unit("log", 2, 0, LN_2),
+    unit("log", 10, 0, LN_10),
+    unit("ln", 2, 0, LN_2),
+    unit("ln", 10, 0, LN_10),
+    unit("sqrt", 2, 0, SQRT_2),
+    unit("sqrt", 1, 1, 1.772_453_850_905_516),
+    unit("sqrt", 2, 1, 2.506_628_274_631_000_7),
 ];
 
 /// `top / bottom`, times or divided by a unit.
 pub(super) struct Fraction {
     pub(super) top: f64,
     pub(super) bottom: f64,
-    pub(super) unit: Option<(&'static str, bool)>,
+    pub(super) unit: Option<(Unit, bool)>,
 }
 
 impl Fraction {
@@ -71,13 +76,16 @@ impl Fraction {
         if is_close(rounded) {
             return plain(rounded);
         }
-        for unit in UNITS.iter().filter(|unit| unit.needs.iter().all(|name| has(name))) {
+        let can_be_written = |unit: &Unit| {
+            (unit.function.is_empty() || has(unit.function)) && (unit.power_of_pi == 0 || has("pi"))
+        };
+        for unit in UNITS.into_iter().filter(can_be_written) {
             for is_above in [true, false] {
                 let (above, below) = if is_above { (unit.value, 1.0) } else { (1.0, unit.value) };
                 for bottom in (1..=360).map(f64::from) {
                     let top = (value * bottom * below / above + 0.5) as u32 as f64;
                     if top * bottom <= most && is_close(top * above / (bottom * below)) {
-                        let unit = (!unit.text.is_empty()).then_some((unit.text, is_above));
+                        let unit = (unit.value != 1.0).then_some((unit, is_above));
                         return Self { top, bottom, unit };
                     }
                 }

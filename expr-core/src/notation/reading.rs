@@ -4,11 +4,12 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::Vocabulary;
 use super::algebra::{Id, Node, Nodes};
 use super::steps::{Closed, Form, Steps};
-use super::{Vocabulary, spelt};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
+use crate::rename::spelt;
 use crate::scope::Type;
 use crate::settings::Settings;
 
@@ -29,12 +30,13 @@ pub(super) enum Shape {
 
 pub(super) fn read(
     function: &Function,
+    nodes: Nodes,
     settings: &Settings,
     host: &dyn Vocabulary,
 ) -> Option<(Nodes, Outcome)> {
     let mut reader = Reader {
         function,
-        steps: Steps { nodes: Nodes::default(), settings, host },
+        steps: Steps { nodes, settings, host },
         values: vec![Form::default(); function.code.len()],
         variables: BTreeMap::new(),
         branches: Vec::new(),
@@ -106,7 +108,7 @@ impl Reader<'_> {
     fn instruction(&mut self, at: Value, op: Op) -> Option<()> {
         let host = self.steps.host;
         let mut form = match op {
-            Op::Constant(index) => self.steps.number(host.constant(index)),
+            Op::Constant(index) => self.steps.number(host.constant(index)[0]),
             Op::Load(place) => {
                 let held = self.get(Variable::Scalar(place))?;
                 self.steps.open(held)

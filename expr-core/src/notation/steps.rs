@@ -6,7 +6,8 @@ use core::f64::consts::PI;
 
 use super::Vocabulary;
 use super::algebra::{Id, Node, Nodes, Terms};
-use crate::builtins::{Angle, Builtin, Definition};
+use super::vocabulary::free_builtin;
+use crate::builtins::{Angle, Definition};
 use crate::ir::Lane;
 use crate::number::{Binary, Unary};
 use crate::settings::Settings;
@@ -163,6 +164,8 @@ impl Steps<'_> {
                 return self.binary(Mul, two, a);
             }
             Add => (op, self.nodes.sum(a.tidy, b.tidy)),
+            // The rules write `x - (x - x)` to make an infinity NaN.
+            Sub if self.nodes.operands(Sub, y) == Some((x, x)) => return Some(a),
             Sub => {
                 if let Some(sign) = self.sign(x, y) {
                     return Some(sign);
@@ -176,6 +179,7 @@ impl Steps<'_> {
                 (Div, self.nodes.times(a.tidy, inverse))
             }
             Pow => return Some(self.atom(Node::Power(x, y))),
+            Hypot => return Some(self.atom(Node::Hypot(x, y))),
             Eq => return Some(self.equality(x, y)),
             Lt | Le | Ne | Rem => return Some(self.atom(Node::infix(op, x, y))),
             And | Or | Xor => {
@@ -220,11 +224,8 @@ impl Steps<'_> {
         mut arguments: Vec<Id>,
     ) -> Option<Form> {
         let dialect = self.settings.dialect;
-        let defined = Builtin::all().filter(|it| it.is_in(dialect) && is_it(it.definition));
-        let spellings = defined.chain(Builtin::find(name, dialect)).flat_map(|builtin| {
-            builtin.names().iter().map(move |spelling| (*spelling, builtin.angle))
-        });
-        let (name, angle) = spellings.into_iter().find(|(name, _)| !self.host.is_taken(name))?;
+        let (name, builtin) = free_builtin(name, is_it, dialect, self.host)?;
+        let angle = builtin.angle;
         let converts = |plain: Angle, hyperbolic: Angle| {
             let is_hyperbolic = angle == hyperbolic && Grammar::of(dialect).hyperbolic_angles;
             self.settings.degrees && (angle == plain || is_hyperbolic)

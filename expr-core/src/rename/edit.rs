@@ -12,10 +12,14 @@ use crate::syntax::{Lexer, Token, TokenKind};
 
 /// A name as a formula has it: in backticks unless it is one word that is not reserved.
 pub fn spelt(name: &str) -> String {
+    spelt_in(name, Dialect::ExprTk)
+}
+
+pub(super) fn spelt_in(name: &str, dialect: Dialect) -> String {
     let settings = Settings { dialect: Dialect::FParser, ..Settings::DEFAULT };
     let whole = Token { kind: TokenKind::Name, span: Span::new(0, name.len() as u32) };
     let is_word = Lexer::new(name, &settings).token_at(0) == whole;
-    if is_word && check_name(name, Dialect::ExprTk, false).is_ok() {
+    if is_word && check_name(name, dialect, false).is_ok() {
         name.into()
     } else {
         format!("`{name}`")
@@ -27,7 +31,7 @@ pub fn spelt(name: &str) -> String {
 /// The name gets backticks if it needs them, and is kept apart from its neighbours: `x` to `e1` in
 /// `2x` gives `2*e1`. The text need not parse, so nothing here confirms its meaning.
 pub fn replace(text: &str, uses: &[Span], name: &str, settings: &Settings) -> String {
-    let written = spelt(name);
+    let written = spelt_in(name, settings.dialect);
     let edits: Vec<(Span, String)> = uses.iter().map(|span| (*span, written.clone())).collect();
     Edited::new(text, &edits, settings).text
 }

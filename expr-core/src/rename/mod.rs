@@ -19,7 +19,7 @@ use crate::scope::Scope;
 use crate::settings::Settings;
 use crate::syntax::{Bracket, Grammar, Lexer, Operator, TokenKind, unquoted};
 use crate::tree::{Id, Syntax, Tree};
-use edit::Edited;
+use edit::{Edited, spelt_in};
 use scope::Renamed;
 
 /// A text, and how to read it.
@@ -223,7 +223,11 @@ impl Resolved<'_> {
                 );
                 continue;
             };
-            let written = if care == Care::Backticks { format!("`{name}`") } else { spelt(&name) };
+            let written = if care == Care::Backticks {
+                format!("`{name}`")
+            } else {
+                spelt_in(&name, settings.dialect)
+            };
             edits.push((used.span, written));
             let next = lexer.token_at(used.span.end);
             if is_factor && looks_called && next.kind == TokenKind::Open(Bracket::Round) {

@@ -116,7 +116,7 @@ impl<T: Number> Formula<T> {
         dependencies(self.source(), self.inspection())
     }
 
-    pub(super) fn inspection(&self) -> Inspection {
+    fn inspection(&self) -> Inspection {
         fn inspect<T: Number>(formula: &Formula<T>) -> Inspection {
             link::inspect(&formula.compiled.program.text, &formula.compiled.config)
         }

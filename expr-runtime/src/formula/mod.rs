@@ -1,9 +1,7 @@
 //! A compiled formula, and the ways to evaluate it.
 
 mod inspect;
-mod listing;
 mod notation;
-mod phrase;
 mod print;
 mod rename;
 

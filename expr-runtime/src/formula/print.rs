@@ -1,29 +1,24 @@
-//! A formula as text again.
+//! A formula as text, as LaTeX and as MathML.
 
-use alloc::format;
 use alloc::string::String;
-use alloc::vec::Vec;
 use core::fmt;
 
-use expr_core::report::Span;
-use expr_core::syntax::{Bracket, Lexer, Operator, Token, TokenKind, superscript};
-use expr_core::tree::Syntax;
-use expr_core::{Dialect, Number};
+use expr_core::Number;
+use expr_core::notation::Audience;
+use expr_core::print::{Format, print};
 
-use super::Formula;
+use super::{Formula, notation};
+use crate::host::Text;
+use crate::precompiled::precompiled;
 use crate::program::link;
 
 /// The source in one layout, with every product spelt out and without comments. The compiler that
-/// made the formula reads it as the same program. A derivative displays as a simplified formula
-/// with the same value, up to rounding. A system displays as a `return` of its formulas, or in a
-/// dialect without that, as one on each line.
+/// made the formula reads it as the same program. A derivative, or a formula that is made from a
+/// model, displays as a simplified formula with the same value, up to rounding. A system displays as
+/// a `return` of its formulas, or in a dialect without that, as one on each line.
 impl<T: Number> fmt::Display for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&if self.compiled.program.text.prints_from_code() {
-            self.written_out()
-        } else {
-            self.print(false)
-        })
+        f.pad(&self.print(Format::Text))
     }
 }
 
@@ -37,152 +32,73 @@ impl<T: Number> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn grouped(&self) -> String {
-        self.print(true)
+        self.print(Format::Grouped)
     }
 
-    fn print(&self, with_groups: bool) -> String {
-        let (text, config) = (&self.compiled.program.text, &self.compiled.config);
-        let tree = link::inspect(text, config).trace.tree;
-        let groups = if with_groups { tree.groups() } else { Vec::new() };
-        let products =
-            tree.resolved().filter(|(_, node)| matches!(node.syntax, Syntax::Product { .. }));
-        let mut products: Vec<u32> = products.map(|(_, node)| node.symbol.end).collect();
-        let mut starts: Vec<u32> = groups.iter().map(|group| group.start).collect();
-        let mut ends: Vec<u32> = groups.iter().map(|group| group.end).collect();
-        [&mut starts, &mut ends, &mut products]
-            .into_iter()
-            .for_each(|offsets| offsets.sort_unstable());
-        let count = |offsets: &[u32], at: u32| {
-            offsets.partition_point(|offset| *offset <= at)
-                - offsets.partition_point(|offset| *offset < at)
-        };
+    /// The formula as LaTeX, for math mode with `amsmath`, KaTeX or MathJax. It has no `$` around it.
+    ///
+    /// Names and strings are escaped, so a stranger's formula cannot run a command.
+    ///
+    /// ```
+    /// let f = exprforge::compile("sqrt(x_0^2 + 1) / (2 alpha)", &["x_0", "alpha"])?;
+    /// assert_eq!(f.to_latex(), r"\frac{\sqrt{x_{0}^{2} + 1}}{2 \alpha}");
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn to_latex(&self) -> String {
+        self.print(Format::Latex)
+    }
 
-        let print = |bytes: Span| {
-            let source = &text.source[..bytes.end as usize];
-            let lexer = Lexer::new(source, &config.settings);
-            let mut printer = Printer {
-                source,
-                lexer,
-                out: String::new(),
-                previous: None,
-                is_tight: true,
-                depth: 0,
-            };
-            let mut token = lexer.token_at(bytes.start);
-            while token.kind != TokenKind::End {
-                printer.gap(token, count(&products, token.span.start) > 0);
-                printer.token(token, count(&starts, token.span.start));
-                printer.out.extend(core::iter::repeat_n(')', count(&ends, token.span.end)));
-                token = lexer.token_at(token.span.end);
-            }
-            printer.out
-        };
-        let members = text.members.iter().copied().map(print);
-        match (text.members.len(), config.settings.dialect) {
-            (0, _) => print(Span::new(0, text.source.len() as u32)),
-            (2.., Dialect::ExprTk | Dialect::ExprTk2025) => {
-                let is_plain = |it: &str| !it.contains([';', '\n', '{']) && !it.contains(":=");
-                let items = members.map(|it| if is_plain(&it) { it } else { format!("~{{{it}}}") });
-                let separator = format!("{} ", config.settings.list_separator);
-                format!("return [{}]", items.collect::<Vec<_>>().join(&separator))
-            }
-            _ => members.collect::<Vec<_>>().join("\n"),
+    /// The formula as one `<math>` element, which a browser shows without any script.
+    ///
+    /// Names and strings are escaped, so the result is safe to put in a page.
+    ///
+    /// ```
+    /// let f = exprforge::compile("x^2", &["x"])?;
+    /// assert!(f.to_mathml().ends_with("<msup><mi>x</mi><mn>2</mn></msup></math>"));
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn to_mathml(&self) -> String {
+        self.print(Format::MathMl)
+    }
+
+    /// The program as it runs: folded, merged, and without dead code.
+    ///
+    /// It is written in the ExprTk dialect, and for a formula of scalars without functions of its own
+    /// it compiles as that. The rest is for people, and may change between releases.
+    ///
+    /// ```
+    /// let f = exprforge::compile("x + 1; sin(x) / (2 + 3 + sin(x))", &["x"])?;
+    /// assert_eq!(f.listing(), "var t1 := sin(x);\nt1 / (5 + t1)");
+    /// # Ok::<(), exprforge::CompileError>(())
+    /// ```
+    pub fn listing(&self) -> String {
+        fn list<T: Number>(formula: &Formula<T>) -> String {
+            notation::listing(formula).print(Format::Text)
         }
+        precompiled!(list::<T> as fn(&Formula<T>) -> String)(self)
+    }
+
+    fn print(&self, format: Format) -> String {
+        precompiled!(printed::<T> as fn(&Formula<T>, Format) -> String)(self, format)
     }
 }
 
-struct Printer<'a> {
-    source: &'a str,
-    lexer: Lexer<'a>,
-    out: String,
-    previous: Option<Token>,
-    /// No blank follows the previous token.
-    is_tight: bool,
-    /// How many braces are open.
-    depth: usize,
+fn printed<T: Number>(formula: &Formula<T>, format: Format) -> String {
+    let (text, config) = (&formula.compiled.program.text, &*formula.compiled.config);
+    let from_source = |text: &Text| {
+        print(&text.source, &link::inspect(text, config).trace.tree, &config.settings, format)
+    };
+    let audience = match format {
+        Format::Grouped if text.model.is_some() => return from_source(&displayed(formula, "")),
+        _ if format == Format::Grouped || !text.prints_from_code() => return from_source(text),
+        Format::Text => Audience::Compiler,
+        _ => Audience::Reader,
+    };
+    notation::written_out(formula, audience, "").print(format)
 }
 
-impl Printer<'_> {
-    /// Writes what goes between the previous token and this one.
-    fn gap(&mut self, token: Token, is_product: bool) {
-        use TokenKind::*;
-        const MOST_INDENT: usize = 16;
-        let Some(previous) = self.previous else { return };
-        self.depth = self.depth.saturating_sub(usize::from(token.kind == Close(Bracket::Curly)));
-        // A line break can end a statement, so it stays.
-        if !is_product
-            && self.source[previous.span.end as usize..token.span.start as usize]
-                .contains(expr_core::report::is_line_break)
-        {
-            self.out.push('\n');
-            self.out.extend(core::iter::repeat_n("    ", self.depth.min(MOST_INDENT)));
-            return;
-        }
-        let is_attached = match (previous.kind, token.kind) {
-            (
-                _,
-                Close(Bracket::Round | Bracket::Square)
-                | Separator
-                | Semicolon
-                | Superscript
-                | Operator(self::Operator::Pow),
-            ) => true,
-            (Name | String | Close(_), Open(Bracket::Square))
-            | (Name, Open(Bracket::Round))
-            | (Open(_), Close(_)) => true,
-            // A suffix.
-            (Number, Name) => previous.span.end == token.span.start,
-            _ => self.is_tight,
-        };
-        self.out.push_str(if is_product {
-            " * "
-        } else if is_attached {
-            ""
-        } else {
-            " "
-        });
-    }
-
-    /// Writes a token that so many groups start with.
-    fn token(&mut self, token: Token, groups: usize) {
-        use TokenKind::*;
-        let text = &self.source[token.span.range()];
-        let follows_operand = self.previous.is_some_and(|previous| match previous.kind {
-            Keyword(keyword) => matches!(keyword.spelling(), "true" | "false" | "null"),
-            kind => matches!(kind, Number | Name | String | Superscript | Close(_)),
-        });
-        let is_exponent = token.kind == Superscript && superscript(text).is_finite();
-        self.out.extend(is_exponent.then_some('^'));
-        self.out.extend(core::iter::repeat_n('(', groups));
-        match token.kind {
-            Operator(operator) if !operator.spellings().contains(&text) => {
-                self.out.push_str(operator.spellings()[0])
-            }
-            Keyword(keyword) => self.out.push_str(keyword.spelling()),
-            MultiSwitch => self.out.push_str("[*]"),
-            Superscript if is_exponent => {
-                // A raised sign belongs to its digits, also where they are raised in turn.
-                let (value, next) = (superscript(text), self.lexer.token_at(token.span.end).kind);
-                let is_base = matches!(next, Superscript | Operator(self::Operator::Pow));
-                self.out += &match is_base && value.is_sign_negative() {
-                    true => format!("({value})"),
-                    false => format!("{value}"),
-                };
-            }
-            _ => self.out.push_str(text),
-        }
-        self.is_tight = match token.kind {
-            Operator(self::Operator::Add | self::Operator::Sub) => !follows_operand,
-            kind => matches!(
-                kind,
-                Open(Bracket::Round | Bracket::Square)
-                    | Operator(self::Operator::Pow)
-                    | Root
-                    | Tilde
-                    | Bang
-            ),
-        };
-        self.depth += usize::from(token.kind == Open(Bracket::Curly));
-        self.previous = Some(token);
-    }
+/// What a formula that is printed from its code displays as, with no local called `avoided`.
+pub(super) fn displayed<T: Number>(formula: &Formula<T>, avoided: &str) -> Text {
+    let source = notation::written_out(formula, Audience::Compiler, avoided).print(Format::Text);
+    Text { source, ..Text::of_inputs(formula.compiled.program.text.inputs.clone()) }
 }

@@ -8,6 +8,7 @@ use expr_core::rename::{self, Source};
 use expr_core::report::CompileError;
 
 use super::Formula;
+use super::print::displayed;
 use crate::host::{Config, Text};
 use crate::precompiled::precompiled;
 use crate::program::link;
@@ -42,8 +43,7 @@ fn renamed<T: Number>(formula: &Formula<T>, old: &str, new: &str) -> Result<Stri
     if !text.prints_from_code() {
         return in_text(text, config, old, new);
     }
-    let source = formula.written_out();
-    in_text(&Text { source, ..Text::of_inputs(text.inputs.clone()) }, config, old, new)
+    in_text(&displayed(formula, new), config, old, new)
 }
 
 fn in_text<T: Number>(
