@@ -7,8 +7,7 @@
 macro_rules! rule {
     (|$($name:ident),+| $body:expr) => {
         |terms| {
-            let mut terms = terms.iter().copied();
-            $(let $name = terms.next().expect("the shape of the built-in was checked");)+
+            let [$($name),+, ..] = *terms else { unreachable!("the shape of the built-in was checked") };
             $body
         }
     };

@@ -67,8 +67,9 @@ impl Linter<'_, '_> {
             && outer.level == self.log.grammar.level(Ampersand)
             && outer.first != id;
         let middle_id = self.tree[left.first].next;
-        let fix = (!would_regroup && self.can_repeat(middle_id))
-            .then(|| Fix::NOTHING.insert(left.span.end, format!(" {and} {middle}")));
+        let fix =
+            (!would_regroup && right.outcome != Outcome::Invalid && self.can_repeat(middle_id))
+                .then(|| Fix::NOTHING.insert(left.span.end, format!(" {and} {middle}")));
         let message = format!(
             "{} compares the truth of {}, which is 1 or 0",
             self.quoted(symbol),

@@ -47,6 +47,7 @@ impl<'a> Term<'a> {
     }
 
     /// A literal. It is a method only to reach the builder.
+    #[inline(never)]
     pub(crate) fn literal(self, literal: Literal) -> Self {
         self.build(|builder, _| builder.literal(literal))
     }
@@ -55,12 +56,18 @@ impl<'a> Term<'a> {
         self.literal(Literal::Exact(value))
     }
 
+    #[inline(never)]
     pub(crate) fn apply(self, op: Unary) -> Self {
         self.build(|builder, _| builder.unary(op, self.num))
     }
 
     pub(crate) fn with(self, op: Binary, other: impl IntoTerm<'a>) -> Self {
-        let other = other.beside(self);
+        self.binary(op, other.beside(self))
+    }
+
+    /// The definitions have hundreds of these steps, which are slow to compile if inlined.
+    #[inline(never)]
+    fn binary(self, op: Binary, other: Self) -> Self {
         self.build(|builder, _| match builder.is_in_rule {
             true => builder.chained(op, self.num, other.num),
             false => builder.binary(op, self.num, other.num),
@@ -139,6 +146,7 @@ impl<'a> Term<'a> {
     }
 
     /// `then` where the term is true, else `otherwise`.
+    #[inline(never)]
     pub(crate) fn select(self, then: Self, otherwise: Self) -> Self {
         self.build(|builder, _| builder.select(self.num, then.num, otherwise.num))
     }

@@ -22,7 +22,7 @@ fn function_named(tokens: &Tokens<'_>, name: &str) -> Option<&'static Builtin> {
 
 /// `sin x`, `sin^2(x)`, `sin⁻¹ x`, `not x > 1`
 pub(super) fn without_brackets(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
-    let written = tokens.text(at);
+    let written = Some(tokens.text(at)).filter(|_| tokens.kind(at) == TokenKind::Name)?;
     let builtin = function_named(tokens, written)
         .filter(|_| !matches!(tokens.kind(at + 1), TokenKind::Open(_)))?;
     let name = if tokens.function(written).is_some() { written } else { builtin.names()[0] };

@@ -24,9 +24,13 @@ pub(super) fn run_together(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     if let Some(digits) =
         word.strip_prefix(['x', 'X']).filter(|rest| follows_number && is_digits(rest))
     {
-        return Fix::NOTHING
-            .replace(tokens.span(at), format!("*{digits}"))
-            .because("write `*` for a product");
+        let mut fix = Fix::NOTHING.replace(tokens.span(at), format!("*{digits}"));
+        // It is one number, also as a divisor or an exponent.
+        if tokens.is(at - 2, "/ ÷ ^ **") {
+            fix =
+                fix.wrap(tokens.spanning(at - 1, tokens.operand_from(at, Level::Power)?), "(", ")");
+        }
+        return fix.because("write `*` for a product");
     }
     let is_function = |name: &str| {
         tokens.function(name).is_some_and(|builtin| matches!(builtin.shape, Shape::Numbers(1, 1)))

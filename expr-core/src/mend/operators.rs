@@ -114,7 +114,19 @@ pub(super) fn floor_division(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         }
     }
     let whole = tokens.spanning(first, last);
-    division.wrap(whole, tokens.apart(whole.start, "floor("), ")").guess()
+    if tokens.whole_number(divisor).is_some() {
+        return division.wrap(whole, tokens.apart(whole.start, "floor("), ")").guess();
+    } else if tokens.has_effect(dividend) || tokens.has_effect(divisor) {
+        return None;
+    }
+    // A quotient may be rounded up to a whole number: Python's `1 // 0.1` is 9.
+    let [a, b] =
+        [dividend, divisor].map(|(first, last)| &divided[tokens.spanning(first, last).range()]);
+    let remainder = format!(" - floormod({a}{} {b}))", tokens.settings.list_separator);
+    division
+        .wrap(whole, tokens.apart(whole.start, "round(("), ")")
+        .insert(tokens.span(at - 1).end, remainder)
+        .guess()
 }
 
 /// `!x`, `~x`, `¬x`, `∛x`

@@ -49,6 +49,7 @@ impl<'a> Mention<'a> {
         }
         let (written, head) = (tokens.text(last), (first, last));
         let is_word = tokens.kind(last) == TokenKind::Name
+            || tokens.is(last, "if") && tokens.is(last + 1, "[")
             || tokens.is(last, "and or xor var")
                 && tokens.kind(last + 1) == OPEN
                 && !tokens.ends_operand(last - 1);

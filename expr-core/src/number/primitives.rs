@@ -95,7 +95,7 @@ macro_rules! family {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum $family {
-            $(#[doc = concat!("[`", stringify!($name), "`](super::ops::", stringify!($name), "())")] $variant,)*
+            $(#[doc = concat!("[`", stringify!($name), "`](crate::number::ops::", stringify!($name), "())")] $variant,)*
         }
 
         /// The definitions of a family of operations, for the number type `T`.

@@ -11,6 +11,8 @@ const SEVERAL: Test = |arguments| arguments.len() > 1;
 const WHOLE_STEP: Test = |arguments| matches!(arguments, [_, Some(1..)]);
 const COUNTS: Test = |arguments| matches!(arguments, [Some(n), Some(k)] if k <= n);
 
+const NO_AXIS: Answer = Advise("there is no argument for an axis, since a vector has only one");
+
 const BINOMIAL: &str = "binomial binom choose";
 
 /// Spellings, the calls that the row is for, and the answer. The first row that fits wins.
@@ -34,7 +36,8 @@ pub(super) const CASES: &[(&str, Test, Answer)] = &[
     ("np.sum np.prod np.mean np.average np.median np.std np.var np.min np.max np.amin np.amax np.any np.all \
       np.argmin np.argmax np.count_nonzero torch.sum torch.prod torch.mean torch.min torch.max \
       math.fsum self.sum self.prod self.mean self.std self.var self.any self.all",
-        SEVERAL, Advise("there is no argument for an axis, since a vector has only one")),
+        SEVERAL, NO_AXIS),
+    ("mean prod total any all amin amax", |arguments| matches!(arguments, [None, Some(0..=2)]), NO_AXIS),
     (".sort .reverse .diff .copy .select .assign Sort[] Reverse[] Select[]",
         ALWAYS, Advise("here this function changes a vector and gives 1, so call it in a statement of its own")),
     ("self.count Count[]", TWO, Advise("write `count(v == x)`")),

@@ -102,10 +102,11 @@ pub(super) const NAMES: &[(&str, &str)] = &[
     ("Mathf.Sign", "(#1 >= 0 ? 1 : -1)"),
     ("signum", "sgn"),
     ("fmod rem", "(#1 % #2)"),
+    ("np.remainder torch.remainder", "floormod($1, $2)"),
     ("rem_euclid", "floormod($1, abs($2))"),
     ("Quotient[]", "floor(#1 / #2)"),
     ("quotient", "trunc(#1 / #2)"),
-    ("floordiv floor_divide", "floor(#1 / #2)"),
+    ("floordiv floor_divide", "round((#1 - floormod($1, $2)) / #2)"),
     // These skip a NaN.
     ("fmin f64.min f32.min", "where(#1 < #2 or isnan($2), $1, $2)"),
     ("fmax f64.max f32.max", "where(#1 > #2 or isnan($2), $1, $2)"),

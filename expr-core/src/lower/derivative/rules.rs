@@ -19,7 +19,7 @@ pub(super) type Rule = for<'a> fn(&[Term<'a>]) -> Term<'a>;
 macro_rules! rule {
     (|$($name:pat_param),+| $body:expr) => {
         |terms| {
-            let [$($name),+] = core::array::from_fn(|at| terms[at]);
+            let [$($name),+, ..] = *terms else { unreachable!("a rule is given all its terms") };
             $body
         }
     };
