@@ -96,16 +96,25 @@ fn the_function_reference_is_current() {
     assert!(read("docs/functions.md") == reference(), "run `UPDATE=1 cargo test --test docs`");
 }
 
+/// Its snippet is tested in the README of the adapters, which are a workspace of their own.
+const ADAPTERS: &str = "docs/datafusion.md";
+
+#[test]
+fn the_adapters_page_has_the_snippet_that_is_tested() {
+    let snippet = |path| read(path).split("```rust").nth(1).unwrap().split("```").next().map(String::from);
+    assert_eq!(snippet(ADAPTERS), snippet("expr-datafusion/README.md"));
+}
+
 #[test]
 fn every_page_is_listed_and_its_snippets_are_tested() {
     let readme = read("README.md");
-    let library = read("src/lib.rs") + &read("expr-datafusion/src/lib.rs");
+    let library = read("src/lib.rs");
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
         let page = format!("docs/{}", entry.unwrap().file_name().display());
         if page.ends_with(".md") {
             assert!(readme.contains(&format!("({page})")), "{page} is not in the README");
             assert!(
-                !read(&page).contains("```rust") || library.contains(&page),
+                !read(&page).contains("```rust") || library.contains(&page) || page == ADAPTERS,
                 "{page} is not among the doctests"
             );
         }
