@@ -101,7 +101,8 @@ const ADAPTERS: &str = "docs/datafusion.md";
 
 #[test]
 fn the_adapters_page_has_the_snippet_that_is_tested() {
-    let snippet = |path| read(path).split("```rust").nth(1).unwrap().split("```").next().map(String::from);
+    let snippet =
+        |path| read(path).split("```rust").nth(1).unwrap().split("```").next().map(String::from);
     assert_eq!(snippet(ADAPTERS), snippet("expr-datafusion/README.md"));
 }
 

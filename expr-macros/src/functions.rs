@@ -11,7 +11,7 @@ use crate::emit::{Output, Shape};
 use crate::error::{self, Errors};
 use crate::evaluation::evaluation;
 use crate::input::{Derivative, Input, Item, Model, Options, Sibling, Variant, for_each_wanted};
-use crate::calculus;
+use crate::{calculus, typeset};
 
 /// The functions of an `expr_fn!`.
 pub fn items(library: &TokenTree, items: &[Item]) -> TokenStream {
@@ -19,8 +19,9 @@ pub fn items(library: &TokenTree, items: &[Item]) -> TokenStream {
     let mut functions = TokenStream::new();
     for item in items {
         let Item { attributes, visibility, signature, .. } = item;
+        let formula = item.is_typeset.then(|| typeset::documentation(item, &siblings));
         let body = body(library, item, &siblings, &Variant::default());
-        functions.extend(quote!(#(#attributes)* #visibility #signature #body));
+        functions.extend(quote!(#(#attributes)* #formula #visibility #signature #body));
     }
     for_each_wanted(&siblings, |at, variant| {
         let (item, sibling) = (&items[at], &siblings[at]);

@@ -28,6 +28,7 @@ mod input;
 mod operators;
 mod rust;
 mod source;
+mod typeset;
 
 use proc_macro::TokenStream;
 
