@@ -21,14 +21,16 @@
 //! | Dialects, settings, the choice of engine | [`Compiler`] |
 //! | Vectors, strings and shared variables | [`Symbols`], [`Evaluation`] |
 //! | Your own functions | [`Function`] |
-//! | Many rows at once | [`Formula::eval_batch`] |
+//! | Many rows at once | [`expr_batch!`], [`Formula::eval_batch`] |
 //! | Errors, warnings and their fixes | [`Diagnostic`], [`Fix`] |
 //! | Editors and formula files | [`text`] |
 //! | Your own number type | [`Real`] |
 //!
 //! The features `jit`, `rayon`, `ndarray` and `serde` add the JIT, parallel batches, arrays and stored formulas. Without
-//! the default features `std` and `runtime`, only the macros remain, on `no_std`. The manual, which
-//! describes the language, is in the `docs` folder of the source.
+//! the default features `std` and `runtime`, only the macros remain, on `no_std`. The features `num-traits` and
+//! `simba` let the macros work in code that is generic over `Float` or `RealField`.
+//!
+//! The [`manual`] describes the language, and each of these parts.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -39,6 +41,8 @@ extern crate alloc;
 pub mod functions;
 #[doc(hidden)]
 pub mod macros;
+#[cfg(any(doc, doctest))]
+pub mod manual;
 #[doc(hidden)]
 pub mod support;
 #[cfg(feature = "runtime")]
@@ -62,34 +66,3 @@ pub use {
         SparseJacobian, SymbolError, SymbolErrorKind, SymbolKey, SymbolKind, Symbols, compile,
     },
 };
-
-/// Runs the snippets of the manual as doctests.
-#[cfg(doctest)]
-mod manual {
-    macro_rules! pages {
-        ($($name:ident $path:literal)*) => {$(
-            #[doc = include_str!(concat!("../", $path))]
-            struct $name;
-        )*};
-    }
-
-    #[cfg(feature = "ndarray")]
-    pages! { Arrays "docs/arrays.md" }
-    pages! {
-        Readme "README.md"
-        Batch "docs/batch.md"
-        Calculus "docs/calculus.md"
-        Dialects "docs/dialects.md"
-        Embedding "docs/embedding.md"
-        Language "docs/language.md"
-        Macros "docs/macros.md"
-        Mistakes "docs/mistakes.md"
-        Maths "docs/maths.md"
-        Safety "docs/safety.md"
-    }
-
-    #[cfg(feature = "complex")]
-    pages! {
-        Complex "docs/complex.md"
-    }
-}

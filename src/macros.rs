@@ -70,6 +70,7 @@ pub use expr_macros::{
 /// | `with_values` | `gradient!` and `jacobian!` give `(values, derivatives)` |
 /// | `ignore_assert` | `assert` does nothing |
 /// | `allow(chained_comparison)` | No warnings of these kinds |
+/// | `operators` | Rust's own operators, for [vectors, matrices and units](crate::manual::macro_types) |
 /// | `from_file` | The string is a path, as for [`include_expr!`](crate::include_expr) |
 ///
 /// # Panics

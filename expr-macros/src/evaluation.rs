@@ -43,11 +43,12 @@ pub fn evaluation(
     } else if input.listed == 0 && output.shape == Shape::Number {
         warnings.extend(array::lost_results(&function, &tree, input));
     }
+    let names = emit::ValueNames::of(&function);
     let function = prepared(function, &tree, &mut captures, output.shape)?;
     if input.options.is_const {
         return Constant { library, captures: &captures, function: &function, len }.emit(&warnings);
     }
-    let formula = emit::Formula::new(library, &captures, &function, output)?;
+    let formula = emit::Formula::new(library, &captures, &function, output)?.named_as(names);
     if input.options.is_batch {
         return batch::emit(formula, len, &warnings);
     }

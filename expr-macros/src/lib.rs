@@ -25,6 +25,7 @@ mod expand;
 mod formula;
 mod functions;
 mod input;
+mod manual;
 mod operators;
 mod rust;
 mod source;
@@ -43,3 +44,10 @@ macro_rules! entries {
 }
 
 entries!(expr try_expr expr_results include_expr expr_fn formula derivative gradient jacobian const_expr expr_table expr_batch try_expr_batch);
+
+/// A page of exprforge's manual, for rustdoc.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual_page(input: TokenStream) -> TokenStream {
+    manual::manual_page(input.into()).into()
+}

@@ -2,6 +2,8 @@
 
 use core::marker::PhantomData;
 
+pub use expr_core::eval::doubt;
+
 /// A Rust value that a `const` can cast to a float.
 #[diagnostic::on_unimplemented(
     message = "the formula cannot use a constant of type `{Self}` as a number",
@@ -84,6 +86,11 @@ impl<T: FloatOrInteger> Type<T> {
     /// Whether it is `f32`.
     pub const fn is_single(&self) -> bool {
         T::IS_SINGLE
+    }
+
+    /// Whether it is an integer type.
+    pub const fn is_integer(&self) -> bool {
+        T::LIMITS.is_some()
     }
 
     /// Zero.

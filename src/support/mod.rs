@@ -20,6 +20,7 @@ mod inference;
 mod kernel;
 mod member;
 mod number;
+pub mod operators;
 #[cfg(any(feature = "num-traits", feature = "simba"))]
 mod probe;
 mod reduce;

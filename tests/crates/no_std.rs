@@ -3,7 +3,7 @@
 #![no_std]
 #![deny(warnings)]
 
-use exprforge::{EvalErrorKind, const_expr, expr, expr_table, try_expr};
+use exprforge::{EvalErrorKind, const_expr, expr, expr_batch, expr_table, try_expr};
 
 #[cfg(not(test))]
 #[panic_handler]
@@ -26,6 +26,10 @@ pub fn median(samples: &mut [f64], unit: &str) -> f64 {
     expr!("var gain[2000] := [2]; sort(samples); samples *= gain; samples[samples[] / 2] * (unit == 'V')")
 }
 
+pub fn decay(times: &[f32], out: &mut [f32]) {
+    expr_batch!("2 exp(-t)", t in times => out);
+}
+
 pub fn failure(samples: &[f64], i: usize) -> Option<EvalErrorKind> {
     try_expr!("assert(i < 9, 'too far'); samples[i]").err().map(|error| error.kind())
 }
@@ -34,6 +38,9 @@ pub fn failure(samples: &[f64], i: usize) -> Option<EvalErrorKind> {
 fn formulas_have_their_values() {
     assert_eq!((SINE[64], STEP, polar(2.0, 0.0)), (1.0, 255, [2.0, 0.0]));
     assert_eq!(wave(0.5), 5.5);
+    let mut out = [0.0; 3];
+    decay(&[0.0; 3], &mut out);
+    assert_eq!(out, [2.0; 3]);
     assert_eq!(median(&mut [9.0, 1.0, 4.0], "V"), 8.0);
     assert_eq!(failure(&[1.0], 1), Some(EvalErrorKind::IndexOutOfRange));
     assert_eq!(failure(&[1.0], 9), Some(EvalErrorKind::AssertionFailed));

@@ -5,11 +5,12 @@ mod project;
 use corpus::Formula;
 
 use self::project::{Project, exprforge};
-use crate::Fallible;
 use crate::options::Options;
 use crate::report::{Bound, figure, print_table, row};
+use crate::{Fallible, timing};
 
 const MACROS_ONLY: &str = "default-features = false";
+const MACROS_WITH_STD: &str = "default-features = false, features = ['std']";
 /// A clean build is long enough for two rounds to do.
 const CLEAN_ROUNDS: usize = 2;
 
@@ -32,8 +33,14 @@ const RUNTIME_USER: &str = r#"fn main() {
 
 pub fn run(options: &Options) -> Fallible {
     type Part = (&'static str, fn(&Options) -> Fallible);
-    let parts: [Part; 4] =
-        [("macro-only", macro_only), ("check", check), ("long-sum", long_sum), ("jit", jit)];
+    let parts: [Part; 6] = [
+        ("batch", batch),
+        ("debug-speed", debug_speed),
+        ("macro-only", macro_only),
+        ("check", check),
+        ("long-sum", long_sum),
+        ("jit", jit),
+    ];
     options.expect_parts(&parts.map(|(name, _)| name))?;
     parts.iter().filter(|(name, _)| options.wants_part(name)).try_for_each(|(_, run)| run(options))
 }
@@ -97,6 +104,76 @@ fn check(options: &Options) -> Fallible {
         row(&["Rust", &figure(rust - empty), "-"], []),
         line("`expr_fn!`, of `f64`", known),
         line("`expr!`, of an inferred type", inferred),
+    ]);
+    Ok(())
+}
+
+fn batch(options: &Options) -> Fallible {
+    let calls = [
+        "out[0] = exprforge::expr!(\"exp(-x / 4) sin(y)\", x = xs[0], y = xs[1])",
+        "exprforge::expr_batch!(\"x^2 + y / 3\", x in &xs, y in &xs => &mut out)",
+        "exprforge::expr_batch!(\"exp(-x / 4) sin(y)\", x in &xs, y in &xs => &mut out)",
+    ];
+    let source = |call: &str| {
+        format!(
+            "fn main() {{
+                let xs = vec![1.0_f64; 2 + std::env::args().count()];
+                let mut out = xs.clone();
+                {call};
+                println!(\"{{out:?}}\");
+            }}"
+        )
+    };
+    let mut project = Project::new("batch-user", &exprforge(MACROS_WITH_STD), &source(calls[0]))?;
+    let mut rows = vec![row(&["Profile", "`x^2 + y / 3`", "`exp(-x / 4) sin(y)`"], [])];
+    for profile in ["dev", "release"] {
+        project.own_time(&["build", "--profile", profile])?;
+        let [without, short, long] = best_of(options.rounds.min(3), |turn| {
+            project.set_source(&source(calls[turn]));
+            project.own_time(&["build", "--profile", profile])
+        })?;
+        rows.push(row(&[profile], [short - without, long - without].map(figure)));
+    }
+    println!("## What one `expr_batch!` adds to a build, s\n");
+    print_table(&rows);
+    Ok(())
+}
+
+/// Runs a debug build that times each formula as an `expr!` and by hand.
+fn debug_speed(_: &Options) -> Fallible {
+    const MAIN: &str = "fn main() {
+        for pair in PAIRS {
+            let mut best = [f64::INFINITY; 2];
+            for turn in (0..200).flat_map(|_| 0..2) {
+                let (start, mut round) = (std::time::Instant::now(), 0);
+                while round < 2000 {
+                    pair[turn](1.1, 2.2, 0.7, 1.3);
+                    round += 1;
+                }
+                best[turn] = best[turn].min(start.elapsed().as_secs_f64());
+            }
+            println!(\"{}\", best[0] / best[1]);
+        }
+    }";
+    let formulas: Vec<Formula> = (0..5).map(everyday_formula).collect::<Result<_, _>>()?;
+    let pair = |formula: &Formula| {
+        let (text, rust) = (&formula.text, formula.to_rust());
+        format!("[|a, b, x, y| exprforge::expr!({text:?}), |a, b, x, y| {rust}],")
+    };
+    let pairs: String = formulas.iter().map(pair).collect();
+    let source = format!(
+        "#![allow(warnings)]\nconst PAIRS: &[[fn(f64, f64, f64, f64) -> f64; 2]] = &[{pairs}];\n{MAIN}"
+    );
+    let output = Project::new("debug-speed", &exprforge(MACROS_WITH_STD), &source)?.output()?;
+    let ratios: Vec<f64> = output.lines().map(str::parse).collect::<Result<_, _>>()?;
+    let (mean, worst) = (Bound::AtMost(1.3), Bound::AtMost(2.0));
+    println!("## `expr!` ÷ Rust, in a debug build\n");
+    print_table(&[
+        vec![format!("Geometric mean, {mean}"), format!("Worst, {worst}")],
+        vec![
+            mean.judge(timing::geometric_mean(ratios.iter().copied())),
+            worst.judge(ratios.iter().copied().reduce(f64::max)),
+        ],
     ]);
     Ok(())
 }

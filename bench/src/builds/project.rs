@@ -46,11 +46,21 @@ impl Project {
         self.source = source.into();
     }
 
+    /// What a debug build of the program prints.
+    pub fn output(&self) -> Fallible<String> {
+        Ok(self.run_cargo(&["run"])?.1)
+    }
+
     fn touch(&self) -> Fallible {
         Ok(fs::write(self.folder.join("src/main.rs"), &self.source)?)
     }
 
     fn cargo(&self, arguments: &[&str]) -> Fallible<f64> {
+        Ok(self.run_cargo(arguments)?.0)
+    }
+
+    /// The seconds that a Cargo command takes, and what it prints.
+    fn run_cargo(&self, arguments: &[&str]) -> Fallible<(f64, String)> {
         let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
         cargo.args(arguments).arg("--quiet").current_dir(&self.folder);
         // No cache may do the work instead: not a shared folder, a wrapper or an earlier build.
@@ -64,7 +74,7 @@ impl Project {
                 String::from_utf8_lossy(&output.stderr).chars().take(2000).collect();
             return Err(format!("cargo {} failed:\n{errors}", arguments.join(" ")).into());
         }
-        Ok(seconds)
+        Ok((seconds, String::from_utf8(output.stdout)?))
     }
 }
 

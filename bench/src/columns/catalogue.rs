@@ -47,7 +47,7 @@ macro_rules! entry {
             },
             looped: |[xs, ys, zs], out| {
                 for (((out, &x), &y), &z) in out.iter_mut().zip(xs).zip(ys).zip(zs) {
-                    expr_fn! { #[inline(always)] fn row(x: f64, y: f64, z: f64) -> f64 { $text $(, $($argument)*)? } }
+                    expr_fn! { #[inline(always)] #[allow(unused_variables)] fn row(x: f64, y: f64, z: f64) -> f64 { $text $(, $($argument)*)? } }
                     *out = row(x, y, z);
                 }
             },

@@ -1,5 +1,6 @@
 //! What every engine calls while it evaluates, beyond arithmetic.
 
+pub mod doubt;
 mod error;
 pub mod mvme;
 #[cfg(target_has_atomic = "32")]

@@ -9,6 +9,7 @@ use expr_core::ir::{self, Argument, Call, Callee, Function, Kernel, Lane, Op, Pl
 use expr_core::number::ops;
 use expr_core::report::{DiagnosticKind, Finding, Printable, Span};
 
+use super::doubt;
 use crate::emit::{jump_targets, value_of};
 
 /// The most steps for all the entries of a table, so that an endless loop is an error.
@@ -27,6 +28,8 @@ pub struct Machine<'a, T> {
     vectors: Vec<Vec<T>>,
     results: Option<Vec<T>>,
     steps: u64,
+    /// Whether it rounds large whole numbers the other way.
+    is_doubting: bool,
 }
 
 fn failure(span: Span) -> impl Fn(Fault) -> Finding {
@@ -41,7 +44,7 @@ fn local(vector: Place) -> usize {
 
 impl<'a, T: Real> Machine<'a, T> {
     /// For a function that is swept.
-    pub fn new(function: &'a Function, source: &'a str) -> Self {
+    pub fn new(function: &'a Function, source: &'a str, is_doubting: bool) -> Self {
         let zero = T::from_f64(0.0);
         let initial = |instruction: &ir::Instruction| match instruction.op {
             Op::Literal(literal) => value_of(literal, source),
@@ -57,6 +60,7 @@ impl<'a, T: Real> Machine<'a, T> {
             index: zero,
             results: None,
             steps: 0,
+            is_doubting,
         }
     }
 
@@ -150,7 +154,13 @@ impl<'a, T: Real> Machine<'a, T> {
             }
             _ => {}
         }
-        Ok(ir::evaluate(op, |value| Some(self.get(value))))
+        let nearest = ir::evaluate(op, |value| Some(self.get(value)));
+        Ok(nearest.map(|nearest| match self.is_doubting {
+            true => {
+                T::from_f64(doubt::result(op, nearest.to_f64(), |value| self.get(value).to_f64()))
+            }
+            false => nearest,
+        }))
     }
 
     fn call(&mut self, call: &Call) -> Result<Option<T>, Finding> {

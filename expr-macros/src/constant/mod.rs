@@ -4,12 +4,14 @@
 //! that rustc can evaluate. Either way the maths is portable, and since only rustc knows the type
 //! that the context asks for, both `f64` and `f32` are prepared.
 
+mod doubt;
 mod evaluate;
 mod prepare;
 
 use expr_core::Real;
 use expr_core::ir::{Function, Literal, Op};
 use expr_core::number::Precision;
+use expr_core::passes;
 use expr_core::report::{DiagnosticKind, Finding};
 use proc_macro2::{Literal as Token, TokenStream, TokenTree};
 use quote::quote;
@@ -19,6 +21,8 @@ use crate::emit::{self, Formula, Output, Shape};
 use crate::error::{Error, Errors, Warning};
 use crate::input::{Input, Range};
 use evaluate::Machine;
+
+const ROUNDED: &str = "this integer would not be exact: the formula is computed in `f64`, which rounds whole numbers above 2^53";
 
 /// A formula for a `const`.
 pub struct Constant<'a> {
@@ -54,27 +58,33 @@ impl Constant<'_> {
         let numbers = match options.float() {
             Some(Precision::Single) if self.is_plain() => return self.plain::<f32>(&preamble),
             Some(_) if self.is_plain() => return self.plain::<f64>(&preamble),
-            Some(Precision::Single) => self.numbers::<f32>()?,
-            _ => self.numbers::<f64>()?,
+            Some(Precision::Single) => self.numbers::<f32>(false)?,
+            _ => self.numbers::<f64>(false)?,
         };
+        let other = self.other_numbers(&numbers);
         let (misfit, mut value) = (self.misfit(&numbers), self.entry(numbers));
         if options.float().is_none() {
             // What only fails in `f32` is no mistake unless that turns out to be the type.
             let single = self
-                .numbers::<f32>()
+                .numbers::<f32>(false)
                 .map_or_else(|errors| self.failing(&errors), |single| self.entry(single));
             value = quote!(if _type.is_single() { #single } else { #value });
         }
-        let convert = |value: TokenStream| {
+        let convert = |value: TokenStream, at: Option<usize>| {
+            let (at, message) = (at.map(|at| quote!([#at])), ROUNDED);
+            let is_exact = other.iter().map(|other| {
+                quote!(::core::assert!(!_type.is_integer() || (#other) #at == _number, #message);)
+            });
             quote!({
                 let _number: f64 = #value;
                 ::core::assert!(_type.holds(_number), "{}", #misfit);
+                #(#is_exact)*
                 _type.same(_number as _)
             })
         };
         let code = match (range, self.len) {
             (Some(range), _) => {
-                let (len, entry) = (range.len(), convert(value));
+                let (len, entry) = (range.len(), convert(value, None));
                 quote! {
                     let (mut _table, mut _entry) = ([_type.zero(); #len], 0);
                     while _entry < _table.len() {
@@ -84,9 +94,9 @@ impl Constant<'_> {
                     _table
                 }
             }
-            (None, None) => convert(quote!((#value)[0])),
+            (None, None) => convert(quote!((#value)[0]), Some(0)),
             (None, Some(len)) => {
-                let elements = (0..len as usize).map(|at| convert(quote!(_numbers[#at])));
+                let elements = (0..len as usize).map(|at| convert(quote!(_numbers[#at]), Some(at)));
                 quote!(let _numbers = #value; [#(#elements),*])
             }
         };
@@ -99,13 +109,29 @@ impl Constant<'_> {
         Ok(if range.is_some() { quote!(const #code) } else { code })
     }
 
+    /// For a constant that may be an integer, code like [`entry`](Self::entry) that rounds large whole
+    /// numbers the other way, unless that is known to give the `usual` numbers.
+    fn other_numbers(&self, usual: &Numbers) -> Option<TokenStream> {
+        let assigns = self.captures.all.iter().any(|capture| capture.assigned.is_some());
+        if self.captures.input.options.float().is_some() || assigns {
+            return None;
+        }
+        let mut function = doubt::with_other_constants(self.function, self.captures.input);
+        passes::sweep(&mut function, self.len.is_some());
+        let other = Constant { function: &function, ..*self }.numbers::<f64>(true).ok()?;
+        match (&other, usual) {
+            (Numbers::Known(other), Numbers::Known(usual)) if other == usual => None,
+            _ => Some(self.entry(other)),
+        }
+    }
+
     /// Whether it is code for one value, which in a known type needs nothing around it.
     fn is_plain(&self) -> bool {
         self.captures.input.range.is_none() && !self.is_closed()
     }
 
     fn plain<T: Real>(&self, preamble: &[TokenStream]) -> Result<TokenStream, Errors> {
-        let code = self.code::<T>()?;
+        let code = self.code::<T>(false)?;
         Ok(quote!({ #(#preamble)* #code }))
     }
 
@@ -129,11 +155,11 @@ impl Constant<'_> {
         })
     }
 
-    fn numbers<T: Real>(&self) -> Result<Numbers, Errors> {
+    fn numbers<T: Real>(&self, is_doubting: bool) -> Result<Numbers, Errors> {
         let Input { source, range, arguments, .. } = self.captures.input;
         self.refuse_overflow::<T>()?;
         if !self.is_closed() {
-            let (code, support) = (self.code::<T>()?, self.library);
+            let (code, support) = (self.code::<T>(is_doubting)?, self.library);
             return Ok(Numbers::Code(match (range, self.len, T::PRECISION) {
                 (Some(_), ..) => quote!((#code) as f64),
                 (_, None, _) => quote!([(#code) as f64]),
@@ -142,7 +168,7 @@ impl Constant<'_> {
             }));
         }
         let (mut machine, mut numbers) =
-            (Machine::<T>::new(self.function, &source.text), Vec::new());
+            (Machine::<T>::new(self.function, &source.text, is_doubting), Vec::new());
         for index in range.as_ref().and_then(Range::known).unwrap_or(0..1) {
             let results = machine.run(T::from_f64(index as f64)).map_err(|mut finding| {
                 if range.is_some() {
@@ -170,12 +196,12 @@ impl Constant<'_> {
     }
 
     /// A block that rustc can evaluate.
-    fn code<T: Real>(&self) -> Result<TokenStream, Errors> {
+    fn code<T: Real>(&self, is_doubting: bool) -> Result<TokenStream, Errors> {
         let (function, columns) = self.prepare::<T>()?;
         let shape = if self.len.is_some() { Shape::Array } else { Shape::Number };
         let output = Output { shape, is_fallible: false, constant: Some(T::PRECISION) };
         let formula = Formula::new(self.library, self.captures, &function, output)?;
-        Ok(formula.with_inputs(columns).emit(&[]))
+        Ok(formula.with_inputs(columns).doubting(is_doubting).emit(&[]))
     }
 
     /// Code for the `f64` at `_entry` of a table, or else for an array of them all.

@@ -221,7 +221,10 @@ impl<'a> Body<'a> {
 
     /// Gives an instruction its value, which has no side effects.
     pub(super) fn define(&mut self, value: Value, expression: Expression<'a>) {
-        if self.function.code[value.index()].uses == 1 && !expression.is_too_deep() {
+        if self.function.code[value.index()].uses == 1
+            && !expression.is_too_deep()
+            && !self.variables.values.contains_key(&value)
+        {
             self.slots[value.index()] = Slot::Waiting(expression);
             self.waiting.push(value);
         } else {
@@ -232,8 +235,13 @@ impl<'a> Body<'a> {
     /// Evaluates an expression here. It must change no variable.
     pub(super) fn name(&mut self, value: Value, expression: Expression<'a>) {
         let instruction = &self.function.code[value.index()];
-        let (name, kind, code) =
-            (format_ident!("_t{}", value.0), expression.kind, expression.owned());
+        let name = self
+            .variables
+            .values
+            .get(&value)
+            .cloned()
+            .unwrap_or_else(|| format_ident!("_t{}", value.0));
+        let (kind, code) = (expression.kind, expression.owned());
         if self.flat.is_some() {
             let zero = self.style.zero(kind);
             self.declarations.extend(quote!(let mut #name = #zero;));

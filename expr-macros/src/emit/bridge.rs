@@ -78,11 +78,17 @@ impl Style {
             .map_or_else(proc_macro2::Span::call_site, |first| first.span());
         let value = unbracketed(value);
         let pair = showing(span, quote!(#support::constant::ConstantNumber::PAIR));
+        let number = match self.is_doubting {
+            true => {
+                quote!(#support::constant::doubt::integer(_pair.1 as f64, _pair.1 as ::core::primitive::i128))
+            }
+            false => quote!(_pair.1 as #float),
+        };
         quote!({
             let mut _pair = #pair;
             _pair.0 = #value;
             _pair.1 = _pair.0 as _;
-            _pair.1 as #float
+            #number
         })
     }
 }

@@ -285,6 +285,10 @@ impl Expression<'_> {
                 let (base, size, operations) =
                     (base.real(), Literal::u8_unsuffixed(size), style.operations());
                 match style.is_const {
+                    true if style.is_doubting => quote!({
+                        let _base = #base;
+                        #support::constant::doubt::power(#operations::power(_base, #size), _base, #size as f64)
+                    }),
                     true => quote!(#operations::power(#base, #size)),
                     false => quote!(#support::power::<#size, _>(#base)),
                 }
@@ -332,6 +336,12 @@ impl Expression<'_> {
         };
         let is_general = self.style.may_be_complex && operands == Kind::Real;
         match op {
+            Binary::Add | Binary::Sub | Binary::Mul | Binary::Div if self.style.is_doubting => self
+                .then(Kind::Real, Atom, |a| {
+                    let (support, name, a, b) =
+                        (&a.style.support, ident(op.name()), a.real(), other.real());
+                    quote!(#support::constant::doubt::#name(#a, #b))
+                }),
             Binary::Div if is_general => self.call((op.name(), op as usize), Some(other), None),
             Binary::Lt | Binary::Le if is_general => self.then(Kind::Truth, Atom, |a| {
                 let (number, a, b) = (&a.style.number, a.borrowed(), other.borrowed());

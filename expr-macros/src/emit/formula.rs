@@ -4,7 +4,7 @@ use expr_core::ir::Function;
 use expr_core::number::Precision;
 use proc_macro2::{TokenStream, TokenTree};
 
-use super::names::Names;
+use super::names::{Names, ValueNames};
 use super::path::Path;
 use super::style::Style;
 use crate::captures::{Capture, Captures, Usage};
@@ -59,6 +59,7 @@ pub struct Formula<'a> {
     /// The same for the inputs that come after the captures.
     pub further_inputs: Vec<TokenStream>,
     pub names: Names,
+    pub value_names: ValueNames,
 }
 
 impl<'a> Formula<'a> {
@@ -97,12 +98,25 @@ impl<'a> Formula<'a> {
             inputs,
             further_inputs,
             names,
+            value_names: ValueNames::default(),
         })
     }
 
     /// With the code for inputs that are numbered after the captures.
     pub fn with_inputs(self, further_inputs: Vec<TokenStream>) -> Self {
         Self { further_inputs, ..self }
+    }
+
+    /// For the second computation of an integer constant, which rounds large numbers the other way.
+    pub fn doubting(mut self, is_doubting: bool) -> Self {
+        self.style.is_doubting = is_doubting;
+        self
+    }
+
+    /// With the names that the formula gives to its values.
+    pub fn named_as(mut self, names: ValueNames) -> Self {
+        self.value_names = names;
+        self
     }
 
     /// For a number type that may be complex. Without a version for that, it must turn out to be real.

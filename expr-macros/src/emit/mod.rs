@@ -57,5 +57,6 @@ mod vector;
 pub use expansion::refusal;
 pub use flat::jump_targets;
 pub use formula::{Formula, Output, Shape};
+pub use names::ValueNames;
 pub use style::{double, value_of};
-pub use tokens::variant;
+pub use tokens::{raw, variant};

@@ -27,6 +27,8 @@ pub struct Style {
     pub may_be_foreign: bool,
     /// Whether the maths functions are those of a batch.
     pub uses_kernels: bool,
+    /// Whether a `const` rounds large whole numbers the other way, to see if that matters.
+    pub is_doubting: bool,
     /// The variable that holds the `Number`.
     pub number: Number,
 }
@@ -61,6 +63,7 @@ impl Style {
             may_be_complex: false,
             may_be_foreign: false,
             uses_kernels: false,
+            is_doubting: false,
             number: Number::default(),
         }
     }

@@ -4,7 +4,9 @@
 //! `let` of the same name into a pattern. So they are in lower case, and those that are named
 //! after the formula's end in `_`, while the others start with it.
 
-use expr_core::ir::{Function, Local, Place};
+use std::collections::BTreeMap;
+
+use expr_core::ir::{Function, Local, Place, Value};
 use expr_core::passes::Integers;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -23,12 +25,17 @@ pub struct Variables<'a> {
     scalars: Vec<Option<Ident>>,
     vectors: Vec<Option<Ident>>,
     strings: Vec<Option<Ident>>,
+    /// The values that have a name in the formula, where the code is meant to be read.
+    pub values: BTreeMap<Value, Ident>,
 }
 
 impl<'a> Variables<'a> {
     /// Names the locals.
     pub fn new(formula: &'a Formula, function: &Function) -> Self {
         let mut names = formula.names.clone();
+        let named = formula.value_names.left_in(function).filter(|_| formula.style.float.is_some());
+        let text = &formula.input.source.text;
+        let values = named.map(|(value, name)| (value, names.like(&text[name.range()]))).collect();
         let mut name_all = |locals: &[Local], kind: &str| -> Vec<Option<Ident>> {
             let name = |(number, local): (usize, &Local)| {
                 local.used.then(|| match local.name {
@@ -40,6 +47,7 @@ impl<'a> Variables<'a> {
         };
         Self {
             inputs: &formula.inputs,
+            values,
             scalars: name_all(&function.scalars, "scalar"),
             vectors: name_all(&function.vectors, "vector"),
             strings: name_all(&function.strings, "string"),

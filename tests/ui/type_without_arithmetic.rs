@@ -1,0 +1,16 @@
+use exprforge::{expr, expr_fn};
+
+const R: f32 = 8.314;
+
+fn unbounded<T>(x: T) -> T {
+    expr!("2x")
+}
+
+expr_fn! {
+    fn stated<T>(x: T) -> T { "sin(x) + 1" }
+}
+
+fn main() {
+    let x = 1.0_f64;
+    let _ = expr!("R x");
+}
