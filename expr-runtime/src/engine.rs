@@ -142,6 +142,7 @@ fn count_toward_jit<T: Number>(
     // Whatever stops the JIT, the interpreter goes on. Its frames are on the heap, so it also
     // does where machine code would run out of stack before the recursion limit.
     if left == 0
+        && crate::jit::fits_memory_limit(program)
         && let Ok(code) = Code::new(program)
         && code.reaches_recursion_limit(program)
     {

@@ -1,7 +1,7 @@
 //! A batch's graph, plans and columns stay within the memory limit.
 
 use exprforge::Input::{Column, Scalar};
-use exprforge::{Backend, Compiler, Formula, Input, Limits};
+use exprforge::{Compiler, Formula, Input, Limits};
 
 use super::common::close;
 use super::peak_of;
@@ -54,14 +54,49 @@ fn no_plan_outgrows_the_limit() {
             assert!(peak <= LIMIT, "planning {count} of growth {number} takes {peak} bytes");
             count += count.div_ceil(4);
         }
-        // Rows that run one at a time would start the JIT, whose memory is that of compiling.
-        for (count, rows, backend) in
-            [(count / 2, 800, Backend::Auto), (900, 2, Backend::Interpreter)]
-        {
-            let f = limited().backend(backend).compile(&growth(count), &["x"]).unwrap();
+        for (count, rows) in [(count / 2, 800), (900, 2)] {
+            let f = compile(&growth(count), &["x"]);
             let peak = peak_of(|| f.eval_batch(&[Column(&x[..rows])], &mut out[..rows]).unwrap());
             assert!(peak <= LIMIT, "a batch of {count} of growth {number} takes {peak} bytes");
             assert!(close(out[1], f.eval(&[x[1]]).unwrap()), "{count} of growth {number}");
+        }
+    }
+}
+
+#[test]
+fn rows_that_run_one_at_a_time_start_no_compilation_that_outgrows_the_limit() {
+    let f = compile(&GROWTHS[0](900), &["x"]);
+    let peak = peak_of(|| f.eval_batch(&[Column(&[0.001; 12])], &mut [0.0; 12]).unwrap());
+    assert!(peak <= LIMIT, "{peak}");
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn auto_compiles_only_what_fits() {
+    for statement in [
+        "x := x*x + 3;",
+        "if (x < y) { x := sin(y); y := cos(x) };",
+        "v[x] += v[y];",
+        "while (x < y) { x += 1 };",
+        "v += v*x;",
+        "x += max(v*x);",
+        "u += u*x;",
+    ] {
+        let (mut count, mut is_compiled) = (1, true);
+        while is_compiled {
+            let source = format!(
+                "var v[512] := [x]; var u[8] := [x]; {} x + v[y] + u[y]",
+                statement.repeat(count)
+            );
+            // The call keeps the formula off the vectors, so only the JIT takes any memory.
+            let compiler = limited().function("note", |x: f64| x);
+            let f = compiler.compile(&format!("note(x); {source}"), &["x", "y"]).unwrap();
+            // Preparing a batch makes the switch at once.
+            let peak = peak_of(|| drop(f.prepare_batch(&[Column(&[]); 2], 1, &[]).unwrap()));
+            assert!(peak <= LIMIT + LIMIT / 4, "{count} of {statement} take {peak} bytes");
+            is_compiled = f.backend() == exprforge::Backend::Jit;
+            assert!(is_compiled || count > 1 || !super::common::agree::HAS_JIT, "{statement}");
+            count += count.div_ceil(2);
         }
     }
 }

@@ -24,3 +24,22 @@ fn a_deadline_ends_a_match_of_billions_of_comparisons() {
         }
     }
 }
+
+/// What is charged a piece at a time is also interrupted between pieces.
+#[test]
+fn a_long_vector_expression_is_charged_as_it_goes() {
+    const LEN: usize = 200_003;
+    for compiler in compilers() {
+        let mut table = Symbols::new();
+        table.add("v", vec![0.0; LEN]).unwrap();
+        let compiler = compiler.symbols(&table);
+        let whole = compiler.compile("v += 2; sum(v / 2) + max(v)", &[]).unwrap();
+        assert_eq!(whole.eval_in(&mut table.clone()).unwrap(), LEN as f64 + 2.0);
+
+        let limited = compiler.limits(Limits::default().steps(100_000));
+        let error = limited.compile("v += 2; 0", &[]).unwrap().eval_in(&mut table).unwrap_err();
+        assert_eq!(error.kind(), EvalErrorKind::WorkLimit);
+        let written: f64 = table.vector("v").unwrap().iter().sum::<f64>() / 2.0;
+        assert!((1.0..=100_000.0).contains(&written), "{written}");
+    }
+}

@@ -10,6 +10,7 @@ mod calls;
 #[cfg(feature = "complex")]
 mod complex;
 mod control;
+mod cost;
 mod emit;
 mod gather;
 mod held;
@@ -42,6 +43,7 @@ use crate::machine::{Frame, Machine, Memory, Results, Scalars, unpacked};
 use crate::precompiled::precompiled;
 use crate::program::{Program, Site};
 use callbacks::{Access, View};
+pub(crate) use cost::fits_memory_limit;
 use emit::Linked;
 use plan::Plan;
 

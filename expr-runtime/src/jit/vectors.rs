@@ -13,6 +13,9 @@ use super::held::Held;
 use super::inlining::{Inlining, inlining};
 use super::translate::{Translator, WORD};
 
+/// A loop over a longer vector is charged for so many elements at a time, so that it can be interrupted.
+const STRIP: usize = 1 << 16;
+
 impl Translator<'_> {
     pub(super) fn length(&mut self, value: Value, vector: Place) -> Held {
         let len = Held::Integer(self.len_of(vector));
@@ -104,8 +107,13 @@ impl Translator<'_> {
         } else {
             shortest?
         };
-        let steps = self.builder.ins().imul_imm_u(len, kernel.steps() as i64);
-        self.charge(steps, site);
+        let is_short = |vector: &Place| {
+            self.facts.function.fixed_len(*vector).is_some_and(|len| len as usize <= STRIP)
+        };
+        let in_strips = self.plan.is_metered && !kernel.extent.iter().any(is_short);
+        if !in_strips {
+            self.charge_elements(kernel, len, site);
+        }
         let scalars = call.scalars().map(|scalar| self.float(scalar)).collect();
         let reduction = if let Callee::Reduce(reduction, _) = call.callee {
             reduction
@@ -119,7 +127,9 @@ impl Translator<'_> {
             starts,
             scalars,
         };
-        let Inlining::Unrolled(len) = inlining else { return Some(self.kernel_loop(&body, len)) };
+        let Inlining::Unrolled(len) = inlining else {
+            return Some(self.kernel_loop(&body, len, in_strips.then_some(site)));
+        };
 
         let mut all =
             (reduction != Reduction::First).then(|| self.float_constant(reduction.identity()));
@@ -130,6 +140,11 @@ impl Translator<'_> {
             all = Some(all.map_or(element, |all| self.combine(reduction, all, element)));
         }
         all.map(Held::Float)
+    }
+
+    fn charge_elements(&mut self, kernel: &Kernel, count: clif::Value, site: Value) {
+        let steps = self.builder.ins().imul_imm_u(count, kernel.steps() as i64);
+        self.charge(steps, site);
     }
 
     /// As [`Reduction::combine`], on numbers or on registers of them.
@@ -195,8 +210,9 @@ impl Translator<'_> {
         element
     }
 
-    /// Takes [`PARTIALS`] elements at a time, and then the rest one by one, and reduces them.
-    fn kernel_loop(&mut self, body: &Body<'_>, len: clif::Value) -> Held {
+    /// Takes [`PARTIALS`] elements at a time, and then the rest one by one, and reduces them. With a
+    /// site, it charges that for each [`STRIP`] as it goes.
+    fn kernel_loop(&mut self, body: &Body<'_>, len: clif::Value, site: Option<Value>) -> Held {
         let number = self.plan.number;
         let width = 16 / number.bytes() as usize;
         let wide = number.by(width as u32).expect("128-bit vectors exist");
@@ -209,15 +225,33 @@ impl Translator<'_> {
             alloc::vec![identities; if body.target.is_some() { 0 } else { PARTIALS / width }];
         let whole = self.builder.ins().band_imm_s(len, -(PARTIALS as i64));
 
-        let partials =
-            self.count(first, whole, PARTIALS, &partials, |translator, position, partials| {
+        let groups = |translator: &mut Self,
+                      first: clif::Value,
+                      end: clif::Value,
+                      partials: &[_]| {
+            translator.count(first, end, PARTIALS, partials, |translator, position, partials| {
                 for register in 0..PARTIALS / width {
                     let elements = translator.lanes(&wide_body, position, register * width, wide);
                     if let Some(partial) = partials.get_mut(register) {
                         *partial = translator.combine(body.reduction, *partial, elements);
                     }
                 }
-            });
+            })
+        };
+        let partials = match site {
+            None => groups(self, first, whole, &partials),
+            Some(site) => {
+                self.count(first, len, STRIP, &partials, |translator, start, partials| {
+                    let end = translator.builder.ins().iadd_imm_u(start, STRIP as i64);
+                    let end = translator.builder.ins().umin(end, len);
+                    let count = translator.builder.ins().isub(end, start);
+                    translator.charge_elements(body.kernel, count, site);
+                    let end = translator.builder.ins().band_imm_s(end, -(PARTIALS as i64));
+                    let after = groups(translator, start, end, partials);
+                    partials.copy_from_slice(&after);
+                })
+            }
+        };
         let slot = body.target.is_none().then(|| self.stack_slot(PARTIALS as u32 * number.bytes()));
         let sums = slot.map(|slot| self.builder.ins().stack_addr(WORD, slot, 0));
         let flags = MemFlagsData::new().with_notrap();
