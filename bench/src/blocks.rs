@@ -15,12 +15,13 @@ const LONGEST: usize = 3 * STEP;
 /// The lengths whose times are shown.
 const SHOWN: [usize; 5] = [1, 16, 48, 63, 64];
 
-const FORMULAS: [&str; 7] = [
+const FORMULAS: [&str; 8] = [
     "a x + y",
     "((((x a + 0.1) x + 0.2) x + 0.3) x + y) / (1 + abs(x) + y^2) - min(x, y) max(a, y)",
     "tanh(a x)",
     "exp(-x / 4) sin(6.28 y)",
     "x^y + log(x)",
+    "sin(x) + exp(y) + log(x)",
     "x > 0.5 ? exp(y) : a y",
     "var n := 0; while (x < 9) { x *= 2 + a; n += 1 }; n",
 ];

@@ -272,9 +272,16 @@ fn reverse<T>(items: &mut [T], watch: Watch<'_>) -> Result<(), Fault> {
 }
 
 fn rotate_left<T>(items: &mut [T], places: usize, watch: Watch<'_>) -> Result<(), Fault> {
-    if items.len() <= PIECE {
-        items.rotate_left(places);
-        return Ok(());
+    let (len, kept) = (items.len(), items.len() - places);
+    // A short side is carried past one piece of the other after another.
+    if places <= PIECE.min(kept) {
+        return in_pieces(0..kept, watch, |piece| {
+            items[piece.start..piece.end + places].rotate_left(places);
+        });
+    } else if kept <= PIECE {
+        return in_pieces(0..places, watch, |piece| {
+            items[places - piece.end..len - piece.start].rotate_left(piece.len());
+        });
     }
     [0..places, places..items.len(), 0..items.len()]
         .into_iter()

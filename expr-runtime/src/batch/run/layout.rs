@@ -6,6 +6,7 @@ use core::sync::atomic::AtomicPtr;
 
 use expr_core::Number;
 
+use super::maths::{MOST_COLUMNS, MOST_PADDED};
 use crate::batch::plan::Plan;
 use crate::storage::{BlockBuffers, CACHE_LINE, aligned};
 
@@ -23,6 +24,8 @@ pub struct Layout<'a, T> {
     pub filled: &'a mut [T],
     /// A cache line for each of the caller's columns, to stand in for one that is shorter.
     pub staged: &'a mut [T],
+    /// Columns of at most `room` numbers, for padded copies of the caller's.
+    pub spare: &'a mut [T],
     pub marks: &'a mut [u32],
     pub loops: &'a mut Vec<(usize, usize)>,
 }
@@ -35,9 +38,11 @@ impl<'a, T: Number> Layout<'a, T> {
         let line = CACHE_LINE / size_of::<T>();
         let room = (plan.cache_lines * line).min(rows.max(1).next_multiple_of(ROUNDED_ROWS));
         let own = plan.broadcasts.len() + plan.scratch;
-        let len = (own + scalars) * room + plan.lent() * line + plan.uniforms;
+        let spare = MOST_COLUMNS * room.min(MOST_PADDED);
+        let len = (own + scalars) * room + spare + plan.lent() * line + plan.uniforms;
         let (own_numbers, rest) = aligned(&mut buffers.numbers, len).split_at_mut(own * room);
         let (filled, rest) = rest.split_at_mut(scalars * room);
+        let (spare, rest) = rest.split_at_mut(spare);
         let (staged, uniforms) = rest.split_at_mut(plan.lent() * line);
 
         let columns = at_least(&mut buffers.columns, plan.lent() + own, AtomicPtr::default);
@@ -50,7 +55,7 @@ impl<'a, T: Number> Layout<'a, T> {
         buffers.loops.clear();
         buffers.loops.reserve(plan.loops.len());
         let (marks, loops) = (at_least(&mut buffers.rows, room, || 0), &mut buffers.loops);
-        Self { room, uniforms, columns, filled, staged, marks, loops }
+        Self { room, uniforms, columns, filled, staged, spare, marks, loops }
     }
 }
 

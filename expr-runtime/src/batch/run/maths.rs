@@ -3,37 +3,106 @@
 //! Every use of a function in a batch comes here, so a value has the same bits in a column, as a
 //! scalar and as an element of a vector.
 
+use core::ops::Range;
+use core::slice;
+
 use expr_core::number::{Binary, Cost, Unary};
 
+use super::{Block, Float};
+use crate::batch::plan::{Pass, Work};
 use crate::simd::isa::{Isa, Kind};
 use crate::simd::kernels::Kernels;
 use crate::simd::lanes::Element;
 use crate::storage::BatchMaths;
 
 /// A kernel does a multiple of so many rows on vectors alone, and any others one at a time.
-pub const SPAN: usize = 32;
-/// So few rows are done sooner one at a time than as a span.
+const SPAN: usize = 32;
+/// So few rows are done sooner one at a time than on vectors.
 const FEW: usize = 2;
+/// Up to so many rows, copying a column takes less time than a second call of a kernel.
+pub const MOST_PADDED: usize = 8 * SPAN;
+/// The most inputs and outputs of a function together.
+pub const MOST_COLUMNS: usize = 3;
 
-pub fn unary<T: Element>(kernels: Kernels, op: Unary, x: &[T], out: &mut [T]) {
-    if is_direct(kernels, out.len()) || kernels.unary_kernel::<T>(op).is_none() {
-        return kernels.unary(op, x, out);
+impl<T: Float> Block<'_, '_, '_, T> {
+    /// Runs the pass of a function. Its kernel gets whole spans only: a short column is padded, and
+    /// the last span of a long one goes over some rows again.
+    ///
+    /// # Safety
+    /// As for [`run_block`](Self::run_block), and the pass is the plan's.
+    pub(super) unsafe fn function(&mut self, pass: &Pass) {
+        let (kernels, work, rows) = (self.kernels, pass.work, self.rows);
+        let slots = || pass.inputs.iter().chain(&pass.outputs).map(|slot| slot.index());
+        let mut columns = [core::ptr::null_mut(); MOST_COLUMNS];
+        columns.iter_mut().zip(slots()).for_each(|(column, slot)| *column = self.columns[slot]);
+        let padded = if rows <= SPAN / 2 { SPAN / 2 } else { rows.next_multiple_of(SPAN) };
+        let spare_len = self.spare.len() / MOST_COLUMNS;
+        // SAFETY: every column has the rows, and a pass writes to distinct columns, none of which it
+        // reads. The block's own columns and the spare ones have at least `spare_len` numbers, and
+        // those after the rows are not in use.
+        unsafe {
+            if rows == padded || rows <= FEW || !has_kernel::<T>(kernels, work) {
+                return apply(kernels, work, columns, 0..rows);
+            } else if padded > spare_len {
+                let whole = rows / SPAN * SPAN;
+                apply(kernels, work, columns, 0..whole);
+                return apply(kernels, work, columns, rows.saturating_sub(SPAN)..rows);
+            }
+            let (lent, inputs, spare) =
+                (self.plan.lent(), pass.inputs.len(), self.spare.as_mut_ptr());
+            let mut used = columns;
+            for (at, slot) in slots().enumerate() {
+                if slot < lent {
+                    used[at] = spare.add(at * spare_len);
+                }
+                if at < inputs {
+                    if slot < lent {
+                        used[at].copy_from_nonoverlapping(columns[at], rows);
+                    }
+                    // Copies of a real row keep the kernel off its paths for rare arguments.
+                    slice::from_raw_parts_mut(used[at].add(rows), padded - rows).fill(*columns[at]);
+                }
+            }
+            apply(kernels, work, used, 0..padded);
+            for at in (inputs..MOST_COLUMNS).filter(|at| used[*at] != columns[*at]) {
+                columns[at].copy_from_nonoverlapping(used[at], rows);
+            }
+        }
     }
-    in_spans([x], [out], |[x], [out]| kernels.unary(op, x, out));
 }
 
-pub fn binary<T: Element>(kernels: Kernels, op: Binary, [a, b]: [&[T]; 2], out: &mut [T]) {
-    if is_direct(kernels, out.len()) || kernels.binary_kernel::<T>(op).is_none() {
-        return kernels.binary(op, a, b, out);
-    }
-    in_spans([a, b], [out], |[a, b], [out]| kernels.binary(op, a, b, out));
+fn has_kernel<T: Element>(kernels: Kernels, work: Work) -> bool {
+    has_vector_maths(kernels)
+        && match work {
+            Work::Unary(op) => kernels.unary_kernel::<T>(op).is_some(),
+            Work::Binary(op) => kernels.binary_kernel::<T>(op).is_some(),
+            _ => !kernels.exact,
+        }
 }
 
-pub fn sin_cos<T: Element>(kernels: Kernels, x: &[T], sin: &mut [T], cos: &mut [T]) {
-    if is_direct(kernels, x.len()) || kernels.exact {
-        return kernels.sin_cos(x, sin, cos);
+/// # Safety
+/// The columns are the function's inputs and then its outputs. Each has these rows, and no output
+/// overlaps another column.
+#[inline(never)]
+unsafe fn apply<T: Element>(
+    kernels: Kernels,
+    work: Work,
+    columns: [*mut T; MOST_COLUMNS],
+    rows: Range<usize>,
+) {
+    // SAFETY: the function's columns have these rows, and only inputs overlap.
+    let (input, output) = unsafe {
+        (
+            |at: usize| slice::from_raw_parts(columns[at].add(rows.start), rows.len()),
+            |at: usize| slice::from_raw_parts_mut(columns[at].add(rows.start), rows.len()),
+        )
+    };
+    match work {
+        Work::Unary(op) => kernels.unary(op, input(0), output(1)),
+        Work::Binary(op) => kernels.binary(op, input(0), input(1), output(2)),
+        Work::SinCos => kernels.sin_cos(input(0), output(1), output(2)),
+        _ => unreachable!("{work:?} is not a function"),
     }
-    in_spans([x], [sin, cos], |[x], [sin, cos]| kernels.sin_cos(x, sin, cos));
 }
 
 /// A function of one number that all rows share.
@@ -67,7 +136,7 @@ pub fn for_machine<T: Element>(kernels: Kernels) -> Option<BatchMaths<T>> {
     (!kernels.exact && has_vector_maths(kernels)).then_some(BatchMaths {
         unary: |op, x, out| match *x {
             [shared] => out.fill(unary_of(best(), op, shared)),
-            _ => unary(best(), op, x, out),
+            _ => best().unary(op, x, out),
         },
         binary: |op, operands, out| {
             /// How many copies of a shared operand stand in for a column.
@@ -78,7 +147,7 @@ pub fn for_machine<T: Element>(kernels: Kernels) -> Option<BatchMaths<T>> {
                     [_] => &copies[at][..out.len()],
                     column => &column[start..][..out.len()],
                 };
-                binary(best(), op, [part(0), part(1)], out);
+                best().binary(op, part(0), part(1), out);
             }
         },
     })
@@ -86,34 +155,4 @@ pub fn for_machine<T: Element>(kernels: Kernels) -> Option<BatchMaths<T>> {
 
 fn has_vector_maths(kernels: Kernels) -> bool {
     !matches!(kernels.isa.kind(), Kind::Portable)
-}
-
-fn is_direct(kernels: Kernels, rows: usize) -> bool {
-    rows.is_multiple_of(SPAN) || rows <= FEW || !has_vector_maths(kernels)
-}
-
-/// Calls `kernel` on whole spans only. The last goes over some rows again, or a short one is padded.
-fn in_spans<T: Element, const N: usize, const M: usize>(
-    inputs: [&[T]; N],
-    mut outputs: [&mut [T]; M],
-    kernel: impl Fn([&[T]; N], [&mut [T]; M]),
-) {
-    let rows = outputs[0].len();
-    if rows > SPAN {
-        for part in [0..rows / SPAN * SPAN, rows - SPAN..rows] {
-            let outputs = outputs.each_mut().map(|output| &mut output[part.clone()]);
-            kernel(inputs.map(|input| &input[part.clone()]), outputs);
-        }
-        return;
-    }
-    // Copies of a real row keep the kernel off its paths for rare arguments.
-    let mut padded = inputs.map(|input| [input[0]; SPAN]);
-    for (padded, input) in padded.iter_mut().zip(inputs) {
-        padded[..rows].copy_from_slice(input);
-    }
-    let (mut results, len) = ([[T::from(0.0); SPAN]; M], rows.next_multiple_of(SPAN / 2));
-    kernel(padded.each_ref().map(|it| &it[..len]), results.each_mut().map(|it| &mut it[..len]));
-    for (output, results) in outputs.into_iter().zip(&results) {
-        output.copy_from_slice(&results[..rows]);
-    }
 }

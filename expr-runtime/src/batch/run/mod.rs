@@ -93,6 +93,8 @@ struct Block<'a, 'f, 'l, T> {
     uniforms: &'a mut [T],
     /// See [`Layout::staged`].
     staged: &'a mut [T],
+    /// See [`Layout::spare`].
+    spare: &'a mut [T],
     room: usize,
     /// How many rows are in the innermost loop, or else in the block. They come first in its columns.
     rows: usize,
@@ -125,7 +127,7 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
                 None
             }
         });
-        let Layout { room, uniforms, columns, mut filled, staged, marks, loops } =
+        let Layout { room, uniforms, columns, mut filled, staged, spare, marks, loops } =
             Layout::new(plan, buffers, task.rows.len(), scalars.clone().count());
         for (slot, value) in scalars {
             let column;
@@ -141,6 +143,7 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
             columns,
             uniforms,
             staged,
+            spare,
             room,
             rows: room,
             marks,

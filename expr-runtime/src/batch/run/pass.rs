@@ -6,7 +6,7 @@ use expr_core::ir::Callee;
 use expr_core::number::ops;
 use smallvec::SmallVec;
 
-use super::{Block, Float, INLINE_ARGUMENTS, maths};
+use super::{Block, Float, INLINE_ARGUMENTS};
 use crate::batch::chain::Operand;
 use crate::batch::graph::Rows;
 use crate::batch::plan::{Guard, Pass, Work};
@@ -51,9 +51,8 @@ impl<T: Float> Block<'_, '_, '_, T> {
             return Some(());
         }
         match pass.work {
-            Work::Unary(op) => maths::unary(kernels, op, input(0), output(0)),
-            Work::Binary(op) => maths::binary(kernels, op, [input(0), input(1)], output(0)),
-            Work::SinCos => maths::sin_cos(kernels, input(0), output(0), output(1)),
+            // SAFETY: the columns are as `run_block` needs them, and the pass is the plan's.
+            Work::Unary(_) | Work::Binary(_) | Work::SinCos => unsafe { self.function(pass) },
             Work::Gather(vector) => {
                 let (table, indices, out) =
                     (self.machine.memory.vector(vector), input(0), output(0));
