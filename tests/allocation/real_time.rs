@@ -38,8 +38,9 @@ fn no_block_allocates_whatever_its_length_its_values_and_its_shape() {
         "note(x) + sin(a)",
         "if (x > 990) { var v[long[] + 1] := [x : -1]; sort(v); first(v + 1, a) + median(long x) } else x",
         "taps[0] := x; rotate_left(taps, 1); sum(taps)",
-        // The vector engine gives these rows up, and a scalar engine finishes them.
+        // The first plan gives these rows up. Another plan finishes them, or a scalar engine.
         "x < 0 ? taps[9] : sin(x)",
+        "x < 0 ? taps[9] : x",
     ];
     let x: Vec<f64> = (0..1000).map(f64::from).collect();
     let (mut got, mut wanted, token) = (x.clone(), x.clone(), CancelToken::new());

@@ -29,6 +29,9 @@ fn a_scalar_gives_the_bits_of_a_column() {
         "sinh(x) + (x > 0 ? 0 rand() : 0)",
         // With a scalar the bad index is met ahead, although no row reaches it.
         "y < 0 ? long[x + 999] : sinh(x)",
+        // Here it is met ahead with a column, and skipped with a scalar.
+        "y < 0 ? long[999] + sum(long, 5, 999) : sinh(x)",
+        "for (var i := 0; i < y - 1; i += 1) { x += long[999] }; sinh(x)",
     ] {
         let formula = compiler.compile(source, &["x", "y"]).unwrap();
         let run = |inputs: &[Input], rows: usize| {

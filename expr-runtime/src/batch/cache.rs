@@ -30,6 +30,8 @@ pub struct Shape<'a> {
     /// The size of one of the host's vectors.
     pub vector_len: &'a dyn Fn(u32) -> usize,
     pub wanted: Wanted,
+    /// See [`Source::may_read_ahead`]. Only rows that were given up are run without it.
+    pub may_read_ahead: bool,
 }
 
 impl Shape<'_> {
@@ -71,6 +73,7 @@ struct Entry {
     is_column: Vec<bool>,
     lens: Vec<Option<usize>>,
     wanted: Wanted,
+    may_read_ahead: bool,
     plan: Result<Plan, Obstacle>,
 }
 
@@ -188,6 +191,7 @@ impl Entry {
             input_len: &|vector| lens[measured.binary_search(&vector).ok()?],
             inputs: is_column.len(),
             wanted: shape.wanted,
+            may_read_ahead: shape.may_read_ahead,
             most_nodes: allowance.nodes(),
         };
         let plan = match program.bindings.iter().any(|binding| binding.assigned) {
@@ -195,11 +199,12 @@ impl Entry {
             false => Plan::new(source, &is_column, program.random.is_seeded(), allowance),
         };
         is_column.truncate(program.arity);
-        Self { is_column, lens, wanted: shape.wanted, plan }
+        Self { is_column, lens, wanted: shape.wanted, may_read_ahead: shape.may_read_ahead, plan }
     }
 
     fn is_for(&self, shape: Shape<'_>, measured: &[u32]) -> bool {
         self.wanted == shape.wanted
+            && self.may_read_ahead == shape.may_read_ahead
             && (0..).zip(&self.is_column).all(|(input, &is)| (shape.is_column)(input) == is)
             && measured
                 .iter()

@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use crate::batch::{Allowance, Input, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
+use crate::precompiled::precompiled;
 use crate::simd::isa::Isa;
 
 /// The most elements of an array that are copied at a time, so that the copies stay in the cache.
@@ -107,19 +108,8 @@ impl<T: Number> Evaluation<'_, T> {
     /// # Errors
     /// As for [`Formula::eval_arrays`] and [`Evaluation::eval`].
     pub fn eval_arrays(self, inputs: &[&dyn ArrayInput<T>]) -> Result<ArrayD<T>, EvalError> {
-        let inputs = self.named(inputs)?;
-        let shape = common_shape(&inputs)?;
-        let guide = inputs.iter().find(|(_, view)| view.shape() == shape && !is_broadcast(view));
-        let axes = guide.map_or_else(
-            || (0..shape.len()).collect(),
-            |(_, view)| outermost_first(view.strides()),
-        );
-        let Some(out) = zeros(axes.iter().map(|axis| shape[*axis]).collect()) else {
-            let message = format!("there is no memory for a result of shape {shape:?}");
-            return Err(EvalError::described(EvalErrorKind::MemoryLimit, message));
-        };
-        let mut out = out.permuted_axes(inverse(&axes));
-        self.fill(&inputs, out.view_mut()).map(|()| out)
+        type New<T> = fn(Evaluation<'_, T>, &[&dyn ArrayInput<T>]) -> Result<ArrayD<T>, EvalError>;
+        precompiled!(fill_new::<T> as New<T>)(self, inputs)
     }
 
     /// As [`Formula::eval_arrays_into`], with the variables that were lent.
@@ -131,8 +121,12 @@ impl<T: Number> Evaluation<'_, T> {
         inputs: &[&dyn ArrayInput<T>],
         out: &mut ArrayRef<T, D>,
     ) -> Result<(), EvalError> {
-        let inputs = self.named(inputs)?;
-        self.fill(&inputs, out.view_mut().into_dyn())
+        type Given<T> = fn(
+            Evaluation<'_, T>,
+            &[&dyn ArrayInput<T>],
+            ArrayViewMutD<'_, T>,
+        ) -> Result<(), EvalError>;
+        precompiled!(fill_given::<T> as Given<T>)(self, inputs, out.view_mut().into_dyn())
     }
 
     fn fill(self, inputs: &[Named<'_, T>], out: ArrayViewMutD<'_, T>) -> Result<(), EvalError> {
@@ -174,6 +168,32 @@ impl<'a, T: Number> Evaluation<'a, T> {
             .zip(inputs.iter().map(|input| (*input).as_array_view()))
             .collect())
     }
+}
+
+fn fill_new<T: Number>(
+    evaluation: Evaluation<'_, T>,
+    inputs: &[&dyn ArrayInput<T>],
+) -> Result<ArrayD<T>, EvalError> {
+    let inputs = evaluation.named(inputs)?;
+    let shape = common_shape(&inputs)?;
+    let guide = inputs.iter().find(|(_, view)| view.shape() == shape && !is_broadcast(view));
+    let axes = guide
+        .map_or_else(|| (0..shape.len()).collect(), |(_, view)| outermost_first(view.strides()));
+    let Some(out) = zeros(axes.iter().map(|axis| shape[*axis]).collect()) else {
+        let message = format!("there is no memory for a result of shape {shape:?}");
+        return Err(EvalError::described(EvalErrorKind::MemoryLimit, message));
+    };
+    let mut out = out.permuted_axes(inverse(&axes));
+    evaluation.fill(&inputs, out.view_mut()).map(|()| out)
+}
+
+fn fill_given<T: Number>(
+    evaluation: Evaluation<'_, T>,
+    inputs: &[&dyn ArrayInput<T>],
+    out: ArrayViewMutD<'_, T>,
+) -> Result<(), EvalError> {
+    let inputs = evaluation.named(inputs)?;
+    evaluation.fill(&inputs, out)
 }
 
 type Named<'a, T> = (&'a str, ArrayViewD<'a, T>);

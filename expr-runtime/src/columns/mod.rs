@@ -26,6 +26,7 @@ pub use prepared::PreparedBatch;
 use crate::batch::{Input, Shape, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
+use crate::precompiled::precompiled;
 use crate::simd::isa::Isa;
 use crate::simd::kernels::Kernels;
 
@@ -98,20 +99,7 @@ impl<T: Number> Formula<T> {
     /// # Ok::<(), exprforge::CompileError>(())
     /// ```
     pub fn batch_obstacle(&self) -> Option<String> {
-        let (program, plans) = (&self.compiled.program, &self.compiled.plans);
-        // How many outputs are asked for decides only whether rows fail.
-        let wanted =
-            if plans.facts(program).only_returns { Wanted::Results(1) } else { Wanted::Number };
-        #[cfg(feature = "complex")]
-        if T::IS_COMPLEX {
-            return self.compiled.as_real(wanted).err().map(|obstacle| obstacle.describe(program));
-        }
-        let shape = Shape { is_column: &|_| true, vector_len: &|_| 2, wanted };
-        let kernels = Kernels { isa: Isa::best(), exact: self.compiled.config.exact_batch };
-        match plans.get(program, shape) {
-            Ok(plan) => plan.describe_slow_function(kernels),
-            Err(obstacle) => Some(obstacle.describe(program)),
-        }
+        precompiled!(describe_obstacle::<T> as fn(&Formula<T>) -> Option<String>)(self)
     }
 }
 
@@ -135,5 +123,22 @@ impl<T: Number> Evaluation<'_, T> {
         outputs: &mut [&mut [T]],
     ) -> Result<(), EvalError> {
         self.eval_columns(Isa::best(), inputs, outputs, Wanted::Results(outputs.len()))
+    }
+}
+
+fn describe_obstacle<T: Number>(formula: &Formula<T>) -> Option<String> {
+    let (program, plans) = (&formula.compiled.program, &formula.compiled.plans);
+    // How many outputs are asked for decides only whether rows fail.
+    let wanted =
+        if plans.facts(program).only_returns { Wanted::Results(1) } else { Wanted::Number };
+    #[cfg(feature = "complex")]
+    if T::IS_COMPLEX {
+        return formula.compiled.as_real(wanted).err().map(|obstacle| obstacle.describe(program));
+    }
+    let shape = Shape { is_column: &|_| true, vector_len: &|_| 2, wanted, may_read_ahead: true };
+    let kernels = Kernels { isa: Isa::best(), exact: formula.compiled.config.exact_batch };
+    match plans.get(program, shape) {
+        Ok(plan) => plan.describe_slow_function(kernels),
+        Err(obstacle) => Some(obstacle.describe(program)),
     }
 }

@@ -11,6 +11,7 @@ use super::float_mode::FloatMode;
 use crate::batch::{Columns, Input, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
+use crate::precompiled::precompiled;
 use crate::simd::isa::Isa;
 
 /// The fewest quick rows that are worth handing to a thread: a whole number of blocks.
@@ -81,7 +82,31 @@ impl<T: Number + Send + Sync> Evaluation<'_, T> {
         self.par_eval_columns(inputs, outputs, Wanted::Results(outputs.len()))
     }
 
+    #[inline]
     fn par_eval_columns(
+        self,
+        inputs: &[Input<'_, T>],
+        outputs: &mut [&mut [T]],
+        wanted: Wanted,
+    ) -> Result<(), EvalError> {
+        fn share<T: Number + Send + Sync>(
+            evaluation: Evaluation<'_, T>,
+            inputs: &[Input<'_, T>],
+            outputs: &mut [&mut [T]],
+            wanted: Wanted,
+        ) -> Result<(), EvalError> {
+            evaluation.share_rows(inputs, outputs, wanted)
+        }
+        type Share<T> = fn(
+            Evaluation<'_, T>,
+            &[Input<'_, T>],
+            &mut [&mut [T]],
+            Wanted,
+        ) -> Result<(), EvalError>;
+        precompiled!(share::<T> as Share<T>)(self, inputs, outputs, wanted)
+    }
+
+    fn share_rows(
         mut self,
         inputs: &[Input<'_, T>],
         outputs: &mut [&mut [T]],

@@ -92,9 +92,9 @@ impl<'a, T: Number> Evaluation<'a, T> {
     pub(super) fn route(&self, isa: Isa, inputs: &[Input<'_, T>], wanted: Wanted) -> Route<'a> {
         let facts = self.plans().facts(&self.compiled.program);
         let mut exact = self.compiled.config.exact_batch;
-        let mut plan = self.plan(&|input| matches!(inputs[input], Input::Column(_)), wanted);
+        let mut plan = self.plan(&|input| matches!(inputs[input], Input::Column(_)), wanted, true);
         if facts.has_platform_maths && facts.shape_matters && !exact && has_scalar(inputs) {
-            let general = self.plan(&|_| true, wanted);
+            let general = self.plan(&|_| true, wanted, true);
             exact = general.is_none();
             plan = plan.or(general);
         }
@@ -102,9 +102,27 @@ impl<'a, T: Number> Evaluation<'a, T> {
         Route { kernels: Kernels { isa, exact }, has_own_maths, wanted, plan }
     }
 
-    fn plan(&self, is_column: &dyn Fn(usize) -> bool, wanted: Wanted) -> Option<Cow<'a, Plan>> {
-        let shape = Shape { is_column, vector_len: &|vector| self.vector_len(vector), wanted };
+    fn plan(
+        &self,
+        is_column: &dyn Fn(usize) -> bool,
+        wanted: Wanted,
+        may_read_ahead: bool,
+    ) -> Option<Cow<'a, Plan>> {
+        let shape = Shape {
+            is_column,
+            vector_len: &|vector| self.vector_len(vector),
+            wanted,
+            may_read_ahead,
+        };
         self.plans().get(&self.compiled.program, shape).ok()
+    }
+
+    /// The general plan that makes no read ahead, if there is one, since such a read can fail a row
+    /// that does not reach it.
+    fn plan_of_last_resort(&self, wanted: Wanted) -> Option<Cow<'a, Plan>> {
+        let general = self.plan(&|_| true, wanted, true)?;
+        let careful = general.reads_ahead.then(|| self.plan(&|_| true, wanted, false));
+        careful.flatten().or(Some(general))
     }
 
     /// Evaluates some rows of a checked batch.
@@ -125,7 +143,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
             self.write_back(false);
             return outcome;
         };
-        let tries_general = route.has_own_maths && has_scalar(columns.inputs);
+        let tries_general = route.has_own_maths && (plan.reads_ahead || has_scalar(columns.inputs));
         self.eval_planned(plan, route, 0..columns.rows, &mut columns, tries_general)
     }
 
@@ -152,7 +170,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
             // The next row may be given up too, which is soonest found by trying it alone.
             (rows.start, first_block) = (left.end, left.len());
             if tries_general && general.is_none() {
-                general = self.plan(&|_| true, route.wanted);
+                general = self.plan_of_last_resort(route.wanted);
             }
             match &general {
                 Some(general) => self.eval_planned(general, route, left, columns, false)?,

@@ -18,6 +18,7 @@ use expr_core::scope::Type;
 use crate::compiled::Compiled;
 use crate::host::{CancelToken, State, SymbolKey, Symbols};
 use crate::machine::{Extras, Frame, Interrupt, Machine, Results, Scalars, unpacked};
+use crate::precompiled::precompiled;
 use crate::storage::{Exclusive, Lent, Scratch, Store, Workspace};
 use loans::Loans;
 pub use prepared::Prepared;
@@ -82,9 +83,14 @@ impl<'a, T: Number> Evaluation<'a, T> {
             table.into_iter().for_each(|table| loans.lend_mut(table));
             loans
         }
+        type Start<T> = for<'l, 'a> fn(
+            &'l mut Option<Loans<'a, T>>,
+            &'a Compiled<T>,
+            Option<&'a mut Symbols<T>>,
+        ) -> &'l mut Loans<'a, T>;
         match loans {
             Some(loans) => loans,
-            None => start(loans, compiled, table.take()),
+            None => precompiled!(start::<T> as Start<T>)(loans, compiled, table.take()),
         }
     }
 
@@ -250,12 +256,20 @@ impl<'a, T: Number> Evaluation<'a, T> {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn run_gathered(&mut self, results: Results<'_, T>) -> Result<T, EvalError> {
-        self.complete()?;
-        let outcome = self.run(results);
-        self.write_back(false);
-        unpacked(outcome)
+        #[inline(never)]
+        fn run<T: Number>(
+            evaluation: &mut Evaluation<'_, T>,
+            results: Results<'_, T>,
+        ) -> Result<T, EvalError> {
+            evaluation.complete()?;
+            let outcome = evaluation.run(results);
+            evaluation.write_back(false);
+            unpacked(outcome)
+        }
+        type Run<T> = fn(&mut Evaluation<'_, T>, Results<'_, T>) -> Result<T, EvalError>;
+        precompiled!(run::<T> as Run<T>)(self, results)
     }
 
     /// Puts the inputs in the frame, once it is clear that nothing is missing.

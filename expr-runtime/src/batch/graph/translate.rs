@@ -29,6 +29,8 @@ pub struct Source<'a> {
     /// How many scalar inputs there are.
     pub inputs: usize,
     pub wanted: Wanted,
+    /// Whether a read that all rows share may be made before it is known if any reaches it.
+    pub may_read_ahead: bool,
     /// How many nodes the memory limit has room for.
     pub most_nodes: usize,
 }

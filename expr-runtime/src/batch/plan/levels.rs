@@ -19,17 +19,21 @@ pub enum Level {
     Varying,
 }
 
-pub struct Levels(Vec<Level>);
+pub struct Levels {
+    levels: Vec<Level>,
+    /// Whether a read that may fail can be made once for all rows, before it is known if any reaches it.
+    may_read_ahead: bool,
+}
 
 impl Levels {
-    pub fn new(graph: &Graph, is_column: &[bool]) -> Self {
-        let mut levels = Self(vec![Level::Fixed; graph.entries.len()]);
+    pub fn new(graph: &Graph, is_column: &[bool], may_read_ahead: bool) -> Self {
+        let mut levels = Self { levels: vec![Level::Fixed; graph.entries.len()], may_read_ahead };
         for pass in 0.. {
             let least_carried = if pass < MOST_PASSES { Level::Round } else { Level::Varying };
             let mut changed = false;
             for id in 0..graph.entries.len() {
                 let level = levels.infer(graph, id as Id, is_column, least_carried);
-                changed |= core::mem::replace(&mut levels.0[id], level) != level;
+                changed |= core::mem::replace(&mut levels.levels[id], level) != level;
             }
             if !changed || graph.loops.is_empty() {
                 break;
@@ -39,7 +43,7 @@ impl Levels {
     }
 
     pub fn of(&self, id: Id) -> Level {
-        self.0[id as usize]
+        self.levels[id as usize]
     }
 
     fn infer(&self, graph: &Graph, id: Id, is_column: &[bool], least_carried: Level) -> Level {
@@ -54,8 +58,8 @@ impl Levels {
             Node::Carried { .. } => level.max(least_carried),
             Node::Check(_) | Node::Exit(..) => level.max(in_place),
             // What only the engine sees may be done ahead, whichever rows reach it.
-            Node::Element(..)
-            | Node::Call(_, _, Effect::None | Effect::Writes { is_private: true })
+            _ if level == Level::Fixed && self.may_read_ahead && is_read(node) => level,
+            Node::Call(_, _, Effect::Writes { is_private: true })
             | Node::SetElement(.., Effect::Writes { is_private: true })
                 if level == Level::Fixed =>
             {
@@ -66,6 +70,14 @@ impl Levels {
             }
             _ => level,
         }
+    }
+
+    /// Whether the prologue makes a read that the rows may never reach.
+    pub fn reads_ahead(&self, graph: &Graph) -> bool {
+        (0..).zip(&graph.entries).any(|(id, &Entry { node, reach, depth })| {
+            let varies = reach.is_some_and(|rows| self.of(rows.condition) != Level::Fixed);
+            is_read(node) && self.of(id) == Level::Fixed && (depth > 0 || varies)
+        })
     }
 
     /// The writes to local vectors and strings that rows cannot share. What they share is written only
@@ -89,4 +101,9 @@ impl Levels {
             _ => Err(Obstacle { reason: Reason::Seed, at }),
         }
     }
+}
+
+/// Whether a node reads vectors or strings, which may fail, and has no other effect.
+fn is_read(node: Node) -> bool {
+    matches!(node, Node::Element(..) | Node::Call(_, _, Effect::None))
 }

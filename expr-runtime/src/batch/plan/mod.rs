@@ -43,6 +43,7 @@ impl Plan {
         let (graph, levels) = analyse(source, is_column)?;
         let stride = graph.draws.filter(|_| is_seeded).map(|draws| levels.stride(draws));
         let (mut plan, slots) = schedule::schedule(&graph, &levels, stride.transpose()?);
+        plan.reads_ahead = levels.reads_ahead(&graph);
         drop((graph, levels));
         fuse::fuse(&mut plan, slots);
         slots::allocate(&mut plan, slots);
@@ -72,7 +73,7 @@ fn analyse(source: Source<'_>, is_column: &[bool]) -> Result<(Graph, Levels), Ob
     loop {
         let obstacles = match graph::translate(source, &spread) {
             Ok(graph) => {
-                let levels = Levels::new(&graph, is_column);
+                let levels = Levels::new(&graph, is_column, source.may_read_ahead);
                 match levels.unshared_writes(&graph) {
                     obstacles if obstacles.is_empty() => return Ok((graph, levels)),
                     obstacles => obstacles,

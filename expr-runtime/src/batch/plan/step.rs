@@ -30,6 +30,8 @@ pub struct Plan {
     pub loops: Vec<Loop>,
     /// The arguments of the calls among the scalars.
     pub lists: Vec<Id>,
+    /// Whether the prologue makes a read that may fail although no row reaches it.
+    pub reads_ahead: bool,
     /// Whether rows draw random numbers.
     pub draws: bool,
     /// The uniform value that says how many each draws, if they share one sequence.

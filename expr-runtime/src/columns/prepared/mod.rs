@@ -107,8 +107,10 @@ impl<T: Number> PreparedBatch<T> {
         let shapes: Vec<Shape<'_>> = [Wanted::Results(outputs)]
             .into_iter()
             .chain(number)
-            .map(|wanted| Shape { is_column, vector_len, wanted })
-            .flat_map(|shape| [shape, shape.general()])
+            .map(|wanted| Shape { is_column, vector_len, wanted, may_read_ahead: true })
+            .flat_map(|shape| {
+                [shape, shape.general(), Shape { may_read_ahead: false, ..shape.general() }]
+            })
             .collect();
         let plans = Plans::frozen(compiled.config.backend, program, &shapes);
         // Rows that run one at a time gather their outputs there.
