@@ -35,6 +35,34 @@ fn powers_of_a_quotient_stay_in_range() {
     }
 }
 
+#[test]
+fn zero_times_an_infinity_is_zero_in_the_text_too() {
+    for (source, x) in [
+        ("1 / (1 + exp(-x))", -800.0),
+        ("y / (1 + z exp((x - 2) / y))", 1e4),
+        ("exp(-exp(x))", 800.0),
+        ("atan(exp(x)) + tanh(2^x)", 2000.0),
+        ("1 / cosh(x)", 800.0),
+        ("x sqrt(x)", 0.0),
+        ("(x - 1) (x - 1)^0.25", 1.0),
+        ("sqrt(max(x, 0))", -1.0),
+    ] {
+        let [slope, again] = slopes::<f64>(source);
+        for (inputs, is_flat) in [([x, 2.0, 3.0], true), ([1.5, 2.0, 3.0], false)] {
+            let [want, got] = [&slope, &again].map(|it| it.eval(&inputs).unwrap());
+            assert!(close(got, want) && (want == 0.0) == is_flat, "{source}: {got} from {slope}");
+        }
+    }
+    for (source, want) in [
+        ("x sqrt(x)", "sqrt(x) + (x == 0 ? 0 : x / (2 sqrt(x)))"),
+        ("x log(x)", "log(x) + 1"),
+        ("x exp(-x)", "exp(-x) - x exp(-x)"),
+        ("log(1 + exp(x))", "exp(x) / (1 + exp(x))"),
+    ] {
+        assert_eq!(slopes::<f64>(source)[0].to_string(), want);
+    }
+}
+
 /// Compares at inputs that are up to three `steps` from 1, wherever the derivative is in range.
 fn compare_widely<T: Real + Copy>(step: f64, steps: i32) {
     const FORMS: [&str; 12] = [

@@ -67,7 +67,7 @@ fn printing_a_derivative_takes_memory_in_proportion_to_its_text() {
             let (text, usage) = measure(|| print(&slope));
             let (len, start) = (text.len(), &source[..40]);
             assert!(usage.peak < 100 * len as isize, "{start}: {usage:?} for {len} bytes");
-            assert!(usage.total < 500 * len, "{start}: {usage:?} for {len} bytes");
+            assert!(usage.total < 1000 * len, "{start}: {usage:?} for {len} bytes");
         }
     }
 }

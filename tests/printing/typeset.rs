@@ -95,6 +95,7 @@ fn there_are_no_more_brackets_than_needed_and_never_fewer() {
         ("a * (b + c) + 2 (b + c) (b - c)", r"a \cdot (b + c) + 2 (b + c) (b - c)"),
         ("2 rate * time", r"2\,\mathrm{rate} \cdot \mathrm{time}"),
         ("a + b % c", r"a + (b \bmod c)"),
+        ("a or b nand c", r"a \lor (b \mathbin{\mathrm{nand}} c)"),
         ("(a < b) < c", r"(a < b) < c"),
         ("(a or b) and c or (d and e)", r"(a \lor b) \land c \lor d \land e"),
         ("fact(n + 1) + fact(n)^2", r"(n + 1)! + (n!)^{2}"),
@@ -123,6 +124,7 @@ fn choices_ranges_vectors_and_statements_take_several_lines() {
         ("sum(k + 1 for k in 1..=n)", r"\sum_{k = 1}^{n} (k + 1)"),
         ("mul(k for k in 1..n) x", r"(\prod_{1 \le k < n} k) x"),
         ("return [x, y]", r"\begin{bmatrix} x \\ y \end{bmatrix}"),
+        ("x; if (x) x := 1", r"\begin{array}{l} x \\ \textbf{if}\ x \\ \quad x := 1 \end{array}"),
         ("var t := x; t", r"\begin{array}{l} t := x \\ t \end{array}"),
         ("while (x) { x := 0 }", r"\begin{array}{l} \textbf{while}\ x \\ \quad x := 0 \end{array}"),
     ]);

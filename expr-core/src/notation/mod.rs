@@ -18,6 +18,7 @@ mod range;
 mod reading;
 mod steps;
 mod vocabulary;
+mod zeros;
 
 pub use listing::{Unit, listing};
 pub use vocabulary::Vocabulary;

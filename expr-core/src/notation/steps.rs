@@ -4,9 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::PI;
 
-use super::Vocabulary;
 use super::algebra::{Id, Node, Nodes, Terms};
 use super::vocabulary::free_builtin;
+use super::{Audience, Vocabulary};
 use crate::builtins::{Angle, Definition};
 use crate::ir::Lane;
 use crate::number::{Binary, Unary};
@@ -94,6 +94,9 @@ impl Steps<'_> {
         let a = operands.next()?;
         match step {
             Lane::Unary(op, _) => self.unary(op.platform(), a),
+            Lane::Binary(op @ (Binary::ChainMul | Binary::ChainDiv), ..) if !on_vectors => {
+                self.chain(op, a, operands.next()?)
+            }
             Lane::Binary(op, ..) => self.binary(op.platform(), a, operands.next()?),
             Lane::Power(_, exponent) => {
                 let raised = Node::Power(a.exact, self.nodes.number(exponent.into()));
@@ -196,6 +199,22 @@ impl Steps<'_> {
             _ => Node::infix(op, x, y),
         };
         Some(Form { exact: self.nodes.add(exact), tidy })
+    }
+
+    /// A product or a quotient in which zero times anything is zero.
+    fn chain(&mut self, op: Binary, a: Form, b: Form) -> Option<Form> {
+        let operands = [a.exact, b.exact];
+        let result = self.binary(op, a, b)?;
+        // Some of the other dialects take a small number as equal to zero.
+        let has_conditions = self.nodes.audience == Audience::Compiler
+            && Grammar::of(self.settings.dialect).statements;
+        let find =
+            || self.nodes.zero_beside_infinity(operands, op == Binary::ChainDiv, &result.tidy);
+        let Some(factor) = has_conditions.then(find).flatten() else { return Some(result) };
+        let (zero, Closed { exact, tidy }) = (self.nodes.number(0.0), self.close(result));
+        let is_zero = self.nodes.add(Node::infix(Binary::Eq, factor, zero));
+        let tidy = self.nodes.choice(is_zero, zero, tidy);
+        Some(self.open(Closed { exact, tidy }))
     }
 
     /// `(0 < x) - (x < 0)`

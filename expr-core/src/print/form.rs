@@ -68,6 +68,14 @@ impl Form {
     }
 }
 
+/// Whether two are different operators of logic that no convention ranks, as one does `∧` and `∨`.
+fn are_unranked(outer: Operator, inner: Operator) -> bool {
+    use Operator::{Nand, Nor, Xnor, Xor};
+    let is_logic = |it: Operator| matches!(Form::Infix(it).level(), Level::And | Level::Or);
+    let is_rare = |it: Operator| matches!(it, Nand | Nor | Xor | Xnor);
+    outer != inner && is_logic(outer) && is_logic(inner) && (is_rare(outer) || is_rare(inner))
+}
+
 /// What a factor starts or ends with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Edge {
@@ -155,6 +163,7 @@ impl Printer<'_> {
             Syntax::Subscript(items) => Form::Subscript(items),
             Syntax::Vector | Syntax::List | Syntax::System => Form::Column,
             Syntax::Group(_) => Form::Tuple,
+            Syntax::If if self.is_guarded_statement(id) => Form::Statement,
             Syntax::Conditional | Syntax::If | Syntax::IfCall | Syntax::Switch => {
                 Form::Cases(Order::Condition)
             }
@@ -166,6 +175,31 @@ impl Printer<'_> {
         }
     }
 
+    /// Whether an `if` has one branch, which is there for its effect.
+    fn is_guarded_statement(&self, id: Id) -> bool {
+        let [_, branch, otherwise] = self.operands(id);
+        !otherwise.is_some()
+            && match self.tree[branch].syntax {
+                Syntax::Infix(operator) => operator.assigns(),
+                Syntax::Block | Syntax::Break | Syntax::Continue | Syntax::Return => true,
+                _ => false,
+            }
+    }
+
+    /// Round brackets that are tall enough for these nodes.
+    pub(super) fn brackets_for(&self, ids: impl Iterator<Item = Id>) -> Frame {
+        /// What has more nodes than this counts as tall, which keeps the time linear.
+        const HORIZON: usize = 32;
+        let is_tall = |(count, id): (usize, Id)| match self.form(id) {
+            _ if count == HORIZON => true,
+            Form::Fraction | Form::Number(Level::TightPrefix) | Form::Series => true,
+            Form::Column | Form::Cases(_) | Form::Statement => true,
+            _ => self.tree[id].builtin.is_some_and(|it| it.names()[0] == "combin"),
+        };
+        let mut nodes = ids.flat_map(|id| self.tree.descendants(id)).enumerate();
+        if nodes.any(is_tall) { markup::ROUND } else { markup::SMALL_ROUND }
+    }
+
     /// Whether the left operand of an operator needs brackets.
     pub(super) fn brackets_left(&self, operator: Operator, left: Id) -> bool {
         let form = self.form(left);
@@ -173,6 +207,7 @@ impl Printer<'_> {
         match form {
             // `a + b mod c` is often read as `(a + b) mod c`.
             Form::Infix(Operator::Rem) => outer >= Level::Sum,
+            Form::Infix(own) if are_unranked(operator, own) => true,
             // `a < b < c` is read as two comparisons.
             Form::Infix(own) if inner == outer && outer < Level::Sum => {
                 use Operator::{Ampersand, And, Bar, Or, Xor};
@@ -190,6 +225,7 @@ impl Printer<'_> {
         let (outer, inner) = (Form::Infix(operator).level(), form.level());
         match form {
             _ if outer == Level::Assignment => false,
+            Form::Infix(own) if are_unranked(operator, own) => true,
             Form::Series | Form::Number(_) if operator == Operator::Mul => false,
             Form::Infix(Operator::Rem) => outer >= Level::Sum,
             _ => inner <= outer || outer >= Level::Sum && self.starts_with_sign(right),

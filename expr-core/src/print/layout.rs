@@ -18,6 +18,8 @@ pub(super) enum Piece<'a> {
     Node(Id),
     /// A node that goes on in the row around it, so that a long sum does not nest.
     Inline(Id),
+    /// A statement among others, and how far it is indented.
+    Line(Id, u8),
     Mark(Mark),
     Name(&'a str),
     Function(&'a str),
@@ -45,6 +47,7 @@ impl Printer<'_> {
             match piece {
                 Piece::Node(id) => typesetter.expand(self.bare(id), true),
                 Piece::Inline(id) => typesetter.expand(self.bare(id), false),
+                Piece::Line(id, depth) => typesetter.line(self.bare(id), depth),
                 Piece::Mark(mark) => output.mark(mark),
                 Piece::Name(name) => output.name(name),
                 Piece::Function(name) => output.function(name),
@@ -76,7 +79,7 @@ impl<'a> Typesetter<'a> {
 
     pub(super) fn operand(&mut self, id: Id, has_brackets: bool) {
         match has_brackets {
-            true => self.framed(markup::ROUND, [Piece::Node(id)]),
+            true => self.framed(self.printer.brackets_for([id].into_iter()), [Piece::Node(id)]),
             false => self.push(Piece::Node(id)),
         }
     }
@@ -211,7 +214,8 @@ impl<'a> Typesetter<'a> {
         let has_commas = self.printer.settings.decimal_separator != ',';
         let between = if has_commas { markup::COMMA } else { markup::SEMICOLON };
         let children = self.printer.tree.children(id).map(Piece::Node);
-        self.framed(Frame { between, ..markup::ROUND }, children);
+        let brackets = self.printer.brackets_for(self.printer.tree.children(id));
+        self.framed(Frame { between, ..brackets }, children);
     }
 
     fn subscript(&mut self, id: Id, items: Items) {

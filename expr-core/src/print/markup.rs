@@ -79,6 +79,12 @@ pub(super) const NO_FRAME: Frame = frame(NOTHING, NOTHING, NOTHING);
 pub(super) const ROW: Frame = frame(["", "<mrow>"], NOTHING, ["", "</mrow>"]);
 pub(super) const BRACES: Frame = frame(["{", ""], NOTHING, ["}", ""]);
 pub(super) const ROUND: Frame = fence!("(" "(", ")" ")");
+/// Brackets for what is one line high. Those that grow take more room.
+pub(super) const SMALL_ROUND: Frame = frame(
+    ["(", "<mrow><mo stretchy=\"false\">(</mo>"],
+    NOTHING,
+    [")", "<mo stretchy=\"false\">)</mo></mrow>"],
+);
 pub(super) const SQUARE: Frame = fence!("[" "[", "]" "]");
 pub(super) const BARS: Frame = fence!("|" "|", "|" "|");
 pub(super) const FLOOR: Frame = fence!("\\lfloor " "⌊", "\\rfloor " "⌋");

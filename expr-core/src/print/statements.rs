@@ -47,81 +47,98 @@ impl Typesetter<'_> {
 
     pub(super) fn statement(&mut self, id: Id) {
         let (printer, tree) = (self.printer, self.printer.tree);
-        let (children, parts) = (tree.children(id).map(Piece::Node), printer.operands::<4>(id));
-        let [first, second, third, fourth] = parts;
-        let assign = markup::of_operator(Operator::Assign);
+        let (children, [first, second, third]) =
+            (tree.children(id).map(Piece::Node), printer.operands(id));
+        let or_zero = |id: Id| if id.is_some() { Piece::Node(id) } else { Piece::Whole(0) };
         match tree[id].syntax {
             Syntax::Opaque(_) => self.output.plain_text(printer.spelling(id)),
             Syntax::Variable { .. } | Syntax::Definition => {
-                let value = if second.is_some() { Piece::Node(second) } else { Piece::Whole(0) };
-                self.framed(
-                    Frame { between: assign, ..markup::NO_FRAME },
-                    [Piece::Node(first), value],
-                );
+                self.push(Piece::Node(first));
+                self.mark(markup::of_operator(Operator::Assign));
+                self.push(or_zero(second));
             }
             Syntax::Array { .. } => {
                 self.push(Piece::Node(first));
                 self.framed(markup::SQUARE, [Piece::Node(second)]);
-                self.mark(assign);
-                self.push(if third.is_some() { Piece::Node(third) } else { Piece::Whole(0) });
+                self.mark(markup::of_operator(Operator::Assign));
+                self.push(or_zero(third));
             }
             Syntax::Filling => {
-                self.framed(Frame { between: markup::COLON, ..markup::SQUARE }, children)
-            }
-            Syntax::While => self.headed(second, |it| {
-                it.mark(keyword!("while"));
-                it.push(Piece::Node(first));
-            }),
-            Syntax::For => self.headed(fourth, |it| {
-                it.mark(keyword!("for"));
-                it.framed(
-                    Frame { between: markup::SEMICOLON, ..markup::NO_FRAME },
-                    children.take(3),
-                );
-            }),
-            Syntax::ForIn { is_closed } => self.headed(fourth, |it| {
-                it.mark(keyword!("for"));
-                it.range([second, first, third], is_closed);
-            }),
-            Syntax::Case => self.headed(second, |it| {
-                it.mark(keyword!("if"));
-                it.push(Piece::Node(first));
-            }),
-            Syntax::Repeat => {
-                let Frame { open, between, close } = markup::LINES;
-                [open, keyword!("repeat"), between, markup::INDENT]
-                    .into_iter()
-                    .for_each(|it| self.mark(it));
-                self.push(Piece::Node(first));
-                [between, keyword!("until")].into_iter().for_each(|it| self.mark(it));
-                self.push(Piece::Node(second));
-                self.mark(close);
+                self.framed(Frame { between: markup::COLON, ..markup::SQUARE }, children);
             }
             Syntax::Break => {
-                self.framed(Frame { open: keyword!("break"), ..markup::NO_FRAME }, children)
+                self.framed(Frame { open: keyword!("break"), ..markup::NO_FRAME }, children);
             }
             Syntax::Continue => self.mark(keyword!("continue")),
             Syntax::Return | Syntax::ReturnValue => {
                 // What a formula ends in is its value anyway.
                 let is_last = id == self.last_statement && first.is_some();
                 self.mark(if is_last { markup::NOTHING } else { keyword!("return") });
-                self.framed(
-                    if second.is_some() { markup::COLUMN } else { markup::NO_FRAME },
-                    children,
-                );
+                let frame = if second.is_some() { markup::COLUMN } else { markup::NO_FRAME };
+                self.framed(frame, children);
             }
-            _ if first.is_some() => self.framed(markup::LINES, children),
+            _ if has_lines(tree[id].syntax) && first.is_some() => {
+                self.framed(markup::LINES, [Piece::Line(id, 0)]);
+            }
             _ => {}
         }
     }
 
-    /// A line, and below it a body that is indented.
-    fn headed(&mut self, body: Id, head: impl FnOnce(&mut Self)) {
-        self.mark(markup::LINES.open);
-        head(self);
-        self.mark(markup::LINES.between);
-        self.mark(markup::INDENT);
-        self.push(Piece::Node(body));
-        self.mark(markup::LINES.close);
+    /// The lines of a statement, within those around it.
+    pub(super) fn line(&mut self, id: Id, depth: u8) {
+        const MOST_INDENT: u8 = 16;
+        let (printer, tree) = (self.printer, self.printer.tree);
+        let (syntax, [first, second, third, fourth]) = (tree[id].syntax, printer.operands(id));
+        let has_lines = has_lines(syntax) && matches!(printer.form(id), Form::Statement);
+        let list = Frame { between: markup::LINES.between, ..markup::NO_FRAME };
+        if has_lines && !has_head(syntax) {
+            return self.framed(list, tree.children(id).map(|child| Piece::Line(child, depth)));
+        }
+        self.indent(depth);
+        let body = match syntax {
+            _ if !has_lines => return self.push(Piece::Node(id)),
+            Syntax::For => {
+                let head = Frame { open: keyword!("for"), between: markup::SEMICOLON, ..list };
+                self.framed(head, [first, second, third].map(Piece::Node));
+                fourth
+            }
+            Syntax::ForIn { is_closed } => {
+                self.mark(keyword!("for"));
+                self.range([second, first, third], is_closed);
+                fourth
+            }
+            Syntax::Repeat => {
+                self.mark(keyword!("repeat"));
+                first
+            }
+            _ => {
+                self.mark(if syntax == Syntax::While { keyword!("while") } else { keyword!("if") });
+                self.push(Piece::Node(first));
+                second
+            }
+        };
+        self.mark(list.between);
+        self.push(Piece::Line(body, MOST_INDENT.min(depth + 1)));
+        if syntax == Syntax::Repeat {
+            self.mark(list.between);
+            self.indent(depth);
+            self.mark(keyword!("until"));
+            self.push(Piece::Node(second));
+        }
     }
+
+    fn indent(&mut self, depth: u8) {
+        (0..depth).for_each(|_| self.mark(markup::INDENT));
+    }
+}
+
+/// Whether a statement has a line of its own, and below that a body.
+fn has_head(syntax: Syntax) -> bool {
+    use Syntax::{Case, For, ForIn, If, Repeat, While};
+    matches!(syntax, If | Case | For | ForIn { .. } | While | Repeat)
+}
+
+fn has_lines(syntax: Syntax) -> bool {
+    use Syntax::{Block, MultiSwitch, Sequence, Statements};
+    has_head(syntax) || matches!(syntax, Block | Sequence | Statements | MultiSwitch)
 }
