@@ -39,6 +39,7 @@ pages! {
         mistakes "docs/mistakes.md"
         #[cfg(doctest)]
         readme "README.md"
+        printing "docs/printing.md"
         safety "docs/safety.md"
     }
     shown {
