@@ -28,31 +28,20 @@ impl<T, State, F> Copy for Inference<T, State, F> {}
 /// A capture that decides the number type.
 pub type Decided = ();
 
-/// A capture or a state that leaves the number type open.
+/// A capture that leaves the number type open.
 pub type Open = bool;
 
 /// A capture that is a vector, where a number would also do.
 pub type Vector<Kind> = [Kind; 0];
 
 /// The state after the capture `Name` has decided the type.
-pub type By<Name> = (Name,);
+pub type By<Name> = (Name, Decided);
+
+/// The state before any has.
+pub type Undecided = (TheResult, Open);
 
 /// Stands in messages for a number type that no capture has decided.
 pub struct TheResult;
-
-/// A state, with the name to blame if a later capture has another type.
-pub trait State {
-    /// That name.
-    type Name;
-}
-
-impl State for Open {
-    type Name = TheResult;
-}
-
-impl<Name> State for By<Name> {
-    type Name = Name;
-}
 
 /// What a kind of capture says about the number type.
 pub trait Evidence {
@@ -86,13 +75,13 @@ impl<T, Float, F, Name> Fallback<T, Float, F> for By<Name> {
     type Family = F;
 }
 
-impl<T, F> Fallback<T, T, F> for Open {
+impl<T, F> Fallback<T, T, F> for Undecided {
     type Family = F;
 }
 
 /// Starts without a type.
 #[inline(always)]
-pub fn unknown_type<T>() -> Inference<T, Open> {
+pub fn unknown_type<T>() -> Inference<T, Undecided> {
     Inference(PhantomData)
 }
 
@@ -109,7 +98,7 @@ pub trait NumberType<F>: Sized {
 
     /// Decides the type.
     #[inline(always)]
-    fn given(_: Inference<Self, Open, F>) -> Inference<Self, Self::State, F> {
+    fn given(_: Inference<Self, Undecided, F>) -> Inference<Self, Self::State, F> {
         Inference(PhantomData)
     }
 }

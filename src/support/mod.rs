@@ -72,9 +72,7 @@ pub mod named_in_errors {
     #[cfg(any(feature = "num-traits", feature = "simba"))]
     pub use super::foreign::Foreign;
     pub use super::inference::{NumberType, TheResult};
-    pub use super::scalar::{
-        AnyNumber, AsFloat, NumberAndNoFunction, OfTheSameType, UsableAsFactor,
-    };
+    pub use super::scalar::{AnyNumber, AsFloat, Mixes, NumberAndNoFunction, UsableAsFactor};
     pub use super::{
         AssignableNumber, AssignableNumbers, AssignableVector, NumberOrFunction, NumberOrRow,
         NumericResult, UsableAsNumber, UsableAsNumbers, UsableAsString, UsableAsVector,

@@ -14,12 +14,12 @@ use super::foreign::ByField;
 #[cfg(feature = "num-traits")]
 use super::foreign::ByFloat;
 use super::foreign::Foreign;
-use super::inference::{Inference, Open};
+use super::inference::{Inference, Undecided};
 
 /// The question of what a capture of type `U` shows about the family.
 pub struct Probe<T, F, U: ?Sized>(PhantomData<(T, F)>, PhantomData<U>);
 
-impl<T, F> Inference<T, Open, F> {
+impl<T, F> Inference<T, Undecided, F> {
     /// Asks about a capture.
     #[inline(always)]
     pub fn probe<U: ?Sized>(self, _: &U) -> Probe<T, F, U> {
@@ -41,7 +41,7 @@ macro_rules! answers {
             pub trait $name<T, Kind> {
                 /// The inference, with the answer.
                 #[inline(always)]
-                fn exprforge_family(&self) -> Inference<T, Open, $family> {
+                fn exprforge_family(&self) -> Inference<T, Undecided, $family> {
                     Inference(PhantomData)
                 }
             }

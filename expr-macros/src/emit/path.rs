@@ -141,7 +141,7 @@ impl Path {
     /// A unit struct that carries the capture's name into rustc's message if a trait does not apply.
     pub fn label(&self) -> TokenStream {
         let label = &self.label;
-        quote!({ struct #label; #label })
+        self.showing(quote!({ struct #label; #label }))
     }
 
     /// Generated code, which rustc's messages show at the capture.
