@@ -21,6 +21,8 @@ pub trait Family<T> {
     const PARTS: Precision = Precision::Custom;
     const IS_COMPLEX: bool = false;
 
+    /// A clone. A bound for that would cause more errors where `T` is no number.
+    fn copy(number: &T) -> T;
     fn from_f64(value: f64) -> T;
     fn to_f64(number: &T) -> f64;
     /// Whether its parts are `f32`.
@@ -71,6 +73,10 @@ impl<T: crate::Number> Family<T> for Native {
     const PARTS: Precision = Precision::of_parts::<T>();
     const IS_COMPLEX: bool = T::IS_COMPLEX;
 
+    #[inline(always)]
+    fn copy(number: &T) -> T {
+        number.clone()
+    }
     #[inline(always)]
     fn from_f64(value: f64) -> T {
         T::from_f64(value)

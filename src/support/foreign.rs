@@ -142,6 +142,10 @@ fn as_float<T, E: Element>(number: &T) -> Option<E> {
 
 impl<T: Operators, M: Methods<T>> Family<T> for Foreign<M> {
     #[inline(always)]
+    fn copy(number: &T) -> T {
+        number.clone()
+    }
+    #[inline(always)]
     fn from_f64(value: f64) -> T {
         M::number(value)
     }

@@ -21,11 +21,11 @@ impl<T, F> Clone for Number<T, F> {
 
 impl<T, F> Copy for Number<T, F> {}
 
-impl<T: Clone, F: Family<T>> Number<T, F> {
+impl<T, F: Family<T>> Number<T, F> {
     /// A copy of a number.
     #[inline(always)]
     pub fn get(self, number: &T) -> T {
-        number.clone()
+        F::copy(number)
     }
 
     /// A literal that `f64` holds exactly.

@@ -96,6 +96,7 @@ agree! {
     early_returns Platform [] "if (x > 2) return [1, y]; for (var i := 0; i < min(y, 20); i += 1) { if (i > x) return [i, 2] }; return [x, 3]";
     loops Platform [] "var n := 0; var p := x; var s := 0; while (abs(p) < 50 and n < 30) { n += 1; p := p^2 + y; if (p < 0) continue; s += exp(-p); if (s > 2) break; }; [n, s]";
     nested_loops Platform [] "var s := 0; var k := 0; for (var i := 0; i < min(3x, 20); i += 1) { var j := 0; repeat j += 1; k += 1; s += cos(k) until (j > y or j > 20 or y != y) }; s";
+    values_of_loops Platform [] "var s := 0; for (var i := 0; i < min(2x, 9); i += 1) { var j := 0; s += repeat j += 1; 2j until (j > y or j > 9 or y != y) }; s";
     assigned_columns Platform [] "if (x < 0) x := -x; y += x; x y";
     lookup Platform [table] "var t[3] := {4, 5, 6}; x >= 0 and x < 3 ? table[3x] + t[x] + table[2] : table[]";
     reductions Platform [table a] "[sum(table * exp(-(x - table)^2)), max(table * y), sum(exp(table * a)) + x table[]]";

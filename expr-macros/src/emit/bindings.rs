@@ -98,14 +98,14 @@ impl Formula<'_> {
         if !is_shared && self.is_only_indexed(position, capture) {
             let way = |reference: &TokenStream| quote!((&&&&&#support::indexing(#reference)).exprforge_indexing());
             let (way_to_borrow, way_to_see) = (way(&quote!(_borrowed)), way(&seen));
+            let slice = Ident::new("_exprforge_slice", *span);
             bindings.uses_indexing = true;
             split = Some(quote! {
                 let _borrowed = #borrow;
-                let (_slice, _indexed) = #way_to_borrow.exprforge_split(_borrowed);
+                let (#slice, _indexed) = #way_to_borrow.exprforge_split(_borrowed);
             });
             joined = Some(quote!(let mut #name = _indexed.or(#name);));
-            (seen, borrow) =
-                (quote!(#way_to_see.exprforge_split(#seen).0), path.showing(quote!(_slice)));
+            (seen, borrow) = (quote!(#way_to_see.exprforge_split(#seen).0), quote!(#slice));
         }
         if capture.usage != Usage::Variable(Type::String) {
             bindings.probes.extend(self.probe(seen));

@@ -141,7 +141,9 @@ impl Path {
     /// A unit struct that carries the capture's name into rustc's message if a trait does not apply.
     pub fn label(&self) -> TokenStream {
         let label = &self.label;
-        self.showing(quote!({ struct #label; #label }))
+        let item = quote!(struct #label; #label);
+        // rustc blames this argument, and shows a span only if it is the user's own.
+        quote_spanned!(self.span=> { #item })
     }
 
     /// Generated code, which rustc's messages show at the capture.

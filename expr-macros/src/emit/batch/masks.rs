@@ -76,6 +76,11 @@ impl Masks {
             .map(|level| level.start)
     }
 
+    /// Whether more than one loop is open.
+    pub fn is_in_inner_loop(&self) -> bool {
+        self.levels.iter().filter(|level| matches!(level.kind, Kind::Loop { .. })).count() > 1
+    }
+
     /// Whether the only inactive rows are those that have left the outermost loop, or never entered.
     pub fn is_directly_in_loop(&self) -> bool {
         let mut inside =

@@ -78,7 +78,9 @@ impl Formula<'_> {
             (0..outputs.len()).map(|at| format_ident!("_result{at}")).collect();
         let pattern = if len.is_some() { quote!([#(#results),*]) } else { quote!(#(#results)*) };
         let statics = self.statics(&needs);
+        let is_real = cfg!(feature = "complex").then(|| quote!(#number.must_be_real();));
         let body = quote! {
+            #is_real
             #statics
             #number.attempt(|| {
                 let _rows = #support::batch::rows(&[#(#sizes),*])?;
@@ -152,7 +154,8 @@ impl Formula<'_> {
         let host = match parts.is_empty() {
             true => quote!(#support::batch::no_host),
             false => {
-                let bindings = self.bind_row();
+                // Only Rust that is written in the formula can name a column.
+                let bindings = self.input.rust.chains().next().map(|_| self.bind_row());
                 quote!(#[inline(always)] |_part, _row, _operands| {
                     #bindings
                     let _outcome = #number.attempt(#[inline(always)] || #number.ok(match _part {

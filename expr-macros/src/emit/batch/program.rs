@@ -240,7 +240,9 @@ impl Writer<'_> {
         let end = self.after(start).last().map_or(start, |(last, _)| last);
         let is_read_later =
             self.function.code[end.index()..].iter().any(|later| later.op == Op::Load(place));
-        is_read_later || !(is_first || self.masks.is_directly_in_loop())
+        is_read_later
+            || self.masks.is_in_inner_loop()
+            || !(is_first || self.masks.is_directly_in_loop())
     }
 
     fn assign(&mut self, name: &Ident, value: &Vector, is_masked: bool) {
