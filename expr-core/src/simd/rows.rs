@@ -39,6 +39,7 @@ pub struct Shared<'a, T> {
 }
 
 /// The rows that a [`Program`] is at.
+#[cfg_attr(not(target_has_atomic = "32"), allow(dead_code, reason = "it draws no numbers"))]
 pub struct Rows<'a, R: Register, H> {
     shared: Shared<'a, R::Number>,
     host: H,
