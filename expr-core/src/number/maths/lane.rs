@@ -24,6 +24,7 @@ pub(super) const SQUARE_VANISHES: Constant = [two_to(-60), two_to(-30)];
 /// Below this, the cube of a number is lost beside the number.
 pub(super) const CUBE_VANISHES: Constant = [two_to(-27), two_to(-13)];
 
+#[inline]
 pub(super) const fn two_to(power: i32) -> f64 {
     f64::from_bits(((power + 1023) as u64) << 52)
 }
