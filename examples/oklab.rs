@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use exprforge::{Real, derivative, expr_batch};
 
-const PIXELS: usize = 640 * 480;
+/// A debug build is far slower, and gets a thumbnail.
+const PIXELS: usize = if cfg!(debug_assertions) { 64 * 48 } else { 640 * 480 };
 
 /// One plane of numbers for each channel.
 type Image<T> = [Vec<T>; 3];
