@@ -1,5 +1,7 @@
 //! What the code from the macros calls. None of it is part of the API.
 
+#![allow(rustdoc::private_intra_doc_links)]
+
 #[cfg(feature = "ndarray")]
 mod arrays;
 pub mod batch;
