@@ -16,6 +16,7 @@ use alloc::vec::Vec;
 use core::cell::OnceCell;
 
 use crate::lower::{Builder, Num, Varies};
+use crate::names::Names;
 use crate::report::{DiagnosticKind, Finding, Fix, Span};
 use crate::reporter::Reporter;
 use crate::scope::Scope;
@@ -36,6 +37,7 @@ pub(crate) fn check<'a>(
         scope,
         builder,
         parents: OnceCell::new(),
+        locals: OnceCell::new(),
         closing_bar: Id::NONE,
         summaries: Vec::new(),
     };
@@ -68,6 +70,8 @@ struct Linter<'t, 'a> {
     scope: &'t dyn Scope,
     builder: &'t mut Builder<'a>,
     parents: OnceCell<Vec<Id>>,
+    /// The names that the formula declares, in any block.
+    locals: OnceCell<Names>,
     /// The latest `|` that closes an absolute value.
     closing_bar: Id,
     /// The calls that sum up one number. They wait, since a warning inside one may explain it.
@@ -214,20 +218,21 @@ impl<'t, 'a> Linter<'t, 'a> {
 
     /// Whether the formula or the host has this name, in any case that the dialect takes for it.
     fn is_defined(&self, name: &str) -> bool {
-        let is_exact = self.log.grammar.case_sensitive || self.log.settings.case_sensitive;
+        let locals = self.locals.get_or_init(|| {
+            let mut names = Names::default();
+            for (_, node) in self.tree.nodes().filter(|(_, node)| node.syntax == Syntax::Binding) {
+                if names.find(self.text(node.span)).is_none() {
+                    names.push(self.text(node.span));
+                }
+            }
+            names
+        });
         let mut similar = Vec::new();
-        if !is_exact {
+        if !self.log.grammar.case_sensitive && !self.log.settings.case_sensitive {
             self.scope.similar(name, &mut similar);
+            locals.similar(name, &mut similar);
         }
-        let is_it = |local: &str| local == name || !is_exact && local.eq_ignore_ascii_case(name);
-        !similar.is_empty() || self.scope.declares(name) || self.declared().any(is_it)
-    }
-
-    /// The first few names that the formula declares.
-    fn declared(&self) -> impl Iterator<Item = &'a str> {
-        const MOST_NODES: usize = 2000;
-        let nodes = self.tree.nodes().take(MOST_NODES).map(|(_, node)| node);
-        nodes.filter(|node| node.syntax == Syntax::Binding).map(|node| self.text(node.span))
+        !similar.is_empty() || self.scope.declares(name) || locals.find(name).is_some()
     }
 
     /// What goes between two arguments.
