@@ -125,11 +125,6 @@ impl Settings {
         rule.is_none_or(|(_, enabled)| *enabled)
     }
 
-    /// Whether the dialect has `var`, `if` and the other statements.
-    pub fn has_statements(&self) -> bool {
-        crate::syntax::Grammar::of(self.dialect).statements
-    }
-
     #[inline]
     pub(crate) fn allows_implicit_products(&self) -> bool {
         self.allows(&[Feature::ImplicitMultiplication, Feature::Arithmetic], |name| name == "*")

@@ -174,6 +174,11 @@ const TINYEXPR_2024: Grammar = Grammar {
     ..TINYEXPR
 };
 
+/// Whether a dialect has `var`, `if` and the other statements.
+pub fn has_statements(dialect: Dialect) -> bool {
+    Grammar::of(dialect).statements
+}
+
 impl Grammar {
     #[inline]
     pub(crate) const fn of(dialect: Dialect) -> &'static Self {

@@ -5,6 +5,7 @@ mod lexer;
 mod literal;
 mod token;
 
+pub use grammar::has_statements;
 pub(crate) use grammar::{Checks, Grammar, Level, Reserved, Truth};
 pub use lexer::Lexer;
 pub(crate) use literal::{fraction, hexadecimal, narrow, number, unescape};

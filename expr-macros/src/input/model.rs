@@ -196,7 +196,8 @@ impl<'a> Linker<'a> {
     fn define(&mut self, name: &'a str, body: &[Token]) {
         let (start, end) =
             (body.first().map_or(0, |it| it.span.start), body.last().map_or(0, |it| it.span.end));
-        let has_statements = self.model.definitions.settings().has_statements();
+        let has_statements =
+            expr_core::syntax::has_statements(self.model.definitions.settings().dialect);
         let (variable, bracket) = (
             TokenKind::Bound(self.rust.bound as u16),
             if has_statements { Bracket::Curly } else { Bracket::Round },

@@ -37,7 +37,7 @@ impl<'a> Tokens<'a> {
             token = lexer.token_at(token.span.end);
         }
         tokens.push(token);
-        let has_statements = settings.has_statements();
+        let has_statements = expr_core::syntax::has_statements(settings.dialect);
         Self { text, tokens, ends, has_statements }
     }
 
