@@ -15,6 +15,8 @@ pub struct Names {
     ///
     /// Copies share it until one of them changes.
     index: Option<Arc<BTreeMap<(String, String), u32>>>,
+    /// The [`signature`] of each name that was ever added, which rules out most others at once.
+    signatures: u64,
 }
 
 impl Names {
@@ -23,7 +25,12 @@ impl Names {
 
     /// An empty set with room for `count` names of `bytes` in all.
     pub fn with_capacity(count: usize, bytes: usize) -> Self {
-        Self { text: String::with_capacity(bytes), ends: Vec::with_capacity(count), index: None }
+        Self {
+            text: String::with_capacity(bytes),
+            ends: Vec::with_capacity(count),
+            index: None,
+            signatures: 0,
+        }
     }
 
     /// How many names there are.
@@ -57,6 +64,7 @@ impl Names {
         if number >= Self::SCANNED {
             Arc::make_mut(self.index.get_or_insert_default()).insert(key(name), number as u32);
         }
+        self.signatures |= signature(name);
         self.text.push_str(name);
         self.ends.push(self.text.len() as u32);
         number
@@ -75,6 +83,15 @@ impl Names {
     /// The number of exactly this name.
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
+        if self.may_have(name) { self.search(name) } else { None }
+    }
+
+    #[inline]
+    fn may_have(&self, name: &str) -> bool {
+        self.signatures != 0 && self.signatures & signature(name) != 0
+    }
+
+    fn search(&self, name: &str) -> Option<usize> {
         let (text, wanted) = (self.text.as_bytes(), name.as_bytes());
         let mut start = 0;
         for (number, end) in self.ends.iter().take(Self::SCANNED).enumerate() {
@@ -91,7 +108,14 @@ impl Names {
     }
 
     /// Adds to `found` the names that equal `name` when case is ignored, until it has two.
+    #[inline]
     pub fn similar(&self, name: &str, found: &mut Vec<String>) {
+        if self.may_have(name) {
+            self.search_similar(name, found);
+        }
+    }
+
+    fn search_similar(&self, name: &str, found: &mut Vec<String>) {
         let mut add = |candidate: &str| {
             if found.len() < 2 && !found.iter().any(|known| known == candidate) {
                 found.push(candidate.into());
@@ -112,6 +136,15 @@ impl Names {
             let candidates = index.range((wanted.clone(), String::new())..).map(|(key, _)| key);
             candidates.take_while(|key| key.0 == wanted).take(2).for_each(|key| add(&key.1));
         }
+    }
+}
+
+/// One bit, which is the same in every case of letters. A name beyond ASCII has all of them.
+#[inline]
+fn signature(name: &str) -> u64 {
+    match name.as_bytes() {
+        [first, ..] if name.is_ascii() => 1 << ((usize::from(first | 0x20) + 27 * name.len()) % 64),
+        _ => u64::MAX,
     }
 }
 

@@ -32,7 +32,19 @@ impl<'a> Lexer<'a> {
     }
 
     /// The first token at or after `offset`.
+    #[inline]
     pub fn token_at(&self, offset: u32) -> Token {
+        // Round brackets are so common that it pays to spare them the call.
+        let kind = match self.byte(offset as usize) {
+            b'(' => TokenKind::Open(Bracket::Round),
+            b')' => TokenKind::Close(Bracket::Round),
+            _ => return self.other_token_at(offset),
+        };
+        Token { kind, span: Span::new(offset, offset + 1) }
+    }
+
+    #[inline(never)]
+    fn other_token_at(&self, offset: u32) -> Token {
         let mut start = offset as usize;
         loop {
             let (kind, end) = self.scan(start);
@@ -201,7 +213,10 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn word(&self, start: usize, mut end: usize) -> (TokenKind, usize) {
-        loop {
+        while self.byte(end).is_ascii_lowercase() {
+            end += 1;
+        }
+        while !matches!(self.byte(end), 0..=b'-' | b'/' | b'^') {
             let dot = usize::from(self.byte(end) == b'.');
             match self.letter_len(end + dot) {
                 0 => break,

@@ -14,6 +14,10 @@ pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<L
     if let [digit] = source.as_bytes()[span.range()] {
         return Some(Literal::Exact(f64::from(digit - b'0')));
     }
+    if let Some(value) = short_decimal(&source.as_bytes()[span.range()]) {
+        let is_exact = f64::from(value as f32) == value;
+        return Some(if is_exact { Literal::Exact(value) } else { Literal::Decimal(value, span) });
+    }
     let text = digits(source, span);
     let value: f64 = text.parse().ok()?;
     // So few digits cannot come within an `f64`'s precision of an `f32` without being one.
@@ -26,6 +30,20 @@ pub(crate) fn number(source: &str, span: Span, precision: Precision) -> Option<L
         Precision::Custom => true,
     };
     fits.then_some(Literal::Decimal(value, span))
+}
+
+/// The value of up to 8 digits and a point. It is one correctly rounded division of exact numbers.
+#[inline]
+fn short_decimal(text: &[u8]) -> Option<f64> {
+    let (mut whole, mut scale, mut step) = (0_u32, 1_u32, 1);
+    for byte in Some(text).filter(|text| text.len() <= 8)? {
+        match byte {
+            b'0'..=b'9' => (whole, scale) = (whole * 10 + u32::from(byte - b'0'), scale * step),
+            b'.' => step = 10,
+            _ => return None,
+        }
+    }
+    Some(f64::from(whole) / f64::from(scale))
 }
 
 /// The nearest `f64` to a number token, if it is one such as `0x1.8p-3`.
