@@ -104,6 +104,13 @@ impl Translator<'_> {
 
     fn call_together(&mut self, function: usize, calls: &[Value], first: Value) {
         let code = self.facts.function;
+        let operands = calls.iter().filter_map(|call| match code.op(*call) {
+            Op::Unary(_, operand) if self.is_open_division(operand, first) => Some(operand),
+            _ => None,
+        });
+        for pair in operands.collect::<Vec<Value>>().as_chunks().0 {
+            self.divide_together(*pair, first);
+        }
         let arity = if let Op::Binary(..) = code.op(calls[0]) { 2 } else { 1 };
         let blocks = calls.len().div_ceil(LANES);
         let slot = self.stack_slot((8 * LANES * arity * blocks) as u32);
@@ -131,7 +138,7 @@ impl Translator<'_> {
     }
 
     /// Computes a value and what it depends on, where the instructions before `first` are translated.
-    fn compute_early(&mut self, value: Value, first: Value) {
+    pub(super) fn compute_early(&mut self, value: Value, first: Value) {
         let (mut needed, mut waiting) = (Vec::new(), alloc::vec![value]);
         while let Some(value) = waiting.pop() {
             if value >= first && self.early.insert(value) {

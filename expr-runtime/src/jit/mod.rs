@@ -11,6 +11,7 @@ mod calls;
 mod complex;
 mod control;
 mod cost;
+mod divisions;
 mod emit;
 mod gather;
 mod held;

@@ -161,7 +161,7 @@ impl Translator<'_> {
         }
     }
 
-    fn pack(&mut self, group: &[Value], depth: u32) -> clif::Value {
+    pub(super) fn pack(&mut self, group: &[Value], depth: u32) -> clif::Value {
         let (number, vector) = (self.plan.number, self.vector_type());
         match self.packing(group, depth) {
             Packing::Operation(op, sides) => {

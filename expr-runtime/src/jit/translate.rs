@@ -253,12 +253,16 @@ impl Translator<'_> {
             self.set_local(local, *parameter);
         }
         self.start_gathering();
+        let has_many_divisions = self.has_many_divisions();
         let (mut outputs, mut parked) = (self.plan_outputs(), VecDeque::new());
         let packed = self.packed_values(&outputs);
         let mut room = if self.has_loop() { 0 } else { self.plan.limits.stack_bytes / 64 };
         for at in self.range.clone().filter(|at| function.code[*at].op != Op::Nop) {
             let (value, instruction) = (Value(at as u32), &function.code[at]);
             self.gather_from(value);
+            if has_many_divisions {
+                self.divide_in_pairs(value, &packed);
+            }
             if !self.early.remove(&value) && !packed.contains(&value) {
                 self.values[at] = self.instruction(value, instruction.op);
             }
