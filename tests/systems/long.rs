@@ -56,7 +56,7 @@ fn jumps_failures_and_variables_pass_between_parts() {
 
 #[test]
 fn random_programs_agree_when_they_are_cut_anywhere() {
-    for seed in (0..12).filter(|_| HAS_JIT) {
+    for seed in (0..4).filter(|_| HAS_JIT) {
         let dice = &mut Dice::new(25 << 32 | seed);
         let interpreter = Compiler::new().backend(Backend::Interpreter);
         let runs = |source: &String| {

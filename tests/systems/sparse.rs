@@ -1,5 +1,6 @@
 //! Sparse Jacobians.
 
+use exprforge::Input::Column;
 use exprforge::{Backend, Compiler, Formula, SparseJacobian};
 
 use crate::common::generate::{Dice, program};
@@ -99,6 +100,30 @@ fn the_formula_is_like_any_other() {
         [6.0, 4.0, 0.0]
     );
     assert_eq!(slopes.sparse_jacobian(&["y", "z"]).unwrap().pattern(), [(0, 0), (2, 1)]);
+}
+
+#[test]
+fn a_batch_gives_a_column_for_each_entry() {
+    let f = exprforge::compile("[x^2 y, y > 0 ? y^3 : x]", &["x", "y"]).unwrap();
+    let slopes = f.sparse_jacobian(&["x", "y"]).unwrap();
+    let mut entries = [[0.0; 2]; 4];
+    let mut columns = entries.each_mut().map(|column| &mut column[..]);
+    let inputs = [Column(&[2.0, 3.0]), Column(&[5.0, -1.0])];
+    slopes.formula().evaluation().eval_batch_into(&inputs, &mut columns).unwrap();
+    assert_eq!(entries, [[20.0, -6.0], [0.0, 1.0], [4.0, 9.0], [75.0, 0.0]]);
+    assert_eq!(slopes.formula().batch_obstacle(), None);
+}
+
+#[test]
+fn the_interpreter_keeps_the_zero_rule_in_a_long_jacobian() {
+    let names = names(12);
+    let rates: Vec<String> = names.iter().map(|it| format!("sqrt(max({it}, 0)) u0")).collect();
+    let compiler = Compiler::new().backend(Backend::Interpreter);
+    let f = compiler.compile_all(&borrowed(&rates), &borrowed(&names)).unwrap();
+    let slopes = f.sparse_jacobian(&borrowed(&names)).unwrap();
+    assert_eq!(outputs(slopes.formula(), &[-1.0; 12]).unwrap(), [0.0; 23]);
+    let above_zero = outputs(slopes.formula(), &[4.0; 12]).unwrap();
+    assert_eq!(above_zero, [&[3.0][..], &[2.0; 11], &[1.0; 11]].concat());
 }
 
 fn assert_is_ring(f: &Formula, names: &[String]) {

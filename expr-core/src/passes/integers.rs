@@ -96,7 +96,7 @@ pub struct Integers {
 
 impl Integers {
     /// After this many passes, a local whose range still grows is given up.
-    const PATIENCE: usize = 6;
+    const PASSES_BEFORE_WIDENING: usize = 6;
     const MOST_PASSES: usize = 16;
 
     /// What holds whatever the inputs are.
@@ -150,7 +150,7 @@ impl Integers {
                 return found;
             }
             for (now, before) in found.locals.iter_mut().zip(before) {
-                if pass >= Self::PATIENCE && *now != before {
+                if pass >= Self::PASSES_BEFORE_WIDENING && *now != before {
                     *now = Local::Float;
                 }
             }

@@ -176,3 +176,8 @@ pub(super) enum Index {
     Leaf,
     SumOfLeaves,
 }
+
+impl Index {
+    /// By number.
+    pub(super) const ALL: [Self; 3] = [Self::Top, Self::Leaf, Self::SumOfLeaves];
+}

@@ -120,10 +120,10 @@ effect!(length<IS_LOCAL: bool>(node, rest, frame, machine, [a, b, c, _]) {
 
 effect!(element<IS_LOCAL: bool, INDEX: u8>(node, rest, frame, machine, [a, b, c, d]) {
     let Some(machine) = machine else { return a };
-    let (index, [b, c, d]) = match INDEX {
-        0 => (a, [b, c, d]),
-        1 => (node.read(0, frame), [a, b, c]),
-        _ => (node.read(0, frame) + node.read(1, frame), [a, b, c]),
+    let (index, [b, c, d]) = match const { Index::ALL[INDEX as usize] } {
+        Index::Top => (a, [b, c, d]),
+        Index::Leaf => (node.read(0, frame), [a, b, c]),
+        Index::SumOfLeaves => (node.read(0, frame) + node.read(1, frame), [a, b, c]),
     };
     let elements = machine.memory.vector(place::<IS_LOCAL>(node.slots[3]));
     match position(&index).and_then(|at| elements.get(at)).cloned() {
@@ -203,9 +203,9 @@ pub(super) fn plain<T: Number>(effect: Effect) -> Run<T, Writing<T>> {
         Effect::Return => finish,
         Effect::Length { is_local } => with_bool!(is_local, L => length::<T, L>),
         Effect::Element { is_local, index } => with_bool!(is_local, L => match index {
-            Index::Top => element::<T, L, 0>,
-            Index::Leaf => element::<T, L, 1>,
-            Index::SumOfLeaves => element::<T, L, 2>,
+            Index::Top => element::<T, L, { Index::Top as u8 }>,
+            Index::Leaf => element::<T, L, { Index::Leaf as u8 }>,
+            Index::SumOfLeaves => element::<T, L, { Index::SumOfLeaves as u8 }>,
         }),
         Effect::Fixed(_) => fixed::<T, NONE, NONE>,
         Effect::SetElement { is_local, is_fixed } => {

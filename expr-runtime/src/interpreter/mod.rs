@@ -11,6 +11,7 @@ mod effects;
 mod expression;
 mod fast_path;
 mod node;
+mod operations;
 mod routine;
 mod run;
 

@@ -249,8 +249,8 @@ impl Translator<'_> {
         let is_number = self.builder.ins().fcmp(FloatCC::Ordered, plain, plain);
         let stays = self.builder.ins().bor(has_no_zero, is_number);
         let stays = self.builder.ins().bitcast(vector, MemFlagsData::new(), stays);
-        let mended = self.builder.ins().band(plain, stays);
-        self.builder.ins().extractlane(mended, 0)
+        let masked = self.builder.ins().band(plain, stays);
+        self.builder.ins().extractlane(masked, 0)
     }
 
     pub(super) fn power(&mut self, base: Held, exponent: i8) -> Held {

@@ -12,10 +12,10 @@ use super::translate::{Translator, WORD};
 /// The vectors that a function reaches. Loading the address and the size at each use costs less than
 /// the registers would.
 #[derive(Default)]
-pub(super) struct Views(BTreeMap<Place, (Access, Whereabouts)>);
+pub(super) struct Views(BTreeMap<Place, (Access, Location)>);
 
 #[derive(Clone, Copy)]
-pub(super) enum Whereabouts {
+pub(super) enum Location {
     /// At this offset among the views that the caller has filled.
     Given(i32),
     Stack(StackSlot),
@@ -28,7 +28,7 @@ impl Translator<'_> {
         for (vector, access) in
             reached_vectors(self.facts.function, self.range.clone(), self.plan.parts)
         {
-            let whereabouts = match self.given(vector, access) {
+            let location = match self.given(vector, access) {
                 Some(given) if !has_loop => given,
                 // A loop has better uses for the register that points to them.
                 Some(given) => {
@@ -38,28 +38,28 @@ impl Translator<'_> {
                     {
                         self.builder.ins().stack_store(WORD, field, slot, offset);
                     }
-                    Whereabouts::Stack(slot)
+                    Location::Stack(slot)
                 }
                 None => {
                     let slot = self.stack_slot(16);
                     self.ask_for_view(vector, access, slot)
                 }
             };
-            self.views.0.insert(vector, (access, whereabouts));
+            self.views.0.insert(vector, (access, location));
         }
     }
 
-    pub(super) fn given(&self, place: Place, access: Access) -> Option<Whereabouts> {
+    pub(super) fn given(&self, place: Place, access: Access) -> Option<Location> {
         // A part may only read what the unit also writes.
         let serves = |own: Access| own == access || (own, access) == (Access::Write, Access::Read);
         let is_it = |&(input, own): &(u32, Access)| Place::Input(input) == place && serves(own);
         let at = self.plan.given.iter().position(is_it).filter(|_| self.unit == 0)?;
-        Some(Whereabouts::Given((at * size_of::<View>()) as i32))
+        Some(Location::Given((at * size_of::<View>()) as i32))
     }
 
     /// Asks again where a vector is, after it was resized.
     pub(super) fn refresh_view(&mut self, vector: Place) {
-        if let Some(&(access, Whereabouts::Stack(slot))) = self.views.0.get(&vector) {
+        if let Some(&(access, Location::Stack(slot))) = self.views.0.get(&vector) {
             self.ask_for_view(vector, access, slot);
         }
     }
@@ -69,7 +69,7 @@ impl Translator<'_> {
         place: Place,
         access: Access,
         slot: StackSlot,
-    ) -> Whereabouts {
+    ) -> Location {
         let (callbacks, number) = match place {
             Place::Input(number) => (self.plan.callbacks.view[0], number),
             Place::Local(number) => (self.plan.callbacks.view[1], number),
@@ -77,27 +77,27 @@ impl Translator<'_> {
         let (context, number) = (self.context(), self.word(number as usize));
         let view = self.builder.ins().stack_addr(WORD, slot, 0);
         self.call_rust(callbacks[access as usize], &[context, number, view], None);
-        Whereabouts::Stack(slot)
+        Location::Stack(slot)
     }
 
-    fn field(&mut self, whereabouts: Whereabouts, offset: i32) -> clif::Value {
-        match whereabouts {
-            Whereabouts::Given(at) => self.builder.ins().load(
+    fn field(&mut self, location: Location, offset: i32) -> clif::Value {
+        match location {
+            Location::Given(at) => self.builder.ins().load(
                 WORD,
                 MemFlagsData::trusted(),
                 self.given_views,
                 at + offset,
             ),
-            Whereabouts::Stack(slot) => self.builder.ins().stack_load(WORD, WORD, slot, offset),
+            Location::Stack(slot) => self.builder.ins().stack_load(WORD, WORD, slot, offset),
         }
     }
 
-    pub(super) fn start_in(&mut self, whereabouts: Whereabouts) -> clif::Value {
-        self.field(whereabouts, 0)
+    pub(super) fn start_in(&mut self, location: Location) -> clif::Value {
+        self.field(location, 0)
     }
 
-    pub(super) fn len_in(&mut self, whereabouts: Whereabouts) -> clif::Value {
-        self.field(whereabouts, 8)
+    pub(super) fn len_in(&mut self, location: Location) -> clif::Value {
+        self.field(location, 8)
     }
 
     pub(super) fn start_of(&mut self, vector: Place) -> clif::Value {

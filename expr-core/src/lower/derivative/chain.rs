@@ -18,9 +18,9 @@ pub(super) struct Chain<'a> {
     pub(super) allowance: &'a mut Allowance,
     /// The copy of each value.
     values: Vec<Num>,
-    /// How much of the builder's size, and how many of its calls, are paid for.
-    paid: usize,
-    paid_calls: usize,
+    /// How much of the builder's size, and how many of its calls, are charged.
+    charged: usize,
+    charged_calls: usize,
 }
 
 impl<'a> Chain<'a> {
@@ -38,11 +38,11 @@ impl<'a> Chain<'a> {
         strings.clone_from(&function.strings);
         literals.clone_from(&function.literals);
         let values = vec![Num::variable(Value(0)); function.code.len()];
-        Self { function, builder, partials, allowance, values, paid: 0, paid_calls: 0 }
+        Self { function, builder, partials, allowance, values, charged: 0, charged_calls: 0 }
     }
 
     /// Spends what was built since the last time, and `work` besides.
-    pub(super) fn pay(&mut self, work: usize) -> Result<(), Finding> {
+    pub(super) fn charge(&mut self, work: usize) -> Result<(), Finding> {
         let Function { code, calls, .. } = &self.builder.function;
         let call_size = |call: &Call| match &call.callee {
             Callee::Map { kernel, .. } | Callee::Reduce(_, kernel) => {
@@ -50,10 +50,10 @@ impl<'a> Chain<'a> {
             }
             _ => call.arguments.len(),
         };
-        let of_calls: usize = calls[self.paid_calls..].iter().map(call_size).sum();
+        let of_calls: usize = calls[self.charged_calls..].iter().map(call_size).sum();
         let size = code.len() + self.builder.lanes.len();
-        let due = work + of_calls + size - self.paid;
-        (self.paid, self.paid_calls) = (size, calls.len());
+        let due = work + of_calls + size - self.charged;
+        (self.charged, self.charged_calls) = (size, calls.len());
         self.allowance.spend(due)
     }
 
@@ -126,7 +126,7 @@ impl<'a> Chain<'a> {
         let arguments = self.arguments(call);
         self.builder.site = call.span;
         let factor = self.builder.call(partial, arguments);
-        self.pay(0).map(|()| factor)
+        self.charge(0).map(|()| factor)
     }
 
     /// The scalar inputs that a call depends on besides its arguments.

@@ -52,7 +52,7 @@ pub(super) fn run(
                 (slopes, work)
             }
         };
-        pass.chain.pay(work)?;
+        pass.chain.charge(work)?;
         pass.slopes[value.index()] = slopes;
         instruction.op.for_each_operand(&function.calls, |operand| {
             if function.code[operand.index()].last_use == value.0 {
@@ -134,7 +134,7 @@ impl Forward<'_, '_> {
             shadows.push(Shadow { direction, place, is_active });
         }
         self.shadows.insert(variable, shadows);
-        self.chain.pay(directions.len())
+        self.chain.charge(directions.len())
     }
 
     pub(super) fn shadows(&self, variable: Variable) -> Vec<Shadow> {
@@ -298,7 +298,7 @@ impl Forward<'_, '_> {
                 sum = part.map(|part| builder.add_to(sum, part)).or(sum);
             }
             slopes.extend(sum.map(|sum| (direction, sum)));
-            self.chain.pay(0)?;
+            self.chain.charge(0)?;
         }
         Ok(slopes)
     }

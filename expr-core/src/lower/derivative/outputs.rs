@@ -67,7 +67,7 @@ impl Layout<'_> {
             sparse.push(self.hand_over_sparse(chain, outputs)?);
             return Ok(None);
         };
-        // They are paid for before they take any memory.
+        // They are charged before they take any memory.
         let entries = outputs.len().saturating_mul(self.columns.len());
         chain.allowance.clone().spend(entries).map_err(|finding| {
             finding.help("`sparse_jacobian` leaves out the entries that are always zero, and `Limits::source_bytes` bounds the size of derivatives")

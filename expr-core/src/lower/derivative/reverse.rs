@@ -61,7 +61,7 @@ pub(super) fn run(
                 outputs = Some((call.scalars().collect(), call.span));
             }
             op => match pass.instruction(value, op) {
-                Ok(()) => pass.chain.pay(0)?,
+                Ok(()) => pass.chain.charge(0)?,
                 Err(Stop::Unsuited) => break,
                 Err(Stop::Refused(finding)) => return Err(finding),
             },
@@ -281,7 +281,7 @@ impl Reverse<'_> {
         }
         let mut sparse = Vec::new();
         let first = layout.hand_over(&mut self.chain, &rows, span, &mut sparse)?;
-        self.chain.pay(0)?;
+        self.chain.charge(0)?;
         let first = first.map_or(self.zero, |first| self.chain.builder.value(first));
         self.chain.builder.control(Op::Return(first));
         let mut derived = layout.finish(self.chain, &sparse)?;
@@ -310,7 +310,7 @@ impl Reverse<'_> {
                     continue;
                 };
                 to_emit = to_emit.saturating_sub(meeting.edges);
-                let slope = self.times(weight, one);
+                let slope = self.weighted(weight, one);
                 for (earlier, sum) in self.go_back(operand, meeting.lowest)? {
                     edges.push((
                         earlier,
@@ -339,10 +339,10 @@ impl Reverse<'_> {
                 continue;
             }
             let edges = self.tape.edges(node).len();
-            self.chain.pay(edges.div_ceil(2))?;
+            self.chain.charge(edges.div_ceil(2))?;
             for at in 0..edges {
                 let (operand, weight) = self.tape.edges(node)[at];
-                parts.entry(operand).or_default().push(self.times(weight, factor));
+                parts.entry(operand).or_default().push(self.weighted(weight, factor));
             }
         }
         slopes.reverse();
@@ -355,7 +355,7 @@ impl Reverse<'_> {
     }
 
     /// `factor` times a weight, in instructions that come after what the weight is computed from.
-    fn times(&mut self, weight: Weight, factor: Num) -> Num {
+    fn weighted(&mut self, weight: Weight, factor: Num) -> Num {
         let product = self.product(weight, factor);
         let floor = match weight {
             Weight::Of(step, _) => self.chain.value(step),

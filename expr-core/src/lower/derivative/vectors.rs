@@ -81,7 +81,7 @@ impl Forward<'_, '_> {
                     } else {
                         self.chain.builder.fill(shadow.place, elements, bounds);
                     }
-                    self.chain.pay(0)?;
+                    self.chain.charge(0)?;
                 }
             }
             (Callee::Reduce(reduction, kernel), _) => {
@@ -90,7 +90,7 @@ impl Forward<'_, '_> {
                     let terms = [elements, self.within(slope, kernel)];
                     let rule = rules::reduction(*reduction);
                     slopes.push((direction, self.chain.builder.by_rule(rule, &terms, bounds)));
-                    self.chain.pay(0)?;
+                    self.chain.charge(0)?;
                 }
             }
             (Callee::Resize, &[Argument::VectorMut(vector), size]) => {
@@ -159,7 +159,7 @@ impl Forward<'_, '_> {
             } else {
                 self.lane(*lane, &lanes)?
             };
-            self.chain.pay(dual.1.len() / 2)?;
+            self.chain.charge(dual.1.len() / 2)?;
             lanes.push(dual);
         }
         let ends = scalars.last_chunk().filter(|_| kernel.ranged);
