@@ -11,8 +11,13 @@ use expr_core::passes::{sweep, with_ordinary_products};
 /// The function with ordinary products, which returns unless an output is NaN, and then the function
 /// as it is. Its calls are those of `function`, twice over.
 ///
-/// There is none unless the function ends by handing over its outputs.
+/// There is none for a long function, or unless it ends by handing over its outputs.
 pub(super) fn with_fast_path(function: &Function) -> Option<Function> {
+    /// Longer code waits for memory, not for its nodes, and a second copy would take much more of that.
+    const MOST_INSTRUCTIONS: usize = 20_000;
+    if function.code.len() > MOST_INSTRUCTIONS {
+        return None;
+    }
     let is_plain = |op: Op| matches!(op, Op::Nop | Op::Constant(_) | Op::Load(_));
     let (_, before_return) = function.code.split_last()?;
     let hand_over = before_return.iter().rposition(|instruction| !is_plain(instruction.op))?;

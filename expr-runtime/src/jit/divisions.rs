@@ -9,6 +9,7 @@ use cranelift_codegen::ir::InstBuilder;
 use expr_core::ir::{Op, Place, Value};
 use expr_core::number::{Binary, Cost};
 
+use super::gather::is_call;
 use super::held::Held;
 use super::translate::Translator;
 
@@ -76,7 +77,9 @@ impl Translator<'_> {
                 Op::Else | Op::EndIf if depth == 0 => return None,
                 Op::EndIf => depth -= 1,
                 Op::Store(..) => has_stored = true,
-                Op::Return(_) => return None,
+                // A quotient that waited for a call would have to leave its register.
+                Op::Return(_) | Op::Call(_) => return None,
+                _ if is_call(op) && !self.early.contains(&value) => return None,
                 _ => {}
             }
             let is_ready = match op {

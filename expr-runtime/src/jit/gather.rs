@@ -153,7 +153,8 @@ impl Translator<'_> {
     }
 }
 
-fn is_call(op: Op) -> bool {
+/// Whether it is arithmetic that machine code calls a function for.
+pub(super) fn is_call(op: Op) -> bool {
     match op {
         Op::Unary(op, _) => op.cost() == Cost::Library,
         Op::Binary(op, ..) => op.cost() == Cost::Library,
