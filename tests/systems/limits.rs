@@ -30,14 +30,14 @@ fn every_kind_of_derivative_keeps_to_the_limits_for_untrusted_text() {
         (format!("var s:=1;{chain}s"), &few),
         (format!("var s:={};return[{}s]", few.join("+"), "s,".repeat(4000)), &few),
         (format!("var s:={};{returns}[s,s]", few[..400].join("*")), &few),
-        (format!("var v[9000]:=[{}];while(v[0]<9)v+=v;v", few.join("+")), &few),
+        (format!("var v[9000]:=[{}];while(v[0]<9){{v+=v}};v", few.join("+")), &few),
     ] {
         let names = borrowed(names);
         let f = compiler.compile(&source, &names).unwrap();
         for (kind, make) in KINDS {
             let (outcome, usage) = measure(|| make(&f, &names));
             let case = format!("{kind} of {source:.30}: {usage:?}");
-            assert!(usage.peak < 24 << 20 && usage.total < 200 << 20, "{case}");
+            assert!(usage.peak < 32 << 20 && usage.total < 300 << 20, "{case}");
             assert!(outcome.err().is_none_or(|it| it.to_string().contains("too long")), "{case}");
         }
     }

@@ -4,13 +4,11 @@ use expr_core::Number;
 use expr_core::ir::{Function, Instruction, Op};
 
 use super::inlining::{Inlining, inlining};
+use super::split::most_at_once;
 use crate::program::Program;
 
 /// Compiling may always take so many bytes, so that a short formula is compiled under any limit.
 const LEAST_BYTES: usize = 1 << 20;
-
-/// A longer function is always compiled in parts, one at a time.
-const MOST_AT_ONCE: usize = 20_000;
 
 /// Whether Cranelift is likely to stay within the program's memory limit. It compiles one function
 /// at a time.
@@ -22,6 +20,7 @@ pub(crate) fn fits_memory_limit<T: Number>(program: &Program<T>) -> bool {
 
 /// The weights are rounded from the peaks that a counting allocator shows for long runs of each kind.
 fn kibibytes(function: &Function, parts: usize) -> usize {
+    let at_once = most_at_once(function);
     let weight = |op: Op| match op {
         Op::Nop | Op::Constant(_) | Op::Load(_) | Op::Store(..) => 0,
         Op::If(_) | Op::BreakIf(..) => 6,
@@ -31,10 +30,11 @@ fn kibibytes(function: &Function, parts: usize) -> usize {
         Op::Call(call) => match inlining(function, &function.calls[call as usize], parts) {
             Some((kernel, Inlining::Looped)) => 112 + 6 * kernel.lanes.len(),
             Some((kernel, Inlining::Unrolled(len))) => 16 + 2 * kernel.lanes.len() * len as usize,
-            None => 16 + 2 * function.calls[call as usize].arguments.len(),
+            // The outputs of a long list are stored by the parts that compute them, or are cleared.
+            None => 16 + 2 * function.calls[call as usize].arguments.len().min(at_once),
         },
         _ => 2 * parts * parts,
     };
     let total = |part: &[Instruction]| part.iter().map(|instruction| weight(instruction.op)).sum();
-    function.code.chunks(MOST_AT_ONCE).map(total).max().unwrap_or(0)
+    function.code.chunks(at_once).map(total).max().unwrap_or(0)
 }

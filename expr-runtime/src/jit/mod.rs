@@ -1,8 +1,8 @@
 //! The JIT: IR to machine code through Cranelift.
 //!
 //! [`translate`] builds Cranelift's IR for each unit, or for each part of one that is [`split`].
-//! [`emit`] compiles and links them into
-//! executable memory, and [`callbacks`] is what the code calls in Rust.
+//! [`emit`] compiles and links them into executable memory, and [`callbacks`] is what the code calls
+//! in Rust.
 
 mod arithmetic;
 mod callbacks;

@@ -67,10 +67,8 @@ enum Owner {
 impl Split {
     /// None if the function is short enough as it is.
     pub(super) fn of(function: &Function, context: &Context<'_>) -> Option<Self> {
-        /// Loops gain from being optimised with what is around them.
-        const MOST_WITH_LOOPS: usize = 20_000;
         let len = function.code.len();
-        if len <= 2 * PART || len <= MOST_WITH_LOOPS && function.has_loop() {
+        if len <= most_at_once(function) {
             return None;
         }
         let parts = cut(function);
@@ -107,6 +105,17 @@ impl Split {
             }
         }
         Some(Self { parts, values, locals, shared_bytes: next as u32 })
+    }
+}
+
+/// The most instructions of a function that are compiled together. A longer one is split.
+pub(super) fn most_at_once(function: &Function) -> usize {
+    /// Loops gain from being optimised with what is around them.
+    const MOST_WITH_LOOPS: usize = 20_000;
+    if function.code.len() <= MOST_WITH_LOOPS && function.has_loop() {
+        MOST_WITH_LOOPS
+    } else {
+        2 * PART
     }
 }
 
