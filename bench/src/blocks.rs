@@ -7,11 +7,13 @@ use exprforge::{Backend, Compiler, Input, Real};
 use crate::Fallible;
 use crate::options::Options;
 use crate::report::{Bound, figure, print_table, row};
-use crate::timing::{geometric_mean, race};
+use crate::timing::{geometric_mean, race, time};
 
 const TARGET: Bound = Bound::AtMost(1.2);
 const STEP: usize = 64;
 const LONGEST: usize = 3 * STEP;
+/// The batches of one timing, which then takes far longer than reading the clock.
+const CALLS: usize = 30;
 /// The lengths whose times are shown.
 const SHOWN: [usize; 5] = [1, 16, 48, 63, 64];
 
@@ -56,14 +58,22 @@ fn cells<T: Real + Copy>(
         [Input::Scalar(T::from_f64(0.7)), Input::Column(&x[..rows]), Input::Column(&y[..rows])]
     };
     let mut prepared = formula.prepare_batch(&inputs(0), 1, &[])?;
-    let seconds = race(LONGEST, options.rounds, |job| {
-        let outcome = prepared.eval_batch(black_box(&inputs(job + 1)), &mut out[..=job]);
+    let mut run = |rows: usize| {
+        let outcome = prepared.eval_batch(black_box(&inputs(rows)), &mut out[..rows]);
         outcome.expect("the formulas cannot fail");
-    });
-    let time = |rows: usize| seconds[rows - 1];
-    let ratio = |rows: usize| time(rows) / time(rows.next_multiple_of(STEP));
-    let worst = (1..=LONGEST).max_by(|a, b| ratio(*a).total_cmp(&ratio(*b))).unwrap_or(STEP);
-    let mean = geometric_mean((1..=LONGEST).map(ratio)).map(figure).unwrap_or_default();
-    let last = [mean, TARGET.judge(Some(ratio(worst))), worst.to_string()];
-    Ok(SHOWN.map(|rows| figure(1e9 * time(rows))).into_iter().chain(last).collect())
+    };
+    let seconds = race(SHOWN.len(), options.rounds, |job| run(SHOWN[job]));
+    // The two lengths are timed within microseconds of each other, so a slow spell hits both.
+    let mut timed = |rows: usize| time(|| (0..CALLS).for_each(|_| run(rows)));
+    let median_ratio = |rows: usize| {
+        let pair = |_| timed(rows) / timed(rows.next_multiple_of(STEP));
+        let mut ratios: Vec<f64> = (0..3 * options.rounds).map(pair).collect();
+        ratios.sort_by(f64::total_cmp);
+        ratios[ratios.len() / 2]
+    };
+    let ratios: Vec<f64> = (1..=LONGEST).map(median_ratio).collect();
+    let (at, worst) = (1..).zip(&ratios).max_by(|a, b| a.1.total_cmp(b.1)).ok_or("no lengths")?;
+    let mean = geometric_mean(ratios.iter().copied()).map(figure).unwrap_or_default();
+    let last = [mean, TARGET.judge(Some(*worst)), format!("{at} rows")];
+    Ok(seconds.iter().map(|seconds| figure(1e9 * seconds)).chain(last).collect())
 }
