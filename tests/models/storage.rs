@@ -72,3 +72,20 @@ fn case_sensitivity_is_stored_and_decided_by_the_formula() {
     assert_eq!(strict.load(&as_input).unwrap().eval(&[7.0]).unwrap(), 7.0);
     assert_eq!(loose.load(&as_constant).unwrap().eval(&[7.0]).unwrap(), 2.0);
 }
+
+/// What this release stores, every later one must load.
+#[test]
+fn format_3_stays_as_it_is() {
+    const FORMAT_3: &str = r#"{"format":3,"number":"f64","source":"","inputs":["x","y"],"inputs_discovered":false,
+        "derivatives":[],"requires":[],"dialect":"ExprTk","power_from_right":false,"decimal_separator":".",
+        "list_separator":",","degrees":false,"checked":false,"rewrites":false,"exact_batch":false,"seed":null,
+        "switches":[],"backend":"auto","limits":{"source_bytes":1048576,"nesting":1000,"steps":1000000000,
+        "recursion":1000,"memory_bytes":268435456},
+        "extras":{"math":"platform","jacobians":[{"after":0,"by":["x","y"],"with_values":false}],"system":["a","b"]},
+        "additions":{"case_sensitive":true,"patterns":[{"jacobian":0,"places":[[0,0],[1,1]]}],"model":"a = x^2\nb = 3 y"}}"#;
+    let rates = model("b = 3 y\na = x^2").formula(&["a", "b"], &["x", "y"]).unwrap();
+    let stored =
+        serde_json::to_value(rates.sparse_jacobian(&["x", "y"]).unwrap().formula()).unwrap();
+    assert_eq!(stored, serde_json::from_str::<serde_json::Value>(FORMAT_3).unwrap());
+    assert_eq!(outputs(&serde_json::from_str(FORMAT_3).unwrap(), &[4.0, 1.0], 2), [8.0, 3.0]);
+}

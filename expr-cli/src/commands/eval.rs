@@ -21,7 +21,7 @@ pub fn run<T: Scalar>(language: &Language<T>, options: &EvalOptions) -> Result<(
     }
     let (source, words) = input::formula(language, &options.input)?;
     let variables = values::parse(language, words)?;
-    let language = &language.with_model(model).giving_vectors(&variables)?;
+    let language = &language.with_model_and_values(model, &variables)?;
     let mut program = Program::compile(language, source.whole(), &variables, Some(give_a_value))
         .map_err(|failure| {
             if source.file.is_none() && Path::new(&source.text).is_file() {
@@ -96,6 +96,11 @@ fn every_value<T: Scalar>(
     }
     if !failure.problems.is_empty() {
         return Err(failure);
+    } else if names.is_empty() {
+        let file = source.file.unwrap_or_default();
+        return Err(
+            Failure::usage(format!("{file} defines no value")).help("give a formula to evaluate")
+        );
     }
     failure.warnings.iter().for_each(console::warn);
     failure.warnings.splice(..0, Problem::of_encoding(&source));

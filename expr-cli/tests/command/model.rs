@@ -57,6 +57,10 @@ fn files_are_read_as_people_save_them() {
     }
     with(b"a = 2 \xD7 3", &["eval", "a"]).reports(0, &["Windows-1252"]);
     with(&utf16(CONE)[2..], &["eval", "volume"]).reports(IO, &["UTF-16 without a byte-order mark"]);
+    with("a = 1\n + 2", &["eval", "a"]).reports(0, &["m.txt:2:2", "at the end of its line"]);
+    with("\x1b[1ma = 1", &["eval"]).reports(COMPILE, &["U+001B"]);
+    with("x' = -x", &["check"]).reports(COMPILE, &["cannot have a prime"]);
+    with("", &["eval"]).reports(USAGE, &["m.txt defines no value"]);
     with("a = 1,5", &["eval", "a"]).reports(COMPILE, &["decimal separator"]);
 }
 

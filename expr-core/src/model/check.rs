@@ -6,7 +6,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::definitions::{Definitions, Id};
-use super::entry::{Content, Entry};
+use super::entry::Entry;
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, Unknown, View, placeholder};
 use crate::ir::Argument;
@@ -110,11 +110,7 @@ impl Definitions {
         let roots: Vec<Id> = self.defined().collect();
         let mut report =
             self.check_in_order(&self.order(&roots, &|_| false), &Names::default(), host);
-        for (number, entry) in self.document.entries().iter().enumerate() {
-            if matches!(entry.content, Content::Malformed(_)) {
-                report.errors.extend(self.diagnostics(number, entry.fault().into_iter().collect()));
-            }
-        }
+        report.errors.extend(self.malformed());
         report
             .errors
             .extend(self.check_read().err().into_iter().flat_map(|it| it.errors().to_vec()));

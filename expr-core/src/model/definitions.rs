@@ -190,8 +190,10 @@ impl Definitions {
                 Finding::new(DiagnosticKind::InvalidName, again.name, message)
                     .help("a model defines each name once: remove or rename one of the two")
             });
-            faults
-                .extend(self.diagnostics(number, entry.fault().or(repeated).into_iter().collect()));
+            faults.extend(self.diagnostics(
+                number,
+                entry.fault(&self.settings).or(repeated).into_iter().collect(),
+            ));
         }
         faults
     }

@@ -23,7 +23,7 @@ impl Definitions {
         check_model_size(text, &self.settings).map_err(general)?;
         let entry = self.only_entry(text)?;
         let survey = self.survey(&entry);
-        let errors = match entry.fault() {
+        let errors = match entry.fault(&self.settings) {
             Some(fault) => alloc::vec![fault],
             None if survey.is_clean => Vec::new(),
             None => self.malformation(&entry, host, Detail::Fixes),

@@ -11,7 +11,7 @@ use crate::names::Names;
 use crate::parse::check_name;
 use crate::report::{DiagnosticKind, Finding, Span};
 use crate::settings::Settings;
-use crate::syntax::{Bracket, Lexer, Operator, Token, TokenKind, narrow, unquoted};
+use crate::syntax::{Bracket, Flaw, Lexer, Operator, Token, TokenKind, narrow, unquoted};
 
 /// Whole lines of a model.
 #[derive(Clone, Debug, Default)]
@@ -67,17 +67,39 @@ impl Entry {
     }
 
     /// What is wrong before its body, if anything.
-    pub(super) fn fault(&self) -> Option<Finding> {
+    pub(super) fn fault(&self, settings: &Settings) -> Option<Finding> {
         match &self.content {
             Content::Nothing => None,
             Content::Definition(definition) => definition.fault.as_deref().cloned(),
-            Content::Malformed(span) => Some(
-                Finding::new(DiagnosticKind::Syntax, *span, "this line is not a definition").help(
-                    "write `name = formula` or `name(p, q) = formula`; a definition goes on in \
-                     the next line only after an operator or inside brackets, and `#` starts a comment",
-                ),
-            ),
+            Content::Malformed(span) => Some(self.malformation(*span, settings)),
         }
+    }
+
+    fn malformation(&self, tokens: Span, settings: &Settings) -> Finding {
+        let lexer = Lexer::new(&self.text[..tokens.end as usize], settings);
+        let first = lexer.token_at(tokens.start);
+        let second = lexer.token_at(first.span.end);
+        let flawed =
+            [first, second].into_iter().find(|it| matches!(it.kind, TokenKind::Invalid(_)));
+        let stray = flawed.and_then(|it| Some((it, self.text[it.span.range()].chars().next()?)));
+        let help = match (stray, first.kind) {
+            (Some((_, '\'' | '’' | '′')), TokenKind::Name) => {
+                "a name cannot have a prime; call a rate `d_x`, or put the name in backticks"
+            }
+            (Some((token, c)), _) if token.kind == TokenKind::Invalid(Flaw::Stray) => {
+                let message =
+                    format!("unexpected character `{}` (U+{:04X})", c.escape_debug(), u32::from(c));
+                return Finding::new(DiagnosticKind::Lexical, token.span, message);
+            }
+            (Some((token, _)), _) if token.kind == TokenKind::Invalid(Flaw::OpenComment) => {
+                "this comment is never closed; end it with `*/`"
+            }
+            (_, TokenKind::Operator(_) | TokenKind::Question | TokenKind::Colon) => {
+                "to go on with the definition above, put this operator at the end of its line"
+            }
+            _ => "write `name = formula` or `name(p, q) = formula`, or start a comment with `#`",
+        };
+        Finding::new(DiagnosticKind::Syntax, tokens, "this line is not a definition").help(help)
     }
 
     /// Puts text before its own.

@@ -21,7 +21,7 @@ impl Definitions {
         let malformed = entries.filter(|(_, entry)| matches!(entry.content, Content::Malformed(_)));
         malformed
             .flat_map(|(number, entry)| {
-                self.diagnostics(number, entry.fault().into_iter().collect())
+                self.diagnostics(number, entry.fault(&self.settings).into_iter().collect())
             })
             .collect()
     }
