@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use exprforge::text::FormulaFile;
+use exprforge::{CompileError, Value};
 
 use crate::arguments::FormulaInput;
 use crate::console;
@@ -13,6 +14,7 @@ use crate::language::Language;
 use crate::notation::Scalar;
 use crate::source::Source;
 use crate::values::split_assignment;
+use crate::variables::{Variable, Variables};
 
 pub const STANDARD_INPUT: &str = "<stdin>";
 
@@ -56,6 +58,30 @@ pub fn model<T: Scalar>(
     path: Option<&Path>,
 ) -> Result<Option<Source>, Failure> {
     path.map(|path| Ok(read(language, path)?.0)).transpose()
+}
+
+/// The language with a model, in which the given vectors take the place of the definitions of their
+/// names. A number replaces a definition by being an input.
+///
+/// It warns of each line that is no definition, which may be meant as a part of the one above.
+pub fn with_model<T: Scalar>(
+    language: &Language<T>,
+    source: Option<Source>,
+    variables: &Variables<T>,
+) -> Result<Language<T>, Failure> {
+    let Some(source) = source else { return Ok(language.clone()) };
+    let mut model = language.compiler.model(&source.text);
+    for error in model.check().err().iter().flat_map(CompileError::errors) {
+        if error.definition().is_none() && !error.range().is_empty() {
+            console::warn(&Problem::of_diagnostic(error, source.whole()));
+        }
+    }
+    for Variable { name, value, .. } in variables.iter() {
+        if !matches!(value, Value::Scalar(_)) && model.names().any(|defined| defined == name) {
+            model.set(name, value.clone()).map_err(|error| Failure::usage(error.message()))?;
+        }
+    }
+    Ok(language.with_model(Some(Source { text: model.to_string(), ..source })))
 }
 
 /// Whether the arguments give a model and values, but no formula.

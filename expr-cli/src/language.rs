@@ -1,16 +1,14 @@
 //! The language options, in the forms that the commands need.
 
 use exprforge::text::{Token, TokenKind, Tokenizer};
-use exprforge::{CompileError, Compiler, DiagnosticKind, Dialect, Feature, Value};
+use exprforge::{Compiler, DiagnosticKind, Dialect, Feature};
 
 use crate::arguments::{LanguageOptions, Limit};
-use crate::console;
 use crate::definitions::Definitions;
-use crate::failure::{Failure, Problem};
+use crate::failure::Failure;
 use crate::notation::{Notation, Scalar};
 use crate::printing::Stream;
 use crate::source::Source;
-use crate::variables::{Variable, Variables};
 
 /// The native stack that a formula may use.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -69,30 +67,6 @@ impl<T: Scalar> Language<T> {
     /// The same, for formulas that use the definitions of a model.
     pub fn with_model(&self, model: Option<Source>) -> Self {
         Self { definitions: Definitions::of_model(model), ..self.clone() }
-    }
-
-    /// As [`with_model`](Self::with_model), with the given vectors in the place of the definitions of
-    /// their names. A number replaces a definition by being an input.
-    ///
-    /// It warns of each line that is no definition, which may be meant as a part of the one above.
-    pub fn with_model_and_values(
-        &self,
-        source: Option<Source>,
-        variables: &Variables<T>,
-    ) -> Result<Self, Failure> {
-        let Some(source) = source else { return Ok(self.clone()) };
-        let mut model = self.compiler.model(&source.text);
-        for error in model.check().err().iter().flat_map(CompileError::errors) {
-            if error.definition().is_none() && !error.range().is_empty() {
-                console::warn(&Problem::of_diagnostic(error, source.whole()));
-            }
-        }
-        for Variable { name, value, .. } in variables.iter() {
-            if !matches!(value, Value::Scalar(_)) && model.names().any(|defined| defined == name) {
-                model.set(name, value.clone()).map_err(|error| Failure::usage(error.message()))?;
-            }
-        }
-        Ok(self.with_model(Some(Source { text: model.to_string(), ..source })))
     }
 
     /// Whether the dialect has `;`, `:=` and keywords.

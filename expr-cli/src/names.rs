@@ -5,8 +5,6 @@ use exprforge::{Backend, CompileError, DiagnosticKind, SymbolKind, Symbols, Valu
 
 use crate::language::{Language, unquoted};
 use crate::notation::Scalar;
-use crate::program::Program;
-use crate::source::Source;
 use crate::variables::{Variable, Variables};
 
 /// A name that nothing defines.
@@ -87,24 +85,20 @@ fn unknown_with_model<T: Scalar>(
 ) -> Vec<Unknown> {
     /// A round finds up to 30 names in each definition.
     const ROUNDS: usize = 8;
-    let (source, mut variables, mut found) =
-        (Source::typed(text), variables.clone(), Vec::<Unknown>::new());
-    let language = &Language {
-        compiler: language.compiler.clone().backend(Backend::Interpreter),
-        ..language.clone()
-    };
+    let is_number = |variable: &Variable<T>| matches!(variable.value, Value::Scalar(_));
+    let table = variables.table(language.dialect, |variable| !is_number(variable));
+    let compiler = language.compiler.clone().backend(Backend::Interpreter).symbols(&table);
+    let (definitions, mut found) = (compiler.model(model), Vec::<Unknown>::new());
     for _ in 0..ROUNDS {
-        let Err(error) = Program::compile_quietly(language, source.whole(), &variables) else {
-            break;
-        };
+        let given = variables.iter().filter(|it| is_number(it)).map(|it| it.name.as_str());
+        let numbers = found.iter().filter(|it| it.kind != SymbolKind::Function);
+        let inputs: Vec<&str> = given.chain(numbers.map(|it| it.name.as_str())).collect();
+        let Err(error) = definitions.formula(&[text], &inputs) else { break };
         let mut new = reported(&error, model, text);
         new.retain(|name| found.iter().all(|known| known.name != name.name));
         if new.is_empty() {
             break;
         }
-        let zero = || Value::Scalar(T::from(0.0));
-        let numbers = new.iter().filter(|name| name.kind != SymbolKind::Function);
-        numbers.for_each(|name| _ = variables.set(language, Variable::new(&name.name, zero())));
         found.append(&mut new);
     }
     found

@@ -21,7 +21,7 @@ pub fn run<T: Scalar>(language: &Language<T>, options: &EvalOptions) -> Result<(
     }
     let (source, words) = input::formula(language, &options.input)?;
     let variables = values::parse(language, words)?;
-    let language = &language.with_model_and_values(model, &variables)?;
+    let language = &input::with_model(language, model, &variables)?;
     let mut program = Program::compile(language, source.whole(), &variables, Some(give_a_value))
         .map_err(|failure| {
             if source.file.is_none() && Path::new(&source.text).is_file() {

@@ -18,7 +18,7 @@ pub fn run(language: &Language, input: &FormulaInput) -> Result<(), Failure> {
     }
     let (source, words) = input::formula(language, input)?;
     let mut variables = values::parse(language, words)?;
-    let language = &language.with_model_and_values(model, &variables)?;
+    let language = &input::with_model(language, model, &variables)?;
     let unknown = names::unknown(language, &source.text, &variables);
     variables.declare(unknown.into_iter().filter_map(Unknown::variable));
     let formula = Program::compile(language, source.whole(), &variables, None)?.formula;

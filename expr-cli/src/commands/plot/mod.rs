@@ -36,7 +36,7 @@ pub fn run(language: &Language, options: &PlotOptions) -> Result<(), Failure> {
     let y_axis = options.y_range.as_ref().map(|text| parse_range(language, text)).transpose()?;
     let (sources, mut variables) = formulas_and_values(language, options)?;
     let model = input::model(language, options.model.as_deref())?;
-    let language = &language.with_model_and_values(model, &variables)?;
+    let language = &input::with_model(language, model, &variables)?;
     for source in &sources {
         // The `y` of `y := x^2` needs no value, and is not the variable.
         let unknown = names::unknown(language, &source.text, &variables).into_iter();
