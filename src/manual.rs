@@ -37,6 +37,7 @@ pages! {
         macros "docs/macros.md"
         maths "docs/maths.md"
         mistakes "docs/mistakes.md"
+        models "docs/models.md"
         #[cfg(doctest)]
         readme "README.md"
         printing "docs/printing.md"
