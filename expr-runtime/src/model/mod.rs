@@ -36,7 +36,7 @@ pub use error::ModelError;
 /// A model displays as its text, with its comments.
 ///
 /// ```
-/// let mut model = exprforge::Compiler::new().model("area = w h  # m²\nw = 2\nh = w + 1\n");
+/// let mut model = exprforge::Compiler::<f64>::new().model("area = w h  # m²\nw = 2\nh = w + 1\n");
 /// assert_eq!(model.value("area")?, 6.0);
 ///
 /// model.set("w", 3.0)?;
@@ -64,7 +64,7 @@ impl<T: Number> Compiler<T> {
     /// It keeps the whole text, whatever is wrong with it. [`Model::check`] gives the errors.
     ///
     /// ```
-    /// let model = exprforge::Compiler::new().model("y = f(3) + a\nf(x) = a x^2\na = 2");
+    /// let model = exprforge::Compiler::<f64>::new().model("y = f(3) + a\nf(x) = a x^2\na = 2");
     /// model.check()?;
     /// assert_eq!(model.value("y")?, 20.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -253,7 +253,7 @@ impl<T: Number> Model<T> {
     /// definition of its name if there is one.
     ///
     /// ```
-    /// let model = exprforge::Compiler::new().model("dx = a x - eaten\ndy = eaten - y\neaten = x y\na = 2");
+    /// let model = exprforge::Compiler::<f64>::new().model("dx = a x - eaten\ndy = eaten - y\neaten = x y\na = 2");
     /// let rates = model.formula(&["dx", "dy"], &["x", "y"])?;
     /// let mut out = [0.0; 2];
     /// rates.eval_into(&[3.0, 1.0], &mut out)?;
