@@ -19,9 +19,9 @@ const SAMPLE: Shape = Shape::Forms(&["V", "N*"]);
 pub(super) const TABLE: &[Builtin] = &[
     added(&["norm"], "v", Formula(|xs| length(&evaluated(xs))), "The Euclidean length of a vector or of several numbers, without overflow on the way").shape(SAMPLE),
     added(&["median"], "v", Formula(median), "The median of a vector or of several numbers, or NaN if any is NaN").shape(SAMPLE),
-    added(&["variance"], "v", Formula(|xs| variance(xs, 1.0)), "The variance of a sample, which divides by n - 1, of a vector or of several numbers").shape(SAMPLE),
+    added(&["variance"], "v", Formula(|xs| variance(&evaluated(xs), 1.0)), "The variance of a sample, which divides by n - 1, of a vector or of several numbers").shape(SAMPLE),
     added(&["stddev", "stdev"], "v", Formula(|xs| deviation(xs, |xs| variance(xs, 1.0))), "The square root of `variance`, without overflow on the way").shape(SAMPLE),
-    added(&["pvariance"], "v", Formula(|xs| variance(xs, 0.0)), "The variance of a population, which divides by n").shape(SAMPLE),
+    added(&["pvariance"], "v", Formula(|xs| variance(&evaluated(xs), 0.0)), "The variance of a population, which divides by n").shape(SAMPLE),
     added(&["pstddev", "pstdev"], "v", Formula(|xs| deviation(xs, |xs| variance(xs, 0.0))), "The square root of `pvariance`").shape(SAMPLE),
     added(&["argmin"], "v", Formula(|xs| position_of(xs, Reduction::Min)), "The index, from 0, of the first NaN or else the first smallest, in a vector or among several numbers").shape(SAMPLE),
     added(&["argmax"], "v", Formula(|xs| position_of(xs, Reduction::Max)), "The same for the largest").shape(SAMPLE),
@@ -88,10 +88,9 @@ fn unless_empty<'a>(v: Term<'a>, result: Term<'a>) -> Term<'a> {
 
 /// Two passes, because a sum of squares cancels.
 fn variance<'a>(terms: &[Term<'a>], lost_degrees: f64) -> Term<'a> {
-    let terms = evaluated(terms);
-    let centre = mean(&terms);
-    let squares = combine(&terms, Add, |term| (term - centre).pow(2.0).reduce(Reduction::Sum));
-    squares / (Term::total_length(&terms) - lost_degrees).with(Max, 0.0)
+    let centre = mean(terms);
+    let squares = combine(terms, Add, |term| (term - centre).pow(2.0).reduce(Reduction::Sum));
+    squares / (Term::total_length(terms) - lost_degrees).with(Max, 0.0)
 }
 
 fn position_of<'a>(terms: &[Term<'a>], extreme: Reduction) -> Term<'a> {
