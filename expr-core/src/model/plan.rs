@@ -82,6 +82,7 @@ impl Regions {
     ///
     /// # Errors
     /// The same diagnostic, if it is in none.
+    #[expect(clippy::result_large_err, reason = "it is as large as the value")]
     pub fn place(&self, diagnostic: Diagnostic) -> Result<Diagnostic, Diagnostic> {
         let range = diagnostic.range();
         let span = Span::new(range.start as u32, range.end as u32);

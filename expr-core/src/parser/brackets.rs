@@ -31,7 +31,7 @@ impl Parser<'_, '_> {
         let opener = self.cursor.advance();
         let is_square = bracket == Bracket::Square;
         let has_first =
-            !self.at(TokenKind::Close(bracket)) && !(is_square && self.at(TokenKind::Colon));
+            !(self.at(TokenKind::Close(bracket)) || is_square && self.at(TokenKind::Colon));
         if has_first {
             self.expression()?;
         }

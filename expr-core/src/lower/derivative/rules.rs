@@ -171,6 +171,7 @@ fn product_slope<'a>(v: Term<'a>, d: Term<'a>) -> Term<'a> {
 }
 
 /// NaN if `x` is not finite, and else zero. It asks no custom type for either.
+#[expect(clippy::eq_op, reason = "the difference is not always zero")]
 fn overflow(x: Term<'_>) -> Term<'_> {
     x - x
 }
