@@ -109,7 +109,7 @@ fn the_adapters_page_has_the_snippet_that_is_tested() {
 #[test]
 fn every_page_is_listed_and_its_snippets_are_tested() {
     let readme = read("README.md");
-    let library = read("src/lib.rs");
+    let library = read("src/manual.rs");
     for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap() {
         let page = format!("docs/{}", entry.unwrap().file_name().display());
         if page.ends_with(".md") {

@@ -20,7 +20,7 @@ macro_rules! both_forms {
 fn tokens_mean_what_the_string_does() {
     let (a, x, y, v) = (2.0, 3.0, 0.5, [1.0, 2.0, 4.0]);
     both_forms!(19.0, "a * x^2 + 2y", a * x^2 + 2y);
-    both_forms!(-9.0, "-x**2", -x**2);
+    both_forms!(-9.0, "-x**2", #[allow(rust_meaning)] -x**2);
     both_forms!(6.75, "a x + .5 + 2.5e-1", a x + .5 + 2.5e-1);
     both_forms!(0.5, "if (x < -1) 1; else .5", if (x<-1) 1; else .5);
     both_forms!(1.0, "x <> y and a >= 2", x <> y and a >= 2);

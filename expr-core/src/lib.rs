@@ -28,13 +28,13 @@ pub mod builtins;
 #[cfg(feature = "compiler")]
 pub mod encoding;
 #[cfg(feature = "compiler")]
+pub mod fixes;
+#[cfg(feature = "compiler")]
 pub mod ir;
 #[cfg(feature = "compiler")]
 mod lints;
 #[cfg(feature = "compiler")]
 mod lower;
-#[cfg(feature = "compiler")]
-pub mod mend;
 #[cfg(feature = "compiler")]
 pub mod model;
 #[cfg(feature = "compiler")]

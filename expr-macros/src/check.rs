@@ -1,8 +1,8 @@
 //! Parsing a formula until the types of its captures settle, and checking the arguments against it.
 
 use expr_core::builtins;
+use expr_core::fixes;
 use expr_core::ir::{Callee, Function};
-use expr_core::mend;
 use expr_core::parse::{self, Findings, Role, Trace};
 use expr_core::report::{DiagnosticKind, Finding};
 use expr_core::settings::Settings;
@@ -107,7 +107,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
 
 /// The errors and warnings again, with their fixes.
 fn review(input: &Input, settings: &Settings) -> Findings {
-    mend::review(&input.source.text, Role::Formula, settings, &mut |text, run| {
+    fixes::review(&input.source.text, Role::Formula, settings, &mut |text, run| {
         if input.model.is_some() && text != input.source.text {
             // The definitions would have to be read and ordered again.
             return;

@@ -1,7 +1,7 @@
 //! `formula!`: a formula for the run-time compiler, checked at build time as that will read it.
 
+use expr_core::fixes;
 use expr_core::ir::Place;
-use expr_core::mend;
 use expr_core::names::Names;
 use expr_core::parse::{Role, check_name};
 use expr_core::report::Span;
@@ -24,7 +24,8 @@ pub fn compilation(library: &TokenTree, input: &Input) -> Result<TokenStream, Er
         return Err(error.help("use `Compiler::model`, and then `Model::formula`").into());
     }
     let mut inputs = Inputs(names(input)?);
-    let found = mend::review(&source.text, Role::Formula, settings, &mut |_, run| run(&mut inputs));
+    let found =
+        fixes::review(&source.text, Role::Formula, settings, &mut |_, run| run(&mut inputs));
     if !found.errors.is_empty() {
         return Err(source.errors(found.errors));
     }

@@ -3,6 +3,8 @@
 //! These traits appear in users' errors. `Name` is a unit struct that is called as the capture is,
 //! which is the one way to get that name into a message.
 
+#![allow(clippy::type_complexity, reason = "an alias would show in rustc's messages")]
+
 use core::marker::PhantomData;
 use core::ops::Deref;
 use core::slice;

@@ -1,5 +1,7 @@
 //! Calls of Rust functions.
 
+#![allow(clippy::type_complexity, reason = "an alias would show in rustc's messages")]
+
 use core::marker::PhantomData;
 
 use super::convert::ToNumber;

@@ -1,5 +1,7 @@
 //! `m[i][j]`, which is an element if `m` has rows, and `m[i] * j` if it has numbers.
 
+#![allow(clippy::type_complexity, reason = "an alias would show in rustc's messages")]
+
 use core::marker::PhantomData;
 use core::ops::Deref;
 

@@ -11,17 +11,19 @@ impl Linter<'_, '_> {
     #[inline]
     pub(super) fn check_operation(&mut self, id: Id, operator: Operator) {
         use Operator::*;
-        if matches!(operator, Add | Sub | Pow) {
-            return;
+        let start = self.tree[id].symbol.start;
+        match operator {
+            Mul if self.byte(start) == "·".as_bytes()[0] => self.check_raised_point(id),
+            Div if self.byte(start.wrapping_sub(1)) == b'1' => self.check_root(id),
+            Add | Sub | Mul | Div | Pow => {}
+            _ => self.check_other_operation(id, operator),
         }
+    }
+
+    fn check_other_operation(&mut self, id: Id, operator: Operator) {
+        use Operator::*;
         let ([left, right], symbol) = (self.parts(id), self.tree[id].symbol);
         match operator {
-            Mul if self.byte(symbol.start) == "·".as_bytes()[0] => self.check_raised_point(id),
-            Div if left.level >= Level::Product
-                && self.byte(symbol.start.wrapping_sub(1)) == b'1' =>
-            {
-                self.check_root(id)
-            }
             Rem if self.byte(symbol.start.wrapping_sub(1)) != b' ' => {
                 self.check_percentage(left, right, symbol)
             }

@@ -9,8 +9,8 @@ use super::definitions::{Definitions, Id};
 use super::entry::Entry;
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, Unknown, View, placeholder};
+use crate::fixes;
 use crate::ir::Argument;
-use crate::mend;
 use crate::names::Names;
 use crate::parse::{Findings, Role, parse_system};
 use crate::report::{CompileError, Diagnostic, DiagnosticKind, Finding, Remedy, Span};
@@ -290,7 +290,7 @@ impl Body<'_> {
         let (text, role, settings) = (self.text, self.role(), &self.model.settings);
         let mut scope = BodyScope::new(self, host, settings.dialect);
         let Findings { mut errors, mut warnings } =
-            mend::review(text, role, settings, &mut |_, run| run(&mut scope));
+            fixes::review(text, role, settings, &mut |_, run| run(&mut scope));
         errors.append(&mut warnings);
         for finding in found.errors.iter_mut().chain(&mut found.warnings) {
             let is_same = |it: &&Finding| (it.kind, it.span) == (finding.kind, finding.span);

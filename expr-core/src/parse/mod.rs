@@ -17,7 +17,7 @@ use crate::resolve::Resolver;
 pub use crate::resolve::{Role, check_name};
 use crate::scope::Scope;
 use crate::settings::Settings;
-use crate::tree::Tree;
+use crate::tree::{Syntax, Tree};
 use crate::{lints, parser};
 
 /// A formula without errors.
@@ -27,6 +27,17 @@ pub struct Parsed {
     pub function: Function,
     /// Its warnings.
     pub warnings: Vec<Finding>,
+    /// Its `return [...]` statements.
+    pub returns: Vec<Return>,
+}
+
+/// A `return [...]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Return {
+    /// Where it is.
+    pub span: Span,
+    /// Whether the formula ends with it.
+    pub is_last: bool,
 }
 
 /// How a formula was read, for tools that show it.
@@ -48,7 +59,7 @@ pub struct Findings {
 }
 
 /// Lowers a formula, with settings that are [valid](check_settings). Its findings have no fixes:
-/// those come from [`review`](crate::mend::review).
+/// those come from [`review`](crate::fixes::review).
 ///
 /// # Errors
 /// The errors, in the order of the source. The list may be empty if [`Scope::infer`] said yes.
@@ -62,7 +73,7 @@ pub fn parse(
     check_size(source, settings).map_err(|finding| alloc::vec![finding])?;
     let mut log = Reporter::new(source, settings, Purpose::Report);
     match read(&mut log, None, role, scope, trace) {
-        Some(function) => Ok(Parsed { function, warnings: log.warnings }),
+        Some(parsed) => Ok(parsed),
         None => Err(successor::or_newer_dialect(log.errors, source, role, settings, scope)),
     }
 }
@@ -82,8 +93,7 @@ pub fn parse_system(
 ) -> Result<Parsed, Vec<Finding>> {
     check_size(text, settings).map_err(|finding| alloc::vec![finding])?;
     let mut log = Reporter::new(text, settings, Purpose::Report);
-    let function = read(&mut log, Some(members), role, scope, trace).ok_or(log.errors)?;
-    Ok(Parsed { function, warnings: log.warnings })
+    read(&mut log, Some(members), role, scope, trace).ok_or(log.errors)
 }
 
 /// Reads a formula for its findings alone.
@@ -99,22 +109,23 @@ pub(crate) fn examine(
         return Findings { errors: alloc::vec![finding], warnings: Vec::new() };
     }
     let mut log = Reporter::new(source, settings, purpose);
-    read(&mut log, None, role, scope, None);
-    let Reporter { mut errors, warnings, .. } = log;
+    let parsed = read(&mut log, None, role, scope, None);
+    let (mut errors, warnings) =
+        (log.errors, parsed.map_or(log.warnings, |parsed| parsed.warnings));
     if purpose == Purpose::Report {
         errors = successor::or_newer_dialect(errors, source, role, settings, scope);
     }
     Findings { errors, warnings }
 }
 
-/// Runs the stages, and gives the code unless there is an error.
+/// Runs the stages, and gives the formula unless there is an error.
 fn read(
     log: &mut Reporter<'_>,
     members: Option<&[Span]>,
     role: Role,
     scope: &mut dyn Scope,
     trace: Option<&mut Trace>,
-) -> Option<Function> {
+) -> Option<Parsed> {
     let mut tree = match members {
         Some(members) => parser::parse_system(log, members),
         None => parser::parse(log, scope.tokens()),
@@ -123,6 +134,7 @@ fn read(
     let is_lowered = resolver.run().is_ok();
     lints::check(resolver.tree, resolver.log, resolver.scope, &mut resolver.builder);
     let function = core::mem::take(&mut resolver.builder.function);
+    let returns = if resolver.has_return { returns(&tree) } else { Vec::new() };
     for findings in [&mut log.errors, &mut log.warnings] {
         if findings.len() > 1 {
             findings.sort_by_key(|finding| finding.span.map(|span| span.start));
@@ -132,7 +144,16 @@ fn read(
         trace.builtins.extend(tree.nodes().filter_map(|(_, node)| node.builtin));
         trace.tree = tree;
     }
-    (is_lowered && log.errors.is_empty()).then_some(function)
+    let is_valid = is_lowered && log.errors.is_empty();
+    is_valid.then(|| Parsed { function, warnings: core::mem::take(&mut log.warnings), returns })
+}
+
+#[cold]
+fn returns(tree: &Tree) -> Vec<Return> {
+    let mut ending = core::iter::successors(Some(Tree::ROOT), |id| tree.children(*id).last());
+    let last = ending.find(|id| tree[*id].syntax == Syntax::Return);
+    let all = tree.resolved().filter(|(_, node)| node.syntax == Syntax::Return);
+    all.map(|(id, node)| Return { span: node.span, is_last: last == Some(id) }).collect()
 }
 
 /// Refuses a source that is over the limit.

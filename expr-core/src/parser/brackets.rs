@@ -11,7 +11,8 @@ impl Parser<'_, '_> {
     /// `brackets | block`
     pub(super) fn bracketed(&mut self, bracket: Bracket) -> Step {
         match bracket {
-            Bracket::Square | Bracket::Curly if !self.grammar.statements => {
+            Bracket::Round => self.brackets(bracket).map(drop),
+            _ if !self.grammar.statements => {
                 Err(self.log.foreign(self.cursor.token.span, "ExprTk"))
             }
             Bracket::Curly if self.cursor.peek().kind == TokenKind::Close(bracket) => {
@@ -19,7 +20,7 @@ impl Parser<'_, '_> {
                 Err(self.unexpected("a number, a name or `(`"))
             }
             Bracket::Curly => self.block(),
-            _ => self.brackets(bracket).map(drop),
+            Bracket::Square => self.brackets(bracket).map(drop),
         }
     }
 

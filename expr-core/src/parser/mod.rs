@@ -123,7 +123,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         self.link = Link::After(id);
     }
 
-    #[inline]
+    #[inline(always)]
     fn leaf_at(&mut self, syntax: Syntax, span: Span) -> Id {
         let id = self.tree.add(Node { is_complete: true, ..Node::new(syntax, span) });
         self.attach(id);
@@ -131,7 +131,7 @@ impl<'a, 'r> Parser<'a, 'r> {
     }
 
     /// Takes the next token as a node.
-    #[inline]
+    #[inline(always)]
     fn leaf(&mut self, syntax: Syntax) -> Id {
         let span = self.cursor.advance();
         self.leaf_at(syntax, span)

@@ -26,7 +26,7 @@ impl Resolver<'_, '_> {
         id: Id,
         builtin: &'static Builtin,
     ) -> Step<bool> {
-        let (name, next) = (self.tree[id].span, self.tree[run.next].syntax);
+        let (name, next) = (self.tree[id].span, run.upcoming);
         self.log.permit(builtin.classes, builtin.names(), name);
         self.tree[id].builtin = Some(builtin);
         let is_empty =

@@ -12,6 +12,8 @@ use crate::tree::{Id, Node, Prefix, Syntax};
 pub(super) struct Run {
     /// The next item.
     pub(super) next: Id,
+    /// What that is.
+    pub(super) upcoming: Syntax,
     /// The item before it.
     last: Id,
     /// Where that ends.
@@ -65,7 +67,14 @@ impl Resolver<'_, '_> {
     /// A run that a statement may end in, and so may leave a [`Rest`].
     pub(super) fn open_expression(&mut self, id: Id) -> Step {
         let (next, base) = (self.tree[id].first, self.pending.len());
-        let run = &mut Run { next, last: Id::NONE, end: 0, operand: Id::NONE, base };
+        let run = &mut Run {
+            next,
+            upcoming: self.tree[next].syntax,
+            last: Id::NONE,
+            end: 0,
+            operand: Id::NONE,
+            base,
+        };
         self.items(run, Level::Assignment)?;
         self.require_complete(id)?;
         self.tree[run.operand].next = Id::NONE;
@@ -80,7 +89,7 @@ impl Resolver<'_, '_> {
         }
         loop {
             while !self.primary(run)? {}
-            while let Syntax::Brackets(Bracket::Square, items) = self.tree[run.next].syntax
+            while let Syntax::Brackets(Bracket::Square, items) = run.upcoming
                 && self.is_subscript(items)
             {
                 self.subscript(run, items)?;
@@ -89,7 +98,7 @@ impl Resolver<'_, '_> {
                 break;
             }
         }
-        if reach < Level::Power && self.tree[run.next].syntax == Syntax::Conditional {
+        if reach < Level::Power && run.upcoming == Syntax::Conditional {
             self.reduce(run, Level::Or);
             self.ternary(run)?;
         }
@@ -102,17 +111,18 @@ impl Resolver<'_, '_> {
     pub(super) fn take(&mut self, run: &mut Run) -> Id {
         let node = &self.tree[run.next];
         (run.last, run.end, run.next) = (run.next, node.span.end, node.next);
+        run.upcoming = self.tree[run.next].syntax;
         run.last
     }
 
     #[inline]
     pub(super) fn at_arguments(&self, run: &Run) -> bool {
-        matches!(self.tree[run.next].syntax, Syntax::Brackets(Bracket::Round, _))
+        matches!(run.upcoming, Syntax::Brackets(Bracket::Round, _))
     }
 
     /// Whether the next item could start an operand.
     pub(super) fn at_operand(&self, run: &Run) -> bool {
-        match self.tree[run.next].syntax {
+        match run.upcoming {
             Syntax::Infix(operator) => matches!(operator, Operator::Add | Operator::Sub),
             Syntax::Absent | Syntax::Raised | Syntax::Conditional => false,
             _ => true,
@@ -146,10 +156,10 @@ impl Resolver<'_, '_> {
     /// Takes the operator that follows an operand, if there is one.
     #[inline]
     fn operator(&mut self, run: &mut Run, reach: Level) -> Step<bool> {
-        if !self.factors.is_empty() || self.tree[run.next].syntax == Syntax::Raised {
+        if !self.factors.is_empty() || run.upcoming == Syntax::Raised {
             self.ready_operands(run, reach);
         }
-        match self.tree[run.next].syntax {
+        match run.upcoming {
             Syntax::Infix(operator) if reach < Level::Power || operator == Operator::Pow => {
                 let node = self.take(run);
                 self.infix(run, operator, node);
@@ -170,7 +180,7 @@ impl Resolver<'_, '_> {
             self.infix(run, Operator::Mul, Id::NONE);
             self.operands.push(factor);
         }
-        while self.tree[run.next].syntax == Syntax::Raised {
+        while run.upcoming == Syntax::Raised {
             let node = self.raising(run);
             self.infix(run, Operator::Pow, node);
             self.raised_digits(run);
@@ -195,7 +205,7 @@ impl Resolver<'_, '_> {
         let base = core::mem::replace(&mut run.base, self.pending.len());
         loop {
             let left = run.operand;
-            let node = match self.tree[run.next].syntax {
+            let node = match run.upcoming {
                 Syntax::Raised => {
                     let node = self.raising(run);
                     self.raised_digits(run);
@@ -251,6 +261,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Applies an operator, and makes its operands its children.
+    #[inline]
     fn join(&mut self, run: &mut Run, pending: Pending) {
         let Pending { action, level, node, left } = pending;
         if !node.is_some() {
@@ -281,7 +292,7 @@ impl Resolver<'_, '_> {
             return Err(self.unexpected(span.start, "an operator"));
         } else if follows_statement && matches!(syntax, Syntax::Brackets(..)) {
             self.rest = Some(Rest { first: run.next, previous_end: run.end });
-            run.next = Id::NONE;
+            (run.next, run.upcoming) = (Id::NONE, Syntax::Absent);
             return Ok(false);
         }
         let gap = Span::new(run.end.min(span.start), span.start);

@@ -32,7 +32,7 @@ impl Resolver<'_, '_> {
     }
 
     fn takes_bare_argument(&mut self, run: &Run, function: u32) -> bool {
-        let is_sign = matches!(self.tree[run.next].syntax, Syntax::Infix(_));
+        let is_sign = matches!(run.upcoming, Syntax::Infix(_));
         self.grammar.spreadsheet
             && self.at_operand(run)
             && !(is_sign && self.scope.overload(function, &[]).is_some())

@@ -68,7 +68,7 @@ impl Resolver<'_, '_> {
     /// whose operand has yet to follow.
     #[inline]
     pub(super) fn name(&mut self, run: &mut Run, id: Id) -> Step<bool> {
-        let next = self.tree[run.next].syntax;
+        let next = run.upcoming;
         let called = self.at_arguments(run)
             || self.grammar.spreadsheet && matches!(next, Syntax::Name | Syntax::Number);
         let has_operand = self.grammar.spreadsheet && self.at_operand(run);

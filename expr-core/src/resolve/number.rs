@@ -42,9 +42,8 @@ impl Resolver<'_, '_> {
             Some(literal) => Kind::Number(self.builder.literal(literal)),
             None => self.rare_number(span),
         };
-        let next = &self.tree[run.next];
-        if next.syntax == Syntax::Name && next.span.start == span.end {
-            let name = self.log.text(next.span);
+        if run.upcoming == Syntax::Name && self.tree[run.next].span.start == span.end {
+            let name = self.log.text(self.tree[run.next].span);
             if self.is_suffix(name) {
                 self.take(run);
             } else if self.log.text(span) == "0"

@@ -17,9 +17,9 @@ impl Resolver<'_, '_> {
     /// Takes an operand. It gives false for a prefix, which the operand has yet to follow.
     #[inline]
     pub(super) fn primary(&mut self, run: &mut Run) -> Step<bool> {
-        let id = self.take(run);
+        let (syntax, id) = (run.upcoming, self.take(run));
         run.operand = id;
-        match self.tree[id].syntax {
+        match syntax {
             Syntax::Number => self.number_literal(run, id),
             Syntax::Name => {
                 if !self.name(run, id)? {
@@ -28,7 +28,7 @@ impl Resolver<'_, '_> {
             }
             Syntax::Brackets(bracket, items) => self.group(id, bracket, items)?,
             // After a function without brackets, the parser took a sign for an operator.
-            syntax @ (Syntax::Prefix(_) | Syntax::Infix(_)) => {
+            Syntax::Prefix(_) | Syntax::Infix(_) => {
                 let prefix = match syntax {
                     Syntax::Prefix(prefix) => prefix,
                     Syntax::Infix(Operator::Add) => Prefix::Plus,

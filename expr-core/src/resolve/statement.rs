@@ -109,6 +109,7 @@ impl Resolver<'_, '_> {
     /// `return [...]`
     pub(super) fn return_statement(&mut self, id: Id) -> Step {
         let (first, span) = (self.list(id)?, self.tree[id].span);
+        self.has_return = true;
         let values = self.take_from(first);
         let mut number = self.nan();
         if self.role == Role::Formula {

@@ -88,7 +88,7 @@ impl Resolver<'_, '_> {
         let form = StringRange { has_first, has_last, closed: self.grammar.closed_ranges };
         let is_range = matches!(items, Items::Range { .. });
         // What is about to be assigned is not read.
-        let is_read = match self.tree[run.next].syntax {
+        let is_read = match run.upcoming {
             Syntax::Infix(operator) if is_range => operator != Operator::Assign,
             Syntax::Infix(operator) => !operator.assigns(),
             _ => true,

@@ -126,7 +126,7 @@ impl Translator<'_> {
         }
         // Where each part of the formula goes: before the receiver, and after it and each argument.
         let mut gaps = match is_path {
-            true => vec![at..open + 1],
+            true => std::iter::once(at..open + 1).collect(),
             false => vec![at..at, self.cut_method(open, method)..open + 1],
         };
         let ends: Vec<usize> = arguments.iter().map(|argument| argument.end).collect();

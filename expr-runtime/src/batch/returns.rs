@@ -2,9 +2,8 @@
 
 use alloc::vec::Vec;
 
-use expr_core::Dialect;
 use expr_core::ir::{Argument, Call, Callee, Op};
-use expr_core::text::{TokenKind, Tokenizer};
+use expr_core::parse::Return;
 
 use crate::program::Program;
 
@@ -37,15 +36,7 @@ pub fn only_returns<T>(program: &Program<T>) -> bool {
     }
     // Constant conditions can lead every row to an early `return`, which still gives NaN.
     let last = function.live_calls().filter(|call| call.callee == Callee::Results).last();
-    last.is_some_and(|call| !starts_with_return(program, call) || ends_the_text(program, call))
-}
-
-fn ends_the_text<T>(program: &Program<T>, call: &Call) -> bool {
-    let rest = program.text.source.get(call.span.end as usize..).unwrap_or_default();
-    let mut tokens = Tokenizer::new(Dialect::ExprTk).tokens(rest);
-    tokens.all(|token| {
-        token.kind() == TokenKind::Comment || matches!(token.symbol(), ";" | "}" | ")")
-    })
+    last.is_some_and(|call| statement(program, call).is_none_or(|it| it.is_last))
 }
 
 /// Whether a call hands over the items of a `return`, and not a final vector or string.
@@ -54,11 +45,11 @@ fn is_return<T>(program: &Program<T>, call: &Call) -> bool {
         call.arguments[..],
         [Argument::Vector(_) | Argument::String(_) | Argument::Literal(_)]
     );
-    call.callee == Callee::Results && (!may_be_final || starts_with_return(program, call))
+    call.callee == Callee::Results && (!may_be_final || statement(program, call).is_some())
 }
 
-fn starts_with_return<T>(program: &Program<T>, call: &Call) -> bool {
-    let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.');
-    let text = program.text.source.get(call.span.range()).unwrap_or_default();
-    text.split(|c| !is_in_word(c)).next().is_some_and(|word| word.eq_ignore_ascii_case("return"))
+/// The `return` that a call comes from, if it does.
+fn statement<'a, T>(program: &'a Program<T>, call: &Call) -> Option<&'a Return> {
+    let at = program.returns.binary_search_by_key(&call.span.start, |it| it.span.start).ok()?;
+    Some(&program.returns[at])
 }

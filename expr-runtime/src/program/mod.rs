@@ -25,6 +25,8 @@ pub(crate) use locate::{FunctionSource, Site};
 pub(crate) struct Program<T> {
     pub(crate) text: Text,
     pub(crate) main: Unit,
+    /// Its `return [...]` statements, in the order of the text.
+    pub(crate) returns: Vec<expr_core::parse::Return>,
     /// What [`Callee::Function`] refers to.
     pub(crate) functions: Vec<Callable>,
     /// The sources of the functions that may have been inlined, after the first byte of their spans.
@@ -115,6 +117,7 @@ impl<T> Program<T> {
     pub(crate) fn new(arity: usize) -> Self {
         Self {
             main: Unit::default(),
+            returns: Vec::new(),
             functions: Vec::new(),
             inlined: Vec::new(),
             hosts: Vec::new(),

@@ -116,6 +116,7 @@ pub(crate) fn link<T: Number>(
     let mut parsed = linker.parse(reading, Role::Formula, None)?;
     linker.optimise(&mut parsed.function, reading, Role::Formula, &[])?;
     linker.program.main = Unit::new(parsed.function);
+    linker.program.returns = parsed.returns;
     linker.compile_jobs()?;
     let has_vectors = linker.program.input_counts[Type::Vector as usize] > 0;
     if config.settings.optimise

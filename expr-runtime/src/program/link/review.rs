@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use expr_core::parse::{Findings, Parsed, Role};
 use expr_core::report::{CompileError, Diagnostic, Finding};
-use expr_core::{Number, mend};
+use expr_core::{Number, fixes};
 
 use super::scope::{Advice, UnitScope};
 use super::{Linker, Reading};
@@ -37,7 +37,7 @@ fn review<T: Number>(
     role: Role,
     advice: Advice,
 ) -> Findings {
-    mend::review(source, role, reading.settings, &mut |_, run| {
+    fixes::review(source, role, reading.settings, &mut |_, run| {
         let mut program = Program::new(reading.text.inputs.len());
         let linker = &mut Linker { advice, ..Linker::new(&mut program, None) };
         run(&mut UnitScope { linker, reading, role });
