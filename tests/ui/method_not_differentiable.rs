@@ -2,5 +2,5 @@ use exprforge::derivative;
 
 fn main() {
     let x = 1.0_f64;
-    let _ = derivative!(x.powi(2), x);
+    let _ = derivative!(x.rem_euclid(2.0).to_bits(), x);
 }

@@ -5,7 +5,7 @@ fn main() {
     let _ = expr!(2 * match o { Some(x) => x, None => 0.0 });
     let _ = expr!(let (a, b) = (1, 2); a + b);
     let _ = expr!(if let Some(y) = o { y } else { 0 });
-    let _ = expr!(for i in 0..3 { x });
+    let _ = expr!(for i in v.iter() { x });
     let _ = expr!(sum(vec![1.0, 2.0]));
     let _ = expr!(sum(&v));
     let _ = expr!((|y| y + 1)(x));

@@ -44,7 +44,7 @@ fn fix_keeps_the_encoding_and_the_line_ends() {
         run_in(folder.path(), &["check", "--fix", "f"]).reports(0, &["made 4 fixes in f"]);
         assert_eq!(
             fs::read(&path).unwrap(),
-            encode("# µm\r\nvar a := sin(x);\nabs(a) + fact(b)\r\n")
+            encode("# µm\r\nvar a := sin(x);\nabs(a) + tgamma(b + 1)\r\n")
         );
     }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);

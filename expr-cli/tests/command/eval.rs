@@ -162,7 +162,7 @@ fn a_fix_shows_the_corrected_text() {
     assert_eq!(json_of(&["1 +\n|x|", "x=1"]).1["errors"][0]["fix"], "1 +\nabs(x)");
     assert_eq!(json_of(&["x//2", "x=1"]).1["warnings"][0]["fix"], "floor(x/2)");
     assert_eq!(json_of(&["x & 4; q", "x=1"]).1["warnings"][0]["kind"], "NumberAsTruth");
-    pipe(&[], "n := 3\n2 n!").reports(COMPILE, &["fix: 2 fact(n)"]);
+    pipe(&[], "n := 3\n2 n!").reports(COMPILE, &["fix: 2 tgamma(n + 1)"]);
 }
 
 #[test]

@@ -58,9 +58,9 @@ impl Builtin {
             "acsch" => formula!(|z| reciprocal(z).apply(Asinh)),
             "asech" => formula!(|z| inverse(z).apply(Acosh)),
             "norm" => Formula(|zs| length(&sizes(zs))),
-            "variance" => Formula(|zs| variance(zs, 1.0)),
+            "variance" => Formula(|zs| variance(&evaluated(zs), 1.0)),
             "stddev" => Formula(|zs| deviation(zs, |zs| variance(zs, 1.0))),
-            "pvariance" => Formula(|zs| variance(zs, 0.0)),
+            "pvariance" => Formula(|zs| variance(&evaluated(zs), 0.0)),
             "pstddev" => Formula(|zs| deviation(zs, |zs| variance(zs, 0.0))),
             _ => self.definition,
         }
@@ -144,9 +144,8 @@ fn sizes<'a>(terms: &[Term<'a>]) -> alloc::vec::Vec<Term<'a>> {
 
 /// Of the distances from the mean.
 fn variance<'a>(terms: &[Term<'a>], lost_degrees: f64) -> Term<'a> {
-    let terms = evaluated(terms);
-    let centre = mean(&terms);
+    let centre = mean(terms);
     let square = |z: Term<'a>| z.apply(Re).pow(2.0) + z.apply(Im).pow(2.0);
-    let squares = combine(&terms, Add, |term| square(term - centre).reduce(Reduction::Sum));
-    squares / (Term::total_length(&terms) - lost_degrees).with(Max, 0.0)
+    let squares = combine(terms, Add, |term| square(term - centre).reduce(Reduction::Sum));
+    squares / (Term::total_length(terms) - lost_degrees).with(Max, 0.0)
 }

@@ -65,6 +65,7 @@ fn second_release() {
     assert_eq!(expr!(b.lift(x) + b.total() + b.count()), 146.0);
     assert_eq!(expr!((b).gain(x + 1.0) + (b.gain)(x) + b.gain * (x)), 1016.0);
     assert_eq!(expr!((b).pull(x) + b.lift (x)), 109.0);
+    assert_eq!(expr!((b).lift(x) + b.rest (x)), 118.0); // warns
     assert_eq!(expr!(s.stretch(x + 1.0)), 6.0);
     assert_eq!(expr!("s.stretch(x)"), 9.0); // warns
     assert_eq!(expr!("b.total()"), 42.0); // warns
