@@ -107,7 +107,11 @@ impl Formula<'_> {
             joined = Some(quote!(let mut #name = _indexed.or(#name);));
             (seen, borrow) = (quote!(#way_to_see.exprforge_split(#seen).0), quote!(#slice));
         }
-        if capture.usage != Usage::Variable(Type::String) {
+        if capture.usage == Usage::NumberOrFunction {
+            // rustc reports a missing name once only if each use gets the same suggestion.
+            let probed = self.probed(seen).map(|probed| self.suggesting(capture, path, probed));
+            bindings.probes.extend(probed.map(|probed| quote!(let #number = #probed;)));
+        } else if capture.usage != Usage::Variable(Type::String) {
             bindings.probes.extend(self.probe(seen));
         }
         if bridge == "UsableAsNumber" && self.style.float.is_some() && !is_shared {
@@ -136,8 +140,13 @@ impl Formula<'_> {
     /// A statement that lets a reference show which trait the number type has, if it may be foreign.
     fn probe(&self, reference: TokenStream) -> Option<TokenStream> {
         let number = &self.style.number;
+        self.probed(reference).map(|probed| quote!(let #number = #probed;))
+    }
+
+    fn probed(&self, reference: TokenStream) -> Option<TokenStream> {
+        let number = &self.style.number;
         (self.style.may_be_foreign && self.input.options.number.is_none())
-            .then(|| quote!(let #number = (&&&&&#number.probe(#reference)).exprforge_family();))
+            .then(|| quote!((&&&&&#number.probe(#reference)).exprforge_family()))
     }
 
     /// Whether the formula only takes elements of a captured vector, which then needs no size.
