@@ -31,7 +31,7 @@ Options:
                       maths     functions, sum
                       systems   rates, gradients, building
                       scaling   growth, refusals, leaks
-                      builds    macro-only, check, long-sum, jit
+                      builds    clean, jit, check, long-sum, batch, debug-speed
   --engines A,B     Only the contenders whose names contain one of these words
   --sample N        N evenly spaced formulas of each file (default: all, and 6 for auto).
                     For models, the cells in the ring of the last one (default: 8)

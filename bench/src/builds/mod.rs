@@ -1,5 +1,6 @@
 //! The `builds` command: what exprforge adds to a user's build time.
 
+mod clean;
 mod project;
 
 use corpus::Formula;
@@ -11,24 +12,10 @@ use crate::{Fallible, timing};
 
 const MACROS_ONLY: &str = "default-features = false";
 const MACROS_WITH_STD: &str = "default-features = false, features = ['std']";
-/// A clean build is long enough for two rounds to do.
-const CLEAN_ROUNDS: usize = 2;
 
 const MACRO_USER: &str = r#"fn main() {
     let x = std::env::args().count() as f64;
     println!("{}", exprforge::expr!("2x^2 + sin(x)"));
-}"#;
-
-const THISERROR_USER: &str = r#"#[derive(Debug, thiserror::Error)]
-#[error("{0} arguments")]
-struct Usage(usize);
-fn main() {
-    println!("{}", Usage(std::env::args().count()));
-}"#;
-
-const RUNTIME_USER: &str = r#"fn main() {
-    let formula = exprforge::compile("2x^2 + sin(x)", &["x"]).unwrap();
-    println!("{:?}", formula.eval(&[1.0]));
 }"#;
 
 pub fn run(options: &Options) -> Fallible {
@@ -36,10 +23,10 @@ pub fn run(options: &Options) -> Fallible {
     let parts: [Part; 6] = [
         ("batch", batch),
         ("debug-speed", debug_speed),
-        ("macro-only", macro_only),
+        ("clean", clean::beside_serde),
         ("check", check),
         ("long-sum", long_sum),
-        ("jit", jit),
+        ("jit", clean::with_jit),
     ];
     options.expect_parts(&parts.map(|(name, _)| name))?;
     parts.iter().filter(|(name, _)| options.wants_part(name)).try_for_each(|(_, run)| run(options))
@@ -55,22 +42,6 @@ fn best_of<const N: usize>(
         best[turn] = best[turn].min(measure(turn)?);
     }
     Ok(best)
-}
-
-fn macro_only(options: &Options) -> Fallible {
-    let target = Bound::AtMost(2.5);
-    let projects = [
-        Project::new("macro-user", &exprforge(MACROS_ONLY), MACRO_USER)?,
-        Project::new("thiserror-user", "thiserror = \"2\"", THISERROR_USER)?,
-    ];
-    let rounds = options.rounds.min(CLEAN_ROUNDS);
-    let [ours, theirs] = best_of(rounds, |turn| projects[turn].clean_time(&["build"]))?;
-    println!("## A clean debug build, s\n");
-    print_table(&[
-        row(&["Macros only", "`thiserror` only"], [format!("Ratio, {target}")]),
-        vec![figure(ours), figure(theirs), target.judge(Some(ours / theirs))],
-    ]);
-    Ok(())
 }
 
 fn check(options: &Options) -> Fallible {
@@ -225,19 +196,6 @@ fn long_sum(_: &Options) -> Fallible {
         let seconds = project.own_time(&["run", "--profile", profile])?;
         rows.push(row(&[profile, &figure(seconds), "met"], []));
     }
-    print_table(&rows);
-    Ok(())
-}
-
-fn jit(_: &Options) -> Fallible {
-    let mut rows = vec![row(&["Features", "Debug", "Release"], [])];
-    for (label, settings) in [("default", "features = []"), ("`jit`", "features = ['jit']")] {
-        let project = Project::new("runtime-user", &exprforge(settings), RUNTIME_USER)?;
-        let debug = project.clean_time(&["build"])?;
-        let release = project.clean_time(&["build", "--release"])?;
-        rows.push(row(&[label], [debug, release].map(figure)));
-    }
-    println!("## A clean build of a program that compiles formulas, s\n");
     print_table(&rows);
     Ok(())
 }
