@@ -26,6 +26,8 @@ pub mod simd;
 #[cfg(feature = "compiler")]
 pub mod builtins;
 #[cfg(feature = "compiler")]
+pub mod collections;
+#[cfg(feature = "compiler")]
 pub mod encoding;
 #[cfg(feature = "compiler")]
 pub mod fixes;

@@ -1,9 +1,10 @@
 //! An ordered set of names that can be searched with and without regard to case.
 
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+
+use crate::collections::Map;
 
 /// Names, numbered in the order that they were added.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +15,7 @@ pub struct Names {
     /// because a stranger can choose names that collide in a hash table.
     ///
     /// Copies share it until one of them changes.
-    index: Option<Arc<BTreeMap<(String, String), u32>>>,
+    index: Option<Arc<Map<(String, String), u32>>>,
     /// The [`signature`] of each name that was ever added, which rules out most others at once.
     signatures: u64,
 }
@@ -133,7 +134,7 @@ impl Names {
         }
         if let Some(index) = &self.index {
             let wanted: String = folded(name).collect();
-            let candidates = index.range((wanted.clone(), String::new())..).map(|(key, _)| key);
+            let candidates = index.iter_from(&(wanted.clone(), String::new())).map(|(key, _)| key);
             candidates.take_while(|key| key.0 == wanted).take(2).for_each(|key| add(&key.1));
         }
     }

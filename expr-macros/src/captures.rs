@@ -1,10 +1,10 @@
 //! Telling the parser what names are, from nothing but how the formula uses them.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use expr_core::Dialect;
 use expr_core::builtins::{Builtin, claims_call};
+use expr_core::collections::{Map, Set};
 use expr_core::ir::Place;
 use expr_core::report::Span;
 use expr_core::scope::{Opaque, Overload, Scope, Symbol, Type};
@@ -78,14 +78,14 @@ pub struct Captures<'a> {
     /// The text that is read, which is the input's unless a fix is being tried.
     source: &'a Source,
     rust: &'a Embedded,
-    arguments: BTreeMap<&'a str, usize>,
-    positions: BTreeMap<Key, usize>,
+    arguments: Map<&'a str, usize>,
+    positions: Map<Key, usize>,
     /// The types of the names that are known to be variables. It outlasts a parse.
-    evidence: BTreeMap<String, Type>,
+    evidence: Map<String, Type>,
     /// The names whose types are from a function's annotation.
-    expected: BTreeSet<String>,
+    expected: Set<String>,
     /// Where the tokens end that a `[` follows.
-    indexed: BTreeSet<u32>,
+    indexed: Set<u32>,
     is_stale: bool,
     /// Whether the formula is read for complex numbers, which the user need not have asked for.
     pub is_complex: bool,
@@ -115,11 +115,11 @@ impl<'a> Captures<'a> {
             source,
             rust,
             arguments: names.zip(0..).collect(),
-            positions: BTreeMap::new(),
+            positions: Map::new(),
             evidence: indexed
                 .chain(rust.vectors.iter().map(|name| (name.clone(), Type::Vector)))
                 .collect(),
-            expected: BTreeSet::new(),
+            expected: Set::new(),
             indexed: rust
                 .tokens
                 .windows(2)

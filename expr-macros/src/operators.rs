@@ -2,9 +2,8 @@
 //!
 //! It is written from the syntax tree, since the IR reorders and folds what only numbers allow.
 
-use std::collections::BTreeSet;
-
 use expr_core::Math;
+use expr_core::collections::Set;
 use expr_core::ir::digits;
 use expr_core::number::{Precision, ops};
 use expr_core::report::{DiagnosticKind, Finding, Span};
@@ -42,7 +41,7 @@ pub fn expand(library: &TokenTree, input: Input, output: Output) -> Result<Token
     let mut captures = Captures::new(&input);
     drop(check(&input, &mut captures));
     let either = captures.all.iter().filter(|capture| capture.usage == Usage::NumberOrFunction);
-    let either: BTreeSet<String> = either.map(|capture| capture.name.clone()).collect();
+    let either: Set<String> = either.map(|capture| capture.name.clone()).collect();
     for name in &either {
         let at = input.arguments.iter().position(|argument| argument.name == *name).unwrap_or_else(
             || {
@@ -95,7 +94,7 @@ struct Writer<'a> {
     tree: &'a Tree,
     support: TokenStream,
     /// The names that are followed by `(`, and may be factors or functions.
-    either: BTreeSet<String>,
+    either: Set<String>,
     depth: u32,
     /// Whether it is inside an index, where numbers are integers.
     is_index: bool,

@@ -1,10 +1,10 @@
 //! Names that match only when case is ignored.
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 
 use super::Linter;
 use crate::builtins::Builtin;
+use crate::collections::Map;
 use crate::report::DiagnosticKind::OtherCase;
 use crate::syntax::unquoted;
 use crate::tree::{Id, Syntax};
@@ -16,17 +16,16 @@ impl Linter<'_, '_> {
         if tree.inexact_names.is_empty() || !self.log.warns_of(OtherCase) {
             return;
         }
-        let matches: BTreeMap<Id, &str> =
+        let matches: Map<Id, &str> =
             tree.inexact_names.iter().map(|(id, name)| (*id, &**name)).collect();
         // For each name, two of the ways that the formula spells it.
-        let mut spellings: BTreeMap<&str, [&str; 2]> = BTreeMap::new();
+        let mut spellings: Map<&str, [&str; 2]> = Map::new();
         for (id, node) in
             tree.resolved().filter(|(_, node)| node.is_named() || node.syntax == Syntax::Binding)
         {
             let written = unquoted(self.text(node.symbol));
             let known = spellings
-                .entry(matches.get(&id).copied().unwrap_or(written))
-                .or_insert([written; 2]);
+                .get_or_insert_with(matches.get(&id).copied().unwrap_or(written), || [written; 2]);
             if known[0] != written {
                 known[1] = written;
             }

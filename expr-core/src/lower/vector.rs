@@ -1,9 +1,9 @@
 //! Vector expressions. They pile up as lanes, and become one kernel where their value is needed.
 
-use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::{Builder, Num, Varies};
+use crate::collections::{Set, sort};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Kernel, Lane, Op, Place, Value};
 use crate::number::Binary;
@@ -248,7 +248,7 @@ impl Builder<'_> {
 
     /// The lanes that `num` needs, renumbered, and the scalars that they and `bounds` use.
     fn kernel(&mut self, num: Num, bounds: Bounds) -> (Kernel, Vec<Value>) {
-        let mut waiting = BTreeSet::from([self.as_lane(num)]);
+        let mut waiting = Set::from([self.as_lane(num)]);
         let mut needed = Vec::new();
         while let Some(node) = waiting.pop_last() {
             needed.push(node);
@@ -274,7 +274,7 @@ impl Builder<'_> {
             };
             kernel.lanes.push(lane);
         }
-        kernel.extent.sort_unstable();
+        sort(&mut kernel.extent);
         kernel.extent.dedup();
         scalars.extend(bounds.into_iter().flatten());
         (kernel, scalars)

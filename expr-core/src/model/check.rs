@@ -1,6 +1,5 @@
 //! Finding the types, errors and warnings of definitions, one at a time.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -9,6 +8,7 @@ use super::definitions::{Definitions, Id};
 use super::entry::Entry;
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, Unknown, View, placeholder};
+use crate::collections::{Map, Set, sort_by_key};
 use crate::fixes;
 use crate::ir::Argument;
 use crate::names::Names;
@@ -46,7 +46,7 @@ pub struct Report {
     /// The warnings, in the order of the text.
     pub warnings: Vec<Diagnostic>,
     /// The types of the definitions that have no error, and depend on none.
-    pub(super) kinds: BTreeMap<Id, Type>,
+    pub(super) kinds: Map<Id, Type>,
     /// How many bodies had something to say.
     noted: usize,
 }
@@ -88,7 +88,7 @@ impl Report {
 
     fn sort(&mut self) {
         for said in [&mut self.errors, &mut self.warnings] {
-            said.sort_by_key(|diagnostic| diagnostic.range().start);
+            sort_by_key(said, |diagnostic| diagnostic.range().start);
         }
     }
 }
@@ -145,7 +145,7 @@ impl Definitions {
             let before = report.errors.len();
             report.errors.extend(self.cycle(group));
             let (has_cycle, mut kinds) = (report.errors.len() > before, Vec::new());
-            let members: BTreeSet<Id> = group.iter().copied().filter(|_| !has_cycle).collect();
+            let members: Set<Id> = group.iter().copied().filter(|_| !has_cycle).collect();
             for &id in group {
                 let is_faulty = |used: Id| {
                     !report.kinds.contains_key(&used)

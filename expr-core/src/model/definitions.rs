@@ -1,16 +1,15 @@
 //! A model's text, and the graph of which definition mentions which name.
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
-use core::ops::Bound;
 
 use super::document::Document;
 use super::entry::{Definition, Entry, plain_name};
 use super::split::split;
 use super::survey::{Survey, survey};
+use crate::collections::Map;
 use crate::names::Names;
 use crate::parse::{check_settings, check_size};
 use crate::report::suggest::Nearest;
@@ -36,7 +35,7 @@ pub struct Definitions {
     /// Why the text was not read at all.
     refusal: Option<Finding>,
     /// A tree, because a stranger can choose names that collide in a hash table.
-    ids: BTreeMap<Arc<str>, Id>,
+    ids: Map<Arc<str>, Id>,
     nodes: Vec<Node>,
     unused: Vec<Id>,
 }
@@ -49,7 +48,7 @@ pub(super) struct Node {
     /// What they mention: each name once, those that they use in the order that they appear.
     pub(super) mentions: Vec<Mention>,
     /// The definitions that mention it, with [`Mention::uses`].
-    pub(super) mentioners: BTreeMap<Id, u32>,
+    pub(super) mentioners: Map<Id, u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +65,7 @@ impl Definitions {
             settings: Settings { case_sensitive: true, ..settings.clone() },
             document: Document::default(),
             refusal: check_settings(settings).and_then(|()| check_model_size(text, settings)).err(),
-            ids: BTreeMap::new(),
+            ids: Map::new(),
             nodes: Vec::new(),
             unused: Vec::new(),
         };
@@ -163,7 +162,7 @@ impl Definitions {
     /// The definitions that use a name directly, in the order of the text.
     pub fn users(&self, id: Id) -> Vec<Id> {
         let users = self.node(id).mentioners.iter().filter(|(_, uses)| **uses > 0);
-        let in_order: BTreeMap<usize, Id> =
+        let in_order: Map<usize, Id> =
             users.map(|(user, _)| (self.node(*user).entries[0], *user)).collect();
         in_order.into_values().collect()
     }
@@ -227,8 +226,8 @@ impl Definitions {
     /// can have as many mistakes as names, so a suggestion must not cost them all.
     pub(super) fn for_each_name_near(&self, name: &str, visit: &mut dyn FnMut(&str)) {
         const ON_EACH_SIDE: usize = 256;
-        let before = self.ids.range::<str, _>((Bound::Unbounded, Bound::Excluded(name))).rev();
-        let after = self.ids.range::<str, _>((Bound::Included(name), Bound::Unbounded));
+        let before = self.ids.iter_before(name).rev();
+        let after = self.ids.iter_from(name);
         let near = before.take(ON_EACH_SIDE).chain(after.take(ON_EACH_SIDE));
         near.filter(|(_, id)| self.is_defined(**id)).for_each(|(name, _)| visit(name));
     }
@@ -263,7 +262,7 @@ impl Definitions {
         let used = survey.uses.values().map(|span| (plain_name(&body[span.range()]), 1));
         for (name, uses) in used.chain(survey.locals.iter().map(|local| (local.into(), 0))) {
             let mentioned = intern(&name, nodes);
-            *nodes[mentioned.index()].mentioners.entry(id).or_insert_with(|| {
+            *nodes[mentioned.index()].mentioners.get_or_insert_with(id, || {
                 mentions.push(Mention { id: mentioned, uses: 0 });
                 0
             }) += uses;

@@ -1,12 +1,13 @@
 //! Putting definitions after those that they use, and finding cycles.
 
-use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
+use alloc::collections::VecDeque;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::definitions::{Definitions, Id};
+use crate::collections::{Map, Set};
 use crate::report::{Diagnostic, DiagnosticKind, Finding};
 
 /// Definitions in groups, each after the groups that it uses. The definitions of a group all depend
@@ -43,7 +44,7 @@ impl Definitions {
     /// heap, and it costs only what it visits.
     pub fn order(&self, roots: &[Id], is_known: &dyn Fn(Id) -> bool) -> Order {
         const PLACED: usize = usize::MAX;
-        let (mut order, mut places) = (Order::default(), BTreeMap::new());
+        let (mut order, mut places) = (Order::default(), Map::new());
         let (mut waiting, mut path, mut roots) = (Vec::new(), Vec::<Visit>::new(), roots.iter());
         loop {
             let id = match path.last_mut() {
@@ -112,8 +113,8 @@ impl Definitions {
 
     /// From `first` to a definition that uses it, each using the next.
     fn shortest_cycle(&self, first: Id, group: &[Id]) -> Vec<Id> {
-        let mut unreached: BTreeSet<Id> = group.iter().copied().collect();
-        let (mut users, mut queue) = (BTreeMap::new(), VecDeque::from([first]));
+        let mut unreached: Set<Id> = group.iter().copied().collect();
+        let (mut users, mut queue) = (Map::new(), VecDeque::from([first]));
         while let Some(user) = queue.pop_front().filter(|_| !users.contains_key(&first)) {
             for used in self.uses(user).filter(|used| unreached.remove(used)) {
                 users.insert(used, user);

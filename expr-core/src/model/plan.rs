@@ -3,7 +3,6 @@
 //! The values are the system's intermediates, so each is computed once. A function cannot see them, so
 //! it takes the numbers that it uses as further arguments, and computes the vectors that it uses again.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec;
@@ -15,6 +14,7 @@ use super::entry::{plain_name, written_name};
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, View, placeholder};
 use super::survey::{survey, without_warnings};
+use crate::collections::{Map, Set};
 use crate::ir::{Argument, Place};
 use crate::names::Names;
 use crate::parse::{Findings, Parsed, Role, Trace, parse_system};
@@ -32,8 +32,8 @@ pub struct Plan {
     /// The warnings of the definitions and the outputs.
     pub warnings: Vec<Diagnostic>,
     /// The definitions and the inputs that they use.
-    names: BTreeMap<Arc<str>, Id>,
-    roles: BTreeMap<Id, (Arc<str>, Kind)>,
+    names: Map<Arc<str>, Id>,
+    roles: Map<Id, (Arc<str>, Kind)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,7 +220,7 @@ impl Definitions {
         is_input: &dyn Fn(Id) -> bool,
         kinds: &dyn Fn(Id) -> Type,
     ) -> Result<Plan, CompileError> {
-        let (mut units, mut roles) = (vec![Unit::default()], BTreeMap::new());
+        let (mut units, mut roles) = (vec![Unit::default()], Map::new());
         let mut assign =
             |id: Id, kind: Kind| drop(roles.insert(id, (self.node(id).name.clone(), kind)));
         let mut used = roots.to_vec();
@@ -257,9 +257,9 @@ impl Definitions {
 /// What a function or a vector needs, where it is computed inside a function.
 #[derive(Default)]
 struct Needs {
-    numbers: BTreeSet<Id>,
+    numbers: Set<Id>,
     /// By their places in the order.
-    vectors: BTreeMap<usize, Id>,
+    vectors: Map<usize, Id>,
 }
 
 impl Plan {
@@ -278,7 +278,7 @@ impl Plan {
             Ok::<(), CompileError>(())
         };
         let groups: Vec<&[Id]> = order.groups().collect();
-        let mut in_function = BTreeSet::new();
+        let mut in_function = Set::new();
         for &id in groups.iter().rev().copied().flatten() {
             if model.is_function(id) || in_function.contains(&id) {
                 in_function.insert(id);
@@ -286,7 +286,7 @@ impl Plan {
                 in_function.extend(model.uses(id).filter(is_vector));
             }
         }
-        let mut all_needs = BTreeMap::<Id, Arc<Needs>>::new();
+        let mut all_needs = Map::<Id, Arc<Needs>>::new();
         for (place, group) in
             groups.iter().enumerate().filter(|(_, it)| in_function.contains(&it[0]))
         {
@@ -298,8 +298,10 @@ impl Plan {
                     needs.numbers.insert(used);
                 } else if let Some(inner) = all_needs.get(&used) {
                     spend(inner.numbers.len() + inner.vectors.len())?;
-                    needs.numbers.extend(&inner.numbers);
-                    needs.vectors.extend(inner.vectors.iter().filter(|_| !model.is_function(used)));
+                    needs.numbers.extend(inner.numbers.iter().copied());
+                    if !model.is_function(used) {
+                        needs.vectors.extend(inner.vectors.iter().map(|(at, id)| (*at, *id)));
+                    }
                 }
             }
             for &id in *group {
@@ -387,7 +389,7 @@ struct UnitView<'a> {
     plan: &'a Plan,
     unit: &'a Unit,
     /// The captured numbers, and the values that have been computed.
-    known: BTreeMap<Id, Symbol>,
+    known: Map<Id, Symbol>,
     /// How many those values are.
     done: usize,
 }

@@ -3,7 +3,6 @@
 //! A model has one set of names, which match only as spelt. So the meaning stays if nothing mentions
 //! the new name yet, and no definition that uses the old one has a parameter or a variable to hide it.
 
-use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::vec::Vec;
 
@@ -12,6 +11,7 @@ use super::edit::general;
 use super::entry::{Entry, plain_name};
 use super::scope::Host;
 use crate::builtins::Builtin;
+use crate::collections::Set;
 use crate::rename::replace;
 use crate::report::{CompileError, DiagnosticKind, Finding, Span};
 use crate::syntax::{Lexer, TokenKind};
@@ -50,8 +50,7 @@ impl Definitions {
         }
 
         let owners = users.iter().chain([&id]);
-        let numbers: BTreeSet<usize> =
-            owners.flat_map(|it| &self.node(*it).entries).copied().collect();
+        let numbers: Set<usize> = owners.flat_map(|it| &self.node(*it).entries).copied().collect();
         let entries = self.document.entries();
         let renamed: Vec<Entry> =
             numbers.iter().map(|it| self.renamed(&entries[*it], old, new)).collect();

@@ -1,11 +1,11 @@
 //! Finding the names in a body, before it is known what any of them stands for.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::{OnceCell, RefCell};
 
 use super::entry::{is_builtin, plain_name};
+use crate::collections::{Map, Set};
 use crate::ir::Place;
 use crate::names::Names;
 use crate::parse::{self, Role};
@@ -18,7 +18,7 @@ use crate::syntax::{Keyword, Lexer, TokenKind};
 #[derive(Default)]
 pub(super) struct Survey {
     /// Each use, by where it is in the body. The parser may read a token more than once.
-    pub(super) uses: BTreeMap<u32, Span>,
+    pub(super) uses: Map<u32, Span>,
     /// Its locals, which clash with definitions of the same names.
     pub(super) locals: Vec<String>,
     /// Whether the body parses.
@@ -34,7 +34,7 @@ pub(super) fn survey(body: &str, parameters: Option<&Names>, settings: &Settings
         parameters,
         settings,
         kind: Type::Scalar,
-        uses: BTreeMap::new(),
+        uses: Map::new(),
         locals: RefCell::default(),
         suffixes: OnceCell::new(),
     };
@@ -61,10 +61,10 @@ struct Surveyor<'a> {
     settings: &'a Settings,
     /// What every name is taken for.
     kind: Type,
-    uses: BTreeMap<u32, Span>,
+    uses: Map<u32, Span>,
     locals: RefCell<Vec<String>>,
     /// The names that touch a number before them, as in `0x1` and `2f`.
-    suffixes: OnceCell<BTreeSet<&'a str>>,
+    suffixes: OnceCell<Set<&'a str>>,
 }
 
 impl<'a> Surveyor<'a> {
@@ -84,7 +84,7 @@ impl<'a> Surveyor<'a> {
     }
 
     fn note_tokens(&mut self) {
-        let (mut declared, mut previous) = (BTreeSet::new(), TokenKind::End);
+        let (mut declared, mut previous) = (Set::new(), TokenKind::End);
         for token in Lexer::new(self.body, self.settings).tokens() {
             let name = plain_name(&self.body[token.span.range()]);
             match (core::mem::replace(&mut previous, token.kind), token.kind) {
@@ -96,7 +96,7 @@ impl<'a> Surveyor<'a> {
         self.locals.get_mut().extend(declared.into_iter().map(String::from));
     }
 
-    fn suffixes(&self) -> &BTreeSet<&'a str> {
+    fn suffixes(&self) -> &Set<&'a str> {
         self.suffixes.get_or_init(|| {
             let tokens = || Lexer::new(self.body, self.settings).tokens();
             let touching = tokens().zip(tokens().skip(1)).filter(|(number, name)| {

@@ -1,11 +1,11 @@
 //! Expressions, each kept once, and sums of products whose like parts are gathered.
 
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Audience;
+use crate::collections::{Map, sort_by_key};
 use crate::number::{Binary, Precision};
 
 /// The number of a [`Node`]. Its operands have lower ones.
@@ -84,7 +84,7 @@ pub(super) const MOST_PARTS: usize = 12;
 
 pub(super) struct Nodes {
     pub(super) all: Vec<Node>,
-    ids: BTreeMap<Node, Id>,
+    ids: Map<Node, Id>,
     pub(super) precision: Precision,
     pub(super) audience: Audience,
     /// Gathering like terms took a coefficient out of range.
@@ -93,7 +93,7 @@ pub(super) struct Nodes {
 
 impl Nodes {
     pub(super) fn new(precision: Precision, audience: Audience) -> Self {
-        Self { all: Vec::new(), ids: BTreeMap::new(), precision, audience, has_overflowed: false }
+        Self { all: Vec::new(), ids: Map::new(), precision, audience, has_overflowed: false }
     }
 
     /// Whether the number type holds a coefficient with all its digits.
@@ -105,8 +105,8 @@ impl Nodes {
     }
 
     pub(super) fn add(&mut self, node: Node) -> Id {
-        *self.ids.entry(node).or_insert_with_key(|node| {
-            self.all.push(node.clone());
+        *self.ids.get_or_insert_with(node.clone(), || {
+            self.all.push(node);
             self.all.len() - 1
         })
     }
@@ -163,10 +163,10 @@ impl Nodes {
     }
 
     fn gathered(&mut self, terms: Terms) -> Terms {
-        let (mut gathered, mut positions) = (Terms::new(), BTreeMap::new());
+        let (mut gathered, mut positions) = (Terms::new(), Map::new());
         for mut term in terms {
             self.gather_factors(&mut term);
-            let at = *positions.entry(term.factors.clone()).or_insert(gathered.len());
+            let at = *positions.get_or_insert_with(term.factors.clone(), || gathered.len());
             let Some(like) = gathered.get_mut(at) else {
                 gathered.push(term);
                 continue;
@@ -182,7 +182,7 @@ impl Nodes {
     /// Variables go first, in the order of the inputs, and sums before functions. A product that is
     /// kept together goes before them all, where it needs no brackets.
     pub(super) fn gather_factors(&self, term: &mut Term) {
-        term.factors.sort_unstable_by_key(|&(id, _)| match self.all[id] {
+        sort_by_key(&mut term.factors, |&(id, _)| match self.all[id] {
             Node::Sum(ref terms) if terms.len() == 1 => (0, id),
             Node::Scalar(input, _) => (1, input as usize),
             Node::Vector(_) | Node::Length(_) | Node::Element(..) => (2, id),

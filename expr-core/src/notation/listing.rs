@@ -1,6 +1,5 @@
 //! The tree of any code, one operation after the other.
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec;
@@ -8,6 +7,7 @@ use alloc::vec::Vec;
 
 use super::Vocabulary;
 use super::operations::Operations;
+use crate::collections::Map;
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
 use crate::print::Draft;
@@ -57,9 +57,9 @@ struct Lister<'a, 'o> {
     function: &'o Function,
     /// The names of locals, by type.
     locals: [Vec<Id>; 3],
-    named: BTreeMap<Value, Id>,
+    named: Map<Value, Id>,
     /// Values that are used once, and will be written where they are used.
-    waiting: BTreeMap<Value, Id>,
+    waiting: Map<Value, Id>,
     names_made: usize,
     /// Those of the innermost block so far.
     statements: Vec<Id>,

@@ -1,12 +1,12 @@
 //! Following a function with expressions in the place of numbers.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Vocabulary;
 use super::algebra::{Id, Node, Nodes};
 use super::steps::{Closed, Form, Steps};
+use crate::collections::{Map, Set};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use crate::rename::spelt;
@@ -38,7 +38,7 @@ pub(super) fn read(
         function,
         steps: Steps { nodes, settings, host },
         values: vec![Form::default(); function.code.len()],
-        variables: BTreeMap::new(),
+        variables: Map::new(),
         branches: Vec::new(),
         results: None,
         exits: Vec::new(),
@@ -71,9 +71,9 @@ enum Variable {
 struct Branch {
     condition: Id,
     /// What it has overwritten.
-    before: BTreeMap<Variable, Option<Closed>>,
+    before: Map<Variable, Option<Closed>>,
     /// In the second branch, what the first one has set.
-    first: Option<BTreeMap<Variable, Closed>>,
+    first: Option<Map<Variable, Closed>>,
     /// Whether every way to its start, and every way to the end of the first branch, has met a `Return`.
     had_left: [bool; 2],
 }
@@ -82,7 +82,7 @@ struct Reader<'a> {
     function: &'a Function,
     steps: Steps<'a>,
     values: Vec<Form>,
-    variables: BTreeMap<Variable, Closed>,
+    variables: Map<Variable, Closed>,
     branches: Vec<Branch>,
     /// What was handed over for the next `Return`.
     results: Option<Outcome>,
@@ -151,12 +151,7 @@ impl Reader<'_> {
                 let condition = self.take(condition).exact;
                 let condition = self.steps.condition(condition);
                 let had_left = [self.has_left; 2];
-                self.branches.push(Branch {
-                    condition,
-                    before: BTreeMap::new(),
-                    first: None,
-                    had_left,
-                });
+                self.branches.push(Branch { condition, before: Map::new(), first: None, had_left });
             }
             Op::Else => {
                 let mut branch = self.branches.pop()?;
@@ -185,16 +180,16 @@ impl Reader<'_> {
     fn set(&mut self, variable: Variable, to: Closed) {
         let old = self.variables.insert(variable, to);
         if let Some(branch) = self.branches.last_mut() {
-            branch.before.entry(variable).or_insert(old);
+            branch.before.get_or_insert_with(variable, || old);
         }
     }
 
     /// Puts back what a branch has overwritten, and gives what it had set.
-    fn undo(&mut self, branch: &mut Branch) -> BTreeMap<Variable, Closed> {
+    fn undo(&mut self, branch: &mut Branch) -> Map<Variable, Closed> {
         self.work += branch.before.len();
         let restore = |(variable, old): (Variable, Option<Closed>)| match old {
             Some(old) => Some(variable).zip(self.variables.insert(variable, old)),
-            None => self.variables.remove_entry(&variable),
+            None => Some(variable).zip(self.variables.remove(&variable)),
         };
         core::mem::take(&mut branch.before).into_iter().filter_map(restore).collect()
     }
@@ -205,9 +200,9 @@ impl Reader<'_> {
         self.has_left &= branch.had_left[1];
         let arms = match branch.first {
             Some(first) => [first, last],
-            None => [last, BTreeMap::new()],
+            None => [last, Map::new()],
         };
-        for variable in arms.iter().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
+        for variable in arms.iter().flat_map(Map::keys).collect::<Set<_>>() {
             let old = self.get(*variable);
             let merged = match arms.each_ref().map(|arm| arm.get(variable).copied().or(old)) {
                 [Some(a), Some(b)] => self.steps.choice(branch.condition, a, b),
@@ -244,7 +239,7 @@ impl Reader<'_> {
 
     fn call(&mut self, at: Value, call: &Call) -> Option<Form> {
         let scalars: Vec<Closed> = call.scalars().map(|scalar| self.closed(scalar)).collect();
-        let is_assigned = |variables: &BTreeMap<Variable, Closed>| {
+        let is_assigned = |variables: &Map<Variable, Closed>| {
             matches!(variables.keys().next(), Some(Variable::Scalar(Place::Input(_))))
         };
         let (name, is_pure) = match call.callee {
@@ -346,14 +341,15 @@ impl Reader<'_> {
             lanes.push(closed);
         }
         let elements = *lanes.last()?;
-        let mut extent = BTreeSet::new();
+        let mut extent = Set::new();
         for vector in &kernel.extent {
             let id = self.vector(*vector)?.exact;
-            extent.append(&mut self.vectors_in(id));
+            extent.extend(self.vectors_in(id));
         }
         let [exact, tidy] = [elements.exact, elements.tidy].map(|mut id| {
             // A vector that has dropped out still decides how many elements there are.
-            for vector in &extent - &self.vectors_in(id) {
+            let kept = self.vectors_in(id);
+            for &vector in extent.iter().filter(|vector| !kept.contains(*vector)) {
                 id = self.steps.as_long_as(id, vector);
             }
             id
@@ -361,9 +357,9 @@ impl Reader<'_> {
         Some(Closed { exact, tidy })
     }
 
-    fn vectors_in(&mut self, id: Id) -> BTreeSet<Id> {
-        let (all, mut waiting) = (&self.steps.nodes.all, BTreeSet::from([id]));
-        let mut found = BTreeSet::new();
+    fn vectors_in(&mut self, id: Id) -> Set<Id> {
+        let (all, mut waiting) = (&self.steps.nodes.all, Set::from([id]));
+        let mut found = Set::new();
         while let Some(id) = waiting.pop_last() {
             self.work += 1;
             match &all[id] {

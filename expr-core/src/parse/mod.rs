@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 pub use validate::check_settings;
 
 use crate::builtins::Builtin;
+use crate::collections::sort_by_key;
 use crate::ir::Function;
 use crate::report::{DiagnosticKind, Finding, Span};
 pub(crate) use crate::reporter::Purpose;
@@ -137,7 +138,7 @@ fn read(
     let returns = if resolver.has_return { returns(&tree) } else { Vec::new() };
     for findings in [&mut log.errors, &mut log.warnings] {
         if findings.len() > 1 {
-            findings.sort_by_key(|finding| finding.span.map(|span| span.start));
+            sort_by_key(findings, |finding| finding.span.map(|span| span.start));
         }
     }
     if let Some(trace) = trace {

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::compact::compact;
 use super::sweep;
+use crate::collections::sort_by_key;
 use crate::ir::{Function, Op, Value};
 
 /// Moves the arithmetic and the loads from `first` on, which is in no branch or loop, to just after the later of its
@@ -21,7 +22,7 @@ pub(crate) fn advance(function: &mut Function, first: Value, floors: &[Value]) {
         }
     }
     let mut order: Vec<Value> = function.live().map(|(value, _)| value).collect();
-    order.sort_by_key(|value| anchors[value.index()]);
+    sort_by_key(&mut order, |value| anchors[value.index()]);
     compact(function, &order);
     sweep(function, true);
 }

@@ -1,9 +1,9 @@
 //! What the conditions of loops say about their counters, and where that still holds.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::collections::Map;
 use crate::ir::{Function, Op, Place, Value};
 use crate::number::Binary;
 
@@ -19,9 +19,9 @@ pub(super) struct Guard {
 #[derive(Default)]
 pub(super) struct Guards {
     /// By the instruction that leaves the loop otherwise.
-    by_exit: BTreeMap<Value, Vec<Guard>>,
+    by_exit: Map<Value, Vec<Guard>>,
     /// For later loads of a counter, the tested load that gives the same.
-    copies: BTreeMap<Value, Value>,
+    copies: Map<Value, Value>,
 }
 
 struct OpenLoop {

@@ -1,12 +1,12 @@
 //! Moving out of a loop the arithmetic that it does not change.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::compact::compact;
 use super::sweep;
+use crate::collections::{Set, sort};
 use crate::ir::{Callee, Function, Op, Place, Value};
 
 /// Moves what cannot fail, and is the same in every round, to before its loops. Nothing leaves a
@@ -45,7 +45,7 @@ pub fn hoist(function: &mut Function, keep_results: bool) {
         }
     }
     if placed.iter().any(|(_, stays, _)| !stays) {
-        placed.sort_unstable();
+        sort(&mut placed);
         compact(function, &placed.iter().map(|(.., value)| *value).collect::<Vec<_>>());
         sweep(function, keep_results);
     }
@@ -54,14 +54,13 @@ pub fn hoist(function: &mut Function, keep_results: bool) {
 /// Where the scalar variables are set.
 struct Changes {
     /// A call, which may set any input, has no place.
-    stores: BTreeSet<(Option<Place>, Value)>,
+    stores: Set<(Option<Place>, Value)>,
     loop_ends: Vec<Value>,
 }
 
 impl Changes {
     fn find(function: &Function) -> Self {
-        let mut found =
-            Self { stores: BTreeSet::new(), loop_ends: vec![Value(0); function.code.len()] };
+        let mut found = Self { stores: Set::new(), loop_ends: vec![Value(0); function.code.len()] };
         let mut starts = Vec::new();
         for (value, instruction) in function.live() {
             match instruction.op {
@@ -83,7 +82,8 @@ impl Changes {
 
     fn may_set(&self, place: Place, within: &Range<Value>) -> bool {
         let has = |place: Option<Place>| {
-            self.stores.range((place, within.start)..(place, within.end)).next().is_some()
+            let first = self.stores.iter_from(&(place, within.start)).next();
+            first.is_some_and(|first| *first < (place, within.end))
         };
         has(Some(place)) || matches!(place, Place::Input(_)) && has(None)
     }

@@ -4,11 +4,11 @@
 //! A value qualifies only if its range is exact in the number type and it is never -0. Integer
 //! arithmetic then gives the same results.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::guards::{Guard, Guards};
+use crate::collections::Set;
 use crate::ir::{Function, Literal, Op, Place, Value};
 use crate::number::{Binary, Precision, Unary};
 
@@ -89,7 +89,7 @@ impl Facts<'_> {
 #[derive(Default)]
 pub struct Integers {
     /// The inputs that are assumed to be integers from +0 to [`Facts::largest_input`].
-    pub inputs: BTreeSet<u32>,
+    pub inputs: Set<u32>,
     values: Vec<Option<Range>>,
     locals: Vec<Local>,
 }
@@ -101,7 +101,7 @@ impl Integers {
 
     /// What holds whatever the inputs are.
     pub fn find(facts: &Facts<'_>) -> Self {
-        Self::assuming(facts, BTreeSet::new())
+        Self::assuming(facts, Set::new())
     }
 
     /// What holds if the inputs that indices and the ends of loops depend on, such as `n` in
@@ -131,7 +131,7 @@ impl Integers {
         }
     }
 
-    fn assuming(facts: &Facts<'_>, inputs: BTreeSet<u32>) -> Self {
+    fn assuming(facts: &Facts<'_>, inputs: Set<u32>) -> Self {
         let function = facts.function;
         if !function.has_loop() {
             return Self::default();
@@ -158,7 +158,7 @@ impl Integers {
         Self::default()
     }
 
-    fn inputs_behind_indices(&self, facts: &Facts<'_>) -> BTreeSet<u32> {
+    fn inputs_behind_indices(&self, facts: &Facts<'_>) -> Set<u32> {
         let function = facts.function;
         let (mut waiting, mut ends) = (Vec::new(), Vec::new());
         let mut stored_in = vec![Vec::new(); function.scalars.len()];
@@ -184,7 +184,7 @@ impl Integers {
         if !waiting.is_empty() {
             waiting.extend(ends);
         }
-        let (mut seen, mut inputs) = (vec![false; function.code.len()], BTreeSet::new());
+        let (mut seen, mut inputs) = (vec![false; function.code.len()], Set::new());
         while let Some(value) = waiting.pop() {
             match function.op(value) {
                 _ if core::mem::replace(&mut seen[value.index()], true) => {}
@@ -195,7 +195,7 @@ impl Integers {
                 op => op.for_each_operand(&function.calls, |operand| waiting.push(operand)),
             }
         }
-        &inputs & &self.inputs
+        inputs.into_iter().filter(|input| self.inputs.contains(input)).collect()
     }
 
     fn pass(&mut self, facts: &Facts<'_>, guards: &Guards) {

@@ -1,9 +1,9 @@
 //! What the optimiser may know about constants, with a number type and without one.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::ConstantSource;
+use crate::collections::Map;
 use crate::ir::{Literal, Op, evaluate};
 use crate::number::{Cost, Number, Precision};
 
@@ -88,13 +88,13 @@ pub struct Constants<'a, T> {
     table: &'a mut Vec<T>,
     host: &'a dyn ConstantSource<T>,
     /// The entries that are known to be these numbers, by their bits as `f64`.
-    entries: BTreeMap<u64, u32>,
+    entries: Map<u64, u32>,
 }
 
 impl<'a, T: Number> Constants<'a, T> {
     /// Works on the table that `fold` filled.
     pub fn new(table: &'a mut Vec<T>, host: &'a dyn ConstantSource<T>) -> Self {
-        Self { table, host, entries: BTreeMap::new() }
+        Self { table, host, entries: Map::new() }
     }
 
     fn get(&self, constant: Op) -> Option<T> {
@@ -115,7 +115,7 @@ impl<'a, T: Number> Constants<'a, T> {
 
 impl<T: Number> Numbers for Constants<'_, T> {
     fn exact(&mut self, value: f64) -> Op {
-        Op::Constant(*self.entries.entry(value.to_bits()).or_insert_with(|| {
+        Op::Constant(*self.entries.get_or_insert_with(value.to_bits(), || {
             self.table.push(T::from_f64(value));
             self.table.len() as u32 - 1
         }))
@@ -124,7 +124,7 @@ impl<T: Number> Numbers for Constants<'_, T> {
     fn shared(&mut self, constant: Op) -> Op {
         match (constant, self.value(constant)) {
             (Op::Constant(index), Some(value)) if self.has_identities() => {
-                Op::Constant(*self.entries.entry(value.to_bits()).or_insert(index))
+                Op::Constant(*self.entries.get_or_insert_with(value.to_bits(), || index))
             }
             _ => constant,
         }

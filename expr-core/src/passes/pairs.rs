@@ -4,12 +4,12 @@
 //! hands over one more number than the parts of its outputs: 1 if they hold, and 0 if an operand was
 //! too unusual for its [formula](formulas), or if the complex function would have failed.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::sweep;
+use crate::collections::Map;
 use crate::ir::{Argument, Call, Callee, Function, Local, Op, Place, Value};
 use crate::number::complex::{Pair, Parts, formulas};
 use crate::number::{Binary, Math, Precision, Real, Unary, ops};
@@ -110,7 +110,7 @@ struct Output<F> {
     function: RefCell<Function>,
     constants: RefCell<Vec<F>>,
     /// The constants and the arithmetic since a branch or a loop last ended.
-    merged: RefCell<BTreeMap<(u64, [u32; 3]), Value>>,
+    merged: RefCell<Map<(u64, [u32; 3]), Value>>,
     /// That of the complex operation being lowered.
     math: Cell<Math>,
     /// Whether the requirements since the last marker or jump are met.
@@ -129,7 +129,7 @@ impl<F: Real + Copy> Output<F> {
             was_usual: Place::Local(scalars.len() as u32 - 1),
             function: Function { scalars, ..Function::default() }.into(),
             constants: Vec::new().into(),
-            merged: BTreeMap::new().into(),
+            merged: Map::new().into(),
             math: Math::Platform.into(),
             is_usual: Part::Known(F::from_f64(1.0)).into(),
         };
@@ -149,7 +149,7 @@ impl<F: Real + Copy> Output<F> {
     }
 
     fn merge(&self, key: (u64, [u32; 3]), op: impl FnOnce() -> Op) -> Value {
-        *self.merged.borrow_mut().entry(key).or_insert_with(|| self.emit(op()))
+        *self.merged.borrow_mut().get_or_insert_with(key, || self.emit(op()))
     }
 
     fn value(&self, part: Part<F>) -> Value {

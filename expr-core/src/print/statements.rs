@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::form::{Form, Order};
 use super::layout::{Piece, Typesetter};
 use super::markup::{self, Frame, keyword};
+use crate::collections::sort_by_key;
 use crate::syntax::Operator;
 use crate::tree::{Id, Syntax};
 
@@ -18,7 +19,7 @@ impl Typesetter<'_> {
                 Syntax::Switch => {
                     // The default may come anywhere, but is tried last.
                     let mut cases: Vec<Id> = tree.children(id).collect();
-                    cases.sort_by_key(|case| tree[*case].syntax == Syntax::Default);
+                    sort_by_key(&mut cases, |case| tree[*case].syntax == Syntax::Default);
                     cases.into_iter().flat_map(|case| tree.children(case)).collect()
                 }
                 _ => tree.children(id).collect(),

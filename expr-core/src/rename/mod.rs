@@ -12,6 +12,7 @@ pub use edit::{replace, spelt};
 pub use uses::{Owner, Use, uses};
 
 use crate::builtins::Builtin;
+use crate::collections::{sort, sort_by_key};
 use crate::names::Names;
 use crate::parse::{self, Role, Trace, check_name};
 use crate::report::{DiagnosticKind, Finding, Printable, Span};
@@ -212,7 +213,7 @@ impl Resolved<'_> {
                 factors.push(node.symbol.start);
             }
         }
-        factors.sort_unstable();
+        sort(&mut factors);
         for used in &self.uses {
             let is_factor = factors.binary_search(&used.span.end).is_ok();
             let Some(name) = renaming.of(used) else {
@@ -238,7 +239,7 @@ impl Resolved<'_> {
             let is_spaced = text[..at as usize].ends_with(char::is_whitespace);
             edits.push((Span::new(at, at), if is_spaced { "* " } else { "*" }.into()));
         }
-        edits.sort_by_key(|(span, _)| (span.start, span.end));
+        sort_by_key(&mut edits, |(span, _)| (span.start, span.end));
         edits
     }
 

@@ -1,9 +1,9 @@
 //! The names in a resolved tree.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use crate::collections::{Map, Set, sort_by_key};
 use crate::names::Names;
 use crate::report::Span;
 use crate::syntax::{narrow, unquoted};
@@ -46,8 +46,8 @@ pub fn uses(tree: &Tree, source: &str, host: &Names) -> Vec<Use> {
     let ids: Vec<Id> = tree.descendants(Tree::ROOT).filter(is_named).collect();
     let written = |id: Id| &source[tree[id].symbol.range()];
     let bindings = ids.iter().filter(|id| tree[**id].syntax == Syntax::Binding);
-    let locals: BTreeSet<&str> = bindings.map(|id| unquoted(written(*id))).collect();
-    let inexact: BTreeMap<Id, &str> =
+    let locals: Set<&str> = bindings.map(|id| unquoted(written(*id))).collect();
+    let inexact: Map<Id, &str> =
         tree.inexact_names.iter().map(|(id, name)| (*id, name.as_str())).collect();
 
     let describe = |id: Id| {
@@ -71,7 +71,7 @@ pub fn uses(tree: &Tree, source: &str, host: &Names) -> Vec<Use> {
         Use { id, span: node.symbol, name: name.into(), owner, suffix: suffix.into() }
     };
     let mut uses: Vec<Use> = ids.iter().copied().map(describe).collect();
-    uses.sort_by_key(|used| used.span.start);
+    sort_by_key(&mut uses, |used| used.span.start);
     uses
 }
 

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use super::Resolver;
 use super::expression::{Action, Run};
 use super::operand::{Kind, Operand, Target, Text};
+use crate::collections::Set;
 use crate::ir::{Argument, Callee, Place};
 use crate::lower::Num;
 use crate::number::Binary;
@@ -139,7 +140,7 @@ impl Resolver<'_, '_> {
             targets[position] = self.writable(operands[position])?;
         }
         // Each variable is lent once: a second mention gets a copy.
-        let mut lent = alloc::collections::BTreeSet::new();
+        let mut lent = Set::new();
         let mut is_first = |kind: Type, place: Place| lent.insert((kind == Type::Vector, place));
         for (target, operand) in targets.iter().zip(operands) {
             let is_lent_twice = matches!(*target, Target::Whole(kind, place) if kind != Type::Scalar && !is_first(kind, place));

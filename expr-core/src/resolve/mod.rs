@@ -26,11 +26,11 @@ mod unknown;
 mod valid_name;
 mod vector;
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 pub use valid_name::check_name;
 
+use crate::collections::Map;
 use crate::lower::Builder;
 use crate::names::Names;
 use crate::report::Span;
@@ -75,7 +75,7 @@ pub(crate) struct Resolver<'a, 'r> {
     /// What each of them stands for.
     locals: Vec<name::Binding>,
     /// The same for the variables that the host has numbered.
-    bound: BTreeMap<u16, name::Binding>,
+    bound: Map<u16, name::Binding>,
     declared_elements: u64,
     /// Where the latest `[a, b]` starts, or a name that has its size from one.
     latest_listed: Option<u32>,
@@ -114,7 +114,7 @@ impl<'a, 'r> Resolver<'a, 'r> {
             loops: Vec::new(),
             local_names: Names::default(),
             locals: Vec::new(),
-            bound: BTreeMap::new(),
+            bound: Map::new(),
             declared_elements: 0,
             latest_listed: None,
             radix_shaped_names: None,

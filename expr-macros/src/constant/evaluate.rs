@@ -1,9 +1,9 @@
 //! Running a formula of literals while building.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use expr_core::Real;
+use expr_core::collections::Map;
 use expr_core::eval::{Fault, vector};
 use expr_core::ir::{self, Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use expr_core::number::ops;
@@ -21,7 +21,7 @@ const MOST_ELEMENTS: usize = 1 << 24;
 pub struct Machine<'a, T> {
     function: &'a Function,
     source: &'a str,
-    targets: BTreeMap<Value, Value>,
+    targets: Map<Value, Value>,
     values: Vec<T>,
     index: T,
     scalars: Vec<T>,

@@ -4,8 +4,8 @@
 //! change what it reads, so before one, all that are still waiting get a `let`.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
+use expr_core::collections::Map;
 use expr_core::ir::{Argument, Call, Function, Op, Place, Value};
 use expr_core::passes::Integers;
 use expr_core::report::{Excerpt, Span};
@@ -57,7 +57,7 @@ pub struct Body<'a> {
     /// The array that the next `Return` gives.
     pub(super) array: Option<TokenStream>,
     /// For each call that names a chain to assign, its indices and the statements that it needs.
-    pub(super) targets: BTreeMap<Value, (Vec<Expression<'a>>, TokenStream)>,
+    pub(super) targets: Map<Value, (Vec<Expression<'a>>, TokenStream)>,
     /// The statements that come before all blocks.
     pub(super) declarations: TokenStream,
     /// The statements of the innermost block.
@@ -72,7 +72,7 @@ pub struct Body<'a> {
     pub(super) constants: OnceCell<Vec<Option<(f64, f32)>>>,
     pub(super) is_constant: Vec<bool>,
     /// How often each capture is loaded, if the function has no branches.
-    pub(super) loads: BTreeMap<u32, u32>,
+    pub(super) loads: Map<u32, u32>,
     pub(super) returns_early: bool,
 }
 
@@ -88,11 +88,11 @@ impl<'a> Body<'a> {
         let variables = Variables::new(formula, function);
         let control = Control::plan(function);
         let declarations = variables.declarations(style, function, &integers);
-        let mut loads = BTreeMap::new();
+        let mut loads = Map::new();
         if function.is_straight {
             for instruction in &function.code {
                 if let Op::Load(Place::Input(input)) = instruction.op {
-                    *loads.entry(input).or_default() += 1;
+                    *loads.get_or_default(input) += 1;
                 }
             }
         }
@@ -102,7 +102,7 @@ impl<'a> Body<'a> {
             formula,
             style,
             declarations,
-            targets: BTreeMap::new(),
+            targets: Map::new(),
             variables,
             needs,
             array: None,

@@ -1,8 +1,8 @@
 //! From the IR's markers to Rust's blocks, loops and labels.
 
-use std::collections::BTreeSet;
 use std::mem::take;
 
+use expr_core::collections::Set;
 use expr_core::ir::{Function, Op, Value};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -27,9 +27,9 @@ struct Block {
 #[derive(Default)]
 pub struct Control {
     /// The `If`s whose `Else` branch ends in another conditional.
-    continued: BTreeSet<Value>,
+    continued: Set<Value>,
     /// Those other conditionals.
-    continuing: BTreeSet<Value>,
+    continuing: Set<Value>,
     blocks: Vec<Block>,
     loops: Vec<Value>,
 }

@@ -3,15 +3,14 @@
 //! The code is cut where a jump can land, and each piece is an arm of one `match` in a loop. An arm
 //! has the number of the marker that starts it.
 
-use std::collections::BTreeMap;
-
+use expr_core::collections::Map;
 use expr_core::ir::{Function, Op, Value};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 /// Where the markers and jumps of a function lead.
 pub struct Flat {
-    targets: BTreeMap<Value, Value>,
+    targets: Map<Value, Value>,
     /// The arms that are finished.
     arms: Vec<TokenStream>,
     /// The number of the arm that is being written.
@@ -21,8 +20,8 @@ pub struct Flat {
 const FIRST_ARM: u32 = u32::MAX;
 
 /// For each marker or jump that can go elsewhere, the marker after which it goes on.
-pub fn jump_targets(function: &Function) -> BTreeMap<Value, Value> {
-    let mut targets = BTreeMap::new();
+pub fn jump_targets(function: &Function) -> Map<Value, Value> {
+    let mut targets = Map::new();
     let mut branches = Vec::new();
     // The start of each open loop, its `Break`s and its `Continue`s.
     let mut loops: Vec<(Value, Vec<Value>, Vec<Value>)> = Vec::new();

@@ -1,7 +1,6 @@
 //! Vector expressions, each as one loop with a closure for its element.
 
-use std::collections::BTreeSet;
-
+use expr_core::collections::Set;
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Call, Callee, Kernel, Lane, Place};
 use expr_core::number::Cost;
@@ -92,7 +91,7 @@ impl Body<'_> {
             Lane::Element(vector) if Some(*vector) != target => Some(*vector),
             _ => None,
         });
-        let read: BTreeSet<Place> = read.collect();
+        let read: Set<Place> = read.collect();
         let sources = read.iter().map(|vector| self.variables.vector(*vector));
         let elements = read.iter().copied().map(element_name);
         Loop {

@@ -1,7 +1,6 @@
 //! Rust names for the variables of a formula.
 
-use std::collections::BTreeSet;
-
+use expr_core::collections::Set;
 use expr_core::ir::{Function, Op, Place, Value};
 use expr_core::report::Span;
 use proc_macro2::Ident;
@@ -11,7 +10,7 @@ use super::tokens::ident;
 
 /// The names that are taken.
 #[derive(Clone, Default)]
-pub struct Names(BTreeSet<String>);
+pub struct Names(Set<String>);
 
 impl Names {
     /// A new name that is as near to the formula's as Rust's lints allow.
@@ -61,7 +60,7 @@ impl ValueNames {
     /// The values that `function` still has but keeps in no variable, and where their names are.
     pub fn left_in(&self, function: &Function) -> impl Iterator<Item = (Value, Span)> {
         let kept = function.scalars.iter().filter(|local| local.used);
-        let kept: BTreeSet<u32> = kept.filter_map(|local| Some(local.name?.start)).collect();
+        let kept: Set<u32> = kept.filter_map(|local| Some(local.name?.start)).collect();
         let is_left = move |(value, op, name): &&(Value, Op, Span)| {
             function.code.get(value.index()).is_some_and(|now| now.op == *op)
                 && !kept.contains(&name.start)

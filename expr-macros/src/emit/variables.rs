@@ -4,8 +4,7 @@
 //! `let` of the same name into a pattern. So they are in lower case, and those that are named
 //! after the formula's end in `_`, while the others start with it.
 
-use std::collections::BTreeMap;
-
+use expr_core::collections::Map;
 use expr_core::ir::{Function, Local, Place, Value};
 use expr_core::passes::Integers;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -26,7 +25,7 @@ pub struct Variables<'a> {
     vectors: Vec<Option<Ident>>,
     strings: Vec<Option<Ident>>,
     /// The values that have a name in the formula, where the code is meant to be read.
-    pub values: BTreeMap<Value, Ident>,
+    pub values: Map<Value, Ident>,
 }
 
 impl<'a> Variables<'a> {

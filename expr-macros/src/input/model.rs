@@ -3,10 +3,10 @@
 //! A function of the model becomes a Rust function. It takes the inputs that it needs after its own
 //! parameters, and computes the model's values that it uses again.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use expr_core::builtins::Builtin;
+use expr_core::collections::{Map, Set};
 use expr_core::model::{Definitions, Id};
 use expr_core::report::{Diagnostic, Span};
 use expr_core::settings::Settings;
@@ -27,12 +27,12 @@ pub struct Model {
     inputs: Vec<(Id, Vec<Token>)>,
     definitions: Definitions,
     /// The macro's arguments, which take the place of definitions.
-    replaced: BTreeSet<String>,
+    replaced: Set<String>,
 }
 
 impl Model {
     /// Reads the definitions, and reports nothing yet: only those that are needed have to be right.
-    pub fn new(file: Rc<File>, settings: &Settings, replaced: BTreeSet<String>) -> Self {
+    pub fn new(file: Rc<File>, settings: &Settings, replaced: Set<String>) -> Self {
         let settings = Settings { source_bytes: usize::MAX, ..settings.clone() };
         let definitions = Definitions::new(file.contents.text(), &settings);
         let mut model =
@@ -91,7 +91,7 @@ impl Model {
 
     /// The names from outside the model that a function uses, also through other definitions.
     fn inputs_of(&self, function: Id) -> Vec<Token> {
-        let mut inputs = BTreeMap::new();
+        let mut inputs = Map::new();
         let order = self.definitions.order(&[function], &|id| self.is_replaced(id));
         for &id in order.groups().flatten() {
             let (tokens, parameters) = (self.body(id), self.parameters(id));
@@ -110,7 +110,7 @@ impl Model {
                     && !parameters.contains(&name)
                     && !locals.contains(name)
                 {
-                    inputs.entry(name).or_insert(*token);
+                    inputs.get_or_insert_with(name, || *token);
                 }
             }
         }
@@ -158,7 +158,7 @@ impl Model {
         if !errors.is_empty() {
             return Err(errors);
         }
-        let mut linker = Linker { model: self, text, rust, variables: BTreeMap::new() };
+        let mut linker = Linker { model: self, text, rust, variables: Map::new() };
         for &id in order.groups().flatten().filter(|id| !self.definitions.is_function(**id)) {
             linker.define(self.definitions.name(id), &self.body(id));
         }
@@ -188,7 +188,7 @@ struct Linker<'a> {
     text: &'a str,
     rust: &'a mut Embedded,
     /// The values so far.
-    variables: BTreeMap<&'a str, TokenKind>,
+    variables: Map<&'a str, TokenKind>,
 }
 
 impl<'a> Linker<'a> {
@@ -259,7 +259,7 @@ impl<'a> Linker<'a> {
 }
 
 /// The names that some tokens declare.
-fn locals<'a>(tokens: &[Token], text: &'a str) -> BTreeSet<&'a str> {
+fn locals<'a>(tokens: &[Token], text: &'a str) -> Set<&'a str> {
     let declares = |pair: &&[Token]| {
         matches!(pair[0].kind, TokenKind::Keyword(Keyword::Var | Keyword::For))
             && pair[1].kind == TokenKind::Name

@@ -1,7 +1,6 @@
 //! What the search for Rust in a formula finds.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use expr_core::collections::{Map, Set};
 use expr_core::number::Precision;
 use expr_core::report::Span;
 use expr_core::syntax::Token;
@@ -19,13 +18,13 @@ pub struct Embedded {
     /// How many variables the bound ones among them stand for.
     pub bound: usize,
     /// The Rust variables that those use, which the rest of the formula must not keep borrowed.
-    pub shared: BTreeSet<String>,
+    pub shared: Set<String>,
     /// The names that are known to be vectors.
-    pub vectors: BTreeSet<String>,
+    pub vectors: Set<String>,
     /// How many `*`s come before a name.
-    pub dereferenced: BTreeMap<String, usize>,
+    pub dereferenced: Map<String, usize>,
     /// The float type that a variable of a derivative is cast to.
-    pub converted: BTreeMap<String, TokenStream>,
+    pub converted: Map<String, TokenStream>,
     /// The type that the suffix of a literal asks for.
     pub float: Option<Precision>,
     /// Whether a method may change a size that the formula takes with `v[]`.

@@ -1,7 +1,6 @@
 //! The state of the one pass over a formula's tokens.
 
-use std::collections::BTreeSet;
-
+use expr_core::collections::Set;
 use expr_core::report::{DiagnosticKind, Finding, Span};
 use expr_core::scope::Type;
 use expr_core::settings::Settings;
@@ -75,9 +74,9 @@ pub struct Translator<'a> {
     pub output: Output,
     pub locals: Vec<Local<'a>>,
     /// The tokens before which a `;` was put.
-    pub parted: BTreeSet<usize>,
+    pub parted: Set<usize>,
     /// The closing brackets of the blocks whose values are not used.
-    pub unused_blocks: BTreeSet<usize>,
+    pub unused_blocks: Set<usize>,
     /// Whether the formula is written as Rust is, and so ends its statements as Rust does.
     pub has_let: std::cell::OnceCell<bool>,
     pub found: Embedded,
@@ -92,8 +91,8 @@ impl<'a> Translator<'a> {
             output: Output::new(tokens.len()),
             tokens,
             locals: Vec::new(),
-            parted: BTreeSet::new(),
-            unused_blocks: BTreeSet::new(),
+            parted: Set::new(),
+            unused_blocks: Set::new(),
             has_let: Default::default(),
             found: Embedded::default(),
         }

@@ -5,6 +5,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::sort;
 use expr_core::ir::{Argument, Callee, Function, Lane, Op, Place};
 use expr_core::number::Math;
 use once_cell::race::OnceBox;
@@ -249,7 +250,7 @@ fn measured(function: &Function) -> Vec<u32> {
             });
         }
     }
-    vectors.sort_unstable();
+    sort(&mut vectors);
     vectors.dedup();
     vectors
 }

@@ -1,10 +1,10 @@
 //! A formula's code as a tree for the printer.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::builtins::{Builtin, is_reserved};
+use expr_core::collections::{Map, Set};
 use expr_core::ir::Callee;
 use expr_core::notation::{self, Audience, Unit, Vocabulary};
 use expr_core::print::Draft;
@@ -52,9 +52,9 @@ pub(super) fn written_out<T: Number>(
 
 struct Words<'a, T> {
     program: &'a Program<T>,
-    variables: BTreeMap<(usize, u32), &'a str>,
+    variables: Map<(usize, u32), &'a str>,
     /// In lower case, unless names match only as spelt.
-    taken: BTreeSet<String>,
+    taken: Set<String>,
 }
 
 impl<'a, T: Number> Words<'a, T> {

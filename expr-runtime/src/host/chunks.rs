@@ -1,10 +1,10 @@
 //! A growing collection whose clones share their parts.
 
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use expr_core::collections::Map;
 use expr_core::names::Names;
 
 /// Parts in order, each but the last more than twice as long as the next.
@@ -128,7 +128,7 @@ impl<E: Clone> Part for Vec<E> {
     }
 }
 
-impl<E: Clone> Part for BTreeMap<usize, E> {
+impl<E: Clone> Part for Map<usize, E> {
     fn len(&self) -> usize {
         self.len()
     }

@@ -1,6 +1,5 @@
 //! Names, and what they stand for.
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -8,6 +7,7 @@ use core::fmt;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 use expr_core::Dialect;
+use expr_core::collections::Map;
 use expr_core::names::Names;
 use expr_core::parse::check_name;
 use expr_core::report::Finding;
@@ -62,7 +62,7 @@ pub(crate) struct Declarations<T> {
     pub(crate) names: Chunks<Names>,
     entries: Chunks<Vec<Entry<T>>>,
     /// The entries that changed while a clone shared them.
-    replaced: Chunks<BTreeMap<usize, Entry<T>>>,
+    replaced: Chunks<Map<usize, Entry<T>>>,
 }
 
 #[derive(Clone)]

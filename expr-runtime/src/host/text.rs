@@ -1,12 +1,12 @@
 //! A formula before it is compiled.
 
-use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::calculus::Pattern;
+use expr_core::collections::Set;
 use expr_core::model::{Plan, Unit};
 use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
@@ -144,7 +144,7 @@ pub(crate) fn input_names(
 
 /// The names that the source has in backticks, which let a column be called `max` or `2020`.
 #[cold]
-fn in_backticks<'a>(source: &'a str, settings: &Settings) -> BTreeSet<&'a str> {
+fn in_backticks<'a>(source: &'a str, settings: &Settings) -> Set<&'a str> {
     let names = Lexer::new(source, settings).tokens().filter(|token| token.kind == TokenKind::Name);
     names
         .filter_map(|name| source[name.span.range()].strip_prefix('`')?.strip_suffix('`'))

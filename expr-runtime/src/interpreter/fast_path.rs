@@ -4,6 +4,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use expr_core::collections::sort;
 use expr_core::ir::{Callee, Function, Op, Value};
 use expr_core::number::Binary;
 use expr_core::passes::{sweep, with_ordinary_products};
@@ -33,7 +34,7 @@ pub(super) fn with_fast_path(function: &Function) -> Option<Function> {
     let mut both = with_ordinary_products(function)?;
     let mut outputs: Vec<Value> =
         results.scalars().filter(|it| !matches!(function.op(*it), Op::Constant(_))).collect();
-    outputs.sort_unstable();
+    sort(&mut outputs);
     outputs.dedup();
 
     both.code.truncate(hand_over);

@@ -3,9 +3,8 @@
 //! The divider takes no longer for two numbers than for one, and it is what a model's Jacobian
 //! waits for.
 
-use alloc::collections::BTreeSet;
-
 use cranelift_codegen::ir::InstBuilder;
+use expr_core::collections::Set;
 use expr_core::ir::{Op, Place, Value};
 use expr_core::number::{Binary, Cost};
 
@@ -24,7 +23,7 @@ impl Translator<'_> {
 
     /// If `first` is a division, computes it together with a later one that does not depend on it.
     /// The values that are `packed` are in vectors already.
-    pub(super) fn divide_in_pairs(&mut self, first: Value, packed: &BTreeSet<Value>) {
+    pub(super) fn divide_in_pairs(&mut self, first: Value, packed: &Set<Value>) {
         if self.is_open_division(first, first)
             && !packed.contains(&first)
             && let Some(second) = self.independent_division(first, packed)
@@ -62,7 +61,7 @@ impl Translator<'_> {
     }
 
     /// The next division in the same branch whose operands take only cheap arithmetic from here.
-    fn independent_division(&self, first: Value, packed: &BTreeSet<Value>) -> Option<Value> {
+    fn independent_division(&self, first: Value, packed: &Set<Value>) -> Option<Value> {
         let end = self.range.end.min(first.index() + u128::BITS as usize);
         // A bit for each instruction from `first` on that can be computed now.
         let (mut ready, mut depth, mut has_stored) = (0_u128, 0_u32, false);

@@ -5,10 +5,10 @@
 //! and function together, with their operands, ahead of their turn. Arithmetic has no effects, so that
 //! changes no result.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{InstBuilder, types};
+use expr_core::collections::{Map, Set};
 use expr_core::ir::{Instruction, Op, Place, Value};
 use expr_core::number::Cost;
 
@@ -50,11 +50,11 @@ impl Translator<'_> {
     }
 
     /// The calls that could be made at `first`, by level and function, and how far it has looked.
-    fn groups_from(&self, first: usize) -> (BTreeMap<(u16, usize), Vec<Value>>, usize) {
+    fn groups_from(&self, first: usize) -> (Map<(u16, usize), Vec<Value>>, usize) {
         let code = &self.facts.function.code[first..self.range.end.min(first + WINDOW)];
         // None for what cannot be computed ahead of its turn.
         let mut levels: Vec<Option<u16>> = Vec::with_capacity(code.len());
-        let (mut groups, mut stored) = (BTreeMap::<_, Vec<Value>>::new(), BTreeSet::new());
+        let (mut groups, mut stored) = (Map::<_, Vec<Value>>::new(), Set::new());
         let (mut depth, mut is_barred) = (0_u32, false);
         for (offset, instruction) in code.iter().enumerate() {
             let (value, op) = (Value((first + offset) as u32), instruction.op);
@@ -91,7 +91,7 @@ impl Translator<'_> {
                 // A branch may guard an integer division.
                 _ if !op.is_arithmetic() || self.integers.has_value(value) => None,
                 _ if let Some((function, level)) = function.zip(level) => {
-                    groups.entry((level, function)).or_default().push(value);
+                    groups.get_or_default((level, function)).push(value);
                     Some(level + 1)
                 }
                 _ if depth > 0 && is_call(op) => None,

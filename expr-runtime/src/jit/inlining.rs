@@ -1,9 +1,9 @@
 //! Which vector expressions become machine code, and which vectors the code then reaches.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use expr_core::collections::Map;
 use expr_core::eval::vector::{PARTIALS, Reduction};
 use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place};
 use expr_core::number::{Binary, Unary};
@@ -67,10 +67,10 @@ pub(super) fn reached_vectors(
     function: &Function,
     range: Range<usize>,
     parts: usize,
-) -> BTreeMap<Place, Access> {
-    let mut reached = BTreeMap::new();
+) -> Map<Place, Access> {
+    let mut reached = Map::new();
     let mut reach = |vector: Place, access: Access| {
-        let known = reached.entry(vector).or_insert(access);
+        let known = reached.get_or_insert_with(vector, || access);
         *known = access.max(*known);
     };
     for instruction in &function.code[range] {

@@ -3,10 +3,10 @@
 //! Each is written as soon as it is known, which frees its register. Neighbours that are computed
 //! alike, as the equations of a stencil are, share the lanes of a vector.
 
-use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+use expr_core::collections::Set;
 use expr_core::ir::{Op, Place, Value};
 use expr_core::number::Binary;
 
@@ -67,10 +67,10 @@ impl Translator<'_> {
     }
 
     /// The instructions that these outputs compute in vectors, and that need no scalar code.
-    pub(super) fn packed_values(&self, outputs: &[Output]) -> BTreeSet<Value> {
+    pub(super) fn packed_values(&self, outputs: &[Output]) -> Set<Value> {
         let groups = outputs.iter().filter(|output| output.values.len() > 1);
         let mut waiting: Vec<_> = groups.map(|output| (output.values.clone(), DEEPEST)).collect();
-        let mut packed = BTreeSet::new();
+        let mut packed = Set::new();
         while let Some((group, depth)) = waiting.pop() {
             if let Packing::Operation(_, sides) = self.packing(&group, depth) {
                 packed.extend(group);

@@ -1,7 +1,6 @@
 //! What the translator needs to know about a program.
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -9,6 +8,7 @@ use core::ops::Range;
 
 use cranelift_codegen::ir::{self as clif, AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
+use expr_core::collections::Set;
 use expr_core::ir::{Call, Callee, Function, Instruction, Op, Place, Value};
 use expr_core::number::{Binary, Precision, Unary};
 use expr_core::passes::with_ordinary_products;
@@ -63,7 +63,7 @@ pub(super) struct Plan<'a> {
     pub(super) constant_bits: Vec<u64>,
     /// For each host function of scalars, its shim and its closure.
     pub(super) hosts: Vec<Option<(usize, usize)>>,
-    pub(super) assigned: Cow<'a, BTreeSet<u32>>,
+    pub(super) assigned: Cow<'a, Set<u32>>,
     pub(super) callbacks: Callbacks,
     /// The definitions for real numbers, which the parts of complex ones are too.
     pub(super) unary: fn(Unary) -> usize,
@@ -321,7 +321,7 @@ fn given_views<T>(program: &Program<T>, parts: usize) -> Vec<(u32, Access)> {
     }
     let main = &program.main.function;
     let assigned = program.bindings.iter().filter(|it| it.kind == Type::String && it.assigned);
-    let assigned: BTreeSet<Place> = assigned.map(|it| Place::Input(it.input)).collect();
+    let assigned: Set<Place> = assigned.map(|it| Place::Input(it.input)).collect();
     let strings = main.live_calls().filter_map(|call| Some(short_text_test(main, call)?.0));
     let mut reached = reached_vectors(main, 0..main.code.len(), parts);
     reached.extend(

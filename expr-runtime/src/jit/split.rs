@@ -4,12 +4,13 @@
 //! keeps only the markers of the branches and loops that are too long for one part, and calls the
 //! parts in between. What several of them use is in memory that they share, on that function's stack.
 
-use alloc::collections::{BTreeMap, BinaryHeap};
+use alloc::collections::BinaryHeap;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use core::ops::Range;
 
+use expr_core::collections::Map;
 use expr_core::ir::{Callee, Function, Op, Place};
 
 use super::held::Held;
@@ -38,7 +39,7 @@ pub(super) struct Split {
     /// How other parts reach each value, in the order of [`Values`](super::held::Values).
     pub(super) values: Vec<Held>,
     /// The offset of each local that is shared. A complex one has a number for each half.
-    pub(super) locals: BTreeMap<u32, i32>,
+    pub(super) locals: Map<u32, i32>,
     pub(super) shared_bytes: u32,
 }
 
@@ -87,7 +88,7 @@ impl Split {
         }
         let mut lifetimes = lifetimes(function, &parts, &values, context.writes_outputs);
         lifetimes.sort_by_key(|lifetime| lifetime.start);
-        let (mut locals, mut next) = (BTreeMap::new(), RESULT + SLOT_BYTES);
+        let (mut locals, mut next) = (Map::new(), RESULT + SLOT_BYTES);
         let mut taken: BinaryHeap<Reverse<(usize, i32)>> = BinaryHeap::new();
         for Lifetime { start, end, owner } in lifetimes {
             for half in 0..halves {
@@ -121,7 +122,7 @@ pub(super) fn most_at_once(function: &Function) -> usize {
 
 /// The parts. Between them are only the markers of long constructs, and removed instructions.
 fn cut(function: &Function) -> Vec<Range<usize>> {
-    let (mut ends, mut open) = (BTreeMap::new(), Vec::new());
+    let (mut ends, mut open) = (Map::new(), Vec::new());
     for (value, instruction) in function.live() {
         match instruction.op {
             Op::If(_) | Op::Loop(..) => open.push(value.index()),
@@ -182,14 +183,14 @@ fn lifetimes(
     };
     let extent = |at: usize| loop_at(at).or_else(|| part_at(at)).unwrap_or(at..at + 1);
 
-    let mut value_ends = BTreeMap::new();
+    let mut value_ends = Map::new();
     // The first and the last instruction that name each local.
-    let mut mentions: BTreeMap<u32, (usize, usize)> = BTreeMap::new();
+    let mut mentions: Map<u32, (usize, usize)> = Map::new();
     for (value, instruction) in function.live() {
         let at = value.index();
         match instruction.op {
             Op::Load(Place::Local(local)) | Op::Store(Place::Local(local), _) => {
-                mentions.entry(local).or_insert((at, at)).1 = at;
+                mentions.get_or_insert_with(local, || (at, at)).1 = at;
             }
             Op::Call(call)
                 if writes_outputs && function.calls[call as usize].callee == Callee::Results =>

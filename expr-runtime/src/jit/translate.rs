@@ -1,6 +1,6 @@
 //! The translator, and its walk over the instructions of one piece of machine code.
 
-use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
+use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -11,6 +11,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use expr_core::collections::{Map, Set};
 use expr_core::ir::{Callee, Instruction, Op, Value};
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
@@ -80,13 +81,13 @@ pub(super) fn piece(
         shared: word(5),
         values: Values::new(range.clone(), function.code.len(), plan.parts, others),
         range,
-        early: BTreeSet::new(),
+        early: Set::new(),
         next_gathering: None,
         sums: ResultSums::default(),
         retry: None,
         integers: Integers::default(),
-        whole_inputs: BTreeMap::new(),
-        locals: BTreeMap::new(),
+        whole_inputs: Map::new(),
+        locals: Map::new(),
         has_locals_in_registers: true,
         assigned: Vec::new(),
         views: Views::default(),
@@ -145,7 +146,7 @@ pub(super) struct Translator<'a> {
     pub(super) shared: clif::Value,
     pub(super) values: Values<'a>,
     /// The values that were computed ahead of their turn, for a vector call.
-    pub(super) early: BTreeSet<Value>,
+    pub(super) early: Set<Value>,
     /// Where it may next look ahead for such calls, if anywhere. The gaps keep the time linear.
     pub(super) next_gathering: Option<usize>,
     pub(super) sums: ResultSums,
@@ -153,8 +154,8 @@ pub(super) struct Translator<'a> {
     pub(super) retry: Option<Block>,
     pub(super) integers: Integers,
     /// The inputs that `integers` assumes, converted.
-    pub(super) whole_inputs: BTreeMap<u32, clif::Value>,
-    pub(super) locals: BTreeMap<u32, Home>,
+    pub(super) whole_inputs: Map<u32, clif::Value>,
+    pub(super) locals: Map<u32, Home>,
     pub(super) has_locals_in_registers: bool,
     /// Copies in registers of the inputs that loops may assign.
     pub(super) assigned: Vec<(u32, Variable)>,

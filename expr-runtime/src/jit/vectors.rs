@@ -1,10 +1,10 @@
 //! Elements of vectors, with their bounds checks, and the kernels that are simple enough to inline.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, Block, BlockArg, InstBuilder, MemFlagsData, types};
+use expr_core::collections::Map;
 use expr_core::eval::vector::{PARTIALS, Reduction};
 use expr_core::ir::{Call, Callee, Kernel, Lane, Place, Value};
 use expr_core::number::{Binary, Unary};
@@ -94,7 +94,7 @@ impl Translator<'_> {
     pub(super) fn inline_kernel(&mut self, site: Value, call: &Call) -> Option<Held> {
         let (kernel, inlining) = inlining(self.facts.function, call, self.plan.parts)?;
         let target = if let Callee::Map { target, .. } = call.callee { Some(target) } else { None };
-        let mut starts = BTreeMap::new();
+        let mut starts = Map::new();
         let mut shortest = None;
         for vector in kernel.extent.iter().copied().chain(target) {
             let (start, len) = (self.start_of(vector), self.len_of(vector));
@@ -316,7 +316,7 @@ impl Translator<'_> {
 struct Body<'k> {
     kernel: &'k Kernel,
     reduction: Reduction,
-    starts: BTreeMap<Place, clif::Value>,
+    starts: Map<Place, clif::Value>,
     scalars: Vec<clif::Value>,
     /// The address of the vector that it writes.
     target: Option<clif::Value>,

@@ -1,8 +1,7 @@
 //! Where vectors and strings are, for the code that reaches them directly.
 
-use alloc::collections::BTreeMap;
-
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, StackSlot};
+use expr_core::collections::Map;
 use expr_core::ir::Place;
 
 use super::callbacks::{Access, View};
@@ -12,7 +11,7 @@ use super::translate::{Translator, WORD};
 /// The vectors that a function reaches. Loading the address and the size at each use costs less than
 /// the registers would.
 #[derive(Default)]
-pub(super) struct Views(BTreeMap<Place, (Access, Location)>);
+pub(super) struct Views(Map<Place, (Access, Location)>);
 
 #[derive(Clone, Copy)]
 pub(super) enum Location {

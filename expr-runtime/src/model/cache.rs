@@ -4,11 +4,11 @@
 //! forgetting can stop at a definition that has nothing to forget.
 
 use alloc::boxed::Box;
-use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
+use expr_core::collections::Set;
 use expr_core::eval::Value;
 use expr_core::model::{Definitions, Id};
 use expr_core::scope::Type;
@@ -132,7 +132,7 @@ impl<T> Cache<T> {
 
     /// Forgets the errors and the code that may quote a name which has changed, and keeps the values.
     pub(super) fn forget_text(&mut self, definitions: &Definitions, id: Id) {
-        let (mut seen, mut waiting) = (BTreeSet::from([id]), alloc::vec![id]);
+        let (mut seen, mut waiting) = (Set::from([id]), alloc::vec![id]);
         while let Some(id) = waiting.pop() {
             if matches!(self.recipe(id), Some(Recipe::Faulty(_))) {
                 self.clear(id, Change::Definition);

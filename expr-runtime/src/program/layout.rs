@@ -1,9 +1,9 @@
 //! Where each variable of a table lives in the frame.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::{Map, sort_by_key};
 use expr_core::ir::{Argument, Callee, Function, Lane, Op, Place};
 use expr_core::scope::Type;
 
@@ -80,7 +80,7 @@ impl<T> Program<T> {
     }
 
     fn place_bindings(&mut self, config: &Config<T>) {
-        self.bindings.sort_by_key(|binding| binding.handle.index);
+        sort_by_key(&mut self.bindings, |binding| binding.handle.index);
         let handles = || self.bindings.iter().map(|binding| binding.handle);
         let home = config.layers().find(|layer| handles().all(|it| layer.has(it)));
         let home = home.filter(|_| self.arity == 0).and_then(Declarations::latest);
@@ -118,7 +118,7 @@ impl<T> Program<T> {
 
 /// For each type, the new numbers of the inputs.
 #[derive(Default)]
-struct Moves([BTreeMap<u32, u32>; 3]);
+struct Moves([Map<u32, u32>; 3]);
 
 impl Moves {
     fn input(&self, kind: Type, input: u32) -> u32 {

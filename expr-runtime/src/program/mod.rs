@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 use core::num::NonZero;
 
 use expr_core::Number;
+use expr_core::collections::Set;
 use expr_core::eval::Random;
 use expr_core::eval::text::Comparison;
 use expr_core::ir::{self, Argument, Callee, Place, StringOp};
@@ -45,7 +46,7 @@ pub(crate) struct Program<T> {
     /// passed by position.
     pub(crate) input_counts: [usize; 3],
     /// The scalar inputs that it may assign, in order.
-    pub(crate) assigned: alloc::collections::BTreeSet<u32>,
+    pub(crate) assigned: Set<u32>,
     /// How many places the frame has for the host's vectors and strings.
     pub(crate) store_count: usize,
     pub(crate) home: Home,

@@ -6,6 +6,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::sort;
 use expr_core::report::{CompileError, DiagnosticKind};
 
 use super::format::{Additions, Extras, Stored, StoredJacobian, StoredPattern};
@@ -85,7 +86,7 @@ fn requirements<T: Number>(formula: &Formula<T>) -> Vec<String> {
     let required = formula.dependencies().into_iter().filter(is_required);
     let mut names: Vec<String> =
         required.map(|it| format!("{} {}", it.kind(), it.name())).collect();
-    names.sort_unstable();
+    sort(&mut names);
     names
 }
 

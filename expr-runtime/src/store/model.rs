@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::builtins::is_reserved;
+use expr_core::collections::sort;
 use expr_core::eval::Value;
 use expr_core::number::{Precision, Real};
 
@@ -83,6 +84,6 @@ fn requirements<T: Number>(model: &Model<T>) -> Vec<String> {
         .filter(|name| is_reserved(name, model.config.settings.dialect));
     let mut names: Vec<String> =
         model.definitions.free_names().chain(replaced).filter_map(required).collect();
-    names.sort_unstable();
+    sort(&mut names);
     names
 }

@@ -2,11 +2,11 @@
 //!
 //! It takes no account of the order of instructions, so it holds in every round of a loop.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::chain::{Chain, for_each_smooth_operand};
+use crate::collections::{Map, sort};
 use crate::ir::{Argument, Callee, Function, Op, Place};
 use crate::report::Finding;
 
@@ -34,9 +34,9 @@ pub(super) fn for_each_written(function: &Function, op: Op, mut visit: impl FnMu
 pub(super) fn reach(
     chain: &mut Chain<'_>,
     by: &[Place],
-) -> Result<BTreeMap<Variable, Vec<u32>>, Finding> {
+) -> Result<Map<Variable, Vec<u32>>, Finding> {
     let function = chain.function;
-    let mut reached = BTreeMap::new();
+    let mut reached = Map::new();
     for (_, instruction) in function.live() {
         for_each_written(function, instruction.op, |it| drop(reached.insert(it, Vec::new())));
     }
@@ -68,7 +68,7 @@ pub(super) fn reach(
 struct Graph {
     first_variable: u32,
     variables: Vec<Variable>,
-    nodes: BTreeMap<Variable, u32>,
+    nodes: Map<Variable, u32>,
     /// From each node to those that depend on it, in order.
     edges: Vec<(u32, u32)>,
 }
@@ -112,12 +112,12 @@ impl Graph {
                 graph.edges.push((value.0, target));
             });
         }
-        graph.edges.sort_unstable();
+        sort(&mut graph.edges);
         Ok(graph)
     }
 
     fn node(&mut self, variable: Variable) -> u32 {
-        *self.nodes.entry(variable).or_insert_with(|| {
+        *self.nodes.get_or_insert_with(variable, || {
             self.variables.push(variable);
             self.first_variable + self.variables.len() as u32 - 1
         })

@@ -1,7 +1,6 @@
 //! Going forward: each value and each variable gets its derivatives beside it. This passes through
 //! every kind of control flow, and costs a constant factor for each variable that a value depends on.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -9,6 +8,7 @@ use super::activity::{self, Variable};
 use super::chain::{Chain, for_each_smooth_operand};
 use super::outputs::{Derived, Layout, Slopes, SparseResults, slope_in};
 use super::refuse;
+use crate::collections::{Map, Set, sort};
 use crate::ir::{Argument, Call, Callee, Function, Lane, Literal, Op, Place, Value};
 use crate::lower::Num;
 use crate::number::Binary;
@@ -20,26 +20,29 @@ pub(super) fn run(
     by: &[Place],
     layout: Option<Layout<'_>>,
 ) -> Result<Derived, Finding> {
-    let (function, mut reached) = (chain.function, activity::reach(&mut chain, by)?);
+    let (function, reached) = (chain.function, activity::reach(&mut chain, by)?);
     let mut pass = Forward {
         chain,
         layout,
         directions: by.iter().copied().zip(0..).collect(),
         slopes: vec![Slopes::new(); function.code.len()],
-        shadows: BTreeMap::new(),
+        shadows: Map::new(),
         loops: 0,
         handed_over: None,
         sparse: Vec::new(),
     };
     // A scalar's derivatives are declared just before they are needed, so that they take no room sooner.
-    let vectors = reached.split_off(&Variable::Vector(Place::Input(0)));
-    for (variable, directions) in vectors {
-        pass.declare(variable, &directions)?;
+    let mut scalars = Map::new();
+    for (variable, directions) in reached {
+        match variable {
+            Variable::Vector(_) => pass.declare(variable, &directions)?,
+            Variable::Scalar(_) => drop(scalars.insert(variable, directions)),
+        }
     }
     for (value, instruction) in function.live() {
-        if !reached.is_empty() && pass.chain.builder.memo.depth() == 0 {
+        if !scalars.is_empty() && pass.chain.builder.memo.depth() == 0 {
             for variable in written_by_statement(function, value) {
-                if let Some(directions) = reached.remove(&variable) {
+                if let Some(directions) = scalars.remove(&variable) {
                     pass.declare(variable, &directions)?;
                 }
             }
@@ -70,8 +73,8 @@ pub(super) fn run(
 }
 
 /// The variables that the instruction at `start` sets, or the conditional or loop that it opens.
-fn written_by_statement(function: &Function, start: Value) -> BTreeSet<Variable> {
-    let (mut written, mut depth) = (BTreeSet::new(), 0);
+fn written_by_statement(function: &Function, start: Value) -> Set<Variable> {
+    let (mut written, mut depth) = (Set::new(), 0);
     for instruction in &function.code[start.index()..] {
         depth += i32::from(matches!(instruction.op, Op::If(_) | Op::Loop(..)));
         depth -= i32::from(matches!(instruction.op, Op::EndIf | Op::EndLoop));
@@ -95,11 +98,11 @@ pub(super) struct Shadow {
 pub(super) struct Forward<'a, 'l> {
     pub(super) chain: Chain<'a>,
     layout: Option<Layout<'l>>,
-    directions: BTreeMap<Place, u32>,
+    directions: Map<Place, u32>,
     /// By value.
     pub(super) slopes: Vec<Slopes>,
     /// For each variable that is ever set, but the host's vectors.
-    shadows: BTreeMap<Variable, Vec<Shadow>>,
+    shadows: Map<Variable, Vec<Shadow>>,
     /// How many loops are open.
     loops: u32,
     /// The number to return, if results were handed over for the next `Return`.
@@ -154,7 +157,7 @@ impl Forward<'_, '_> {
         directions: impl Iterator<Item = u32>,
         span: Span,
     ) -> Result<(), Finding> {
-        let shadows = self.shadows.entry(variable).or_default();
+        let shadows = self.shadows.get_or_default(variable);
         let work = shadows.len();
         for direction in directions {
             let found = shadows.binary_search_by_key(&direction, |shadow| shadow.direction);
@@ -280,7 +283,7 @@ impl Forward<'_, '_> {
             found.map_or(result, |(_, value)| *value)
         };
         let mut all: Vec<u32> = operands.slopes.iter().flat_map(directions).collect();
-        all.sort_unstable();
+        sort(&mut all);
         all.dedup();
         let choice =
             if all.is_empty() { None } else { self.chain.builder.choice(step, &of, result) };
@@ -325,7 +328,7 @@ impl Forward<'_, '_> {
         for input in self.chain.inputs_of(call)?.into_iter().map(Place::Input) {
             paths.push((input, self.load(input)));
         }
-        let mut sums = BTreeMap::new();
+        let mut sums = Map::new();
         for (place, slopes) in paths.into_iter().filter(|(_, slopes)| !slopes.is_empty()) {
             let factor = self.chain.call_partial(call, place)?;
             for (direction, slope) in slopes {

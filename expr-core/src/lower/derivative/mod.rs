@@ -11,11 +11,11 @@ mod rules;
 mod tape;
 mod vectors;
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::vec::Vec;
 
 use crate::Dialect;
+use crate::collections::Map;
 use crate::ir::{Call, Callee, Function, Literal, Op, Place};
 use crate::number::{Cost, Precision};
 use crate::passes::{self, Literals, Numbers, Options, WideLiterals};
@@ -123,9 +123,9 @@ impl<'a> Calculus<'a> {
         let most_added = self.allowance.left() / if is_sparse { 6 } else { 16 };
         self.write_out(&mut function, 2 * by.len().max(outputs), most_added)?;
 
-        let (mut variables, mut directions) = (Vec::new(), BTreeMap::new());
+        let (mut variables, mut directions) = (Vec::new(), Map::new());
         let direction = |place: &Place| {
-            *directions.entry(*place).or_insert_with(|| {
+            *directions.get_or_insert_with(*place, || {
                 variables.push(*place);
                 variables.len() as u32 - 1
             })

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::chain::Chain;
 use super::{Allowance, refuse};
+use crate::collections::sort;
 use crate::ir::{Argument, Callee, Function, Instruction, Literal, Op, Value};
 use crate::lower::Num;
 use crate::passes::sweep;
@@ -92,7 +93,7 @@ impl Layout<'_> {
         chain.allowance.spend(self.columns.len())?;
         // A variable may be listed twice.
         let mut columns: Vec<(u32, usize)> = self.columns.iter().copied().zip(0..).collect();
-        columns.sort_unstable();
+        sort(&mut columns);
         let mut entries = Vec::new();
         for (row, (_, slopes)) in outputs.iter().enumerate() {
             for &(direction, slope) in slopes {
@@ -104,7 +105,7 @@ impl Layout<'_> {
                 }
             }
         }
-        entries.sort_unstable();
+        sort(&mut entries);
         let zero = chain.builder.exact(0.0);
         let zero = chain.builder.value(zero);
         let call = chain.builder.call(Callee::Results, Vec::new());
@@ -124,7 +125,7 @@ impl Layout<'_> {
             Entries::Sparse(None) => {
                 let entries = sparse.iter().flat_map(|results| &results.entries);
                 let mut places: Pattern = entries.map(|(place, _)| *place).collect();
-                places.sort_unstable();
+                sort(&mut places);
                 places.dedup();
                 places.into_iter().map(|(column, row)| (row, column)).collect()
             }

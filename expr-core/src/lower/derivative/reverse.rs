@@ -10,7 +10,6 @@
 //! they would be infinities of both signs. So the operand of such a step is differentiated first, as
 //! far as its paths meet, and the step's slope multiplies the sums, as it does going forward.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -18,6 +17,7 @@ use core::ops::Range;
 use super::chain::{Chain, for_each_smooth_operand};
 use super::outputs::{Derived, Layout, Slopes};
 use super::tape::{Edge, Node, Tape, Weight};
+use crate::collections::Map;
 use crate::ir::{Call, Callee, Function, Instruction, Lane, Op, Place, Value};
 use crate::lower::Num;
 use crate::number::{Binary, Unary};
@@ -36,7 +36,7 @@ pub(super) fn run(
     let mut pass = Reverse {
         spare: 0..0,
         kept: Vec::new(),
-        settled: BTreeMap::new(),
+        settled: Map::new(),
         chain,
         zero,
         tape: Tape::new(by.len()),
@@ -115,14 +115,14 @@ struct Reverse<'a> {
     /// The locals that it has taken.
     kept: Vec<Place>,
     /// For those of earlier conditionals, the `EndIf` after which they can be read.
-    settled: BTreeMap<Place, Value>,
+    settled: Map<Place, Value>,
     zero: Value,
     tape: Tape,
     /// The nodes whose slope may be infinite where their value is not, in order.
     steep: Vec<Node>,
     /// By value.
     nodes: Vec<Option<Node>>,
-    variables: BTreeMap<Place, Node>,
+    variables: Map<Place, Node>,
     /// For each open branch, the local that is 1 if it was taken, once that is needed.
     branches: Vec<Option<Place>>,
     loops: u32,
@@ -327,7 +327,8 @@ impl Reverse<'_> {
     /// The derivatives of a node by the nodes below `lowest` that it reaches first.
     fn go_back(&mut self, start: Node, lowest: Node) -> Result<Slopes, Finding> {
         let one = self.chain.builder.exact(1.0);
-        let mut parts: BTreeMap<Node, Vec<Num>> = BTreeMap::from([(start, vec![one])]);
+        let mut parts: Map<Node, Vec<Num>> = Map::new();
+        parts.insert(start, vec![one]);
         let mut slopes = Slopes::new();
         while let Some((node, own)) = parts.pop_last() {
             // The parts that are known first are added first.
@@ -342,7 +343,7 @@ impl Reverse<'_> {
             self.chain.charge(edges.div_ceil(2))?;
             for at in 0..edges {
                 let (operand, weight) = self.tape.edges(node)[at];
-                parts.entry(operand).or_default().push(self.weighted(weight, factor));
+                parts.get_or_default(operand).push(self.weighted(weight, factor));
             }
         }
         slopes.reverse();

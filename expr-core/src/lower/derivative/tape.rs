@@ -1,10 +1,10 @@
 //! The graph that reverse mode goes back along, and where its paths meet.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::collections::Set;
 use crate::ir::{Literal, Place, Value};
 use crate::lower::Num;
 
@@ -96,7 +96,7 @@ impl Tape {
         reach: &mut usize,
         widest: usize,
     ) -> Option<Confluence> {
-        let (mut open, mut followed, mut found) = (BTreeSet::from([start]), 0, None);
+        let (mut open, mut followed, mut found) = (Set::from([start]), 0, None);
         while let Some(node) = open.pop_last().filter(|node| *node >= self.variables) {
             let edges = self.edges(node);
             let Some(left) = reach.checked_sub(edges.len()) else { break };

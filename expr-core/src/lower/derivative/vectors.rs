@@ -1,6 +1,5 @@
 //! Going forward through elements, vector expressions and routines.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -8,6 +7,7 @@ use super::activity::Variable;
 use super::forward::{Forward, directions};
 use super::outputs::Slopes;
 use super::{refuse, rules};
+use crate::collections::Set;
 use crate::eval::vector::Routine;
 use crate::ir::{Argument, Call, Callee, Kernel, Lane, Place, Value};
 use crate::lower::{Bounds, Num};
@@ -57,7 +57,7 @@ impl Forward<'_, '_> {
     }
 
     /// The directions in which a vector among the arguments may have derivatives.
-    pub(super) fn directions_of_vectors(&self, call: &Call) -> BTreeSet<u32> {
+    pub(super) fn directions_of_vectors(&self, call: &Call) -> Set<u32> {
         let shadows = call.arguments.iter().flat_map(|argument| match *argument {
             Argument::Vector(vector) | Argument::VectorMut(vector) => {
                 self.active_shadows(Variable::Vector(vector))

@@ -1,15 +1,15 @@
 //! The function that the optimiser writes, and what is known at its end.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::collections::Map;
 use crate::ir::{Argument, Call, Callee, Failure, Function, Literal, Local, Op, Place, Value};
 use crate::passes::Numbers;
 use crate::report::Span;
 
 /// The size of each vector of the host that is taken for granted.
-pub type Sizes = BTreeMap<u32, u32>;
+pub type Sizes = Map<u32, u32>;
 
 /// A number in the output. A constant is emitted only where an instruction needs it.
 #[derive(Clone, Copy)]
@@ -66,7 +66,7 @@ pub(super) struct Output<'a> {
     pub(super) numbers: &'a mut dyn Numbers,
     /// How many conditions, or parts of them, were constant.
     pub(super) decisions: u32,
-    facts: BTreeMap<Key, Fact>,
+    facts: Map<Key, Fact>,
     /// A region is a stretch of code that runs before everything after it in its branch or loop.
     is_open: Vec<bool>,
     regions: Vec<u32>,
@@ -75,7 +75,7 @@ pub(super) struct Output<'a> {
     /// It ticks at each change that outdates more than one fact.
     clock: u32,
     inputs_written: u32,
-    vectors_written: BTreeMap<Place, Written>,
+    vectors_written: Map<Place, Written>,
     assumed: Sizes,
     /// The local vectors whose size is fixed as soon as it is known.
     can_be_fixed: Vec<bool>,
@@ -97,13 +97,13 @@ impl<'a> Output<'a> {
             function,
             numbers,
             decisions: 0,
-            facts: BTreeMap::new(),
+            facts: Map::new(),
             is_open: vec![true],
             regions: vec![0],
             constructs: Vec::new(),
             clock: 0,
             inputs_written: 0,
-            vectors_written: BTreeMap::new(),
+            vectors_written: Map::new(),
             assumed: Sizes::new(),
             can_be_fixed: Vec::new(),
         }
@@ -316,7 +316,7 @@ impl<'a> Output<'a> {
         self.emit(op);
         if let Key::At(..) = key {
             self.clock += 1;
-            self.vectors_written.entry(vector).or_default().anywhere = self.clock;
+            self.vectors_written.get_or_default(vector).anywhere = self.clock;
         } else {
             self.forget_vector(vector);
         }

@@ -18,8 +18,11 @@ pub fn specialise(
     mut usual: Sizes,
 ) {
     let mut measured = Sizes::new();
-    for_each_measured(function, |vector| measured.extend(usual.remove_entry(&vector)));
-    measured.retain(|_, len| (1..=options.longest).contains(&(*len as usize)));
+    for_each_measured(function, |vector| {
+        let len =
+            usual.remove(&vector).filter(|len| (1..=options.longest).contains(&(*len as usize)));
+        measured.extend(Some(vector).zip(len));
+    });
     let Some(room) = options.room.checked_sub(function.code.len()) else { return };
     if measured.is_empty() {
         return;

@@ -1,12 +1,11 @@
 //! Stores that nothing can see.
 
-use alloc::collections::BTreeSet;
-
+use crate::collections::Set;
 use crate::ir::{Function, Op, Place};
 
 /// Removes each store that another overwrites before any jump, and before the variable is read.
 pub(super) fn remove_overwritten(function: &mut Function) {
-    let (mut locals, mut inputs) = (BTreeSet::new(), BTreeSet::new());
+    let (mut locals, mut inputs) = (Set::new(), Set::new());
     for instruction in function.code.iter_mut().rev() {
         let is_overwritten = match instruction.op {
             Op::Store(Place::Local(local), _) => !locals.insert(local),

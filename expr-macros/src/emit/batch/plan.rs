@@ -1,7 +1,6 @@
 //! Deciding how each instruction of a batch runs: once for all rows, on vectors, or row by row.
 
-use std::collections::BTreeMap;
-
+use expr_core::collections::Map;
 use expr_core::ir::{Argument, Call, Callee, Function, Op, Place, Value};
 
 use crate::emit::control::Control;
@@ -24,7 +23,7 @@ pub struct Plan {
     /// Whether each has the same value or effect in all rows, and so runs before the first.
     pub is_shared: Vec<bool>,
     /// For each load of a variable that is set only once, the value that it is set to.
-    pub aliases: BTreeMap<Value, Value>,
+    pub aliases: Map<Value, Value>,
     /// How many random numbers each row draws, if all draw the same count.
     pub draws: Option<u32>,
 }
@@ -37,10 +36,10 @@ impl Plan {
             formula,
             plan: Self {
                 is_shared: vec![false; function.code.len()],
-                aliases: BTreeMap::new(),
+                aliases: Map::new(),
                 draws: Some(0),
             },
-            stores: BTreeMap::new(),
+            stores: Map::new(),
             read_by_rows: Vec::new(),
             depth: 0,
             has_returned: false,
@@ -48,7 +47,8 @@ impl Plan {
         };
         for (_, instruction) in function.live() {
             if let Op::Store(place, value) = instruction.op {
-                planner.stores.entry(place).and_modify(|only| *only = None).or_insert(Some(value));
+                let only = Some(value).filter(|_| !planner.stores.contains_key(&place));
+                planner.stores.insert(place, only);
             }
         }
         let mut is_possible = !Control::plan(function).is_too_deep(function)
@@ -73,7 +73,7 @@ struct Planner<'a> {
     formula: &'a Formula<'a>,
     plan: Plan,
     /// For each variable that is set, its value if that happens only once.
-    stores: BTreeMap<Place, Option<Value>>,
+    stores: Map<Place, Option<Value>>,
     /// The vectors and strings that rows have used so far.
     read_by_rows: Vec<Argument>,
     /// How many branches and loops are open.

@@ -1,7 +1,6 @@
 //! The vector code of a batch: one pass over the instructions that differ from row to row.
 
-use std::collections::{BTreeMap, BTreeSet};
-
+use expr_core::collections::{Map, Set};
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use expr_core::number::{Cost, Unary};
@@ -68,7 +67,7 @@ pub fn write(
         plan,
         program,
         imports: Imports::default(),
-        values: BTreeMap::new(),
+        values: Map::new(),
         is_set: columns.iter().copied().map(Place::Input).collect(),
         outputs,
         results: None,
@@ -106,9 +105,9 @@ struct Writer<'a> {
     program: Program,
     masks: Masks,
     imports: Imports,
-    values: BTreeMap<Value, Vector>,
+    values: Map<Value, Vector>,
     /// The variables that may have a value to keep.
-    is_set: BTreeSet<Place>,
+    is_set: Set<Place>,
     outputs: Vec<Ident>,
     /// What the coming `Return` hands over.
     results: Option<Vec<Vector>>,

@@ -1,8 +1,8 @@
 //! What the file around a macro call declares, as evidence of whether `a.f(x)` has a field or a method.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
+use expr_core::collections::{Map, Set};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 /// The fields and methods that a file declares. It is read as tokens and not as items, because
@@ -12,7 +12,7 @@ pub struct Members {
     fields: Vec<Field>,
     methods: Vec<Method>,
     /// How often each word occurs.
-    words: BTreeMap<String, usize>,
+    words: Map<String, usize>,
 }
 
 struct Field {
@@ -30,7 +30,7 @@ struct Method {
     /// How many it takes besides `self`.
     arguments: usize,
     /// The words after the `impl` or `trait` that it is in.
-    header: BTreeSet<String>,
+    header: Set<String>,
 }
 
 impl Members {
@@ -55,11 +55,11 @@ impl Members {
     fn of(text: &str) -> Self {
         let mut members = Self::default();
         let tokens = syn::parse_str(text.trim_start_matches('\u{feff}')).unwrap_or_default();
-        members.read(tokens, &mut BTreeSet::new());
+        members.read(tokens, &mut Set::new());
         members
     }
 
-    fn read(&mut self, tokens: TokenStream, header: &mut BTreeSet<String>) {
+    fn read(&mut self, tokens: TokenStream, header: &mut Set<String>) {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
         for (at, token) in tokens.iter().enumerate() {
             let (before, rest) = (&tokens[..at], &tokens[at + 1..]);
@@ -93,7 +93,7 @@ impl Members {
                 }
                 _ => {}
             }
-            *self.words.entry(word).or_default() += 1;
+            *self.words.get_or_default(word) += 1;
         }
     }
 
@@ -154,11 +154,11 @@ fn up_to_body(tokens: &[TokenTree]) -> &[TokenTree] {
 }
 
 /// The names among some tokens, and in their brackets.
-fn words(tokens: &[TokenTree]) -> BTreeSet<String> {
+fn words(tokens: &[TokenTree]) -> Set<String> {
     let of = |token: &TokenTree| match token {
         TokenTree::Group(group) => words(&group.stream().into_iter().collect::<Vec<_>>()),
-        TokenTree::Ident(word) => BTreeSet::from([word.to_string()]),
-        _ => BTreeSet::new(),
+        TokenTree::Ident(word) => Set::from([word.to_string()]),
+        _ => Set::new(),
     };
     tokens.iter().flat_map(of).collect()
 }

@@ -1,9 +1,9 @@
 //! Adding nodes to a graph, and keeping track of variables and of the rows that are active.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::Map;
 use expr_core::number::{Binary, Unary, ops};
 
 use super::{Entry, Graph, Id, List, Node, Rows};
@@ -38,7 +38,7 @@ pub struct Body {
     /// For a loop, its index in the graph.
     pub index: usize,
     /// The nodes that stand here for values of the body around it.
-    imports: BTreeMap<Id, Id>,
+    imports: Map<Id, Id>,
     branches: Vec<Branch>,
     /// True in the rows that have passed a `continue` in this round, or have returned.
     skipping: Option<Id>,
@@ -109,7 +109,7 @@ impl Builder {
         }
         for depth in self.graph.entries[id as usize].depth + 1..self.bodies.len() as u32 {
             let (body, graph) = (&mut self.bodies[depth as usize], &mut self.graph);
-            id = *body.imports.entry(id).or_insert_with(|| {
+            id = *body.imports.get_or_insert_with(id, || {
                 let import = graph.entries.len() as Id;
                 graph.entries.push(Entry { node: Node::Import(id), reach: None, depth });
                 graph.loops[body.index].imports.push(import);

@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::sort;
 use expr_core::ir::{Argument, Call, Callee, Function, Op, Place, Value};
 use expr_core::number::Binary;
 
@@ -360,7 +361,7 @@ impl Translation<'_> {
                 _ => {}
             }
         }
-        written.sort_unstable();
+        sort(&mut written);
         written.dedup();
         let elements = |local: usize| self.spread.variables(Place::Local(local as u32));
         assigned.extend(written.into_iter().filter_map(elements).flatten());
@@ -368,7 +369,7 @@ impl Translation<'_> {
             self.builder.set(self.returned, ZERO);
             assigned.extend(self.outputs.clone().chain([self.returned]));
         }
-        assigned.sort_unstable();
+        sort(&mut assigned);
         assigned.dedup();
         self.loop_work += code.len() + assigned.len();
         // Each gets a node before the loop and one after it.

@@ -1,12 +1,12 @@
 //! Differentiating a unit, and finding the derivatives of what it calls.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::calculus::{Allowance, Calculus, Partials};
+use expr_core::collections::{Map, Set};
 use expr_core::ir::{self, Argument, Call, Op, Place};
 use expr_core::parse::Role;
 use expr_core::passes;
@@ -20,9 +20,9 @@ use super::{Job, Linker, Reading};
 pub(super) struct Derivatives {
     allowance: Allowance,
     /// For each function that was asked about, the scalar inputs that it names and what it calls.
-    mentions: BTreeMap<u32, (Vec<u32>, Vec<u32>)>,
+    mentions: Map<u32, (Vec<u32>, Vec<u32>)>,
     /// For each of those, the inputs that it reaches.
-    reached: BTreeMap<u32, Vec<u32>>,
+    reached: Map<u32, Vec<u32>>,
 }
 
 impl<'a, T: Number> Linker<'a, T> {
@@ -89,8 +89,8 @@ impl<'a, T: Number> Linker<'a, T> {
     fn derivatives(&mut self) -> &mut Derivatives {
         self.derivatives.get_or_insert_with(|| Derivatives {
             allowance: Allowance::new(self.source_bytes),
-            mentions: BTreeMap::new(),
-            reached: BTreeMap::new(),
+            mentions: Map::new(),
+            reached: Map::new(),
         })
     }
 
@@ -195,13 +195,16 @@ impl<T: Number> Partials for Linker<'_, T> {
         if let Some(inputs) = self.derivatives().reached.get(&function) {
             return inputs.clone();
         }
-        let (mut inputs, mut seen) = (BTreeSet::new(), BTreeSet::from([function]));
+        let (mut inputs, mut seen) = (Set::new(), Set::from([function]));
         let mut waiting = vec![function];
         while let Some(function) = waiting.pop() {
             let (own, callees) = self.mentions(function);
-            inputs.extend(own);
+            inputs.extend(own.iter().copied());
             waiting.extend(callees.iter().filter(|callee| seen.insert(**callee)));
         }
-        self.derivatives().reached.entry(function).or_insert(inputs.into_iter().collect()).clone()
+        self.derivatives()
+            .reached
+            .get_or_insert_with(function, || inputs.into_iter().collect())
+            .clone()
     }
 }

@@ -6,11 +6,11 @@ mod review;
 mod scope;
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::Map;
 use expr_core::ir::{self, Place};
 use expr_core::model::{Host, Regions};
 use expr_core::number::{Math, Precision};
@@ -87,13 +87,13 @@ enum Callee<'a, T> {
 struct Linker<'a, T> {
     program: &'a mut Program<T>,
     /// Where each host variable is in the program's bindings, by its serial number.
-    bound: BTreeMap<usize, u32>,
+    bound: Map<usize, u32>,
     host_constants: Vec<&'a T>,
     callees: Vec<Callee<'a, T>>,
     /// The forms of the program's hosts, and where their names were found.
     host_forms: Vec<(&'a Form<T>, &'a Config<T>)>,
     jobs: Vec<Job<'a, T>>,
-    job_numbers: BTreeMap<JobKey, u32>,
+    job_numbers: Map<JobKey, u32>,
     survey: Option<Survey>,
     advice: Advice,
     /// The formula's limit, which also bounds its derivatives.
@@ -246,7 +246,7 @@ impl<'a, T: Number> Linker<'a, T> {
             callees: Vec::new(),
             host_forms: Vec::new(),
             jobs: Vec::new(),
-            job_numbers: BTreeMap::new(),
+            job_numbers: Map::new(),
             survey,
             advice: Advice::AllNames,
             source_bytes: 0,
@@ -337,7 +337,7 @@ impl<'a, T: Number> Linker<'a, T> {
         let Reading { text, config, is_derived, .. } = job.reading;
         let (text, config) = (core::ptr::from_ref(text).addr(), core::ptr::from_ref(config).addr());
         let key = (text, config, is_derived, job.partials.clone());
-        *self.job_numbers.entry(key).or_insert_with(|| {
+        *self.job_numbers.get_or_insert_with(key, || {
             self.jobs.push(job);
             self.jobs.len() as u32 - 1
         })

@@ -1,11 +1,11 @@
 //! Answering the parser's questions about names.
 
-use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::builtins::{Builtin, is_reserved};
+use expr_core::collections::Set;
 use expr_core::ir::Place;
 use expr_core::model;
 use expr_core::names::Names;
@@ -36,7 +36,7 @@ pub(super) struct Survey {
     pub(super) discovers: bool,
     pub(super) names: Names,
     pub(super) kinds: Vec<SymbolKind>,
-    pub(super) assigned: BTreeSet<String>,
+    pub(super) assigned: Set<String>,
     pub(super) has_inferred: bool,
 }
 
@@ -118,7 +118,7 @@ impl<'a, T: Number> UnitScope<'_, 'a, T> {
         match &entry.meaning {
             &Meaning::Variable { kind, writable } => {
                 let program = &mut linker.program;
-                let binding = *linker.bound.entry(entry.handle.serial).or_insert_with(|| {
+                let binding = *linker.bound.get_or_insert_with(entry.handle.serial, || {
                     let (handle, input) =
                         (entry.handle, program.input_counts[kind as usize] as u32);
                     program.input_counts[kind as usize] += 1;

@@ -1,10 +1,11 @@
 //! Links as operations on values, so that what a chain puts aside can stay in registers.
 
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use smallvec::{SmallVec, smallvec};
+
+use expr_core::collections::Map;
 
 use super::encode::{Constant, Packed, Rounding, Source, Test};
 use crate::batch::chain::link::{Action, Link, Operand, Slot};
@@ -68,7 +69,7 @@ const LOWEST: Value = Constant::Lowest as Value;
 
 /// The operations of a chain. A column's value is used again without a load for up to `reach` links.
 pub fn lower(links: &[Link], reach: usize) -> Vec<Entry> {
-    let mut lowering = Lowering { entries: vec![], columns: BTreeMap::new(), reach, time: 0 };
+    let mut lowering = Lowering { entries: vec![], columns: Map::new(), reach, time: 0 };
     for constant in Constant::ALL {
         lowering.push(Op::Broadcast(Source::Constant(constant)));
     }
@@ -100,7 +101,7 @@ struct Column {
 
 struct Lowering {
     entries: Vec<Entry>,
-    columns: BTreeMap<u32, Column>,
+    columns: Map<u32, Column>,
     reach: usize,
     time: usize,
 }
