@@ -6,7 +6,6 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use expr_core::Number;
-use expr_core::collections::sort_by_key;
 use expr_core::eval::{EvalError, EvalErrorKind};
 use ndarray::{
     ArrayBase, ArrayD, ArrayRef, ArrayViewD, ArrayViewMutD, Axis, Data, Dimension, Slice,
@@ -319,13 +318,13 @@ fn mismatch(message: String) -> EvalError {
 
 fn outermost_first(strides: &[isize]) -> Vec<usize> {
     let mut axes: Vec<usize> = (0..strides.len()).collect();
-    sort_by_key(&mut axes, |axis| Reverse(strides[*axis].unsigned_abs()));
+    axes.sort_by_key(|axis| Reverse(strides[*axis].unsigned_abs()));
     axes
 }
 
 fn inverse(permutation: &[usize]) -> Vec<usize> {
     let mut positions: Vec<usize> = (0..permutation.len()).collect();
-    sort_by_key(&mut positions, |position| permutation[*position]);
+    positions.sort_by_key(|position| permutation[*position]);
     positions
 }
 
