@@ -23,7 +23,7 @@ pub(super) const fn added(
 }
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     added(&["isfinite"], "x", formula!(|x| x.is_finite()), "Whether x is neither infinite nor NaN"),
     added(&["isinf"], "x", formula!(|x| x.is_finite().not().with(And, x.with(Eq, x))), "Whether x is infinite"),
     added(&["copysign"], "x, y", formula!(|x, y| copysign(x, y)), "The magnitude of x with the sign of y; -0 is negative and NaN is not"),

@@ -13,7 +13,7 @@ use Unary::*;
 const TOLERANCE: f64 = 1e-12;
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     Builtin::new(&["pow"], "x, y", FPARSER_4, formula!(|x, y| power(x, y)), "x^y, which is -((-x)^y) for a negative x and a fractional y"),
     Builtin::new(&["min"], "x, y", FPARSER_4, formula!(|x, y| x.below(y).select(x, y)), "The smaller, or y if either is NaN"),
     Builtin::new(&["max"], "x, y", FPARSER_4, formula!(|x, y| y.below(x).select(x, y)), "The larger, or y if either is NaN"),

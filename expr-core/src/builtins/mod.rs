@@ -403,7 +403,8 @@ const fn occurrences(text: &str, byte: u8) -> usize {
     count
 }
 
-const TABLES: [&[Builtin]; 7] = [
+/// Statics, since each use of a constant would compile its closures again.
+static TABLES: [&[Builtin]; 7] = [
     scalar::TABLE,
     vector::TABLE,
     added::TABLE,

@@ -22,7 +22,7 @@ const fn intrinsic(which: Intrinsic) -> Definition {
 }
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     Builtin::new(&["pi", "π"], "", ALL, Constant(Literal::Pi), "The ratio of a circle's circumference to its diameter"),
     Builtin::new(&["e"], "", ALL, Constant(Literal::E), "Euler's number; an ordinary input in the macros and where inputs are discovered").claim(Claim::IfListed { in_spreadsheets: Some("E") }),
     Builtin::new(&["epsilon"], "", ALL, Constant(Literal::Epsilon), "The tolerance of `equal`: 1e-10, or 1e-6 in `f32`; an ordinary input like `e`").claim(Claim::IfListed { in_spreadsheets: None }),

@@ -31,7 +31,7 @@ fn horner<'a>(terms: &[Term<'a>]) -> Term<'a> {
 }
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     special!("$f00", |x, y, z| (x + y) / z),
     special!("$f01", |x, y, z| (x + y) * z),
     special!("$f02", |x, y, z| (x + y) - z),

@@ -16,7 +16,7 @@ use Unary::*;
 const SAMPLE: Shape = Shape::Forms(&["V", "N*"]);
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     added(&["norm"], "v", Formula(|xs| length(&evaluated(xs))), "The Euclidean length of a vector or of several numbers, without overflow on the way").shape(SAMPLE),
     added(&["median"], "v", Formula(median), "The median of a vector or of several numbers, or NaN if any is NaN").shape(SAMPLE),
     added(&["variance"], "v", Formula(|xs| variance(&evaluated(xs), 1.0)), "The variance of a sample, which divides by n - 1, of a vector or of several numbers").shape(SAMPLE),

@@ -47,7 +47,7 @@ const fn newer(
 }
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     Builtin::new(&["sqr"], "x", TINYEXPR, formula!(|x| x * x), "x^2").added_to(TINYEXPR_2023),
     Builtin::new(&["mod"], "x, y", TINYEXPR_2023, formula!(|x, y| floored_remainder(x, y)), "The remainder, with the sign of y"),
     aggregate(&["min"], TINYEXPR_2023, |xs| extreme(xs, Reduction::Min, Min, is_number), "The smallest; skips a NaN after the first argument"),

@@ -30,7 +30,7 @@ const THRESHOLDED: &str = "v [, r0, r1], threshold, value";
 const THRESHOLDS: &[&str] = &["WTT", "WrrTT"];
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
+pub(super) static TABLE: &[Builtin] = &[
     entry(&["count"], TESTED, TESTS, Formula(|xs| tally(xs, Binary::Ne)), "How many elements, or scalar arguments, are true"),
     entry(&["all_true"], TESTED, TESTS, Formula(|xs| tally(xs, Binary::Eq).not()), "Whether all elements, or scalar arguments, are true"),
     entry(&["all_false"], TESTED, TESTS, Formula(|xs| tally(xs, Binary::Ne).not()), "Whether all elements, or scalar arguments, are false"),

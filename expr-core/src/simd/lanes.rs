@@ -5,7 +5,6 @@
 
 #![allow(clippy::needless_range_loop)]
 
-use core::array;
 use core::hint::cold_path;
 use core::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Sub};
 
@@ -211,23 +210,34 @@ fn inlined<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
 
 /// The results, with the rare lanes done again one at a time.
 #[inline(never)]
+#[allow(clippy::needless_range_loop, reason = "each kernel would compile its own iterators")]
 fn with_rare<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
     operands: [W; N],
-    results: [W; M],
+    mut results: [W; M],
 ) -> [W; M] {
-    let unpack = |register: W| {
-        let mut numbers = buffer::<W>();
-        register.store(&mut numbers);
-        numbers
-    };
-    let (operands, mut results) = (operands.map(unpack), results.map(unpack));
+    let (mut inputs, mut outputs) = ([buffer::<W>(); N], [buffer::<W>(); M]);
+    for at in 0..N {
+        operands[at].store(&mut inputs[at]);
+    }
+    for at in 0..M {
+        results[at].store(&mut outputs[at]);
+    }
     for lane in 0..W::LANES {
-        let operands: [W::Number; N] = array::from_fn(|at| operands[at][lane]);
-        if K::is_rare(operands) {
-            results.iter_mut().zip(K::rare(operands)).for_each(|(all, one)| all[lane] = one);
+        let mut row = [inputs[0][lane]; N];
+        for at in 1..N {
+            row[at] = inputs[at][lane];
+        }
+        if K::is_rare(row) {
+            let values = K::rare(row);
+            for at in 0..M {
+                outputs[at][lane] = values[at];
+            }
         }
     }
-    results.map(|numbers| W::load(&numbers))
+    for at in 0..M {
+        results[at] = W::load(&outputs[at]);
+    }
+    results
 }
 
 impl<R: Register> Mask<R> {

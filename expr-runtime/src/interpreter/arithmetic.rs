@@ -44,7 +44,7 @@ macro_rules! node {
     }};
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn join<T: Number, const LINK: u8>(value: T, operand: T) -> T {
     match const { Link::ALL[LINK as usize] } {
         Link::Add => value + operand,
@@ -58,7 +58,7 @@ pub(super) fn join<T: Number, const LINK: u8>(value: T, operand: T) -> T {
 }
 
 /// Applies a link with the leaf `at`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn link<T: Number, M, const LINK: u8>(
     value: T,
     node: &Node<T, M>,
@@ -68,7 +68,7 @@ pub(super) fn link<T: Number, M, const LINK: u8>(
     if LINK == NONE { value } else { join::<T, LINK>(value, node.read(at, frame)) }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn links<T: Number, M, const A: u8, const B: u8, const C: u8>(
     value: T,
     node: &Node<T, M>,
@@ -79,7 +79,7 @@ fn links<T: Number, M, const A: u8, const B: u8, const C: u8>(
 }
 
 /// An `N` of 0 takes the exponent from the last slot.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn raise<T: Number, M, const N: i32, const A: u8>(base: T, node: &Node<T, M>, frame: &[T]) -> T {
     link::<T, M, A>(ops::power(base, if N == 0 { node.slots[3] as i32 } else { N }), node, 1, frame)
 }
@@ -97,7 +97,7 @@ const fn has_own_binary_nodes(op: Binary) -> bool {
     !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Binary::Pow | Binary::Rem)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn unary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T) -> T {
     if const { OP == SHARED } {
         return Unary::ALL[node.slots[3] as usize].function()(a);
@@ -105,7 +105,7 @@ fn unary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T) -> T {
     (const { Unary::ALL[OP % Unary::ALL.len()].function::<T>() })(a)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn binary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T, b: T) -> T {
     if const { OP == SHARED } {
         return Binary::ALL[node.slots[3] as usize].function()(a, b);
@@ -113,7 +113,7 @@ fn binary<T: Number, M, const OP: usize>(node: &Node<T, M>, a: T, b: T) -> T {
     (const { Binary::ALL[OP % Binary::ALL.len()].function::<T>() })(a, b)
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn holds<T: Number, const RELATION: u8>(a: &T, b: &T) -> bool {
     match const { Relation::ALL[RELATION as usize] } {
         Relation::Less => a.real_part() < b.real_part(),
@@ -122,7 +122,7 @@ pub(super) fn holds<T: Number, const RELATION: u8>(a: &T, b: &T) -> bool {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn choose<T: Number, M, const R: u8>(node: &Node<T, M>, frame: &[T], then: T, otherwise: T) -> T {
     if holds::<T, R>(&node.read(0, frame), &node.read(1, frame)) { then } else { otherwise }
 }
@@ -185,7 +185,7 @@ macro_rules! with_relation {
 pub(super) use with_relation;
 
 /// The function for a head and its links, in `f64` or `f32`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn fused<T: Number, M: Mode<T>>(head: Head, [a, b, c]: [Link; 3]) -> Run<T, M> {
     macro_rules! chain {
         ($node:ident) => {

@@ -31,7 +31,7 @@ macro_rules! effect {
     };
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn leave<T>(node: &Step<T>, machine: Services<'_, '_, '_, T>, value: T) -> T {
     if let Some(machine) = machine {
         machine.exit = node.exit;
@@ -40,7 +40,7 @@ fn leave<T>(node: &Step<T>, machine: Services<'_, '_, '_, T>, value: T) -> T {
 }
 
 /// Skips nodes if the jump is taken, or takes the exit if it goes beyond the last of them.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn jump_if<T: Number>(
     is_taken: bool,
     node: &Step<T>,
@@ -61,13 +61,13 @@ fn jump_if<T: Number>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn place<const IS_LOCAL: bool>(number: u32) -> Place {
     if IS_LOCAL { Place::Local(number) } else { Place::Input(number) }
 }
 
 /// An index truncated, as [`vector::index`](expr_core::eval::vector::index) does.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn position<T: Number>(index: &T) -> Option<usize> {
     let index = index.to_f64();
     // No vector is longer, and below it the conversion need not saturate.
@@ -76,9 +76,9 @@ fn position<T: Number>(index: &T) -> Option<usize> {
 }
 
 /// Short texts, as most are, are compared as two words that may overlap.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn is_same(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn ends_match<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         (a.first_chunk::<N>() == b.first_chunk()) & (a.last_chunk::<N>() == b.last_chunk())
     }
@@ -223,7 +223,7 @@ pub(super) fn plain<T: Number>(effect: Effect) -> Run<T, Writing<T>> {
 }
 
 /// The function for any effect, in `f64` or `f32`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn fused<T: Number>(effect: Effect, first: Link) -> Run<T, Writing<T>> {
     match effect {
         Effect::Fixed(join) => {

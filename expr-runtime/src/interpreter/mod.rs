@@ -67,7 +67,7 @@ impl<T: Number> Interpreter<T> {
     }
 
     /// Evaluates the program that it was made from, and reports any steps of loops and calls.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn run(
         &self,
         frame: Frame<'_, '_, T>,
@@ -100,7 +100,7 @@ impl<T: Number> Interpreter<T> {
     }
 
     /// The first segment needs none of the machine's buffers.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn start(
         &self,
         machine: &mut Machine<'_, '_, T>,

@@ -36,7 +36,7 @@ impl<T: Number> Leaf<T> {
         Self { slot: NO_SLOT, constant }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn read(&self, frame: &[T]) -> T {
         frame.get(self.slot as usize).unwrap_or(&self.constant).clone()
     }
@@ -91,7 +91,7 @@ impl<T: Number, A> Node<T, A> {
     }
 
     /// The bounds check tells a slot from a constant, without a branch.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn read(&self, at: usize, frame: &[T]) -> T {
         frame.get(self.slots[at] as usize).unwrap_or(&self.constants[at]).clone()
     }
@@ -139,12 +139,12 @@ impl<T: Number> Mode<T> for Reading<T> {
     type Frame<'s> = &'s [T];
     const WRITES: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn function(&self) -> Run<T, Self> {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn store(_: &mut &[T], _: u32, _: &T) {}
 }
 
@@ -173,12 +173,12 @@ impl<T: Number> Mode<T> for Writing<T> {
     type Frame<'s> = &'s mut [T];
     const WRITES: bool = true;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn function(&self) -> Run<T, Self> {
         self.0
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn store(frame: &mut &mut [T], slot: u32, value: &T) {
         if let Some(slot) = frame.get_mut(slot as usize) {
             slot.clone_from(value);
@@ -187,7 +187,7 @@ impl<T: Number> Mode<T> for Writing<T> {
 }
 
 /// Runs nodes until they end or one takes an exit, and gives the top of the stack.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn evaluate<T: Number, M: Mode<T>>(
     nodes: &[Node<T, M>],
     frame: M::Frame<'_>,
@@ -196,7 +196,7 @@ pub(super) fn evaluate<T: Number, M: Mode<T>>(
     go_on(nodes, frame, machine, core::array::from_fn(|_| T::from_f64(0.0)))
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn go_on<T, M: Mode<T>>(
     rest: &[Node<T, M>],
     frame: M::Frame<'_>,
@@ -214,7 +214,7 @@ pub(super) fn go_on<T, M: Mode<T>>(
 }
 
 /// Goes on from a node whose result is the top of `stack`.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn deliver<T, M: Mode<T>>(
     node: &Node<T, M>,
     rest: &[Node<T, M>],

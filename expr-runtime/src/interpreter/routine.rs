@@ -80,7 +80,7 @@ impl<T: Number> Arguments<T> {
         Self { room: if leaves.len() > 3 { reserve(leaves.len() as u32) } else { 0 }, leaves }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn pass<R>(&self, frame: &mut [T], call: impl FnOnce(&[T]) -> R) -> R {
         let (one, two, three);
         call(match &*self.leaves {

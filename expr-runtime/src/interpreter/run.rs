@@ -131,7 +131,7 @@ fn with_functions<T: Number>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn thread<T: Number>(
     nodes: &[Node<T, Writing<T>>],
     frame: &mut [T],
@@ -142,7 +142,7 @@ fn thread<T: Number>(
 }
 
 /// Serves one routine until it calls another or returns. `outer` is the formula's frame.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn advance<'r, T: Number>(
     routine: &'r Routine<T>,
     (mut value, mut number): Halt<T>,

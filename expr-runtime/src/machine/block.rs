@@ -6,7 +6,7 @@ use expr_core::number::{Binary, Cost, Precision, Specialise, Unary};
 
 use crate::simd::exact::{self, Block};
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn map<T: Number>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T) {
     match a {
         Block::Each(a) => out.iter_mut().zip(a).for_each(|(out, a)| *out = op(a.clone())),
@@ -19,7 +19,7 @@ pub(super) struct UnaryLoop<'b, T>(pub(super) &'b mut [T], pub(super) Block<'b, 
 impl<T: Number> Specialise for UnaryLoop<'_, T> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn visit<const OP: usize>(self) {
         if const { matches!(Unary::ALL[OP].cost(), Cost::Library) } {
             map_slowly(self.0, self.1, Unary::ALL[OP]);
@@ -52,7 +52,7 @@ pub(super) struct BinaryLoop<'b, T>(
 impl<T: Number> Specialise for BinaryLoop<'_, T> {
     type Output = ();
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn visit<const OP: usize>(self) {
         if const { matches!(Binary::ALL[OP].cost(), Cost::Library) } {
             zip_slowly(self.0, self.1, self.2, Binary::ALL[OP]);
@@ -84,7 +84,7 @@ fn zip_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, b: Block<'_, T>, op: Bi
 }
 
 /// Adds a block of `len` elements to the partial results.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn accumulate<T: Number>(
     reduction: Reduction,
     partials: &mut [T; PARTIALS],
@@ -104,7 +104,7 @@ pub(super) fn accumulate<T: Number>(
 }
 
 /// Without a NaN, `min` and `max` are one instruction.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn has_no_nan<T: Number>(elements: &[T]) -> bool {
     #[allow(clippy::eq_op, reason = "a NaN differs from itself")]
     let is_number = |all: bool, element: &T| all & (element == element);
@@ -125,7 +125,7 @@ fn in_groups<T: Number>(partials: &mut [T; PARTIALS], elements: &[T], combine: i
 }
 
 /// As [`Reduction::finish`], after `len` elements.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 pub(super) fn finish<T: Number>(reduction: Reduction, partials: [T; PARTIALS], len: usize) -> T {
     match reduction {
         // The other partial sums are zero, and the first is not -0.

@@ -68,7 +68,7 @@ impl<'a> Budget<'a> {
     /// Few enough steps that slow host functions do not delay a cancellation for long.
     const WATCHED_PORTION: u64 = 2048;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(limits: &Limits, interrupt: Option<&'a Interrupt<'a>>) -> Self {
         let mut budget = Self { fuel: 0, granted: 0, limit: limits.steps, interrupt };
         budget.take_portion();
@@ -87,7 +87,7 @@ impl<'a> Budget<'a> {
         self.granted.wrapping_sub(self.fuel as u64)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn take_portion(&mut self) {
         let most = if self.interrupt.is_some() { Self::WATCHED_PORTION } else { 1 << 60 };
         let portion = most.min(self.limit - self.granted);

@@ -26,7 +26,7 @@ pub(crate) enum Scalars<'f, T> {
 }
 
 impl<T: Number> Scalars<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn get(&self) -> &[T] {
         match self {
             Self::Shared(scalars) => scalars,
@@ -35,7 +35,7 @@ impl<T: Number> Scalars<'_, T> {
     }
 
     /// Calls `action` on at least `len` values that it may write, which start with these.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn with_room<R>(
         &mut self,
         program: &Program<T>,
@@ -79,14 +79,14 @@ impl<T: Number> Scalars<'_, T> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn is_on_stack<T: Number>(len: usize) -> bool {
     len <= ON_STACK && Precision::of_parts::<T>() != Precision::Custom
 }
 
 /// The same outcome. One that comes from a call is in memory, and copying it whole from there would
 /// stall the processor, also on the paths that make no call.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 #[allow(clippy::needless_question_mark, reason = "it takes the outcome apart")]
 pub(crate) fn unpacked<T>(outcome: Result<T, EvalError>) -> Result<T, EvalError> {
     Ok(outcome?)

@@ -27,7 +27,7 @@ struct Window<'w, T> {
 
 impl<T: Number> Window<'_, T> {
     /// `register` gives the elements from the start of a register on.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn read<'b>(
         &'b self,
         source: Source,
@@ -141,7 +141,7 @@ impl<T: Number> Machine<'_, '_, T> {
             .map_or_else(|| T::from_f64(reduction.identity()), |it| finish(reduction, it, len)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn positions(&self, kernel: &Kernel, scalars: &[T]) -> Result<Range<usize>, EvalError> {
         let len =
             kernel.extent.iter().map(|place| self.memory.vector(*place).len()).min().unwrap_or(1);
@@ -153,7 +153,7 @@ impl<T: Number> Machine<'_, '_, T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn for_each_block(
         &mut self,
         plan: &KernelPlan,

@@ -73,7 +73,7 @@ impl<'a, T> Memory<'_, 'a, T> {
 }
 
 impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) fn new(
         lent: Lent<'f, 'a, T>,
         scratch: Option<&'f mut Scratch<T>>,
@@ -152,7 +152,7 @@ impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
         EvalError::described(EvalErrorKind::MemoryLimit, message)
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn vector(&self, place: Place) -> &[T] {
         match (place, &self.scratch) {
             (Place::Input(input), _) => self.lent.vector(input as usize),
@@ -161,7 +161,7 @@ impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn vector_mut(&mut self, place: Place) -> &mut [T] {
         match place {
             Place::Input(input) => self.lent.vector_mut(input as usize),
@@ -182,7 +182,7 @@ impl<'f, 'a, T: Number> Memory<'f, 'a, T> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn string(&self, place: Place) -> &str {
         match (place, &self.scratch) {
             (Place::Input(input), _) => self.lent.string(input as usize),

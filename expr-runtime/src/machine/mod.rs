@@ -44,7 +44,7 @@ pub(crate) struct Extras<'f, T> {
 }
 
 impl<T> Default for Extras<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn default() -> Self {
         Self { interrupt: None, state: None, results: Results::Ignored }
     }
@@ -52,7 +52,7 @@ impl<T> Default for Extras<'_, T> {
 
 impl<'f, 'a, T: Number> Machine<'f, 'a, T> {
     /// Without `scratch`, it borrows from the program's pool if it needs any.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn new(
         program: &'f Program<T>,
         lent: Lent<'f, 'a, T>,

@@ -28,7 +28,7 @@ impl<T> Results<'_, T> {
     }
 
     /// Fills `out` by an evaluation, with its one number if it hands nothing over.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(crate) fn into_buffer(
         out: &mut [T],
         evaluate: impl FnOnce(Results<'_, T>) -> Result<T, EvalError>,

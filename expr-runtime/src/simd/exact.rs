@@ -16,7 +16,7 @@ pub enum Block<'a, T> {
 }
 
 impl<T: Clone> Block<'_, T> {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub fn get(&self, offset: usize) -> T {
         match self {
             Self::Each(elements) => elements[offset].clone(),

@@ -19,7 +19,7 @@ macro_rules! inlined {
     ($function:ident($($operand:ident),*)) => {
         |isa, [$($operand),*], out| {
             isa.vectorise(
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 || {
                     $(let $operand = &$operand[..out.len()];)*
                     for row in 0..out.len() {

@@ -71,13 +71,13 @@ impl<T: Vectors> Chain<'_, T> {
         unsafe {
             if cover.len() >= N / 2 * V::COUNT {
                 V::compiled_for(
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     || self.run_tiles::<V, N>(&mut cover),
                 )?;
             }
             if cover.len() > 0 {
                 V::compiled_for(
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     || self.run_tiles::<V, 2>(&mut cover),
                 )?;
             }

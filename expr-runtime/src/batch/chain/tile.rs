@@ -13,7 +13,7 @@ impl<T: Vectors> Chain<'_, T> {
     ///
     /// # Safety
     /// As for [`Chain::run`]. The processor has `V`, and `cover` ends within `room`.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     pub(super) unsafe fn run_tiles<V: Lanes<T>, const N: usize>(
         &mut self,
         cover: &mut Cover,
@@ -31,7 +31,7 @@ impl<T: Vectors> Chain<'_, T> {
     /// # Safety
     /// As for [`Chain::run`], and the processor has `V`. `overlap` is at most half the tile, and from
     /// `row` on there is room for `N` vectors less `overlap` rows.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     unsafe fn run_tile<V: Lanes<T>, const N: usize>(
         &mut self,
         row: usize,
@@ -179,7 +179,7 @@ impl<T: Vectors> Chain<'_, T> {
     ///
     /// # Safety
     /// The list has room for every row, and has none from `row` on.
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     unsafe fn mark(&mut self, row: usize, count: usize, outcomes: Outcomes, wanted: bool) {
         let end = self.rows.min(row + count);
         for (word, outcomes) in outcomes.into_iter().take(count.div_ceil(64)).enumerate() {

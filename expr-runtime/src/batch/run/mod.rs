@@ -305,9 +305,9 @@ impl<'a, 'f, 'l, T: Float> Block<'a, 'f, 'l, T> {
 }
 
 /// Copies 1 to 15 numbers as two pieces of a fixed size, which takes less time than a call.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn copy_short<T: Copy>(from: &[T], to: &mut [T]) {
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     fn copy_ends<T: Copy, const N: usize>(from: &[T], to: &mut [T]) {
         let last = from.len() - N;
         to[..N].copy_from_slice(&from[..N]);

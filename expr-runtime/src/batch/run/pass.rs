@@ -44,7 +44,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
         let kernels = self.kernels;
         if mask.is_some_and(|mask| {
             !kernels.isa.vectorise(
-                #[inline(always)]
+                #[cfg_attr(optimised, inline(always))]
                 || picks_any(mask),
             )
         }) {
@@ -57,7 +57,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
                 let (table, indices, out) =
                     (self.machine.memory.vector(vector), input(0), output(0));
                 return kernels.isa.vectorise(
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     || gather(table, indices, mask, out),
                 );
             }
@@ -68,7 +68,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
                 let ((draws, stride), rows, drawn, out) =
                     (self.draws, input(0), input(1), output(0));
                 kernels.isa.vectorise(
-                    #[inline(always)]
+                    #[cfg_attr(optimised, inline(always))]
                     || {
                         for ((out, &row), &drawn) in out.iter_mut().zip(rows).zip(drawn) {
                             *out = draws
@@ -152,7 +152,7 @@ impl<T: Float> Block<'_, '_, '_, T> {
 
 /// Whether a test holds for any of so many rows. It runs on whole vectors, the last of which may go
 /// over some rows again.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn any_span(rows: usize, test: impl Fn(Range<usize>) -> bool) -> bool {
     const SPAN: usize = 16;
     let Some(last) = rows.checked_sub(SPAN) else { return test(0..rows) };
@@ -168,12 +168,12 @@ fn any_span(rows: usize, test: impl Fn(Range<usize>) -> bool) -> bool {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn picks_any<T: Float>((conditions, wanted): Mask<'_, T>) -> bool {
     let picks = |any: bool, condition: &T| any | (ops::is_true(condition) == wanted);
     any_span(
         conditions.len(),
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         |span| conditions[span].iter().fold(false, picks),
     )
 }
@@ -189,7 +189,7 @@ fn list_rows<T: Float>((conditions, wanted): Mask<'_, T>, list: &mut [u32]) -> u
 }
 
 /// Looks up every index, unless a row of the mask has a bad one.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn gather<T: Float>(
     table: &[T],
     indices: &[T],
@@ -219,7 +219,7 @@ fn gather<T: Float>(
 }
 
 /// A count as an integer, by a sum that leaves it in the lowest bits.
-#[inline(always)]
+#[cfg_attr(optimised, inline(always))]
 fn whole<T: Float>(count: T) -> u32 {
     (count.to_f64() + (1_u64 << 52) as f64).to_bits() as u32
 }

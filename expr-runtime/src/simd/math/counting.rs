@@ -26,7 +26,7 @@ pub fn factorials<T: Element>(isa: Isa, [n]: [&[T]; 1], out: &mut [T]) -> Option
 
     let products = &PRODUCTS[usize::from(T::PRECISION == Precision::Single)];
     isa.vectorise_fused(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         || {
             for (out, n) in out.iter_mut().zip(n) {
                 let product = products[(n.to_f64() as u8 as usize).min(LAST)];
@@ -44,7 +44,7 @@ pub fn selections<T: Element, const ORDERED: bool>(
 ) -> Option<()> {
     let (zero, infinity) = (T::from(0.0), T::from(f32::INFINITY));
     isa.vectorise_fused(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         || {
             for ((out, n), k) in out.chunks_mut(GROUP).zip(n.chunks(GROUP)).zip(k.chunks(GROUP)) {
                 let (mut firsts, mut counts) = ([zero; GROUP], [zero; GROUP]);
@@ -84,7 +84,7 @@ pub fn gcd<T: Element>(isa: Isa, [a, b]: [&[T]; 2], out: &mut [T]) -> Option<()>
     const LARGEST: f64 = (1_u64 << 53) as f64;
 
     let has_refused = isa.vectorise_fused(
-        #[inline(always)]
+        #[cfg_attr(optimised, inline(always))]
         || {
             let mut has_refused = false;
             for ((out, a), b) in out.chunks_mut(GROUP).zip(a.chunks(GROUP)).zip(b.chunks(GROUP)) {

@@ -29,7 +29,7 @@ impl<K: kernels::Kernel<N, M>, T, const N: usize, const M: usize> Job<T>
     type Output = ();
     const IS_WIDE: bool = false;
 
-    #[inline(always)]
+    #[cfg_attr(optimised, inline(always))]
     #[allow(clippy::needless_range_loop, reason = "a closure may lose the vector instructions")]
     fn run<R: Register<Number = T>>(self) {
         let (rows, mut row) = (self.results[0].len(), 0);
