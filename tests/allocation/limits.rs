@@ -101,6 +101,20 @@ fn auto_compiles_only_what_fits() {
     }
 }
 
+#[cfg(feature = "jit")]
+#[test]
+fn a_long_chain_of_else_ifs_is_compiled_within_the_limit() {
+    const LIMIT: usize = 20 << 20;
+    let source = each(1200, |at| format!("if (x == {at}) x * {at}; else ")) + "-1";
+    let compiler = Compiler::new().limits(Limits::default().memory_bytes(LIMIT));
+    let f = compiler.function("note", |x: f64| x).compile(&format!("note(x); {source}"), &["x"]);
+    let f = f.unwrap();
+    let peak = peak_of(|| drop(f.prepare_batch(&[Column(&[])], 1, &[]).unwrap()));
+    assert!(peak <= LIMIT + LIMIT / 4, "{peak}");
+    assert_eq!(f.backend() == exprforge::Backend::Jit, super::common::agree::HAS_JIT);
+    assert_eq!([3.0, 1199.0, 0.5].map(|x| f.eval(&[x]).unwrap()), [9.0, 1199.0 * 1199.0, -1.0]);
+}
+
 #[test]
 fn the_obstacle_names_the_limit() {
     let obstacle = compile(&GROWTHS[0](900), &["x"]).batch_obstacle().unwrap();

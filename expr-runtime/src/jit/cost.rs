@@ -4,7 +4,7 @@ use expr_core::Number;
 use expr_core::ir::{Function, Instruction, Op};
 
 use super::inlining::{Inlining, inlining};
-use super::split::most_at_once;
+use super::split::{most_at_once, parts_of};
 use crate::program::Program;
 
 /// Compiling may always take so many bytes, so that a short formula is compiled under any limit.
@@ -20,7 +20,11 @@ pub(crate) fn fits_memory_limit<T: Number>(program: &Program<T>) -> bool {
 
 /// The weights are rounded from the peaks that a counting allocator shows for long runs of each kind.
 fn kibibytes(function: &Function, parts: usize) -> usize {
-    let at_once = most_at_once(function);
+    const CALL_OF_A_PART: usize = 14;
+    let (at_once, calls) = match parts_of(function) {
+        Some(pieces) => (most_at_once(function), CALL_OF_A_PART * pieces.len()),
+        None => (function.code.len().max(1), 0),
+    };
     let weight = |op: Op| match op {
         Op::Nop | Op::Constant(_) | Op::Load(_) | Op::Store(..) => 0,
         Op::If(_) | Op::BreakIf(..) => 6,
@@ -36,5 +40,5 @@ fn kibibytes(function: &Function, parts: usize) -> usize {
         _ => 2 * parts * parts,
     };
     let total = |part: &[Instruction]| part.iter().map(|instruction| weight(instruction.op)).sum();
-    function.code.chunks(at_once).map(total).max().unwrap_or(0)
+    function.code.chunks(at_once).map(total).fold(calls, usize::max)
 }

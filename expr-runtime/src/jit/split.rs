@@ -66,13 +66,9 @@ enum Owner {
 }
 
 impl Split {
-    /// None if the function is short enough as it is.
+    /// None if the function is compiled whole.
     pub(super) fn of(function: &Function, context: &Context<'_>) -> Option<Self> {
-        let len = function.code.len();
-        if len <= most_at_once(function) {
-            return None;
-        }
-        let parts = cut(function);
+        let (len, parts) = (function.code.len(), parts_of(function)?);
         let halves = context.halves;
         let mut values = vec![Held::Nothing; len * halves as usize];
         for (value, instruction) in function.live() {
@@ -109,7 +105,16 @@ impl Split {
     }
 }
 
-/// The most instructions of a function that are compiled together. A longer one is split.
+/// The parts of a function, or none if it is compiled whole.
+pub(super) fn parts_of(function: &Function) -> Option<Vec<Range<usize>>> {
+    /// Deep nesting, as in a chain of `else if`s, leaves tiny parts. Their calls cost more than they do.
+    const LEAST_MEAN_PART: usize = 16;
+    let len = function.code.len();
+    let parts = (len > most_at_once(function)).then(|| cut(function));
+    parts.filter(|parts| parts.len() * LEAST_MEAN_PART <= len)
+}
+
+/// A function of up to so many instructions is never split.
 pub(super) fn most_at_once(function: &Function) -> usize {
     /// Loops gain from being optimised with what is around them.
     const MOST_WITH_LOOPS: usize = 20_000;
