@@ -58,7 +58,8 @@ answers! {
     /// The macros take the capture without these features.
     IsNative -> Native {
         [Kind, U: Holds<Kind, Native> + ?Sized] (Kind,), &&&Probe<T, Native, U>;
-        [R, U: Fn(T) -> R + ?Sized] fn(R), &&&Probe<T, Native, U>;
+        // Every closure is `FnOnce`, so that a wrong one is reported where it is called.
+        [R, U: FnOnce(T) -> R + ?Sized] fn(R), &&&Probe<T, Native, U>;
     }
     /// It is made of a `Float`.
     #[cfg(feature = "num-traits")]
