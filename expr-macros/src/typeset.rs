@@ -10,6 +10,10 @@ use crate::captures::Captures;
 use crate::check::check;
 use crate::input::{Item, Sibling};
 
+/// Roots and brackets stretch only in a maths font, and a browser's default is often not installed.
+const FONTS: &str =
+    "'Latin Modern Math','STIX Two Math','Cambria Math','DejaVu Math TeX Gyre',math";
+
 /// The attributes that add the formula as MathML. With a mistake in it there are none, and the
 /// function's body reports that.
 pub fn documentation(item: &Item, siblings: &[Rc<Sibling>]) -> Option<TokenStream> {
@@ -21,8 +25,10 @@ pub fn documentation(item: &Item, siblings: &[Rc<Sibling>]) -> Option<TokenStrea
     let input = input.translated().ok()?;
     let tree = check(&input, &mut Captures::new(&input)).ok()?.tree;
     let formula = print::mathml(&input.source.text, &tree, &input.options.settings);
+    let math = differentiated(&formula, &variables).unwrap_or(formula);
+    let (start, rest) = math.split_once('>')?;
     // In a `div`, Markdown leaves it alone.
-    let html = format!("<div>{}</div>", differentiated(&formula, &variables).unwrap_or(formula));
+    let html = format!("<div>{start} style=\"font-family:{FONTS}\">{rest}</div>");
     Some(quote!(#[doc = ""] #[doc = #html] #[doc = ""]))
 }
 
