@@ -119,7 +119,7 @@ impl<'a, T: Number> Evaluation<'a, T> {
 
     /// The general plan that makes no read ahead, if there is one, since such a read can fail a row
     /// that does not reach it.
-    fn plan_of_last_resort(&self, wanted: Wanted) -> Option<Cow<'a, Plan>> {
+    pub(super) fn plan_of_last_resort(&self, wanted: Wanted) -> Option<Cow<'a, Plan>> {
         let general = self.plan(&|_| true, wanted, true)?;
         let careful = general.reads_ahead.then(|| self.plan(&|_| true, wanted, false));
         careful.flatten().or(Some(general))

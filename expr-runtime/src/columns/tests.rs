@@ -91,10 +91,17 @@ fn check_in<T: Sample>(
             evaluation.set_inputs(inputs, 0);
             let (run, kernels) = (runner::<T>().unwrap(), Kernels { isa, exact: true });
             let mut columns = Columns { inputs, outputs, first_row: 0, rows: expected.len() };
-            let task =
-                Task { kernels, rows: 0..expected.len(), first_block: usize::MAX, isolates: false };
-            let left = evaluation
-                .with_frame(Results::Ignored, |frame| run(&plan, frame, &mut columns, task));
+            let careful = plan.reads_ahead.then(|| evaluation.plan_of_last_resort(wanted));
+            let mut left = 0..expected.len();
+            // A read ahead may fail where no row does. The plan without those must then finish.
+            for plan in [&plan].into_iter().chain(careful.flatten().as_deref()) {
+                if !left.is_empty() {
+                    let task =
+                        Task { kernels, rows: left, first_block: usize::MAX, isolates: false };
+                    left = evaluation
+                        .with_frame(Results::Ignored, |frame| run(plan, frame, &mut columns, task));
+                }
+            }
             assert!(left.is_empty(), "{isa:?} gave up on {left:?} of {formula:?}");
         }
         for (row, numbers) in expected.iter().enumerate() {
