@@ -23,7 +23,7 @@ fn kibibytes(function: &Function, parts: usize) -> usize {
     const CALL_OF_A_PART: usize = 14;
     let (at_once, calls) = match parts_of(function) {
         Some(pieces) => (most_at_once(function), CALL_OF_A_PART * pieces.len()),
-        None => (function.code.len().max(1), 0),
+        None => (function.code.len().max(most_at_once(function)), 0),
     };
     let weight = |op: Op| match op {
         Op::Nop | Op::Constant(_) | Op::Load(_) | Op::Store(..) => 0,
