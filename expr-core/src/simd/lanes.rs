@@ -210,7 +210,6 @@ fn inlined<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
 
 /// The results, with the rare lanes done again one at a time.
 #[inline(never)]
-#[allow(clippy::needless_range_loop, reason = "each kernel would compile its own iterators")]
 fn with_rare<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
     operands: [W; N],
     mut results: [W; M],
@@ -222,7 +221,21 @@ fn with_rare<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
     for at in 0..M {
         results[at].store(&mut outputs[at]);
     }
-    for lane in 0..W::LANES {
+    redo_rare::<K, W::Number, N, M>(&inputs, &mut outputs, W::LANES);
+    for at in 0..M {
+        results[at] = W::load(&outputs[at]);
+    }
+    results
+}
+
+/// The part of [`with_rare`] that registers of every width share.
+#[inline(never)]
+fn redo_rare<K: Kernel<N, M>, T: Real + Float, const N: usize, const M: usize>(
+    inputs: &[[T; MOST_LANES]; N],
+    outputs: &mut [[T; MOST_LANES]; M],
+    lanes: usize,
+) {
+    for lane in 0..lanes {
         let mut row = [inputs[0][lane]; N];
         for at in 1..N {
             row[at] = inputs[at][lane];
@@ -234,10 +247,6 @@ fn with_rare<K: Kernel<N, M>, W: Register, const N: usize, const M: usize>(
             }
         }
     }
-    for at in 0..M {
-        results[at] = W::load(&outputs[at]);
-    }
-    results
 }
 
 impl<R: Register> Mask<R> {

@@ -50,12 +50,22 @@ impl Link {
             _ => return None,
         })
     }
+
+    /// The link that takes its operands the other way round, if this one is reversed.
+    #[inline]
+    pub(super) fn unreversed(self) -> Option<Self> {
+        match self {
+            Self::SubFrom => Some(Self::Sub),
+            Self::DivInto => Some(Self::Div),
+            _ => None,
+        }
+    }
 }
 
 /// What a node computes before its links.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Head {
-    /// Pushes the first leaf.
+    /// Pushes the first leaf. Its first link is not reversed, since the leaves can change places.
     Leaf,
     Top,
     /// As `Leaf`, but after the links the result joins the top instead of being pushed.
@@ -89,22 +99,21 @@ pub(super) enum Operands {
     SwappedPair,
 }
 
+/// Whether a node may do several operations. Custom types spend their time in arithmetic, and compile
+/// their nodes for themselves.
+pub(super) const fn fuses<T: Number>() -> bool {
+    cfg!(specialised) && !matches!(T::PRECISION, Precision::Custom)
+}
+
 impl Head {
     /// How many links may follow. Every combination is a function of its own.
     #[inline]
     pub(super) fn most_links<T: Number>(self) -> usize {
-        // Custom types spend their time in arithmetic, and compile these functions for themselves.
-        let is_custom = T::PRECISION == Precision::Custom;
         match self {
-            Self::Leaf | Self::Top => {
-                if is_custom {
-                    1
-                } else {
-                    3
-                }
-            }
+            Self::Leaf | Self::Top if fuses::<T>() => 3,
+            Self::Leaf | Self::Top => 1,
             Self::Pair(_) | Self::Power { .. } | Self::Effect(Effect::Fixed(Link::None)) => {
-                usize::from(!is_custom)
+                usize::from(fuses::<T>())
             }
             _ => 0,
         }

@@ -90,11 +90,13 @@ const SHARED: usize = usize::MAX;
 
 const fn has_own_unary_nodes(op: Unary) -> bool {
     use Unary::{Cos, Exp, Log, Sin, Tan};
-    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Exp | Log | Sin | Cos | Tan)
+    let is_common = matches!(op.platform(), Exp | Log | Sin | Cos | Tan);
+    cfg!(specialised) && (is_common || !matches!(op.cost(), Cost::Library))
 }
 
 const fn has_own_binary_nodes(op: Binary) -> bool {
-    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Binary::Pow | Binary::Rem)
+    let is_common = matches!(op.platform(), Binary::Pow | Binary::Rem);
+    cfg!(specialised) && (is_common || !matches!(op.cost(), Cost::Library))
 }
 
 #[cfg_attr(optimised, inline(always))]
@@ -161,12 +163,19 @@ macro_rules! with_link {
                 const $constant: u8 = Link::$variant as u8;
                 $body
             })*
-            Link::None => $none,
+            _ => $none,
         }
     };
 }
 
 pub(super) use with_link;
+
+/// As `with_link`, for the first link after a leaf, which is not reversed.
+macro_rules! with_first_link {
+    ($link:expr, $constant:ident => $body:expr, none => $none:expr) => {
+        with_link!($link, $constant => $body, $none; Add Sub Mul Div)
+    };
+}
 
 /// Evaluates `$body` with `$constant` set to the number of a relation.
 macro_rules! with_relation {
@@ -188,8 +197,8 @@ pub(super) use with_relation;
 #[cfg_attr(optimised, inline(always))]
 pub(super) fn fused<T: Number, M: Mode<T>>(head: Head, [a, b, c]: [Link; 3]) -> Run<T, M> {
     macro_rules! chain {
-        ($node:ident) => {
-            with_link!(a, A => with_link!(b, B => with_link!(c, C => $node::<T, M, A, B, C>), none => $node::<T, M, A, NONE, NONE>), none => plain::<T, M>(head, a))
+        ($node:ident, $with_first:ident) => {
+            $with_first!(a, A => with_link!(b, B => with_link!(c, C => $node::<T, M, A, B, C>), none => $node::<T, M, A, NONE, NONE>), none => plain::<T, M>(head, a))
         };
     }
     macro_rules! power {
@@ -202,10 +211,10 @@ pub(super) fn fused<T: Number, M: Mode<T>>(head: Head, [a, b, c]: [Link; 3]) -> 
         };
     }
     match head {
-        Head::Leaf => chain!(chain_of_leaf),
-        Head::Top => chain!(chain_of_top),
+        Head::Leaf => chain!(chain_of_leaf, with_first_link),
+        Head::Top => chain!(chain_of_top, with_link),
         Head::IntoTop(join) => {
-            with_link!(join, JOIN => with_link!(a, A => with_link!(b, B => chain_into_top::<T, M, JOIN, A, B>), none => chain_into_top::<T, M, JOIN, NONE, NONE>), none => plain::<T, M>(head, a))
+            with_link!(join, JOIN => with_first_link!(a, A => with_link!(b, B => chain_into_top::<T, M, JOIN, A, B>), none => chain_into_top::<T, M, JOIN, NONE, NONE>), none => plain::<T, M>(head, a))
         }
         Head::Pair(join) => {
             with_link!(join, JOIN => with_link!(a, A => chain_of_pair::<T, M, JOIN, A>), none => plain::<T, M>(head, a))
@@ -244,7 +253,9 @@ pub(super) fn plain<T: Number, M: Mode<T>>(head: Head, link: Link) -> Run<T, M> 
         }
     }
     match head {
-        Head::Leaf => with_link!(link, A => chain_of_leaf::<T, M, A, NONE, NONE>),
+        Head::Leaf => {
+            with_first_link!(link, A => chain_of_leaf::<T, M, A, NONE, NONE>, none => chain_of_leaf::<T, M, NONE, NONE, NONE>)
+        }
         Head::Top => with_link!(link, A => chain_of_top::<T, M, A, NONE, NONE>),
         Head::IntoTop(join) | Head::Pair(join) => {
             with_link!(join, JOIN => chain_of_pair::<T, M, JOIN, NONE>)

@@ -4,7 +4,7 @@ use expr_core::Number;
 use expr_core::ir::{Op, Value};
 use expr_core::number::{Binary, Precision, Unary};
 
-use super::action::{Action, Effect, Head, Link, Operands, Relation};
+use super::action::{Action, Effect, Head, Link, Operands, Relation, fuses};
 use super::expression::{Assembler, Pending, Test};
 use super::node::{Leaf, NO_SLOT};
 
@@ -128,8 +128,17 @@ impl<T: Number> Assembler<'_, T> {
             top.value = value;
         }
         let node = self.last();
-        node.action.links[free] = link;
-        node.set_leaf(free + 1, operand);
+        match link.unreversed() {
+            Some(unreversed) if free == 0 && node.action.head == Head::Leaf => {
+                node.action.links[0] = unreversed;
+                node.set_leaf(1, node.leaf(0));
+                node.set_leaf(0, operand);
+            }
+            _ => {
+                node.action.links[free] = link;
+                node.set_leaf(free + 1, operand);
+            }
+        }
     }
 
     /// Joins the top result to the one below it, in the same node if that is all that the top one has.
@@ -142,7 +151,7 @@ impl<T: Number> Assembler<'_, T> {
             Head::Effect(Effect::Fixed(Link::None)) => Some(Head::Effect(Effect::Fixed(link))),
             _ => None,
         };
-        let Some(head) = joining.filter(|_| is_one_node && T::PRECISION != Precision::Custom)
+        let Some(head) = joining.filter(|_| is_one_node && fuses::<T>())
         else {
             self.add(value, 2, Head::Pair(link), Leaf::slot(NO_SLOT));
             return;

@@ -6,13 +6,11 @@ use core::ops::Range;
 
 use expr_core::Number;
 use expr_core::ir::{Failure, Place};
-use expr_core::number::Precision;
 use expr_core::report::Span;
 
-use super::action::{Action, Effect, Head};
+use super::action::{Action, Effect, Head, fuses};
 use super::node::{Detail, Leaf, NO_SLOT, Node, Reading, Run, Writing};
 use super::{arithmetic, effects};
-use crate::same_type;
 
 /// Nodes call each other, and nothing promises that those calls become jumps. So they are cut into
 /// segments, and only an exit leads backwards or to another segment.
@@ -226,49 +224,27 @@ fn return_early<T: Number>(nodes: &mut Vec<Node<T, Action>>, cuts: &[usize]) {
     }
 }
 
-/// Defines the function that picks the code of a node. That of `f64` and `f32` is compiled here.
-macro_rules! picker {
-    ($name:ident, $mode:ident, |$number:ident, $action:ident| $fused:expr, $plain:expr) => {
-        #[inline]
-        fn $name<T: Number>($action: Action) -> Run<T, $mode<T>> {
-            #[inline(never)]
-            fn for_double($action: Action) -> Run<f64, $mode<f64>> {
-                type $number = f64;
-                $fused
-            }
-            #[inline(never)]
-            fn for_single($action: Action) -> Run<f32, $mode<f32>> {
-                type $number = f32;
-                $fused
-            }
-            if const { matches!(T::PRECISION, Precision::Custom) } {
-                return $plain;
-            }
-            let compiled = match T::PRECISION {
-                Precision::Single => same_type(for_single($action)),
-                _ => same_type(for_double($action)),
-            };
-            compiled.expect("only `f64` and `f32` are of a machine's precision")
-        }
-    };
+/// Picks the code of a node that reads its frame.
+#[inline]
+fn reading<T: Number>(action: Action) -> Run<T, Reading<T>> {
+    if const { fuses::<T>() } {
+        return arithmetic::fused::<T, Reading<T>>(action.head, action.links);
+    }
+    arithmetic::plain::<T, Reading<T>>(action.head, action.links[0])
 }
 
-picker!(
-    reading,
-    Reading,
-    |F, action| arithmetic::fused::<F, Reading<F>>(action.head, action.links),
-    arithmetic::plain::<T, Reading<T>>(action.head, action.links[0])
-);
-
-picker!(
-    writing,
-    Writing,
-    |F, action| match action.head {
-        Head::Effect(effect) => effects::fused::<F>(effect, action.links[0]),
-        head => arithmetic::fused::<F, Writing<F>>(head, action.links),
-    },
-    match action.head {
-        Head::Effect(effect) => effects::plain::<T>(effect),
-        head => arithmetic::plain::<T, Writing<T>>(head, action.links[0]),
+/// Picks the code of a node that may write to its frame.
+#[inline]
+fn writing<T: Number>(action: Action) -> Run<T, Writing<T>> {
+    let Action { head, links } = action;
+    if const { fuses::<T>() } {
+        return match head {
+            Head::Effect(effect) => effects::fused(effect, links[0]),
+            _ => arithmetic::fused::<T, Writing<T>>(head, links),
+        };
     }
-);
+    match head {
+        Head::Effect(effect) => effects::plain(effect),
+        _ => arithmetic::plain::<T, Writing<T>>(head, links[0]),
+    }
+}

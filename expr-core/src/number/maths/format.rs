@@ -179,6 +179,10 @@ macro_rules! both {
     };
 }
 
+impl<T: Copy> Pair<T> {
+    inlined! { fn twice(value: T) -> Self = Self(value, value); }
+}
+
 impl<T: Float> Float for Pair<T> {
     type Bits = Pair<T::Bits>;
     type Truth = Pair<T::Truth>;
@@ -189,8 +193,8 @@ impl<T: Float> Float for Pair<T> {
     const BIAS: i32 = T::BIAS;
 
     inlined! {
-        fn splat(value: f64) -> Self = Pair(T::splat(value), T::splat(value));
-        fn word(integer: i32) -> Self::Bits = Pair(T::word(integer), T::word(integer));
+        fn splat(value: f64) -> Self = Pair::twice(T::splat(value));
+        fn word(integer: i32) -> Self::Bits = Pair::twice(T::word(integer));
         fn bits(self) -> Self::Bits = both!(T::bits, self);
         fn from_bits(bits: Self::Bits) -> Self = both!(T::from_bits, bits);
         fn is_odd(bits: Self::Bits) -> Self::Truth = both!(T::is_odd, bits);

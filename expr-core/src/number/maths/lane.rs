@@ -166,19 +166,30 @@ impl<F: Format> Lane<F> {
         let mut sum = self.cubic(square, coefficients, start);
         while start > 0 {
             start -= 4;
-            sum = sum.mul_add(square * square, self.cubic(square, coefficients, start));
+            let low = self.mul_add(coefficients[start + 1], coefficients[start]);
+            let high = self.mul_add(coefficients[start + 3], coefficients[start + 2]);
+            sum = sum.mul_add(square * square, square.mul_add(high, low));
         }
         sum
     }
 
-    /// Up to four terms, from `start` on.
+    /// The terms from `start` on, which are at most four.
     #[cfg_attr(optimised, inline(always))]
     fn cubic(self, square: Self, coefficients: &[f64], start: usize) -> Self {
-        match coefficients[start..] {
-            [a, b, c, d, ..] => square.mul_add(self.mul_add(d, c), self.mul_add(b, a)),
-            [a, b, c] => square.mul_add(c, self.mul_add(b, a)),
-            [a, b] => self.mul_add(b, a),
-            _ => Self::of(coefficients[start]),
+        let low = self.linear(coefficients, start);
+        if coefficients.len() - start <= 2 {
+            return low;
+        }
+        square.mul_add(self.linear(coefficients, start + 2), low)
+    }
+
+    /// One or two terms, from `start` on.
+    #[cfg_attr(optimised, inline(always))]
+    fn linear(self, coefficients: &[f64], start: usize) -> Self {
+        let constant = Self::of(coefficients[start]);
+        match coefficients.len() - start {
+            1 => constant,
+            _ => self.mul_add(coefficients[start + 1], constant),
         }
     }
 }

@@ -38,11 +38,7 @@ impl<K: kernels::Kernel<N, M>, T, const N: usize, const M: usize> Job<T>
             for at in 0..N {
                 operands[at] = Lanes::load(&self.operands[at][..rows][row..]);
             }
-            // What is computed in `f64` has one copy for both number types.
-            let results = match const { K::IN_DOUBLE } {
-                true => Lanes::apply::<K, false, N, M>(operands),
-                false => Lanes::apply::<K, true, N, M>(operands),
-            };
+            let results = Lanes::apply::<K, true, N, M>(operands);
             for at in 0..M {
                 results[at].store(&mut self.results[at][..rows][row..]);
             }
@@ -58,10 +54,51 @@ impl<T: Element, const N: usize> Visitor<N> for Loop<T> {
     type Output = Kernel<T, N>;
 
     fn visit<K: kernels::Kernel<N>>(self) -> Kernel<T, N> {
-        |isa, operands, out| {
-            T::dispatch(isa, Columns { operands, results: [out], kernel: PhantomData::<K> })
+        if const { K::IN_DOUBLE && size_of::<T>() == 4 } {
+            return |isa, operands, out| widened(columns::<K, f64, N>, isa, operands, out);
         }
+        columns::<K, T, N>
     }
+}
+
+fn columns<K: kernels::Kernel<N>, T: Element, const N: usize>(
+    isa: Isa,
+    operands: [&[T]; N],
+    out: &mut [T],
+) -> Option<()> {
+    T::dispatch(isa, Columns { operands, results: [out], kernel: PhantomData::<K> })
+}
+
+/// Runs a kernel of `f64` on a narrower type, so that both types share its code.
+#[inline(never)]
+#[allow(clippy::needless_range_loop, reason = "a closure may lose the vector instructions")]
+fn widened<T: Element, const N: usize>(
+    kernel: Kernel<f64, N>,
+    isa: Isa,
+    operands: [&[T]; N],
+    out: &mut [T],
+) -> Option<()> {
+    const ROWS: usize = 128;
+
+    let (mut wide, mut results) = ([[0.0; ROWS]; N], [0.0; ROWS]);
+    isa.vectorise_fused(
+        #[cfg_attr(optimised, inline(always))]
+        || {
+            for (chunk, out) in out.chunks_mut(ROWS).enumerate() {
+                for at in 0..N {
+                    let operand = &operands[at][chunk * ROWS..][..out.len()];
+                    for row in 0..out.len() {
+                        wide[at][row] = operand[row].to_f64();
+                    }
+                }
+                kernel(isa, core::array::from_fn(|at| &wide[at][..]), &mut results[..out.len()])?;
+                for row in 0..out.len() {
+                    out[row] = T::from_f64(results[row]);
+                }
+            }
+            Some(())
+        },
+    )?
 }
 
 /// The kernel that gives the bits of the operation's definition.
