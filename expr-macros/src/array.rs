@@ -1,5 +1,6 @@
 //! Formulas that end in `[a, b, c]`, which give an array.
 
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Argument, Call, Callee, Function, Literal, Op, Place, Value};
 use expr_core::report::{DiagnosticKind, Finding, Span};
 use expr_core::tree::{Id, Node, Outcome, Syntax, Tree};
@@ -57,7 +58,7 @@ pub fn end_in_elements(function: &mut Function) {
     if let (Some(elements), Op::Call(call)) = (elements, function.op(at)) {
         elements.iter().for_each(|(store, _)| function.code[store.index()].op = Op::Nop);
         function.calls[call as usize].arguments =
-            elements.into_iter().map(|(_, element)| Argument::Scalar(element)).collect();
+            elements.into_iter().map(|(_, element)| Argument::Scalar(element)).collect_vec();
     }
     function.code.truncate(at.index() + 1);
     function.code.push(Op::Return(at).into());
@@ -209,5 +210,5 @@ pub fn lost_results(function: &Function, tree: &Tree, input: &Input) -> Vec<Warn
         Warning { is_mild: is_lone, ..Warning::of(Lint::LostResults, input.source.error(finding)) }
     };
     let is_lost = |call: &&Call| !call.arguments.is_empty();
-    explicit_returns(function, tree).filter(is_lost).map(warning).collect()
+    explicit_returns(function, tree).filter(is_lost).map(warning).collect_vec()
 }

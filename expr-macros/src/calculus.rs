@@ -1,6 +1,7 @@
 //! `derivative!`, `gradient!` and `jacobian!`: the derivatives of a formula by the names in the macro's list.
 
 use expr_core::calculus::{Allowance, Calculus, Partials};
+use expr_core::collections::CollectVec;
 use expr_core::ir::{self, Call, Callee, Function, Place};
 use expr_core::passes;
 use expr_core::report::{DiagnosticKind, Finding};
@@ -71,7 +72,7 @@ pub fn differentiate(
     let own = input.arguments[..input.own_listed.unwrap_or(input.listed)].iter().map(|it| &it.name);
     let mut place = |name: &String| Place::Input(captures.require(name));
     let (by, further): (Vec<Place>, Vec<Place>) =
-        (own.map(&mut place).collect(), input.further.iter().map(place).collect());
+        (own.map(&mut place).collect_vec(), input.further.iter().map(place).collect_vec());
     let (settings, allowance) =
         (captures.settings(), &mut Allowance::new(options.settings.source_bytes));
     let mut calculus = Calculus::new(&source.text, &settings, captures, allowance);
@@ -148,7 +149,7 @@ impl Partials for Captures<'_> {
 fn hidden_use(input: &Input) -> Option<(&Chain, &str)> {
     input.rust.chains().find_map(|chain| {
         let mut places: Vec<String> =
-            chain.mentions.iter().map(|name| name.unraw().to_string()).collect();
+            chain.mentions.iter().map(|name| name.unraw().to_string()).collect_vec();
         if let Root::Name(root) = chain.root {
             let mut place = String::from(&input.source.text[root.range()]);
             for step in &chain.steps {
@@ -188,7 +189,7 @@ pub fn held_constant(input: &Input) -> Vec<Warning> {
         let help = format!("write `let {name} = ...;` in the formula to differentiate it too");
         Some(Warning::of(Lint::HeldConstant, error.help(&help)))
     };
-    input.arguments[input.listed..].iter().filter_map(warning).collect()
+    input.arguments[input.listed..].iter().filter_map(warning).collect_vec()
 }
 
 /// The places that the value of an argument uses.

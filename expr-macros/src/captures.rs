@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use expr_core::Dialect;
 use expr_core::builtins::{Builtin, claims_call};
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{CollectVec, Map, Set};
 use expr_core::ir::Place;
 use expr_core::report::Span;
 use expr_core::scope::{Opaque, Overload, Scope, Symbol, Type};
@@ -464,7 +464,7 @@ impl Scope for Captures<'_> {
         let parameters = self
             .signature(&self.all[function as usize].name)
             .map_or(&[][..], |signature| &signature.parameters);
-        let described: Vec<&str> = parameters.iter().map(|kind| kind.described()).collect();
+        let described: Vec<&str> = parameters.iter().map(|kind| kind.described()).collect_vec();
         if described.is_empty() { "no arguments".into() } else { described.join(", ") }
     }
 

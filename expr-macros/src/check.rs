@@ -1,6 +1,7 @@
 //! Parsing a formula until the types of its captures settle, and checking the arguments against it.
 
 use expr_core::builtins;
+use expr_core::collections::CollectVec;
 use expr_core::fixes;
 use expr_core::ir::{Callee, Function};
 use expr_core::parse::{self, Findings, Role, Trace};
@@ -67,7 +68,7 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
         let is_captured = is_captured || input.rust.shared.contains(&argument.name);
         !(argument.is_optional || is_captured || may_be_skipped())
     });
-    let unused: Errors = unused.map(|(_, argument)| unused_error(argument)).collect();
+    let unused: Errors = unused.map(|(_, argument)| unused_error(argument)).collect_vec();
 
     match outcome {
         Ok(parsed) if unused.is_empty() => {
@@ -98,8 +99,8 @@ pub fn check(input: &Input, captures: &mut Captures) -> Result<Checked, Refused>
                     matches!(finding.kind, Arity | OutOfRange | DiagnosticKind::Type)
                 });
             let findings =
-                findings.into_iter().map(|finding| with_declaring(finding, input)).collect();
-            let errors = source.errors(findings).into_iter().chain(unused).collect();
+                findings.into_iter().map(|finding| with_declaring(finding, input)).collect_vec();
+            let errors = source.errors(findings).into_iter().chain(unused).collect_vec();
             Err(Refused { errors, warnings: warnings(input, found), has_sound_names })
         }
     }
@@ -141,7 +142,7 @@ pub fn warnings(input: &Input, findings: Vec<Finding>) -> Vec<Warning> {
         message: input.source.error(finding),
         is_mild: false,
     };
-    findings.into_iter().map(warning).collect()
+    findings.into_iter().map(warning).collect_vec()
 }
 
 /// Takes a name that is all of an argument to be of the type that the function's annotation says.

@@ -7,6 +7,8 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::{ReturnType, parse_quote};
 
+use expr_core::collections::CollectVec;
+
 use crate::emit::{Output, Shape};
 use crate::error::{self, Errors};
 use crate::evaluation::evaluation;
@@ -15,7 +17,8 @@ use crate::{calculus, typeset};
 
 /// The functions of an `expr_fn!`.
 pub fn items(library: &TokenTree, items: &[Item]) -> TokenStream {
-    let siblings: Vec<Rc<Sibling>> = items.iter().map(|item| Rc::new(item.as_sibling())).collect();
+    let siblings: Vec<Rc<Sibling>> =
+        items.iter().map(|item| Rc::new(item.as_sibling())).collect_vec();
     let mut functions = TokenStream::new();
     for item in items {
         let Item { attributes, visibility, signature, .. } = item;
@@ -98,8 +101,8 @@ fn model_function(
         quote!(<_Number: #library::Real>)
     });
     let (name, kind) = (sibling.hidden_name(variant), options.number.clone());
-    let parameters: Vec<_> =
-        (0..sibling.parameters.len()).map(|at| format_ident!("_given{at}")).collect();
+    let parameters =
+        (0..sibling.parameters.len()).map(|at| format_ident!("_given{at}")).collect_vec();
     let input = differentiated(
         Input::of_model_function(model, options, number, &parameters),
         sibling,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use expr_core::collections::CollectVec;
 use expr_core::print;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -19,7 +20,7 @@ const FONTS: &str =
 pub fn documentation(item: &Item, siblings: &[Rc<Sibling>]) -> Option<TokenStream> {
     let mut input = item.input(siblings, true).ok()?;
     let variables: Vec<String> =
-        input.arguments.iter().take(input.listed).map(|it| it.name.clone()).collect();
+        input.arguments.iter().take(input.listed).map(|it| it.name.clone()).collect_vec();
     // It is shown as it was written, without a model's definitions or the rewriting of methods.
     (input.listed, input.options.model) = (0, None);
     let input = input.translated().ok()?;
@@ -35,7 +36,7 @@ pub fn documentation(item: &Item, siblings: &[Rc<Sibling>]) -> Option<TokenStrea
 /// A `<math>` element with the sign of the derivative by some variables before it, if there are any.
 fn differentiated(math: &str, variables: &[String]) -> Option<String> {
     let (start, rest) = math.split_once('>')?;
-    let names: Vec<String> = variables.iter().map(|name| format!("<mi>{name}</mi>")).collect();
+    let names: Vec<String> = variables.iter().map(|name| format!("<mi>{name}</mi>")).collect_vec();
     let below = match &names[..] {
         [] => return None,
         [only] => only.clone(),

@@ -7,6 +7,7 @@ use core::fmt;
 
 use expr_core::Number;
 use expr_core::calculus::{Allowance, Pattern};
+use expr_core::collections::CollectVec;
 use expr_core::report::CompileError;
 
 use crate::formula::Formula;
@@ -162,7 +163,7 @@ impl<T: Number> Formula<T> {
         pattern: Option<Arc<spin::Once<Pattern>>>,
     ) -> Result<Self, CompileError> {
         let mut text = self.compiled.program.text.clone();
-        let by = variables.iter().copied().map(String::from).collect();
+        let by = variables.iter().copied().map(String::from).collect_vec();
         text.jacobians.push(Jacobian { after: text.derivatives.len(), by, with_values, pattern });
         Self::build(text, self.compiled.config.clone())
     }

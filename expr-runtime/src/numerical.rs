@@ -4,6 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use expr_core::Real;
+use expr_core::collections::MapEach;
 use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::number::Precision;
 use expr_core::scope::Type;
@@ -47,7 +48,7 @@ impl<T: Real> Evaluation<'_, T> {
             // t / (1 - t^2) maps the range from -1 to 1 onto all numbers.
             let origin = [from, to].into_iter().find(|bound| !bound.is_infinite()).unwrap_or(0.0);
             let [from, to] =
-                [from, to].map(|bound| if bound.is_infinite() { bound.signum() } else { 0.0 });
+                [from, to].map_each(|bound| if bound.is_infinite() { bound.signum() } else { 0.0 });
             let mut mapped = |t: f64| {
                 let gap = (1.0 - t) * (1.0 + t);
                 Ok(curve(origin + t / gap)? * (1.0 + t * t) / (gap * gap))
@@ -225,7 +226,7 @@ fn integrate(
         let Panel { from, to, mass: parent_mass, .. } = panels.swap_remove(worst);
         let middle = from / 2.0 + to / 2.0;
         let halves = [panel(curve, from, middle)?, panel(curve, middle, to)?];
-        panels.extend(halves.map(|half| Panel { parent_mass, ..half }));
+        panels.extend(halves.map_each(|half| Panel { parent_mass, ..half }));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::complex::{continued, is_real};
 use super::{Angle, Builtin, Definition, Rule, degrees};
+use crate::collections::MapEach;
 use crate::ir::Callee;
 use crate::lower::{Bounds, Builder, Num, with_terms};
 use crate::number::Unary;
@@ -77,7 +78,8 @@ impl Builtin {
         let real_or_one: Rule = rule!(|z| is_real(z).select(z, z.number(1.0)).apply(Unary::Re));
         let real = with_terms(builder, &[angle], None, real_or_one);
         let exact = with_terms(builder, &[real], None, exact);
-        let [of_real, of_whole] = [real, angle].map(|it| self.of_converted(builder, settings, it));
+        let [of_real, of_whole] =
+            [real, angle].map_each(|it| self.of_converted(builder, settings, it));
         let choice: Rule = rule!(|z, exact, of_real, of_whole| {
             is_real(z).select(continued(exact, of_real, of_whole), of_whole)
         });

@@ -4,6 +4,7 @@ use super::added::{copysign, smoothstep};
 use super::scalar::{combine, mean};
 use super::statistics::{deviation, evaluated, length};
 use super::{ALL, Angle, Builtin, Definition};
+use crate::collections::{CollectVec, MapEach};
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
 use crate::lower::Term;
@@ -122,7 +123,7 @@ fn root<'a>(z: Term<'a>, n: Term<'a>, real: Term<'a>) -> Term<'a> {
     let is_negative = has_real_root.with(And, z.apply(Re).below(0.0));
     let (base, exponent) = (is_negative.select(-z, z), inverse(n));
     let real_base = has_real_root.select(base, z.number(1.0)).apply(Re);
-    let [of_real_part, principal] = [real_base, base].map(|base| {
+    let [of_real_part, principal] = [real_base, base].map_each(|base| {
         let power = base.pow(exponent);
         is_negative.select(-power, power)
     });
@@ -134,12 +135,12 @@ fn logarithm<'a>(z: Term<'a>, base: Term<'a>) -> Term<'a> {
     let quotient = |z: Term<'a>, base: Term<'a>| z.apply(Log) / base.apply(Log);
     let is_positive = |z: Term<'a>| is_real(z).with(And, z.number(0.0).at_most(z.apply(Re)));
     let (principal, has_real) = (quotient(z, base), is_positive(z).with(And, is_positive(base)));
-    let [x, base] = [z, base].map(|z| has_real.select(z, z.number(2.0)).apply(Re));
+    let [x, base] = [z, base].map_each(|z| has_real.select(z, z.number(2.0)).apply(Re));
     has_real.select(continued(x.with(Logn, base), quotient(x, base), principal), principal)
 }
 
 fn sizes<'a>(terms: &[Term<'a>]) -> alloc::vec::Vec<Term<'a>> {
-    evaluated(terms).iter().map(|term| term.apply(Abs)).collect()
+    evaluated(terms).iter().map(|term| term.apply(Abs)).collect_vec()
 }
 
 /// Of the distances from the mean.

@@ -5,12 +5,14 @@
 
 /// A [`Rule`] in terms of named arguments.
 macro_rules! rule {
-    (|$($name:ident),+| $body:expr) => {
-        |terms| {
-            let [$($name),+, ..] = *terms else { unreachable!("the shape of the built-in was checked") };
+    // A closure would be compiled twice: as itself, and as a function pointer.
+    (|$($name:ident),+| $body:expr) => {{
+        fn rule<'a>(terms: &[$crate::lower::Term<'a>]) -> $crate::lower::Term<'a> {
+            let [$($name),+, ..] = *terms else { $crate::builtins::too_few_arguments() };
             $body
         }
-    };
+        rule
+    }};
 }
 
 macro_rules! formula {
@@ -137,6 +139,11 @@ impl Shape {
     pub(crate) fn summarises(self) -> bool {
         matches!(self, Self::Aggregate | Self::Forms([_, "N*"]))
     }
+}
+
+#[cold]
+fn too_few_arguments() -> ! {
+    unreachable!("the shape of the built-in was checked")
 }
 
 /// Emits a result from the arguments.

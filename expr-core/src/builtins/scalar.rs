@@ -4,6 +4,7 @@ use super::{
     ALL, Angle, Builtin, CONTROL, Claim, Definition, EXPRTK, FPARSER, FPARSER_2, FPARSER_4,
     Intrinsic, LOGIC, Pitfall, SHARED, Shape, TINYEXPR, TINYEXPR_2023, WRITING, degrees,
 };
+use crate::collections::MapEach;
 use crate::eval::EvalErrorKind::{DivisionByZero, LogDomain};
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
@@ -123,7 +124,7 @@ pub(super) static TABLE: &[Builtin] = &[
 ];
 
 fn logarithm<'a>(x: Term<'a>, base: Term<'a>) -> Term<'a> {
-    let [x, base] = [x, base].map(|it| it.if_checked_unless(it.at_most(0.0), LogDomain));
+    let [x, base] = [x, base].map_each(|it| it.if_checked_unless(it.at_most(0.0), LogDomain));
     x.with(Logn, base.if_checked_unless(base.with(Eq, 1.0), DivisionByZero))
 }
 

@@ -3,6 +3,7 @@
 use super::added::added;
 use super::scalar::{combine, mean};
 use super::{Builtin, Definition, Rule, Shape};
+use crate::collections::{CollectVec, MapEach};
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::Failure;
 use crate::lower::Term;
@@ -39,7 +40,7 @@ fn as_vector<'a>(terms: &[Term<'a>]) -> Term<'a> {
 
 /// The arguments, each ready to be used more than once.
 pub(super) fn evaluated<'a>(terms: &[Term<'a>]) -> alloc::vec::Vec<Term<'a>> {
-    terms.iter().map(|term| term.evaluated()).collect()
+    terms.iter().map(|term| term.evaluated()).collect_vec()
 }
 
 /// The root of a sum of squares. Like `abs`, it has the slope 0 at its corner.
@@ -66,7 +67,7 @@ pub(super) fn length<'a>(terms: &[Term<'a>]) -> Term<'a> {
 pub(super) fn deviation<'a>(terms: &[Term<'a>], variance: Rule) -> Term<'a> {
     let terms = evaluated(terms);
     let [scale, shrink] = scales(&terms);
-    let shrunk: alloc::vec::Vec<Term<'a>> = terms.iter().map(|term| *term * shrink).collect();
+    let shrunk: alloc::vec::Vec<Term<'a>> = terms.iter().map(|term| *term * shrink).collect_vec();
     root(variance(&shrunk)) * scale
 }
 
@@ -75,7 +76,7 @@ fn median<'a>(terms: &[Term<'a>]) -> Term<'a> {
     let v = as_vector(terms);
     let (middle, scratch) = ((v.length() - 1.0) * 0.5, v.copied());
     let [low, high] =
-        [Floor, Ceil].map(|round| v.run(Routine::Rank, Some(scratch), &[middle.apply(round)]));
+        [Floor, Ceil].map_each(|round| v.run(Routine::Rank, Some(scratch), &[middle.apply(round)]));
     let positions = v.positions();
     let is_middle = positions.with(Eq, low).with(Or, positions.with(Eq, high));
     let weight = low.with(Eq, high).select(v.number(1.0), v.number(0.5));
@@ -106,12 +107,12 @@ fn running_sums(v: Term<'_>) -> Term<'_> {
 }
 
 fn cross<'a>(a: Term<'a>, b: Term<'a>) -> Term<'a> {
-    let [a, b] = [a, b].map(|v| {
+    let [a, b] = [a, b].map_each(|v| {
         let v = v.evaluated();
         let v = v.unless(v.length().with(Ne, 3.0), Failure::NotThree);
-        [0.0, 1.0, 2.0].map(|index| v.at(v.number(index)))
+        [0.0, 1.0, 2.0].map_each(|index| v.at(v.number(index)))
     });
-    Term::gather(&[(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i]))
+    Term::gather(&[(1, 2), (2, 0), (0, 1)].map_each(|(i, j)| a[i] * b[j] - a[j] * b[i]))
 }
 
 fn interpolate<'a>(x: Term<'a>, xs: Term<'a>, ys: Term<'a>) -> Term<'a> {

@@ -2,6 +2,7 @@
 
 use super::scalar::combine;
 use super::{Builtin, Definition, EXPRTK, Pitfall, Shape, WRITING, occurrences};
+use crate::collections::MapEach;
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::Failure;
 use crate::lower::Term;
@@ -102,7 +103,7 @@ fn assign<'a>(terms: &[Term<'a>]) -> Term<'a> {
     let (v, value) = (terms[0], terms[1]);
     let Some(stride) = terms.get(2) else { return v.store(value) };
     // A stride is the remainder of a position, which has to be exact. A bad range has its own error.
-    let [first, last] = v.range().map(|end| end.apply(Unary::Trunc));
+    let [first, last] = v.range().map_each(|end| end.apply(Unary::Trunc));
     let is_uncountable = (last - first + 1.0 - (last - first)).with(Binary::Ne, 1.0);
     let conditions =
         [(v.number(0.0), first), (first, last), (last, v.length()), (v.number(2.0), *stride)];

@@ -6,12 +6,14 @@
 //! a hash table.
 
 mod avl;
+mod gather;
 mod map;
 mod set;
 mod sort;
 #[cfg(test)]
 mod tests;
 
+pub use gather::{CollectVec, MapEach};
 pub use map::Map;
 pub use set::Set;
 pub use sort::{sort, sort_by_key};

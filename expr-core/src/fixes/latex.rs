@@ -7,6 +7,7 @@ use super::guess::Guess;
 use super::template::{Piece, arity};
 use super::tokens::{Index, Tokens};
 use crate::builtins::foreign::{Answer, LATEX};
+use crate::collections::CollectVec;
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
 
@@ -50,7 +51,7 @@ fn command(tokens: &Tokens<'_>, at: Index, fix: Fix) -> Option<Fix> {
     };
     let with_groups = |fix: Fix, template: &str| {
         let groups = core::iter::successors(group(at + 2), |(_, last)| group(last + 2));
-        let groups: Vec<Piece> = groups.take(arity(template)).collect();
+        let groups: Vec<Piece> = groups.take(arity(template)).collect_vec();
         let (_, last) = *groups.get(arity(template) - 1)?;
         Some(tokens.rewrite(fix, (at, last + 1), template, &groups))
     };

@@ -7,6 +7,7 @@ use super::guess::Guess;
 use super::template::Piece;
 use super::tokens::{Index, Tokens};
 use crate::builtins::foreign::{INFIXES, SPELLINGS};
+use crate::collections::MapEach;
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, Operator, TokenKind};
 
@@ -84,7 +85,7 @@ pub(super) fn elided_operand(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         |(first, last): &Piece| (*first..=*last).any(|at| tokens.is_defined(tokens.text(at)));
     let help = "write both sides of each comparison";
     // With a variable on both sides, nothing shows which is compared again.
-    let subject = match [left, right].map(|side| has_variable(&side)) {
+    let subject = match [left, right].map_each(|side| has_variable(&side)) {
         [true, false] => left,
         [false, true] => right,
         _ => return Guess::advice(help),
@@ -107,7 +108,7 @@ pub(super) fn floor_division(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
     let division = Fix::NOTHING.replace(Span::new(slash, slash + 2), "/");
     // Julia writes a fraction so. No one floors a constant to zero, and Python has no `^` for a power.
     let unsigned = (first + Index::from(tokens.is(first, "- −")), at - 1);
-    if let [Some(above), Some(below)] = [unsigned, divisor].map(|it| tokens.whole_number(it)) {
+    if let [Some(above), Some(below)] = [unsigned, divisor].map_each(|it| tokens.whole_number(it)) {
         let is_exponent = tokens.is(first - 1, "(") && tokens.is(first - 2, "^");
         if above < below && unsigned == dividend || is_exponent {
             return division.because("write a fraction with one `/`");
@@ -120,8 +121,8 @@ pub(super) fn floor_division(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         return None;
     }
     // A quotient may be rounded up to a whole number: Python's `1 // 0.1` is 9.
-    let [a, b] =
-        [dividend, divisor].map(|(first, last)| &divided[tokens.spanning(first, last).range()]);
+    let [a, b] = [dividend, divisor]
+        .map_each(|(first, last)| &divided[tokens.spanning(first, last).range()]);
     let remainder = format!(" - floormod({a}{} {b}))", tokens.settings.list_separator);
     division
         .wrap(whole, tokens.apart(whole.start, "round(("), ")")

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use super::guess::Guess;
 use super::tokens::{Index, OPEN, Tokens};
 use crate::builtins::foreign::{self, Answer, Form};
+use crate::collections::CollectVec;
 use crate::report::{Fix, Span};
 use crate::syntax::{Level, TokenKind};
 
@@ -70,7 +71,7 @@ impl Tokens<'_> {
 
     /// What to do about the function `name` of mathematics, for a notation that has these operands.
     pub(super) fn answer_for(&self, name: &str, operands: &[Piece]) -> Option<Answer> {
-        let numbers: Vec<_> = operands.iter().map(|piece| self.whole_number(*piece)).collect();
+        let numbers = operands.iter().map(|piece| self.whole_number(*piece)).collect_vec();
         foreign::answer(name, Form::Plain, &numbers)
             .or_else(|| foreign::translations(name, Form::Plain).next().map(Answer::Write))
     }

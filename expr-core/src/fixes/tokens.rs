@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::builtins::Builtin;
+use crate::collections::CollectVec;
 use crate::names::Names;
 use crate::report::{Span, is_line_break};
 use crate::settings::Settings;
@@ -37,7 +38,7 @@ pub(super) fn declared<'a>(
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(source: &'a str, settings: &'a Settings, names: &'a Names) -> Self {
-        let all: Vec<Token> = Lexer::new(source, settings).tokens().collect();
+        let all: Vec<Token> = Lexer::new(source, settings).tokens().collect_vec();
         let (mut partners, mut open) = (alloc::vec![None; all.len()], Vec::new());
         for (at, token) in all.iter().enumerate() {
             match token.kind {
@@ -278,8 +279,8 @@ impl<'a> Tokens<'a> {
             (self.partner(opener).filter(|closer| *closer > opener)?, opener + 1);
         let separators = self.inside(opener).filter(|at| self.kind(*at) == TokenKind::Separator);
         let ends = separators.chain((closer > first).then_some(closer));
-        let items: Vec<_> =
-            ends.map(|end| (core::mem::replace(&mut first, end + 1), end - 1)).collect();
+        let items =
+            ends.map(|end| (core::mem::replace(&mut first, end + 1), end - 1)).collect_vec();
         items.iter().all(|(first, last)| first <= last).then_some(items)
     }
 

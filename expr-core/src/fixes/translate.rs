@@ -9,6 +9,7 @@ use super::template::{Piece, arity, with_letters};
 use super::tokens::{Index, OPEN, Tokens};
 use crate::builtins::foreign::{self, Answer, Form};
 use crate::builtins::{Angle, Builtin};
+use crate::collections::CollectVec;
 use crate::report::Fix;
 use crate::syntax::{Bracket, Level, TokenKind};
 
@@ -145,7 +146,7 @@ pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
         Some(Receiver::Variable(_)) => arguments.insert(0, head),
         None => {}
     }
-    let numbers: Vec<_> = arguments.iter().map(|piece| tokens.whole_number(*piece)).collect();
+    let numbers = arguments.iter().map(|piece| tokens.whole_number(*piece)).collect_vec();
     let text = match foreign::answer(name, form, &numbers) {
         Some(Answer::Write(template)) => template,
         Some(Answer::Advise(advice)) => return Guess::advice(advice),
@@ -170,7 +171,8 @@ pub(super) fn foreign(tokens: &Tokens<'_>, at: Index) -> Option<Guess> {
             .replace(tokens.span(tokens.partner(opener)?), ")")
             .because("the arguments of a function go in round brackets");
     } else if is_function(tokens, text) && receiver.is_some() {
-        let holes: Vec<String> = (1..=count.min(9)).map(|number| format!("${number}")).collect();
+        let holes: Vec<String> =
+            (1..=count.min(9)).map(|number| format!("${number}")).collect_vec();
         template = format!("{text}({})", holes.join(", "));
     }
     let takes_list =

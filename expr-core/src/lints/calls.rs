@@ -5,6 +5,7 @@ use alloc::format;
 use super::Linter;
 use crate::Dialect;
 use crate::builtins::{Angle, Builtin, Pitfall, Shape};
+use crate::collections::MapEach;
 use crate::report::{DiagnosticKind::*, Finding, Fix, Span};
 use crate::syntax::Level;
 use crate::tree::{Id, Node, Outcome, Syntax};
@@ -92,7 +93,7 @@ impl Linter<'_, '_> {
 
     /// `clamp(x, 0, 1)`
     fn check_bounds(&mut self, [low, value, high]: [&Node; 3], name: Span, span: Span) {
-        let is_swapped = match [low, value, high].map(|argument| self.value_of(argument)) {
+        let is_swapped = match [low, value, high].map_each(|argument| self.value_of(argument)) {
             [Some(low), Some(value), Some(high)] => low > high && value < high,
             [None, Some(value), high] => {
                 high.is_none_or(|high| value < high) && low.outcome != Outcome::Invalid

@@ -3,6 +3,7 @@
 use alloc::format;
 
 use super::Linter;
+use crate::collections::MapEach;
 use crate::report::{DiagnosticKind::SplitNumber, Fix, Span};
 use crate::syntax::Operator;
 use crate::tree::{Id, Node, Syntax};
@@ -88,8 +89,8 @@ impl Linter<'_, '_> {
         let is_signed = matches!(operator, Syntax::Infix(Operator::Add | Operator::Sub))
             && self.tree[name].is_bare_name()
             && self.is_digits(digits);
-        let blanks =
-            [(number, letter), (letter, sign), (sign, digits.span)].map(|(a, b)| a.end < b.start);
+        let blanks = [(number, letter), (letter, sign), (sign, digits.span)]
+            .map_each(|(a, b)| a.end < b.start);
         let is_euler = self.text(letter).eq_ignore_ascii_case("e");
         let looks_like_exponent = match blanks {
             [_, true, true] => false,

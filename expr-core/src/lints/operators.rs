@@ -3,6 +3,7 @@
 use alloc::format;
 
 use super::Linter;
+use crate::collections::MapEach;
 use crate::report::{DiagnosticKind::*, Fix, Span};
 use crate::syntax::{Level, Operator};
 use crate::tree::{Id, Node, Outcome, Prefix, Syntax};
@@ -207,7 +208,7 @@ impl Linter<'_, '_> {
         let is_odd = |value: &f64| !matches!(value, 0.0 | 1.0);
         let is_mask = |value: &f64| bitwise.is_some() && is_odd(value) && value % 1.0 == 0.0;
         let values = [left, right]
-            .map(|side| self.literal(side).or_else(|| self.value_of(side).filter(is_mask)));
+            .map_each(|side| self.literal(side).or_else(|| self.value_of(side).filter(is_mask)));
         let has_variable = !left.is_constant() || !right.is_constant();
         let is_suspect = match bitwise {
             Some(_) if right.is_condition() => is_masked || values.iter().flatten().any(is_odd),

@@ -1,6 +1,7 @@
 //! Arithmetic on scalars and vectors alike: its checks, and its simplifications.
 
 use super::{Builder, Num, Varies};
+use crate::collections::MapEach;
 use crate::eval::EvalErrorKind;
 use crate::eval::vector::Reduction;
 use crate::ir::{Failure, Lane, Literal, Op, Value};
@@ -156,7 +157,7 @@ impl Builder<'_> {
 
     /// A bit shift of whole numbers that are not negative.
     pub(crate) fn shift(&mut self, number: Num, places: Num, left: bool) -> Num {
-        let [number, places] = [number, places].map(|operand| {
+        let [number, places] = [number, places].map_each(|operand| {
             let operand = self.evaluated(operand);
             let magnitude = self.unary(Unary::Abs, operand);
             let whole = self.unary(Unary::Trunc, magnitude);

@@ -5,6 +5,7 @@ use core::cell::RefCell;
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::{Bounds, Builder, Num, Varies};
+use crate::collections::{CollectVec, MapEach};
 use crate::eval::EvalErrorKind;
 use crate::eval::vector::{Reduction, Routine};
 use crate::ir::{Argument, Callee, Failure, Literal};
@@ -37,7 +38,7 @@ pub(crate) fn with_terms(
 ) -> Num {
     let context = (RefCell::new(builder), bounds);
     let terms: Vec<Term<'_>> =
-        arguments.iter().map(|&num| Term { num, context: &context }).collect();
+        arguments.iter().map(|&num| Term { num, context: &context }).collect_vec();
     definition(&terms).num
 }
 
@@ -141,7 +142,7 @@ impl<'a> Term<'a> {
     pub(crate) fn shift(self, places: Self) -> Self {
         let magnitude = places.apply(Unary::Abs);
         let [left, right] = [true, false]
-            .map(|left| self.build(|builder, _| builder.shift(self.num, magnitude.num, left)));
+            .map_each(|left| self.build(|builder, _| builder.shift(self.num, magnitude.num, left)));
         places.below(0.0).select(right, left)
     }
 
@@ -175,7 +176,7 @@ impl<'a> Term<'a> {
     pub(crate) fn is_variable(self, other: Self) -> bool {
         let mut places = [None; 2];
         self.build(|builder, _| {
-            places = [self, other].map(|term| builder.place_of(term.num));
+            places = [self, other].map_each(|term| builder.place_of(term.num));
             self.num
         });
         places[0].is_some() && places[0] == places[1]
@@ -228,7 +229,7 @@ impl<'a> Term<'a> {
 
     /// The first and the last position of the range, or else of the term.
     pub(crate) fn range(self) -> [Self; 2] {
-        [0, 1].map(|end| {
+        [0, 1].map_each(|end| {
             let whole = [self.number(0.0), self.length() - 1.0][end];
             self.build(|_, bounds| {
                 bounds.map_or(whole.num, |it| Num::Scalar(it[end], Varies::Freely))
@@ -270,7 +271,7 @@ impl<'a> Term<'a> {
                 .map(Argument::Vector)
                 .into_iter()
                 .chain(target.map(Argument::VectorMut))
-                .collect();
+                .collect_vec();
             arguments.extend(scalars.iter().map(|term| Argument::Scalar(builder.value(term.num))));
             arguments.extend(bounds.into_iter().flatten().map(Argument::Scalar));
             builder.call(Callee::Routine(routine), arguments)

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{Builder, Num, Varies};
-use crate::collections::{Set, sort};
+use crate::collections::{CollectVec, Set, sort};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Kernel, Lane, Op, Place, Value};
 use crate::number::Binary;
@@ -282,5 +282,5 @@ impl Builder<'_> {
 }
 
 fn arguments(scalars: Vec<Value>) -> Vec<Argument> {
-    scalars.into_iter().map(Argument::Scalar).collect()
+    scalars.into_iter().map(Argument::Scalar).collect_vec()
 }

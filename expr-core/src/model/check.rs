@@ -8,7 +8,7 @@ use super::definitions::{Definitions, Id};
 use super::entry::Entry;
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, Unknown, View, placeholder};
-use crate::collections::{Map, Set, sort_by_key};
+use crate::collections::{CollectVec, Map, Set, sort_by_key};
 use crate::fixes;
 use crate::ir::Argument;
 use crate::names::Names;
@@ -107,7 +107,7 @@ pub(super) struct Body<'a> {
 impl Definitions {
     /// Every error and warning of the model.
     pub fn check(&self, host: &mut dyn Host) -> Report {
-        let roots: Vec<Id> = self.defined().collect();
+        let roots: Vec<Id> = self.defined().collect_vec();
         let mut report =
             self.check_in_order(&self.order(&roots, &|_| false), &Names::default(), host);
         report.errors.extend(self.malformed());

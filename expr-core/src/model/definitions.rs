@@ -9,7 +9,7 @@ use super::document::Document;
 use super::entry::{Definition, Entry, plain_name};
 use super::split::split;
 use super::survey::{Survey, survey};
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map};
 use crate::names::Names;
 use crate::parse::{check_settings, check_size};
 use crate::report::suggest::Nearest;
@@ -164,7 +164,7 @@ impl Definitions {
         let users = self.node(id).mentioners.iter().filter(|(_, uses)| **uses > 0);
         let in_order: Map<usize, Id> =
             users.map(|(user, _)| (self.node(*user).entries[0], *user)).collect();
-        in_order.into_values().collect()
+        in_order.into_values().collect_vec()
     }
 
     /// The definitions that use a name, or have a local of that name.
@@ -191,7 +191,7 @@ impl Definitions {
             });
             faults.extend(self.diagnostics(
                 number,
-                entry.fault(&self.settings).or(repeated).into_iter().collect(),
+                entry.fault(&self.settings).or(repeated).into_iter().collect_vec(),
             ));
         }
         faults
@@ -219,7 +219,9 @@ impl Definitions {
     /// Findings about the text of an entry, placed in the model.
     pub(super) fn diagnostics(&self, number: usize, findings: Vec<Finding>) -> Vec<Diagnostic> {
         let joined = Diagnostic::join(&self.document.entries()[number].text, findings).into_iter();
-        joined.map(|diagnostic| diagnostic.in_definition(self.origin_of_entry(number))).collect()
+        joined
+            .map(|diagnostic| diagnostic.in_definition(self.origin_of_entry(number)))
+            .collect_vec()
     }
 
     /// Visits the defined names, or of very many those next to `name` in alphabetical order. A model

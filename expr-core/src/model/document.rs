@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::entry::Entry;
+use crate::collections::MapEach;
 use crate::report::Position;
 
 /// Entries keep their numbers: one that is removed leaves an empty one.
@@ -50,7 +51,7 @@ impl Document {
         let (number, own) = (self.entries.len(), size_of(&entry));
         let (all, outside) =
             (self.before(number), self.before(number + 1 - lowest_bit(number + 1)));
-        self.sums.push([0, 1].map(|part| own[part] + all[part] - outside[part]));
+        self.sums.push([0, 1].map_each(|part| own[part] + all[part] - outside[part]));
         self.entries.push(entry);
         number
     }
@@ -66,7 +67,7 @@ impl Document {
         self.entries[number] = entry;
         let mut covering = number + 1;
         while let Some(sum) = self.sums.get_mut(covering - 1) {
-            *sum = [0, 1].map(|part| sum[part] + new[part] - old[part]);
+            *sum = [0, 1].map_each(|part| sum[part] + new[part] - old[part]);
             covering += lowest_bit(covering);
         }
     }

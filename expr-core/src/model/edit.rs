@@ -10,6 +10,7 @@ use super::entry::{Content, Entry, written_name};
 use super::scope::Host;
 use super::split::split;
 use super::survey::Survey;
+use crate::collections::CollectVec;
 use crate::parse::check_name;
 use crate::report::{CompileError, DiagnosticKind, Finding, Origin, Span, is_line_break};
 
@@ -33,7 +34,7 @@ impl Definitions {
         }
         let origin = Origin { name: entry.name().map(String::from), ..Origin::default() };
         Err(CompileError::new(text, errors)
-            .map(|said| said.into_iter().map(|it| it.in_definition(origin.clone())).collect()))
+            .map(|said| said.into_iter().map(|it| it.in_definition(origin.clone())).collect_vec()))
     }
 
     /// Defines a value by a body that uses none of the model's names.
@@ -165,7 +166,7 @@ impl Definitions {
     /// Appends the entries that were last in the document, and tells their names the new numbers.
     fn append_again(&mut self, entries: Vec<Entry>) {
         let owners: Vec<Option<Id>> =
-            entries.iter().map(|entry| self.find(&entry.name()?)).collect();
+            entries.iter().map(|entry| self.find(&entry.name()?)).collect_vec();
         owners.iter().flatten().for_each(|id| _ = self.node_mut(*id).entries.pop());
         for (entry, owner) in entries.into_iter().zip(owners) {
             let number = self.document.push(entry);

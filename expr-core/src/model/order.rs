@@ -7,7 +7,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::definitions::{Definitions, Id};
-use crate::collections::{Map, Set};
+use crate::collections::{CollectVec, Map, Set};
 use crate::report::{Diagnostic, DiagnosticKind, Finding};
 
 /// Definitions in groups, each after the groups that it uses. The definitions of a group all depend
@@ -123,7 +123,7 @@ impl Definitions {
         }
         let user_of = |id: &Id| users.get(id).copied().filter(|_| *id != first);
         let mut cycle: Vec<Id> =
-            core::iter::successors(users.get(&first).copied(), user_of).collect();
+            core::iter::successors(users.get(&first).copied(), user_of).collect_vec();
         cycle.reverse();
         cycle
     }

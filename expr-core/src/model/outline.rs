@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::definitions::{Definitions, Id};
 use super::entry::Content;
+use crate::collections::CollectVec;
 use crate::names::Names;
 use crate::report::{Diagnostic, Span};
 
@@ -21,8 +22,8 @@ impl Definitions {
         let malformed = entries.filter(|(_, entry)| matches!(entry.content, Content::Malformed(_)));
         malformed
             .flat_map(|(number, entry)| {
-                self.diagnostics(number, entry.fault(&self.settings).into_iter().collect())
+                self.diagnostics(number, entry.fault(&self.settings).into_iter().collect_vec())
             })
-            .collect()
+            .collect_vec()
     }
 }

@@ -14,7 +14,7 @@ use super::entry::{plain_name, written_name};
 use super::order::Order;
 use super::scope::{BodyScope, Host, Meaning, View, placeholder};
 use super::survey::{survey, without_warnings};
-use crate::collections::{Map, Set};
+use crate::collections::{CollectVec, Map, Set};
 use crate::ir::{Argument, Place};
 use crate::names::Names;
 use crate::parse::{Findings, Parsed, Role, Trace, parse_system};
@@ -174,7 +174,7 @@ impl Definitions {
             let Findings { errors, warnings } = body.check(host, report.detail());
             let place = |findings: Vec<Finding>| {
                 let joined = Diagnostic::join(text, findings).into_iter();
-                joined.map(|diagnostic| diagnostic.in_formula(index, outputs.len())).collect()
+                joined.map(|diagnostic| diagnostic.in_formula(index, outputs.len())).collect_vec()
             };
             report.add(
                 Checked { kind: None, errors: place(errors), warnings: place(warnings) },
@@ -194,8 +194,8 @@ impl Definitions {
             true => written_name(output, &self.settings),
             false => (*output).into(),
         });
-        let written: Vec<_> = written.collect();
-        let outputs: Vec<&str> = written.iter().map(|output| &**output).collect();
+        let written = written.collect_vec();
+        let outputs: Vec<&str> = written.iter().map(|output| &**output).collect_vec();
         let plan = self.assemble(&order, &roots, &outputs, &is_input, &|id| kinds[&id])?;
         Ok(Plan { warnings, ..plan })
     }
@@ -277,7 +277,7 @@ impl Plan {
             room = room.checked_sub(cost).ok_or_else(too_entangled)?;
             Ok::<(), CompileError>(())
         };
-        let groups: Vec<&[Id]> = order.groups().collect();
+        let groups: Vec<&[Id]> = order.groups().collect_vec();
         let mut in_function = Set::new();
         for &id in groups.iter().rev().copied().flatten() {
             if model.is_function(id) || in_function.contains(&id) {
@@ -314,7 +314,7 @@ impl Plan {
                 spend(unit.source.len() + needs.numbers.len())?;
                 let body = unit.append(model, id);
                 unit.members.push(body);
-                unit.captured = needs.numbers.iter().copied().collect();
+                unit.captured = needs.numbers.iter().copied().collect_vec();
             }
             let needs = Arc::new(needs);
             all_needs.extend(group.iter().map(|id| (*id, needs.clone())));
@@ -442,6 +442,6 @@ impl View for UnitView<'_> {
             let input = || host.input(&self.plan.roles[id].0, Span::default());
             self.known.get(id).cloned().or_else(input).unwrap_or(placeholder(Type::Scalar, id.0))
         };
-        self.plan.units[function as usize].captured.iter().map(symbol).collect()
+        self.plan.units[function as usize].captured.iter().map(symbol).collect_vec()
     }
 }

@@ -11,7 +11,7 @@ use super::edit::general;
 use super::entry::{Entry, plain_name};
 use super::scope::Host;
 use crate::builtins::Builtin;
-use crate::collections::Set;
+use crate::collections::{CollectVec, Set};
 use crate::rename::replace;
 use crate::report::{CompileError, DiagnosticKind, Finding, Span};
 use crate::syntax::{Lexer, TokenKind};
@@ -53,7 +53,7 @@ impl Definitions {
         let numbers: Set<usize> = owners.flat_map(|it| &self.node(*it).entries).copied().collect();
         let entries = self.document.entries();
         let renamed: Vec<Entry> =
-            numbers.iter().map(|it| self.renamed(&entries[*it], old, new)).collect();
+            numbers.iter().map(|it| self.renamed(&entries[*it], old, new)).collect_vec();
         let freed = numbers.iter().map(|number| entries[*number].text.len()).sum();
         self.check_room(freed, renamed.iter().map(|entry| entry.text.len()).sum())?;
         numbers
@@ -81,7 +81,7 @@ impl Definitions {
         let spans: Vec<Span> = core::iter::once(definition.name)
             .chain(uses.map(|span| Span::new(start + span.start, start + span.end)))
             .filter(|span| plain_name(&entry.text[span.range()]) == old)
-            .collect();
+            .collect_vec();
         let text = replace(&entry.text, &spans, new, &self.settings);
         let after = entry.text.len() as u32 - definition.body.end;
         let tokens = Span::new(definition.name.start, text.len() as u32 - after);

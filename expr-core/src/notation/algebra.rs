@@ -5,7 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Audience;
-use crate::collections::{Map, sort_by_key};
+use crate::collections::{CollectVec, Map, sort_by_key};
 use crate::number::{Binary, Precision};
 
 /// The number of a [`Node`]. Its operands have lower ones.
@@ -149,7 +149,7 @@ impl Nodes {
     /// The node for a sum, with its like terms gathered.
     pub(super) fn close(&mut self, terms: Terms) -> Id {
         let terms = self.gathered(terms).into_iter().map(|term| self.with_coefficient_inside(term));
-        let terms = terms.collect();
+        let terms = terms.collect_vec();
         self.node_of(terms)
     }
 

@@ -8,6 +8,7 @@ use super::algebra::{Id, Node, Nodes};
 use super::products::Drafter;
 use super::reading::{Outcome, Shape};
 use super::{Audience, Vocabulary};
+use crate::collections::CollectVec;
 use crate::number::Binary;
 use crate::print::Draft;
 use crate::settings::Settings;
@@ -105,7 +106,7 @@ fn usages(nodes: &Nodes, outcome: &Outcome, is_checked: bool) -> Vec<Usage> {
 
 impl Drafter<'_> {
     fn list(&self, items: &[Id]) -> Vec<tree::Id> {
-        items.iter().map(|item| self.drafted[*item]).collect()
+        items.iter().map(|item| self.drafted[*item]).collect_vec()
     }
 
     fn node(&mut self, node: &Node) -> Option<tree::Id> {

@@ -5,6 +5,7 @@ use alloc::vec;
 use super::Audience;
 use super::algebra::{Id, Node, Nodes, Number, Term, Terms, whole};
 use super::range::is_modest;
+use crate::collections::CollectVec;
 
 impl Term {
     fn constant(value: f64) -> Self {
@@ -123,6 +124,6 @@ impl Nodes {
         inside.factors.iter_mut().for_each(|(_, own)| *own *= exponent);
         let factor =
             (inside != Term::constant(1.0)).then(|| (self.node_of(vec![inside]), exponent));
-        Term { coefficient: Number::new(outside), factors: factor.into_iter().collect() }
+        Term { coefficient: Number::new(outside), factors: factor.into_iter().collect_vec() }
     }
 }

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::Vocabulary;
 use super::operations::Operations;
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map, MapEach};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
 use crate::print::Draft;
@@ -265,7 +265,7 @@ impl<'a, 'o> Lister<'a, 'o> {
         let mut body = core::mem::replace(&mut self.statements, before);
         // The end of a round moves to the start, which is where `continue` goes in a `while`.
         if let Some(next_round) = next_round {
-            let [zero, one] = [0.0, 1.0].map(|it| self.out.number(it));
+            let [zero, one] = [0.0, 1.0].map_each(|it| self.out.number(it));
             let (has_run, draft) = (self.give_name(zero), &mut self.out.draft);
             let end = draft.node(Syntax::Block, &body.split_off(next_round));
             let start = [
@@ -305,7 +305,7 @@ impl<'a, 'o> Lister<'a, 'o> {
             }
             Argument::Literal(index) => self.out.string(&self.function.literals[index as usize]),
         };
-        call.arguments.iter().map(describe).collect()
+        call.arguments.iter().map(describe).collect_vec()
     }
 
     fn call(&mut self, call: &Call, scalars: &[Id]) -> Id {
@@ -384,7 +384,7 @@ impl<'a, 'o> Lister<'a, 'o> {
                 // `?:` would look at the first element only.
                 Lane::Select(a, b, c) => {
                     let ([a, b, c], one) =
-                        ([a, b, c].map(|it| lanes[it as usize]), self.out.number(1.0));
+                        ([a, b, c].map_each(|it| lanes[it as usize]), self.out.number(1.0));
                     self.out.function("$f92", &[a, one, b, c])
                 }
                 step => self.out.arithmetic(step, &lanes),
@@ -408,7 +408,7 @@ impl<'a, 'o> Lister<'a, 'o> {
 
     /// How many elements a kernel has.
     fn extent(&mut self, kernel: &Kernel) -> Id {
-        let sizes: Vec<Id> = kernel.extent.iter().map(|vector| self.size(*vector)).collect();
+        let sizes: Vec<Id> = kernel.extent.iter().map(|vector| self.size(*vector)).collect_vec();
         match sizes[..] {
             [] => self.out.number(1.0),
             [only] => only,

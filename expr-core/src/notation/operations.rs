@@ -8,6 +8,7 @@ use super::Vocabulary;
 use super::numbers::digits;
 use super::vocabulary::free_builtin;
 use crate::builtins::Definition;
+use crate::collections::MapEach;
 use crate::eval::text::Comparison;
 use crate::ir::{Lane, StringOp, StringRange};
 use crate::number::{Binary, Unary};
@@ -70,7 +71,7 @@ impl Operations<'_> {
             }
             f64::INFINITY if !self.host.is_taken("inf") => self.draft.builtin("inf", None),
             _ => {
-                let [top, zero] = [f64::from(!value.is_nan()), 0.0].map(|it| self.number(it));
+                let [top, zero] = [f64::from(!value.is_nan()), 0.0].map_each(|it| self.number(it));
                 self.draft.infix(Operator::Div, top, zero)
             }
         };
@@ -121,7 +122,7 @@ impl Operations<'_> {
                 let call = self.defined(&op.name().replace('_', ""), is_it, &[of(a), of(b)]);
                 self.converted(call, op == Binary::Atan2 && self.settings.degrees, f64::to_radians)
             }
-            Lane::Select(a, b, c) => self.draft.node(Syntax::Conditional, &[a, b, c].map(of)),
+            Lane::Select(a, b, c) => self.draft.node(Syntax::Conditional, &[a, b, c].map_each(of)),
             Lane::Element(_) | Lane::Scalar(_) | Lane::Index => {
                 unreachable!("{step:?} has no operands")
             }

@@ -7,6 +7,7 @@ use super::algebra::{self, Node, Nodes, Term};
 use super::numbers::{Fraction, Unit, digits};
 use super::range::is_modest;
 use crate::builtins::Builtin;
+use crate::collections::{CollectVec, MapEach};
 use crate::print::Draft;
 use crate::settings::{Feature, Settings};
 use crate::syntax::{Grammar, Level, Operator};
@@ -133,7 +134,7 @@ impl Drafter<'_> {
             finite if finite.is_finite() => self.term(finite, &[], true),
             f64::INFINITY if self.has("inf") => self.draft.builtin("inf", None),
             _ => {
-                let [top, zero] = [f64::from(!value.is_nan()), 0.0].map(|it| self.literal(it));
+                let [top, zero] = [f64::from(!value.is_nan()), 0.0].map_each(|it| self.literal(it));
                 self.draft.infix(Operator::Div, top, zero)
             }
         };
@@ -166,7 +167,7 @@ impl Drafter<'_> {
 
     /// It starts with a positive term, if the first or the second is one.
     pub(super) fn sum(&mut self, terms: &[Term]) -> Option<Id> {
-        let mut terms: Vec<&Term> = terms.iter().collect();
+        let mut terms: Vec<&Term> = terms.iter().collect_vec();
         if matches!(terms[..], [a, b, ..] if a.coefficient.get() < 0.0 && b.coefficient.get() > 0.0)
         {
             terms.swap(0, 1);
@@ -185,7 +186,7 @@ impl Drafter<'_> {
     }
 
     pub(super) fn sum_of_squares(&mut self, operands: [algebra::Id; 2]) -> Id {
-        let [a, b] = operands.map(|id| match self.nodes.value(id).map(|it| it * it) {
+        let [a, b] = operands.map_each(|id| match self.nodes.value(id).map(|it| it * it) {
             Some(square) if self.nodes.is_normal(square) => self.term(square, &[], false),
             _ => self.raised(self.drafted[id], 2),
         });
@@ -212,7 +213,7 @@ impl Drafter<'_> {
             (fraction.top, fraction.bottom) = (1.0, fraction.bottom * inverse);
         }
         let sides = [(fraction.top, true), (fraction.bottom, false)];
-        let [top, bottom] = sides.map(|(number, is_above)| {
+        let [top, bottom] = sides.map_each(|(number, is_above)| {
             let mut side = (number != 1.0).then(|| self.literal(number));
             if let Some((unit, _)) = fraction.unit.filter(|(_, own)| *own == is_above) {
                 let unit = self.unit(unit);

@@ -7,6 +7,7 @@
 use alloc::vec::Vec;
 
 use super::algebra::{Id, Node, Nodes, Term};
+use crate::collections::CollectVec;
 use crate::number::Precision;
 
 /// By how many powers of two a coefficient may move a partial result.
@@ -66,7 +67,7 @@ impl Nodes {
     /// Whether `term` can be evaluated wherever it is in range, and the `operands` that it was
     /// made of can be.
     pub(super) fn stays_in_range(&self, term: &Term, operands: &[&Term]) -> bool {
-        let mut known: Vec<Partial> = operands.iter().flat_map(|it| partials(it)).collect();
+        let mut known: Vec<Partial> = operands.iter().flat_map(|it| partials(it)).collect_vec();
         known.push(Partial::of(term));
         let is_polynomial = term.factors.iter().all(|(_, exponent)| *exponent > 0);
         partials(term).iter().all(|partial| {

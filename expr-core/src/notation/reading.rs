@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::Vocabulary;
 use super::algebra::{Id, Node, Nodes};
 use super::steps::{Closed, Form, Steps};
-use crate::collections::{Map, Set};
+use crate::collections::{CollectVec, Map, MapEach, Set};
 use crate::eval::vector::Reduction;
 use crate::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use crate::rename::spelt;
@@ -204,7 +204,7 @@ impl Reader<'_> {
         };
         for variable in arms.iter().flat_map(Map::keys).collect::<Set<_>>() {
             let old = self.get(*variable);
-            let merged = match arms.each_ref().map(|arm| arm.get(variable).copied().or(old)) {
+            let merged = match arms.each_ref().map_each(|arm| arm.get(variable).copied().or(old)) {
                 [Some(a), Some(b)] => self.steps.choice(branch.condition, a, b),
                 [a, b] => a.or(b)?,
             };
@@ -238,7 +238,7 @@ impl Reader<'_> {
     }
 
     fn call(&mut self, at: Value, call: &Call) -> Option<Form> {
-        let scalars: Vec<Closed> = call.scalars().map(|scalar| self.closed(scalar)).collect();
+        let scalars: Vec<Closed> = call.scalars().map(|scalar| self.closed(scalar)).collect_vec();
         let is_assigned = |variables: &Map<Variable, Closed>| {
             matches!(variables.keys().next(), Some(Variable::Scalar(Place::Input(_))))
         };
@@ -265,7 +265,7 @@ impl Reader<'_> {
             _ => return None,
         };
         (scalars.len() == call.arguments.len()).then_some(())?;
-        let arguments = scalars.iter().map(|scalar| scalar.exact).collect();
+        let arguments = scalars.iter().map(|scalar| scalar.exact).collect_vec();
         Some(self.steps.atom(Node::Call(spelt(name), arguments, (!is_pure).then_some(at.0))))
     }
 
@@ -320,7 +320,7 @@ impl Reader<'_> {
         };
         let elements = self.kernel(kernel, scalars)?;
         let [exact, tidy] = [elements.exact, elements.tidy]
-            .map(|id| self.steps.nodes.add(Node::Reduction(name, id)));
+            .map_each(|id| self.steps.nodes.add(Node::Reduction(name, id)));
         Some(self.steps.open(Closed { exact, tidy }))
     }
 
@@ -346,7 +346,7 @@ impl Reader<'_> {
             let id = self.vector(*vector)?.exact;
             extent.extend(self.vectors_in(id));
         }
-        let [exact, tidy] = [elements.exact, elements.tidy].map(|mut id| {
+        let [exact, tidy] = [elements.exact, elements.tidy].map_each(|mut id| {
             // A vector that has dropped out still decides how many elements there are.
             let kept = self.vectors_in(id);
             for &vector in extent.iter().filter(|vector| !kept.contains(*vector)) {

@@ -8,6 +8,7 @@ use super::algebra::{Id, Node, Nodes, Terms};
 use super::vocabulary::free_builtin;
 use super::{Audience, Vocabulary};
 use crate::builtins::{Angle, Definition};
+use crate::collections::MapEach;
 use crate::ir::Lane;
 use crate::number::{Binary, Unary};
 use crate::settings::Settings;
@@ -107,7 +108,7 @@ impl Steps<'_> {
             }
             _ => {
                 let [then, otherwise] =
-                    [operands.next()?, operands.next()?].map(|it| self.close(it));
+                    [operands.next()?, operands.next()?].map_each(|it| self.close(it));
                 let chosen = if on_vectors && then != otherwise {
                     // `?:` would look at the first element only.
                     let one = self.nodes.number(1.0);
@@ -186,7 +187,7 @@ impl Steps<'_> {
             Eq => return Some(self.equality(x, y)),
             Lt | Le | Ne | Rem => return Some(self.atom(Node::infix(op, x, y))),
             And | Or | Xor => {
-                let [x, y] = [x, y].map(|operand| self.condition(operand));
+                let [x, y] = [x, y].map_each(|operand| self.condition(operand));
                 return Some(self.atom(Node::infix(op, x, y)));
             }
             _ => {

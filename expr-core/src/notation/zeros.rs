@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 
 use super::algebra::{Id, Node, Nodes, Term};
 use crate::builtins::{Builtin, Definition};
+use crate::collections::MapEach;
 use crate::number::{Binary, Unary, ops};
 
 /// How many nodes are looked at for each question, which keeps the time linear.
@@ -31,7 +32,7 @@ impl Nodes {
     ) -> Option<Id> {
         self.causes(operands).into_iter().find_map(|cause| {
             let estimate = || Estimate { nodes: self, cause, steps_left: HORIZON };
-            let [a, b] = operands.map(|id| estimate().node(id));
+            let [a, b] = operands.map_each(|id| estimate().node(id));
             let factor = if is_quotient { 1.0 / b } else { b };
             let zero = match (a, b) {
                 (0.0, _) if !factor.is_finite() => operands[0],

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 pub use validate::check_settings;
 
 use crate::builtins::Builtin;
-use crate::collections::sort_by_key;
+use crate::collections::{CollectVec, sort_by_key};
 use crate::ir::Function;
 use crate::report::{DiagnosticKind, Finding, Span};
 pub(crate) use crate::reporter::Purpose;
@@ -154,7 +154,7 @@ fn returns(tree: &Tree) -> Vec<Return> {
     let mut ending = core::iter::successors(Some(Tree::ROOT), |id| tree.children(*id).last());
     let last = ending.find(|id| tree[*id].syntax == Syntax::Return);
     let all = tree.resolved().filter(|(_, node)| node.syntax == Syntax::Return);
-    all.map(|(id, node)| Return { span: node.span, is_last: last == Some(id) }).collect()
+    all.map(|(id, node)| Return { span: node.span, is_last: last == Some(id) }).collect_vec()
 }
 
 /// Refuses a source that is over the limit.

@@ -4,12 +4,13 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::sweep::sweep;
+use crate::collections::CollectVec;
 use crate::ir::{Function, Local, Op, Place, Value};
 
 /// Sweeps a function, and frees the memory of what that removes.
 pub fn shrink(function: &mut Function, keep_results: bool) {
     sweep(function, keep_results);
-    let live: Vec<Value> = function.live().map(|(value, _)| value).collect();
+    let live: Vec<Value> = function.live().map(|(value, _)| value).collect_vec();
     compact(function, &live);
     sweep(function, keep_results);
 }

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map};
 use crate::ir::{Function, Op, Place, Value};
 use crate::number::Binary;
 
@@ -90,7 +90,7 @@ fn ends(function: &Function) -> Vec<Value> {
     const NEVER: Value = Value(u32::MAX);
     let mut ends = vec![NEVER; function.code.len()];
     let (mut next_store, mut loop_ends) = (vec![NEVER; function.scalars.len()], Vec::new());
-    let live: Vec<_> = function.live().collect();
+    let live = function.live().collect_vec();
     for (value, instruction) in live.into_iter().rev() {
         match instruction.op {
             Op::EndLoop => loop_ends.push(value),

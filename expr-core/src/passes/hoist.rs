@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::compact::compact;
 use super::sweep;
-use crate::collections::{Set, sort};
+use crate::collections::{CollectVec, Set, sort};
 use crate::ir::{Callee, Function, Op, Place, Value};
 
 /// Moves what cannot fail, and is the same in every round, to before its loops. Nothing leaves a
@@ -46,7 +46,7 @@ pub fn hoist(function: &mut Function, keep_results: bool) {
     }
     if placed.iter().any(|(_, stays, _)| !stays) {
         sort(&mut placed);
-        compact(function, &placed.iter().map(|(.., value)| *value).collect::<Vec<_>>());
+        compact(function, &placed.iter().map(|(.., value)| *value).collect_vec());
         sweep(function, keep_results);
     }
 }

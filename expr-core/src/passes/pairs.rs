@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
 
 use super::sweep;
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map, MapEach};
 use crate::ir::{Argument, Call, Callee, Function, Local, Op, Place, Value};
 use crate::number::complex::{Pair, Parts, formulas};
 use crate::number::{Binary, Math, Precision, Real, Unary, ops};
@@ -31,14 +31,14 @@ pub fn lower_to_pairs<F: Real + Copy>(
         let of = |value: Value| pairs[value.index()];
         let truth = |value: Value| out.truth(of(value));
         let parts_of = |place: Place| match place {
-            Place::Input(number) => [0, 1].map(|part| Place::Input(2 * number + part)),
-            Place::Local(number) => [0, 1].map(|part| Place::Local(2 * number + part)),
+            Place::Input(number) => [0, 1].map_each(|part| Place::Input(2 * number + part)),
+            Place::Local(number) => [0, 1].map_each(|part| Place::Local(2 * number + part)),
         };
         let mut pair = Some([zero; 2]);
         match instruction.op {
-            Op::Constant(index) => pair = Some(constant(index).map(Part::Known)),
+            Op::Constant(index) => pair = Some(constant(index).map_each(Part::Known)),
             Op::Load(place) => {
-                pair = Some(parts_of(place).map(|part| Part::At(out.emit(Op::Load(part)))))
+                pair = Some(parts_of(place).map_each(|part| Part::At(out.emit(Op::Load(part)))))
             }
             Op::Unary(op, z) => pair = formulas::unary(out.by(op == op.platform()), op, of(z)),
             Op::Binary(op, z, w) => {
@@ -47,7 +47,7 @@ pub fn lower_to_pairs<F: Real + Copy>(
             Op::Power(z, exponent) => pair = out.power(of(z), exponent),
             Op::Select(condition, then, otherwise) => {
                 let (truth, then, otherwise) = (truth(condition), of(then), of(otherwise));
-                pair = Some([0, 1].map(|part| out.select(truth, then[part], otherwise[part])));
+                pair = Some([0, 1].map_each(|part| out.select(truth, then[part], otherwise[part])));
             }
             Op::Store(place, stored) => {
                 for (place, part) in parts_of(place).into_iter().zip(of(stored)) {
@@ -61,7 +61,7 @@ pub fn lower_to_pairs<F: Real + Copy>(
                 call @ Call { callee: Callee::Results, arguments, .. }
                     if call.scalars().count() == arguments.len() =>
                 {
-                    results = Some(call.scalars().flat_map(of).collect());
+                    results = Some(call.scalars().flat_map(of).collect_vec());
                 }
                 _ => pair = None,
             },
@@ -122,7 +122,7 @@ struct Output<F> {
 impl<F: Real + Copy> Output<F> {
     fn new(complex: &Function) -> Self {
         let mut scalars: Vec<Local> =
-            complex.scalars.iter().flat_map(|local| [*local; 2]).collect();
+            complex.scalars.iter().flat_map(|local| [*local; 2]).collect_vec();
         // With a name, it keeps its value from one round of a loop to the next.
         scalars.push(Local { name: Some(Default::default()), ..Local::default() });
         let out = Self {
@@ -173,7 +173,7 @@ impl<F: Real + Copy> Output<F> {
 
     fn power(&self, z: Pair<Part<F>>, exponent: i8) -> Option<Pair<Part<F>>> {
         let product = formulas::product(self, z, exponent.unsigned_abs().into());
-        let one = [1.0, 0.0].map(|part| self.number(part));
+        let one = [1.0, 0.0].map_each(|part| self.number(part));
         if exponent < 0 { formulas::binary(self, Binary::Div, one, product) } else { Some(product) }
     }
 
@@ -203,7 +203,7 @@ impl<F: Real + Copy> Output<F> {
         let values = parts.into_iter().map(|part| self.value(part)).chain([self.all_usual()]);
         let call = Call {
             callee: Callee::Results,
-            arguments: values.map(Argument::Scalar).collect(),
+            arguments: values.map(Argument::Scalar).collect_vec(),
             span: Default::default(),
         };
         let index = self.function.borrow().calls.len() as u32;

@@ -5,14 +5,16 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::collections::CollectVec;
 use crate::ir::{Function, Instruction, Op, Place};
 
 /// Starts a new local wherever a store, or a whole outermost conditional, sets one without reading
 /// its old value. The function must then be swept again.
 pub(crate) fn separate_variables(function: &mut Function) {
     let count = function.scalars.len();
-    let mut current: Vec<u32> = (0..count as u32).collect();
-    let mut has_value: Vec<bool> = (0..count).map(|at| at < function.parameters as usize).collect();
+    let mut current: Vec<u32> = (0..count as u32).collect_vec();
+    let mut has_value: Vec<bool> =
+        (0..count).map(|at| at < function.parameters as usize).collect_vec();
     let mut marks = Marks { is_set: vec![false; count], is_read: vec![false; count] };
     let (mut start, mut depth) = (0, 0_u32);
     for end in 0..function.code.len() {

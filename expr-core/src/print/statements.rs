@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::form::{Form, Order};
 use super::layout::{Piece, Typesetter};
 use super::markup::{self, Frame, keyword};
-use crate::collections::sort_by_key;
+use crate::collections::{CollectVec, MapEach, sort_by_key};
 use crate::syntax::Operator;
 use crate::tree::{Id, Syntax};
 
@@ -18,11 +18,11 @@ impl Typesetter<'_> {
             let children: Vec<Id> = match tree[id].syntax {
                 Syntax::Switch => {
                     // The default may come anywhere, but is tried last.
-                    let mut cases: Vec<Id> = tree.children(id).collect();
+                    let mut cases: Vec<Id> = tree.children(id).collect_vec();
                     sort_by_key(&mut cases, |case| tree[*case].syntax == Syntax::Default);
-                    cases.into_iter().flat_map(|case| tree.children(case)).collect()
+                    cases.into_iter().flat_map(|case| tree.children(case)).collect_vec()
                 }
-                _ => tree.children(id).collect(),
+                _ => tree.children(id).collect_vec(),
             };
             let (pairs, otherwise) = children.as_chunks();
             lines.extend(pairs.iter().map(|&[first, second]| match order {
@@ -100,7 +100,7 @@ impl Typesetter<'_> {
             _ if !has_lines => return self.push(Piece::Node(id)),
             Syntax::For => {
                 let head = Frame { open: keyword!("for"), between: markup::SEMICOLON, ..list };
-                self.framed(head, [first, second, third].map(Piece::Node));
+                self.framed(head, [first, second, third].map_each(Piece::Node));
                 fourth
             }
             Syntax::ForIn { is_closed } => {

@@ -11,6 +11,7 @@ use alloc::vec::Vec;
 use super::Printer;
 use super::precedence::{is_group, needs_brackets};
 use super::spacing::{Gap, Lines};
+use crate::collections::{CollectVec, MapEach};
 use crate::report::{Span, is_line_break};
 use crate::syntax::{Bracket, Keyword, Lexer, Operator, Token, TokenKind, superscript};
 use crate::tree::{Id, Items, Syntax, Tree};
@@ -54,7 +55,7 @@ impl Printer<'_> {
             (text, true) if is_list => format!("~{{{text}}}"),
             (text, _) => text,
         });
-        let texts: Vec<String> = texts.collect();
+        let texts: Vec<String> = texts.collect_vec();
         match is_list {
             true => {
                 format!("return [{}]", texts.join(&format!("{} ", self.settings.list_separator)))
@@ -130,7 +131,7 @@ impl<'a> Writer<'a> {
             }
             // With its suffix.
             Syntax::Number if node.symbol != node.span => {
-                let [digits, whole] = [node.symbol.end, node.span.end].map(Piece::SourceTo);
+                let [digits, whole] = [node.symbol.end, node.span.end].map_each(Piece::SourceTo);
                 out.extend([
                     Piece::SourceTo(node.span.start),
                     digits,

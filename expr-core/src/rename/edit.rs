@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::Dialect;
+use crate::collections::CollectVec;
 use crate::parse::check_name;
 use crate::report::Span;
 use crate::settings::Settings;
@@ -32,7 +33,7 @@ pub(super) fn spelt_in(name: &str, dialect: Dialect) -> String {
 /// `2x` gives `2*e1`. The text need not parse, so nothing here confirms its meaning.
 pub fn replace(text: &str, uses: &[Span], name: &str, settings: &Settings) -> String {
     let written = spelt_in(name, settings.dialect);
-    let edits: Vec<(Span, String)> = uses.iter().map(|span| (*span, written.clone())).collect();
+    let edits: Vec<(Span, String)> = uses.iter().map(|span| (*span, written.clone())).collect_vec();
     Edited::new(text, &edits, settings).text
 }
 

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::collections::{Map, Set, sort_by_key};
+use crate::collections::{CollectVec, Map, Set, sort_by_key};
 use crate::names::Names;
 use crate::report::Span;
 use crate::syntax::{narrow, unquoted};
@@ -43,7 +43,7 @@ pub fn uses(tree: &Tree, source: &str, host: &Names) -> Vec<Use> {
         use Syntax::{Binding, Call, Name, Reduction};
         matches!(tree[*id].syntax, Name | Binding | Call | Reduction { .. })
     };
-    let ids: Vec<Id> = tree.descendants(Tree::ROOT).filter(is_named).collect();
+    let ids: Vec<Id> = tree.descendants(Tree::ROOT).filter(is_named).collect_vec();
     let written = |id: Id| &source[tree[id].symbol.range()];
     let bindings = ids.iter().filter(|id| tree[**id].syntax == Syntax::Binding);
     let locals: Set<&str> = bindings.map(|id| unquoted(written(*id))).collect();
@@ -70,7 +70,7 @@ pub fn uses(tree: &Tree, source: &str, host: &Names) -> Vec<Use> {
         };
         Use { id, span: node.symbol, name: name.into(), owner, suffix: suffix.into() }
     };
-    let mut uses: Vec<Use> = ids.iter().copied().map(describe).collect();
+    let mut uses: Vec<Use> = ids.iter().copied().map(describe).collect_vec();
     sort_by_key(&mut uses, |used| used.span.start);
     uses
 }

@@ -5,6 +5,7 @@ use alloc::vec;
 
 use super::Resolver;
 use super::operand::{Kind, Operand, Target, Text};
+use crate::collections::MapEach;
 use crate::ir::{Argument, Callee, Place, StringOp, StringRange};
 use crate::lower::Num;
 use crate::report::{DiagnosticKind, Finding};
@@ -181,18 +182,19 @@ impl Resolver<'_, '_> {
             }
             (Target::Range(..), Target::Range(..) | Target::Whole(Type::String, _))
             | (Target::Whole(Type::String, _), Target::Range(..)) => {
-                let texts =
-                    [self.string(right)?, self.string(left)?].map(|text| self.copy_string(text));
+                let texts = [self.string(right)?, self.string(left)?]
+                    .map_each(|text| self.copy_string(text));
                 for (target, text) in [first, second].into_iter().zip(texts) {
                     self.overwrite(target, Text::Scratch(text));
                 }
                 Some(Kind::Number(self.nan()))
             }
             _ if is_scalar(first) && is_scalar(second) => {
-                let [a, b] = [(first, left.span), (second, right.span)].map(|(target, span)| {
-                    self.builder.site = span;
-                    self.read_scalar(target)
-                });
+                let [a, b] =
+                    [(first, left.span), (second, right.span)].map_each(|(target, span)| {
+                        self.builder.site = span;
+                        self.read_scalar(target)
+                    });
                 self.write_scalar(first, b);
                 self.write_scalar(second, a);
                 Some(Kind::Number(a))

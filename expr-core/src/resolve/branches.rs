@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::Resolver;
 use super::operand::{Kind, Mixed, Operand, Text};
+use crate::collections::CollectVec;
 use crate::ir::{Op, Place, StringOp};
 use crate::lower::{Num, Varies};
 use crate::number::Binary;
@@ -203,7 +204,8 @@ impl Resolver<'_, '_> {
                 let has_size = |place: &Place| {
                     matches!(place, Place::Input(_)) || function.fixed_len(*place).is_some()
                 };
-                let limits: Vec<Place> = result.sources.iter().copied().filter(has_size).collect();
+                let limits: Vec<Place> =
+                    result.sources.iter().copied().filter(has_size).collect_vec();
                 self.builder.copy_into(result.place, number, &limits);
             }
             self.builder.control(Op::EndIf);

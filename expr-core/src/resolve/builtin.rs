@@ -8,6 +8,7 @@ use super::Resolver;
 use super::expression::{Action, Run};
 use super::operand::{Kind, Operand, Target, Text};
 use crate::builtins::{Builtin, Definition, Intrinsic, Rule, Shape};
+use crate::collections::{CollectVec, MapEach};
 use crate::eval::text::Comparison;
 use crate::ir::Failure;
 use crate::lower::{Bounds, Num, with_terms};
@@ -161,7 +162,7 @@ impl Resolver<'_, '_> {
                 if builtin.orders_strings
                     && arguments.iter().any(|a| a.kind_of() == Type::String) =>
             {
-                let [low, x, high] = [low, x, high].map(|argument| self.string(*argument));
+                let [low, x, high] = [low, x, high].map_each(|argument| self.string(*argument));
                 let (above, below) = (
                     self.compare_strings(Comparison::Le, low?, x?),
                     self.compare_strings(Comparison::Le, x?, high?),
@@ -176,7 +177,7 @@ impl Resolver<'_, '_> {
                 return None;
             }
             (_, Shape::Forms(forms), _) => self.package_arguments(forms, arguments)?,
-            _ => (arguments.iter().map(|argument| self.number(*argument)).collect(), None),
+            _ => (arguments.iter().map(|argument| self.number(*argument)).collect_vec(), None),
         };
         self.builder.site = span;
         if let (Definition::Formula(definition), Shape::Forms([form])) =
@@ -340,7 +341,7 @@ impl Resolver<'_, '_> {
             return order.map(|order| self.builder.exact(order as f64));
         }
         let [ascending, descending] =
-            ORDERS.map(|order| match self.string_literal(order.into(), argument.span) {
+            ORDERS.map_each(|order| match self.string_literal(order.into(), argument.span) {
                 Kind::String(order) => self.compare_strings(Comparison::ILike, text, order),
                 _ => self.nan(),
             });

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::Resolver;
 use super::expression::{Action, Run};
 use super::operand::{Kind, Operand, Target, Text};
-use crate::collections::Set;
+use crate::collections::{CollectVec, Set};
 use crate::ir::{Argument, Callee, Place};
 use crate::lower::Num;
 use crate::number::Binary;
@@ -72,7 +72,7 @@ impl Resolver<'_, '_> {
             return None;
         }
         self.builder.site = span;
-        let types: Vec<Type> = arguments.iter().map(Operand::kind_of).collect();
+        let types: Vec<Type> = arguments.iter().map(Operand::kind_of).collect_vec();
         if let Some(overload) = self.scope.overload(function, &types) {
             let Some(elements) = self.scope.elements(&overload) else {
                 return self.call_overload(function, &overload, arguments, span);
@@ -88,7 +88,7 @@ impl Resolver<'_, '_> {
         let elements: Vec<Type> = types
             .iter()
             .map(|kind| if *kind == Type::Vector { Type::Scalar } else { *kind })
-            .collect();
+            .collect_vec();
         match self.scope.overload(function, &elements) {
             Some(overload) if !overload.returns_string && overload.written.is_empty() => {
                 let call = |resolver: &mut Self, arguments: &[Operand]| {
@@ -114,7 +114,7 @@ impl Resolver<'_, '_> {
             }
             _ => {
                 let listed: Vec<&str> =
-                    given.iter().take(24).map(|kind| kind.described()).collect();
+                    given.iter().take(24).map(|kind| kind.described()).collect_vec();
                 (
                     if all_scalars { DiagnosticKind::Arity } else { DiagnosticKind::Type },
                     listed.join(", "),

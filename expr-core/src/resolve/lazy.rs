@@ -1,11 +1,11 @@
 //! Operators and built-ins that do not evaluate all their operands.
 
 use alloc::vec;
-use alloc::vec::Vec;
 
 use super::Resolver;
 use super::operand::{Kind, Operand};
 use crate::builtins::Builtin;
+use crate::collections::CollectVec;
 use crate::eval::EvalErrorKind;
 use crate::ir::{Callee, Failure, Op};
 use crate::lower::Num;
@@ -195,8 +195,8 @@ impl Resolver<'_, '_> {
     }
 
     fn fail_assertion(&mut self, message: usize, failed: Num, span: Span) {
-        let texts: Vec<_> =
-            self.take_from(message).into_iter().filter_map(|text| self.string(text)).collect();
+        let texts =
+            self.take_from(message).into_iter().filter_map(|text| self.string(text)).collect_vec();
         self.builder.site = span;
         match texts.first() {
             Some(text) => drop(self.builder.call(Callee::Fail, vec![text.argument()])),

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::Resolver;
 use super::expression::Run;
 use super::operand::Kind;
+use crate::collections::MapEach;
 use crate::lower::Num;
 use crate::number::{Binary, Precision};
 use crate::report::{DiagnosticKind, Finding, Span};
@@ -78,7 +79,7 @@ impl Resolver<'_, '_> {
         let Some(fraction) = syntax::fraction(self.log.text(span)) else {
             return self.too_large(span);
         };
-        let [above, below] = fraction.map(|part| self.builder.exact(part));
+        let [above, below] = fraction.map_each(|part| self.builder.exact(part));
         self.builder.site = span;
         Kind::Number(self.builder.binary(Binary::Div, above, below))
     }

@@ -5,6 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::Resolver;
+use crate::collections::CollectVec;
 use crate::ir::{Argument, Call, Callee, Op, Place, StringOp, StringRange, Value};
 use crate::lower::{Num, Varies};
 use crate::report::{DiagnosticKind, Finding, Span};
@@ -145,7 +146,7 @@ impl Resolver<'_, '_> {
 
     /// Takes the operands from `first` on off the stack.
     pub(super) fn take_from(&mut self, first: usize) -> Vec<Operand> {
-        let mut operands: Vec<_> = (first..self.operands.len()).map(|_| self.pop()).collect();
+        let mut operands = (first..self.operands.len()).map(|_| self.pop()).collect_vec();
         operands.reverse();
         operands
     }

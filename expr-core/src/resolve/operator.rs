@@ -7,6 +7,7 @@ use super::Resolver;
 use super::expression::Action;
 use super::operand::{Kind, Operand, Text};
 use crate::builtins;
+use crate::collections::MapEach;
 use crate::eval::text::Comparison;
 use crate::ir::{Callee, StringOp};
 use crate::lower::{Num, with_terms};
@@ -98,7 +99,7 @@ impl Resolver<'_, '_> {
                 if matches!(operator, Operator::Eq | Operator::Ne)
                     && (left.is_truth_word || right.is_truth_word)
                 {
-                    [a, b] = [a, b].map(|side| {
+                    [a, b] = [a, b].map_each(|side| {
                         if self.builder.is_comparison(side) {
                             self.builder.scalar(side)
                         } else {
@@ -199,7 +200,7 @@ impl Resolver<'_, '_> {
     #[cold]
     fn mixed_types(&mut self, left: Operand, right: Operand, symbol: Span) {
         let [fits_left, fits_right] = [left, right]
-            .map(|side| side.kind_of() == Type::String || self.infer(side, Type::String));
+            .map_each(|side| side.kind_of() == Type::String || self.infer(side, Type::String));
         if fits_left && fits_right {
             return;
         }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::operand::{Kind, Operand, Target};
 use super::{Resolver, Role};
+use crate::collections::CollectVec;
 use crate::ir::{Argument, Callee, Op};
 use crate::lower::Num;
 use crate::report::Span;
@@ -168,7 +169,7 @@ impl Resolver<'_, '_> {
                 Argument::Scalar(self.builder.value(number))
             }
         };
-        let arguments: Vec<Argument> = values.iter().map(argument).collect();
+        let arguments: Vec<Argument> = values.iter().map(argument).collect_vec();
         self.builder.call(Callee::Results, arguments);
     }
 }

@@ -6,6 +6,7 @@ use alloc::vec;
 use super::Resolver;
 use super::expression::Run;
 use super::operand::{Ends, Kind, Operand, Target, Text};
+use crate::collections::MapEach;
 use crate::eval::{text, vector};
 use crate::ir::{Callee, Place, StringOp, StringRange, Value};
 use crate::lower::Num;
@@ -94,7 +95,7 @@ impl Resolver<'_, '_> {
             _ => true,
         };
         let mut is_invalid = false;
-        let [last, first] = [form.has_last, form.has_first].map(|given| {
+        let [last, first] = [form.has_last, form.has_first].map_each(|given| {
             given.then(|| {
                 let end = self.pop();
                 is_invalid |= end.is_invalid();
@@ -187,8 +188,8 @@ impl Resolver<'_, '_> {
         brackets: Span,
         is_read: bool,
     ) -> (Kind, Target) {
-        let constants = ends.map(|end| end.map(|end| self.builder.constant(end)));
-        if let Some(problem) = hopeless(constants.map(Option::flatten)) {
+        let constants = ends.map_each(|end| end.map(|end| self.builder.constant(end)));
+        if let Some(problem) = hopeless(constants.map_each(Option::flatten)) {
             self.log.error(DiagnosticKind::OutOfRange, brackets, problem);
         } else if let Text::Literal(index) = text
             && !constants.contains(&Some(None))
@@ -205,7 +206,7 @@ impl Resolver<'_, '_> {
         }
         let ends = Ends {
             form,
-            values: ends.map(|end| end.map(|end| self.builder.value(end)).unwrap_or_default()),
+            values: ends.map_each(|end| end.map(|end| self.builder.value(end)).unwrap_or_default()),
         };
         let target = match subject.target {
             Target::Whole(_, place) => Target::Range(place, ends),
@@ -223,7 +224,7 @@ impl Resolver<'_, '_> {
 
 /// Why a range with these constant ends fits no string at all.
 fn hopeless(ends: [Option<f64>; 2]) -> Option<&'static str> {
-    match ends.map(|end| end.map(libm::trunc)) {
+    match ends.map_each(|end| end.map(libm::trunc)) {
         ends if ends.iter().flatten().any(|end| *end < 0.0) => {
             Some("a range cannot have a negative end")
         }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::operand::{Kind, Operand};
 use super::{Resolver, Role};
+use crate::collections::CollectVec;
 use crate::ir::{Argument, Callee, Op, Place};
 use crate::lower::Num;
 use crate::report::{DiagnosticKind, Finding};
@@ -16,7 +17,7 @@ impl Resolver<'_, '_> {
     /// The formulas run in order, each with locals of its own. The values of all but the
     /// [intermediates](crate::scope::Scope::intermediates) are the results.
     pub(super) fn system(&mut self) -> Step {
-        let members: Vec<Id> = self.tree.linked(Tree::ROOT).collect();
+        let members: Vec<Id> = self.tree.linked(Tree::ROOT).collect_vec();
         let (intermediates, mut outputs, mut is_whole) =
             (self.scope.intermediates(), Vec::new(), true);
         for (index, member) in members.into_iter().enumerate() {

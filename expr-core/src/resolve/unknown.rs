@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use super::Resolver;
 use crate::Dialect;
 use crate::builtins::{Builtin, foreign};
+use crate::collections::CollectVec;
 use crate::report::suggest::{Nearest, is_slip};
 use crate::report::{DiagnosticKind, Finding, Fix, Position, Span};
 use crate::reporter::Purpose;
@@ -105,5 +106,5 @@ fn owners(dialect: Dialect, has_it: impl Fn(Dialect) -> bool) -> Vec<&'static st
         .into_iter()
         .filter_map(|oldest| if has_it(oldest) { Some(oldest) } else { newer(oldest) })
         .map(Dialect::name)
-        .collect()
+        .collect_vec()
 }

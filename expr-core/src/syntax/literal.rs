@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 
+use crate::collections::MapEach;
 use crate::ir::{Literal, digits};
 use crate::number::Precision;
 use crate::report::Span;
@@ -79,7 +80,7 @@ pub(super) fn vulgar_fraction(c: char) -> Option<[u8; 2]> {
 /// The numerator and denominator of a number token such as `½` or `2½`.
 pub(crate) fn fraction(text: &str) -> Option<[f64; 2]> {
     let mut characters = text.chars();
-    let [above, below] = vulgar_fraction(characters.next_back()?)?.map(f64::from);
+    let [above, below] = vulgar_fraction(characters.next_back()?)?.map_each(f64::from);
     let digits = characters.filter_map(|c| narrow(c).to_digit(10));
     let whole = digits.fold(0.0, |value, digit| value * 10.0 + f64::from(digit));
     Some([whole * below + above, below]).filter(|[above, _]| above.is_finite())

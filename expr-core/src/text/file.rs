@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::{TokenKind, Tokenizer};
+use crate::collections::CollectVec;
 use crate::report::{Diagnostic, DiagnosticKind, Finding, Span};
 use crate::{Dialect, encoding};
 
@@ -61,7 +62,7 @@ impl FormulaFile {
     /// The warning that the file was read as Windows-1252, unless that matters only to comments.
     /// Another code page could have turned one operator into another.
     pub fn warning(&self, dialect: Dialect) -> Option<Diagnostic> {
-        Diagnostic::join(&self.text, self.finding(dialect).into_iter().collect()).pop()
+        Diagnostic::join(&self.text, self.finding(dialect).into_iter().collect_vec()).pop()
     }
 
     #[doc(hidden)]
@@ -90,8 +91,8 @@ impl FormulaFile {
         match self.encoding {
             Encoding::Utf8 => Some(text.into()),
             Encoding::MarkedUtf8 => Some(format!("\u{FEFF}{text}").into()),
-            Encoding::Utf16LittleEndian => Some(marked().flat_map(u16::to_le_bytes).collect()),
-            Encoding::Utf16BigEndian => Some(marked().flat_map(u16::to_be_bytes).collect()),
+            Encoding::Utf16LittleEndian => Some(marked().flat_map(u16::to_le_bytes).collect_vec()),
+            Encoding::Utf16BigEndian => Some(marked().flat_map(u16::to_be_bytes).collect_vec()),
             Encoding::Windows1252 => text.chars().map(to_windows_1252).collect(),
         }
     }

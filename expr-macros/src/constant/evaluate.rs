@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use expr_core::Real;
-use expr_core::collections::Map;
+use expr_core::collections::{CollectVec, Map};
 use expr_core::eval::{Fault, vector};
 use expr_core::ir::{self, Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use expr_core::number::ops;
@@ -54,7 +54,7 @@ impl<'a, T: Real> Machine<'a, T> {
             function,
             source,
             targets: jump_targets(function),
-            values: function.code.iter().map(initial).collect(),
+            values: function.code.iter().map(initial).collect_vec(),
             scalars: vec![zero.clone(); function.scalars.len()],
             vectors: vec![Vec::new(); function.vectors.len()],
             index: zero,
@@ -164,7 +164,7 @@ impl<'a, T: Real> Machine<'a, T> {
     }
 
     fn call(&mut self, call: &Call) -> Result<Option<T>, Finding> {
-        let scalars: Vec<T> = call.scalars().map(|value| self.get(value)).collect();
+        let scalars: Vec<T> = call.scalars().map(|value| self.get(value)).collect_vec();
         let (mut source, mut targets) = (None, Vec::new());
         for argument in &call.arguments {
             match *argument {
@@ -268,6 +268,6 @@ impl<'a, T: Real> Machine<'a, T> {
             }
             lanes.pop().expect("a kernel has a lane")
         };
-        Ok((range.clone(), range.clone().map(element).collect()))
+        Ok((range.clone(), range.clone().map(element).collect_vec()))
     }
 }

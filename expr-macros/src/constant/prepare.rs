@@ -2,6 +2,7 @@
 
 use expr_core::Real;
 use expr_core::builtins::Builtin;
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Argument, Call, Callee, Function, Lane, Literal, Op, Place, Value};
 use expr_core::number::{Binary, Precision, Unary};
 use expr_core::passes::{self, ConstantSource, Constants};
@@ -64,7 +65,7 @@ impl Constant<'_> {
             let entry = column(if is_used { numbers } else { &[] });
             quote!((#entry as #float))
         };
-        Ok((function, columns.iter().zip(is_used).map(input).collect()))
+        Ok((function, columns.iter().zip(is_used).map(input).collect_vec()))
     }
 
     /// In a table, makes a new input of each function of the index alone, as the sine in
@@ -75,7 +76,7 @@ impl Constant<'_> {
         let (Some(range), Some(index)) = (range, index) else { return Vec::new() };
         let wanted = function.live().filter(|(_, instruction)| missing(instruction.op).is_some());
         let mut columns: Vec<(Value, Vec<f64>)> =
-            wanted.map(|(value, _)| (value, Vec::new())).collect();
+            wanted.map(|(value, _)| (value, Vec::new())).collect_vec();
         for entry in range {
             let given = |op: Op| {
                 (op == Op::Load(Place::Input(index as u32))).then(|| T::from_f64(entry as f64))
@@ -88,7 +89,7 @@ impl Constant<'_> {
         for (input, (value, _)) in (self.captures.all.len() as u32..).zip(&columns) {
             function.code[value.index()].op = Op::Load(Place::Input(input));
         }
-        columns.into_iter().map(|(_, column)| column).collect()
+        columns.into_iter().map(|(_, column)| column).collect_vec()
     }
 
     fn check(&self, function: &Function, op: Op) -> Result<(), Error> {
@@ -132,7 +133,7 @@ impl Constant<'_> {
             _ => Builtin::find(text(token), settings.dialect)
                 .is_some_and(|builtin| builtin.names().contains(&primitive)),
         };
-        let found: Vec<&Token> = tokens.iter().filter(is_named).collect();
+        let found: Vec<&Token> = tokens.iter().filter(is_named).collect_vec();
         let span = match found[..] {
             [only] => only.span,
             _ => Span::new(0, source.text.len() as u32),

@@ -5,7 +5,7 @@
 
 use std::cell::OnceCell;
 
-use expr_core::collections::Map;
+use expr_core::collections::{CollectVec, Map, MapEach};
 use expr_core::ir::{Argument, Call, Function, Op, Place, Value};
 use expr_core::passes::Integers;
 use expr_core::report::{Excerpt, Span};
@@ -170,7 +170,7 @@ impl<'a> Body<'a> {
         written: Span,
     ) -> TokenStream {
         self.needs.site = true;
-        let [start, end] = [written.start, written.end].map(Token::u32_unsuffixed);
+        let [start, end] = [written.start, written.end].map_each(Token::u32_unsuffixed);
         match self.formula.output.is_fallible {
             true => quote!(_site.#fails(#what, #start, #end)?),
             false => quote!(_site.#panics(#what, #start, #end)),
@@ -178,7 +178,7 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn arguments(&mut self, call: &Call) -> Vec<TokenStream> {
-        call.arguments.iter().map(|argument| self.argument(*argument)).collect()
+        call.arguments.iter().map(|argument| self.argument(*argument)).collect_vec()
     }
 
     pub(super) fn argument(&mut self, argument: Argument) -> TokenStream {

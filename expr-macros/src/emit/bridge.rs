@@ -5,6 +5,8 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{quote, quote_spanned};
 
+use expr_core::collections::CollectVec;
+
 use super::formula::Formula;
 use super::path::Path;
 use super::style::Style;
@@ -95,7 +97,7 @@ impl Style {
 
 /// rustc would warn of brackets around all of an assigned value.
 fn unbracketed(value: TokenStream) -> TokenStream {
-    match &value.clone().into_iter().collect::<Vec<_>>()[..] {
+    match &value.clone().into_iter().collect_vec()[..] {
         [TokenTree::Group(group)] if group.delimiter() == Delimiter::Parenthesis => {
             unbracketed(group.stream())
         }

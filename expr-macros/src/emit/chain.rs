@@ -1,5 +1,6 @@
 //! The Rust in a formula, which is evaluated where it is written.
 
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Argument, Call, Callee, Place, Value};
 use proc_macro2::{Ident, Punct, Spacing, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -122,7 +123,7 @@ impl<'a> Body<'a> {
             _ => {}
         }
         let formulas: Vec<Expression> =
-            call.scalars().take(chain.formulas()).map(|value| self.take_place(value)).collect();
+            call.scalars().take(chain.formulas()).map(|value| self.take_place(value)).collect_vec();
         let locals = self.mentioned(call, chain);
         if chain.usage == Use::Assign {
             self.targets.insert(value, (formulas, locals));

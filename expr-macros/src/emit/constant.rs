@@ -1,5 +1,6 @@
 //! Code for a `const`, which can call no trait's methods.
 
+use expr_core::collections::CollectVec;
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Argument, Call, Callee, Kernel, Lane, Place};
 use expr_core::report::{Printable, Span};
@@ -73,7 +74,8 @@ impl Body<'_> {
 
     /// The size of a kernel, and statements that end in its element at `_position`.
     fn const_kernel(&mut self, call: &Call, kernel: &Kernel) -> (TokenStream, TokenStream) {
-        let scalars: Vec<Expression> = call.scalars().map(|value| self.take_place(value)).collect();
+        let scalars: Vec<Expression> =
+            call.scalars().map(|value| self.take_place(value)).collect_vec();
         let elements = kernel.lanes.iter().filter_map(|lane| match *lane {
             Lane::Element(vector) => {
                 let (name, value) =

@@ -1,5 +1,6 @@
 //! A whole expansion: the bindings, and then the code of the function.
 
+use expr_core::collections::CollectVec;
 use expr_core::number::Precision;
 use expr_core::passes::{Facts, Integers};
 use expr_core::report::{DiagnosticKind, Finding};
@@ -109,7 +110,7 @@ pub fn refusal(captures: &Captures, refused: &Refused) -> TokenStream {
             && matches!(capture.usage, Usage::Variable(_))
     });
     let paths = variables.filter_map(|capture| Path::of(capture, captures.input).ok());
-    let paths: Vec<Path> = paths.collect();
+    let paths: Vec<Path> = paths.collect_vec();
     let (decoys, places) =
         (path::items(captures.input, &paths), paths.iter().map(|path| &path.place));
     let Refused { errors, warnings, .. } = refused;

@@ -1,5 +1,6 @@
 //! Rust expressions for the primitive operations.
 
+use expr_core::collections::MapEach;
 use expr_core::number::{Binary, Precision, Unary};
 use expr_core::simd::kernels::{IsExact, visit_binary, visit_unary};
 use proc_macro2::{Delimiter, Literal, TokenStream, TokenTree};
@@ -149,7 +150,7 @@ impl Expression<'_> {
             Kind::Real => self,
             Kind::Truth if style.float.is_some() => {
                 let [one, zero] =
-                    [1.0, 0.0].map(|value| style.value(style.exact(value), Kind::Real));
+                    [1.0, 0.0].map_each(|value| style.value(style.exact(value), Kind::Real));
                 self.select(one, zero)
             }
             Kind::Truth => self.then(Kind::Real, Precedence::Atom, |Self { code, .. }| {

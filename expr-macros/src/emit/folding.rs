@@ -1,6 +1,7 @@
 //! Operations on literals that LLVM cannot fold.
 
 use expr_core::Real;
+use expr_core::collections::CollectVec;
 use expr_core::ir::{self, Function, Op, Value};
 
 use super::style::value_of;
@@ -9,7 +10,7 @@ use super::style::value_of;
 pub fn values(function: &Function, source: &str) -> Vec<Option<(f64, f32)>> {
     let (double, single) =
         (evaluate(function, source, |_| None), evaluate(function, source, |_| None));
-    double.into_iter().zip(single).map(|(double, single)| double.zip(single)).collect()
+    double.into_iter().zip(single).map(|(double, single)| double.zip(single)).collect_vec()
 }
 
 /// The value of each instruction that is arithmetic on literals, and on what is `given`.

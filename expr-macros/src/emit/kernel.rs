@@ -1,6 +1,6 @@
 //! Vector expressions, each as one loop with a closure for its element.
 
-use expr_core::collections::Set;
+use expr_core::collections::{CollectVec, Set};
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Call, Callee, Kernel, Lane, Place};
 use expr_core::number::Cost;
@@ -69,7 +69,7 @@ impl Body<'_> {
     /// The size of the shortest of a kernel's vectors.
     pub(super) fn extent(&self, kernel: &Kernel) -> TokenStream {
         let vectors = kernel.extent.iter().map(|vector| self.variables.vector(*vector));
-        match (&vectors.collect::<Vec<_>>()[..], &self.style.support) {
+        match (&vectors.collect_vec()[..], &self.style.support) {
             ([], _) => quote!(1),
             ([only], _) => quote!(#only.len()),
             (several, support) => quote!(#support::shortest([#(#several.len()),*])),
@@ -78,7 +78,8 @@ impl Body<'_> {
 
     fn kernel(&mut self, call: &Call, kernel: &Kernel, target: Option<Place>) -> Loop {
         let number = &self.style.number;
-        let scalars: Vec<Expression> = call.scalars().map(|value| self.take_place(value)).collect();
+        let scalars: Vec<Expression> =
+            call.scalars().map(|value| self.take_place(value)).collect_vec();
         let len = self.extent(kernel);
         let range = match &scalars[..] {
             [.., first, last] if kernel.ranged => {
@@ -100,7 +101,8 @@ impl Body<'_> {
             parameters: quote!([#(#elements),*], _position),
             element: element(self.style, kernel, &scalars),
             program: self.is_worth_vectors(call, kernel).then(|| {
-                let inputs: Vec<Place> = target.into_iter().chain(read.iter().copied()).collect();
+                let inputs: Vec<Place> =
+                    target.into_iter().chain(read.iter().copied()).collect_vec();
                 self.program(kernel, &inputs, &scalars)
             }),
         }
@@ -131,12 +133,12 @@ impl Body<'_> {
         let Style { support, number, .. } = self.style;
         let mut program = Program::new(support);
         let shared: Vec<Vector> =
-            (0..scalars.len()).map(|position| program.shared(position)).collect();
+            (0..scalars.len()).map(|position| program.shared(position)).collect_vec();
         let element = program.lanes(kernel, &shared, |lane| match lane {
             Lane::Element(vector) => element_name(vector).into_token_stream(),
             _ => quote!(_rows.call(0, [], _Mask::all())?),
         });
-        let inputs: Vec<Ident> = inputs.iter().copied().map(element_name).collect();
+        let inputs: Vec<Ident> = inputs.iter().copied().map(element_name).collect_vec();
         let numbers = scalars.iter().cloned().map(Expression::borrowed);
         (program.finish(&inputs, &[element.numbers()]), quote!(&[#(#number.double(#numbers)),*]))
     }

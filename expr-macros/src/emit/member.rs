@@ -4,6 +4,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{ExprMethodCall, parse_quote};
 
+use expr_core::collections::{CollectVec, MapEach};
+
 use super::formula::Formula;
 use super::path::Path;
 use crate::error::Lint;
@@ -24,8 +26,8 @@ impl Formula<'_> {
     ) -> TokenStream {
         let ExprMethodCall { method, args, .. } = parse_quote!(receiver #call);
         let (support, number, place) = (&self.style.support, &self.style.number, &path.place);
-        let names: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_given{at}")).collect();
-        let types: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_Given{at}")).collect();
+        let names: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_given{at}")).collect_vec();
+        let types: Vec<Ident> = (0..args.len()).map(|at| format_ident!("_Given{at}")).collect_vec();
         let read = |value: TokenStream| self.result(path, quote_spanned!(path.span=> &#value));
         let holder = path.showing(quote!(_holder));
         let arguments = names.iter().map(|name| read(quote!(#name)));
@@ -47,7 +49,7 @@ impl Formula<'_> {
         };
         let (message, is_allowed) =
             (either.warning.message(), self.input.options.allowed.contains(&Lint::OlderReading));
-        let [field_warning, method_warning] = [true, false].map(|is_field| {
+        let [field_warning, method_warning] = [true, false].map_each(|is_field| {
             (is_field == either.warns_of_field && !is_allowed)
                 .then(|| quote!(#[deprecated = #message]))
         });

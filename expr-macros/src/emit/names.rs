@@ -1,6 +1,6 @@
 //! Rust names for the variables of a formula.
 
-use expr_core::collections::Set;
+use expr_core::collections::{CollectVec, Set};
 use expr_core::ir::{Function, Op, Place, Value};
 use expr_core::report::Span;
 use proc_macro2::Ident;
@@ -54,7 +54,7 @@ impl ValueNames {
             }
             _ => None,
         });
-        Self(named.collect())
+        Self(named.collect_vec())
     }
 
     /// The values that `function` still has but keeps in no variable, and where their names are.

@@ -1,5 +1,6 @@
 //! Rust expressions for the primitives on `Lanes`, which hold the numbers of several rows.
 
+use expr_core::collections::MapEach;
 use expr_core::ir::{Kernel, Lane};
 use expr_core::number::{Binary, Unary, ops};
 use expr_core::simd::kernels::{IsExact, visit_binary, visit_unary};
@@ -104,7 +105,7 @@ impl Program {
         let (both, [sin, cos]) =
             (self.kernel(ident("SinCos"), quote!(1, 2), x.numbers()), [self.fresh(), self.fresh()]);
         self.code.extend(quote!(let [#sin, #cos] = #both;));
-        [sin, cos].map(Vector::Numbers)
+        [sin, cos].map_each(Vector::Numbers)
     }
 
     /// `a op b`
@@ -182,7 +183,7 @@ impl Program {
     /// The items that define `_Program`, whose inputs have these names.
     pub fn finish(self, inputs: &[Ident], outputs: &[TokenStream]) -> TokenStream {
         let Self { support, code, kernels, .. } = self;
-        let [reads, writes] = [inputs.len(), outputs.len()].map(Literal::usize_unsuffixed);
+        let [reads, writes] = [inputs.len(), outputs.len()].map_each(Literal::usize_unsuffixed);
         // Without optimisation, each copy of a kernel would take much stack.
         let is_inline = match kernels <= MOST_INLINED {
             true => quote!(!::core::cfg!(debug_assertions)),

@@ -9,6 +9,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Token};
 
+use expr_core::collections::CollectVec;
+
 use super::{Input, List, Options};
 use crate::error::{Error, Errors};
 
@@ -16,7 +18,7 @@ impl Input {
     /// Reads all the tokens of a batch.
     pub fn parse_batch(tokens: ParseStream) -> Result<Self, Errors> {
         let tokens: Vec<TokenTree> =
-            tokens.parse::<TokenStream>().map_err(Error::from)?.into_iter().collect();
+            tokens.parse::<TokenStream>().map_err(Error::from)?.into_iter().collect_vec();
         let (before, after) = tokens.split_at(arrow(&tokens).unwrap_or(tokens.len()));
         let outputs = if after.is_empty() { Vec::new() } else { outputs(after)? };
         let options = Options { returns_array: outputs.len() > 1, ..Options::batch() };
@@ -47,7 +49,7 @@ fn arrow(tokens: &[TokenTree]) -> Option<usize> {
 fn outputs(tokens: &[TokenTree]) -> Result<Vec<Expr>, Error> {
     let parser = Punctuated::<Expr, Token![,]>::parse_terminated;
     let parsed = parser.parse2(tokens[2..].iter().cloned().collect()).unwrap_or_default();
-    let outputs: Vec<Expr> = parsed.into_iter().flat_map(columns).collect();
+    let outputs: Vec<Expr> = parsed.into_iter().flat_map(columns).collect_vec();
     if outputs.is_empty() {
         let error = Error::about(tokens, "expected the columns to write after `=>`");
         return Err(error.help("write `=> &mut out`, or for several `=> [&mut xs, &mut ys]`"));
@@ -59,8 +61,8 @@ fn outputs(tokens: &[TokenTree]) -> Result<Vec<Expr>, Error> {
 fn columns(output: Expr) -> Vec<Expr> {
     let is_list = |inner: &Expr| matches!(inner, Expr::Array(array) if matches!(array.elems.first(), Some(Expr::Reference(_))));
     match output {
-        Expr::Array(array) => array.elems.into_iter().collect(),
-        Expr::Tuple(tuple) => tuple.elems.into_iter().collect(),
+        Expr::Array(array) => array.elems.into_iter().collect_vec(),
+        Expr::Tuple(tuple) => tuple.elems.into_iter().collect_vec(),
         Expr::Reference(reference) if is_list(&reference.expr) => columns(*reference.expr),
         column => vec![column],
     }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use expr_core::collections::CollectVec;
 use expr_core::scope::Type as Kind;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -109,7 +110,7 @@ impl Item {
         Sibling {
             name: self.signature.ident.unraw().to_string(),
             has_receiver: self.signature.receiver().is_some(),
-            parameters: self.signature.inputs.iter().filter_map(name).collect(),
+            parameters: self.signature.inputs.iter().filter_map(name).collect_vec(),
             len,
             ..Sibling::default()
         }
@@ -265,5 +266,5 @@ fn words(tokens: TokenStream) -> Vec<String> {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => vec!["[]".into()],
         token => vec![token.to_string()],
     };
-    tokens.into_iter().flat_map(open).collect()
+    tokens.into_iter().flat_map(open).collect_vec()
 }

@@ -17,6 +17,7 @@ mod sibling;
 
 use std::rc::Rc;
 
+use expr_core::collections::CollectVec;
 use expr_core::number::Precision;
 use expr_core::report::DiagnosticKind;
 use proc_macro2::{Ident, TokenStream, TokenTree};
@@ -111,7 +112,7 @@ impl Input {
             ..Argument::named(name.clone(), model.file.span)
         };
         let arguments =
-            model.functions[number].parameters.iter().zip(parameters).map(argument).collect();
+            model.functions[number].parameters.iter().zip(parameters).map(argument).collect_vec();
         let mut input = Self::new(options, Source::empty(model.file.span), arguments);
         input.model_function = Some(number);
         input.set_model(model.clone());
@@ -159,7 +160,7 @@ impl Input {
         list::skip_all(tokens);
         match input {
             Ok(input) if errors.is_empty() => Ok(input),
-            input => Err(input.err().into_iter().chain(errors).collect()),
+            input => Err(input.err().into_iter().chain(errors).collect_vec()),
         }
     }
 
@@ -175,7 +176,7 @@ impl Input {
         };
         let warnings = encoding.iter().chain(&self.rust.warnings).chain(warnings);
         let warnings = warnings.filter(is_wanted).map(Warning::to_token_stream);
-        warnings.chain(self.source.dependency()).collect()
+        warnings.chain(self.source.dependency()).collect_vec()
     }
 
     /// The Rust in a source, which is this formula's or a corrected one.
@@ -191,7 +192,7 @@ impl Input {
             Some(Declared { kind, is_listed: at < self.listed + usize::from(self.range.is_some()) })
         };
         let variables: Vec<&str> =
-            self.arguments[..self.listed].iter().map(|it| it.name.as_str()).collect();
+            self.arguments[..self.listed].iter().map(|it| it.name.as_str()).collect_vec();
         let context = Context {
             settings: &self.options.settings,
             declared: &declared,

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use expr_core::builtins::Builtin;
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{CollectVec, Map, MapEach, Set};
 use expr_core::model::{Definitions, Id};
 use expr_core::report::{Diagnostic, Span};
 use expr_core::settings::Settings;
@@ -38,13 +38,13 @@ impl Model {
         let mut model =
             Self { file, functions: Vec::new(), inputs: Vec::new(), definitions, replaced };
         let is_function = |id: &Id| model.definitions.is_function(*id) && !model.is_replaced(*id);
-        let functions: Vec<Id> = model.definitions.defined().filter(is_function).collect();
+        let functions: Vec<Id> = model.definitions.defined().filter(is_function).collect_vec();
         for (number, id) in functions.into_iter().enumerate() {
             let inputs = model.inputs_of(id);
             let own =
                 (0..model.parameters(id).len()).map(|position| format!("_parameter{position}"));
             let parameters =
-                own.chain(inputs.iter().map(|input| model.name(input).into())).collect();
+                own.chain(inputs.iter().map(|input| model.name(input).into())).collect_vec();
             let name = model.definitions.name(id).into();
             model.functions.push(Rc::new(Sibling {
                 name,
@@ -74,7 +74,7 @@ impl Model {
         self.definitions
             .outline(id)
             .and_then(|(_, names)| names)
-            .map_or(Vec::new(), |names| names.iter().collect())
+            .map_or(Vec::new(), |names| names.iter().collect_vec())
     }
 
     fn body(&self, id: Id) -> Vec<Token> {
@@ -86,7 +86,7 @@ impl Model {
         let tokens = std::iter::successors(Some(lexer.token_at(span.start)), |token| {
             Some(lexer.token_at(token.span.end))
         });
-        tokens.take_while(|token| token.kind != TokenKind::End).collect()
+        tokens.take_while(|token| token.kind != TokenKind::End).collect_vec()
     }
 
     /// The names from outside the model that a function uses, also through other definitions.
@@ -114,7 +114,7 @@ impl Model {
                 }
             }
         }
-        inputs.into_values().collect()
+        inputs.into_values().collect_vec()
     }
 
     fn error(&self, diagnostic: &Diagnostic) -> Error {
@@ -128,7 +128,7 @@ impl Model {
             message: self.error(line),
             is_mild: false,
         };
-        self.definitions.malformed().iter().map(warning).collect()
+        self.definitions.malformed().iter().map(warning).collect_vec()
     }
 
     /// Puts the definitions that a formula needs before its tokens. With the number of a `function`,
@@ -147,14 +147,14 @@ impl Model {
             .iter()
             .filter(|token| token.kind == TokenKind::Name && !own.contains(name(token)));
         let roots: Vec<Id> = function.map_or_else(
-            || named.filter_map(|token| self.find(name(token))).collect(),
+            || named.filter_map(|token| self.find(name(token))).collect_vec(),
             |id| vec![id],
         );
         let order = self.definitions.order(&roots, &|id| self.is_replaced(id));
         let faults = order.groups().flatten().flat_map(|id| self.definitions.faults(*id));
         let cycles = order.groups().filter_map(|group| self.definitions.cycle(group));
         let errors: Errors =
-            faults.chain(cycles).map(|diagnostic| self.error(&diagnostic)).collect();
+            faults.chain(cycles).map(|diagnostic| self.error(&diagnostic)).collect_vec();
         if !errors.is_empty() {
             return Err(errors);
         }
@@ -169,7 +169,7 @@ impl Model {
                 TokenKind::Opaque((linker.rust.pieces.len() - 1) as u16),
                 TokenKind::Close(Bracket::Round),
             ];
-            linker.define(parameter, &kinds.map(|kind| implied(kind, 0)));
+            linker.define(parameter, &kinds.map_each(|kind| implied(kind, 0)));
         }
         linker.append(&formula);
         if linker.rust.bound > usize::from(u16::MAX) {
@@ -212,11 +212,11 @@ impl<'a> Linker<'a> {
         self.rust.tokens.push(Token { kind: variable, span: line });
         self.rust.tokens.extend(
             [TokenKind::Operator(Operator::Assign), TokenKind::Open(bracket)]
-                .map(|kind| implied(kind, start)),
+                .map_each(|kind| implied(kind, start)),
         );
         self.append(body);
         self.rust.tokens.extend(
-            [TokenKind::Close(bracket), TokenKind::Semicolon].map(|kind| implied(kind, end)),
+            [TokenKind::Close(bracket), TokenKind::Semicolon].map_each(|kind| implied(kind, end)),
         );
         self.variables.insert(name, variable);
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use expr_core::builtins::Builtin;
+use expr_core::collections::{CollectVec, MapEach};
 use expr_core::report::Span;
 use expr_core::settings::Settings;
 use expr_core::syntax::{Bracket, Keyword, Lexer, Operator, Token, TokenKind};
@@ -126,10 +127,10 @@ impl Translator<'_> {
         }
         // Where each part of the formula goes: before the receiver, and after it and each argument.
         let mut gaps = match is_path {
-            true => std::iter::once(at..open + 1).collect(),
+            true => std::iter::once(at..open + 1).collect_vec(),
             false => vec![at..at, self.cut_method(open, method)..open + 1],
         };
-        let ends: Vec<usize> = arguments.iter().map(|argument| argument.end).collect();
+        let ends: Vec<usize> = arguments.iter().map(|argument| argument.end).collect_vec();
         gaps.extend(ends.iter().map(|end| *end..end + 1));
         gaps.last_mut().into_iter().for_each(|last| last.end = close + 1);
         for (gap, part) in gaps.into_iter().zip(formula.split('_')) {
@@ -223,7 +224,7 @@ impl Translator<'_> {
             TokenKind::Semicolon,
             TokenKind::Close(Bracket::Round),
         ]
-        .map(start);
+        .map_each(start);
         for (vector, index, variable) in elements {
             let tokens = &self.found.tokens;
             let is_vector = |token: &Token| token.kind == TokenKind::Name && text(token) == vector;
@@ -254,12 +255,14 @@ impl Translator<'_> {
             }
             if let Some(&(_, copy)) = copies.iter().find(|(copied, _)| *copied == vector) {
                 let [index, value] =
-                    [Piece::Number(index.into()), Piece::Variable(variable.into())].map(|piece| {
-                        self.found.pieces.push(piece);
-                        start(TokenKind::Opaque((self.found.pieces.len() - 1) as u16))
-                    });
-                let [open, shut] =
-                    [TokenKind::Open, TokenKind::Close].map(|kind| start(kind(Bracket::Square)));
+                    [Piece::Number(index.into()), Piece::Variable(variable.into())].map_each(
+                        |piece| {
+                            self.found.pieces.push(piece);
+                            start(TokenKind::Opaque((self.found.pieces.len() - 1) as u16))
+                        },
+                    );
+                let [open, shut] = [TokenKind::Open, TokenKind::Close]
+                    .map_each(|kind| start(kind(Bracket::Square)));
                 prelude.extend([copy, open, index, close, shut, assign, value, close, end]);
             }
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use expr_core::collections::CollectVec;
 use expr_core::report::{DiagnosticKind, Finding, Span};
 use expr_core::syntax::{Bracket, Token, TokenKind};
 use proc_macro2::{Ident, TokenStream, TokenTree};
@@ -74,7 +75,7 @@ impl Translator<'_> {
         };
         let (locals, mentions): (Vec<Ident>, Vec<Ident>) =
             names.into_iter().partition(|name| local(name).is_some());
-        let variables: Vec<Token> = locals.iter().filter_map(local).collect();
+        let variables: Vec<Token> = locals.iter().filter_map(local).collect_vec();
         let either = self.either(operand);
         let chain = Chain { span, root, steps, usage, either, locals, mentions };
         let is_value = |step: &Step| matches!(step, Step::Cast(_) | Step::Prefix('-'));

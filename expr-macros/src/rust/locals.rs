@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use expr_core::builtins::Builtin;
+use expr_core::collections::CollectVec;
 use expr_core::syntax::{Bracket, Keyword, Operator, Token, TokenKind};
 
 use super::translator::{Local, Translator};
@@ -90,7 +91,7 @@ impl<'a> Translator<'a> {
         {
             // A word such as `var` or `default` is free in Rust, so here it stops being a keyword.
             let uses: Vec<usize> =
-                scope.clone().filter(|other| self.tokens.text(*other) == name).collect();
+                scope.clone().filter(|other| self.tokens.text(*other) == name).collect_vec();
             uses.into_iter().for_each(|other| self.tokens.set_kind(other, TokenKind::Name));
         }
         let is_assigned = || {

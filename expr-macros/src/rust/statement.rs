@@ -1,5 +1,6 @@
 //! Rust's statements: conditions without brackets, loops over ranges, `return`, and where they end.
 
+use expr_core::collections::CollectVec;
 use expr_core::syntax::{Bracket, Keyword, Operator, Token, TokenKind};
 
 use super::output::implied;
@@ -175,7 +176,7 @@ impl Translator<'_> {
     /// Puts a `;` before the token at `end`. After a block with a value, an operator goes on from that.
     fn part_if_unit(&mut self, block: usize, end: usize) {
         let tokens = &self.tokens;
-        let inside: Vec<usize> = tokens.siblings(block + 1).collect();
+        let inside: Vec<usize> = tokens.siblings(block + 1).collect_vec();
         let mut last =
             inside.iter().rev().take_while(|at| tokens.kind(**at) != TokenKind::Semicolon);
         let assigns = |at: &usize| tokens.assigns(*at) && tokens.text(*at) != "<=>";

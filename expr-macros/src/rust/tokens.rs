@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use expr_core::collections::CollectVec;
 use expr_core::report::Span;
 use expr_core::settings::Settings;
 use expr_core::syntax::{Bracket, Flaw, Lexer, Operator, Token, TokenKind};
@@ -119,7 +120,7 @@ impl<'a> Tokens<'a> {
         let items = separators
             .chain([self.after(open) - 1])
             .map(|end| std::mem::replace(&mut start, end + 1)..end);
-        items.filter(|item| !item.is_empty()).collect()
+        items.filter(|item| !item.is_empty()).collect_vec()
     }
 
     /// The position after the square brackets that start here, if any do.

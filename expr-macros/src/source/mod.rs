@@ -6,6 +6,7 @@ mod tokens;
 use std::rc::Rc;
 
 use expr_core::Dialect;
+use expr_core::collections::CollectVec;
 use expr_core::report::{self, Diagnostic, DiagnosticKind, Finding, Printable};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
@@ -177,7 +178,7 @@ impl Source {
 
     /// The findings of the parser.
     pub fn errors(&self, findings: Vec<Finding>) -> Errors {
-        findings.into_iter().map(|finding| self.error(finding)).collect()
+        findings.into_iter().map(|finding| self.error(finding)).collect_vec()
     }
 
     /// A finding. A span cannot point into a literal, so there the message does.

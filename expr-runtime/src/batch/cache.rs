@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::collections::sort;
+use expr_core::collections::{CollectVec, sort};
 use expr_core::ir::{Argument, Callee, Function, Lane, Op, Place};
 use expr_core::number::Math;
 use once_cell::race::OnceBox;
@@ -182,9 +182,10 @@ impl Kept {
 
 impl Entry {
     fn new<T: Number>(program: &Program<T>, measured: &[u32], shape: Shape<'_>) -> Self {
-        let mut is_column: Vec<bool> = (0..program.arity).map(shape.is_column).collect();
+        let mut is_column: Vec<bool> = (0..program.arity).map(shape.is_column).collect_vec();
         is_column.resize(program.scalar_count(), false);
-        let lens: Vec<Option<usize>> = measured.iter().map(|&it| short_len(shape, it)).collect();
+        let lens: Vec<Option<usize>> =
+            measured.iter().map(|&it| short_len(shape, it)).collect_vec();
         let allowance = Allowance::of(&program.limits);
         let source = Source {
             function: &program.main.function,

@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use expr_core::collections::MapEach;
 use expr_core::number::Precision;
 use expr_core::passes::lower_to_pairs;
 use expr_core::{Number, Real};
@@ -43,7 +44,7 @@ impl<T: Number> Compiled<T> {
         }
         let constant = |index: u32| {
             let z = &complex.constants[index as usize];
-            [z.real_part(), &z.imaginary_part()].map(|part| F::from_f64(Real::to_f64(part)))
+            [z.real_part(), &z.imaginary_part()].map_each(|part| F::from_f64(Real::to_f64(part)))
         };
         let (function, constants) = lower_to_pairs(&complex.main.function, &constant, keep_results)
             .map_err(|at| Obstacle { reason: Reason::Complex, at: at.0 })?;

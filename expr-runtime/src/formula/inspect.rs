@@ -6,6 +6,7 @@ use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ops::Range;
 
+use expr_core::collections::CollectVec;
 use expr_core::names::Names;
 use expr_core::rename::{Owner, uses};
 use expr_core::report::Diagnostic;
@@ -157,7 +158,7 @@ fn dependencies(source: &str, Inspection { trace, names }: Inspection) -> Vec<De
 impl<T> fmt::Debug for Formula<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = &self.compiled.program.text;
-        let inputs: Vec<&str> = text.inputs.iter().collect();
+        let inputs: Vec<&str> = text.inputs.iter().collect_vec();
         f.debug_struct("Formula")
             .field("source", &text.source)
             .field("inputs", &inputs)

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::builtins::{Builtin, is_reserved};
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{Map, MapEach, Set};
 use expr_core::ir::Callee;
 use expr_core::notation::{self, Audience, Unit, Vocabulary};
 use expr_core::print::Draft;
@@ -92,7 +92,7 @@ impl<'a, T: Number> Words<'a, T> {
 impl<T: Number> Vocabulary for Words<'_, T> {
     fn constant(&self, index: u32) -> [f64; 2] {
         let value = &self.program.constants[index as usize];
-        [value.real_part(), &value.imaginary_part()].map(Real::to_f64)
+        [value.real_part(), &value.imaginary_part()].map_each(Real::to_f64)
     }
 
     fn input(&self, kind: Type, input: u32) -> &str {

@@ -6,6 +6,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
+use expr_core::collections::CollectVec;
 use expr_core::eval::Value;
 use expr_core::scope::Type;
 use expr_core::{Dialect, Number};
@@ -241,7 +242,7 @@ impl<T: Number> Symbols<T> {
     /// The sizes of its vectors, by slot. Every formula keeps them, so they are only the first few.
     pub(crate) fn usual_lens(&self) -> Vec<usize> {
         const MOST: usize = 256;
-        self.others.iter().take(MOST).map(vector_len).collect()
+        self.others.iter().take(MOST).map(vector_len).collect_vec()
     }
 
     /// Where a scalar variable is.

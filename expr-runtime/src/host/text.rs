@@ -6,7 +6,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::calculus::Pattern;
-use expr_core::collections::Set;
+use expr_core::collections::{CollectVec, Set};
 use expr_core::model::{Plan, Unit};
 use expr_core::names::Names;
 use expr_core::parse::{self, check_name};
@@ -75,7 +75,7 @@ impl Text {
             (0..unit.argument_count()).for_each(|number| _ = inputs.push(&number.to_string()));
             Self { source: unit.source.clone(), ..Self::of_inputs(inputs) }
         };
-        let functions = plan.units[1..].iter().map(function).collect();
+        let functions = plan.units[1..].iter().map(function).collect_vec();
         let source = plan.units[0].source.clone();
         Self { source, model: Some(Arc::new(Assembly { plan, functions })), ..self }
     }
@@ -97,7 +97,7 @@ impl Text {
             *start = span.end + 1;
             Some(span)
         };
-        Ok(Self { members: sources.iter().scan(0, place).collect(), ..text })
+        Ok(Self { members: sources.iter().scan(0, place).collect_vec(), ..text })
     }
 
     pub(crate) fn new(

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Call, Callee, Local, Op, Place, Value};
 use expr_core::number::Precision;
 use expr_core::report::Span;
@@ -34,7 +35,7 @@ pub(super) fn unit<T: Number>(program: &Program<T>, unit: u32) -> Assembled<T> {
         next_slot += u32::from(local.used || index < function.parameters as usize);
         next_slot.wrapping_sub(1)
     };
-    let locals = function.scalars.iter().enumerate().map(number).collect();
+    let locals = function.scalars.iter().enumerate().map(number).collect_vec();
     let mut flow = Flow {
         program,
         assembler: Assembler::new(function, &program.constants, next_slot),

@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use expr_core::collections::sort;
+use expr_core::collections::{CollectVec, sort};
 use expr_core::ir::{Callee, Function, Op, Value};
 use expr_core::number::Binary;
 use expr_core::passes::{sweep, with_ordinary_products};
@@ -33,7 +33,7 @@ pub(super) fn with_fast_path(function: &Function) -> Option<Function> {
     }
     let mut both = with_ordinary_products(function)?;
     let mut outputs: Vec<Value> =
-        results.scalars().filter(|it| !matches!(function.op(*it), Op::Constant(_))).collect();
+        results.scalars().filter(|it| !matches!(function.op(*it), Op::Constant(_))).collect_vec();
     sort(&mut outputs);
     outputs.dedup();
 

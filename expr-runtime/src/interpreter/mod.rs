@@ -18,6 +18,7 @@ mod run;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::EvalError;
 
 use crate::machine::{Frame, Machine, Scalars, unpacked};
@@ -56,7 +57,7 @@ impl<T: Number> Interpreter<T> {
             let Assembled { draft, frame_len, .. } = assemble::unit(program, unit);
             draft.into_routine(frame_len)
         };
-        self.functions = (1..=program.functions.len() as u32).map(function).collect();
+        self.functions = (1..=program.functions.len() as u32).map(function).collect_vec();
         self.main = draft.into_routine(frame_len);
     }
 

@@ -151,8 +151,7 @@ impl<T: Number> Assembler<'_, T> {
             Head::Effect(Effect::Fixed(Link::None)) => Some(Head::Effect(Effect::Fixed(link))),
             _ => None,
         };
-        let Some(head) = joining.filter(|_| is_one_node && fuses::<T>())
-        else {
+        let Some(head) = joining.filter(|_| is_one_node && fuses::<T>()) else {
             self.add(value, 2, Head::Pair(link), Leaf::slot(NO_SLOT));
             return;
         };

@@ -8,7 +8,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use expr_core::collections::Set;
+use expr_core::collections::{CollectVec, Set};
 use expr_core::eval::Value;
 use expr_core::model::{Definitions, Id};
 use expr_core::scope::Type;
@@ -122,7 +122,7 @@ impl<T> Cache<T> {
     pub(super) fn forget(&mut self, definitions: &Definitions, id: Id, change: Change) {
         self.grow(definitions);
         self.clear(id, change);
-        let mut waiting: Vec<Id> = definitions.mentioners(id).collect();
+        let mut waiting: Vec<Id> = definitions.mentioners(id).collect_vec();
         while let Some(id) = waiting.pop() {
             if self.clear(id, change) {
                 waiting.extend(definitions.mentioners(id));

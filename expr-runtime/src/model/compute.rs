@@ -5,6 +5,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::{EvalError, EvalErrorKind, Value};
 use expr_core::model::{Detail, Id};
 use expr_core::names::Names;
@@ -71,7 +72,7 @@ impl<T: Number> Model<T> {
             }
         }
         // Every member gets its recipe, whichever is faulty.
-        let outcomes: Vec<_> = group[1..].iter().map(|id| self.follow_recipe(*id)).collect();
+        let outcomes = group[1..].iter().map(|id| self.follow_recipe(*id)).collect_vec();
         outcomes.into_iter().fold(self.follow_recipe(group[0]), Result::and)
     }
 
@@ -155,7 +156,7 @@ impl<T: Number> Model<T> {
             Some(Value::Scalar(number)) => Some(number.clone()),
             _ => None,
         };
-        let inputs: Vec<T> = code.scalars.iter().filter_map(number).collect();
+        let inputs: Vec<T> = code.scalars.iter().filter_map(number).collect_vec();
         let mut evaluation = code.formula.evaluation().inputs(&inputs);
         for (id, handle) in &code.vectors {
             if let Some(Value::Vector(elements)) = self.cache.value(*id) {

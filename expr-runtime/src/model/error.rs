@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use core::error::Error;
 use core::fmt;
 
+use expr_core::collections::{CollectVec, MapEach};
 use expr_core::eval::EvalError;
 use expr_core::model::{Definitions, Id};
 use expr_core::report::{CompileError, Diagnostic, DiagnosticKind, Finding, Printable};
@@ -72,14 +73,14 @@ impl ModelError {
         let faults = definitions.faults(failure.id);
         let cause = match &failure.cause {
             _ if !faults.is_empty() => Cause::Compilation(CompileError::of(faults, Vec::new())),
-            Cause::Compilation(error) => {
-                Cause::Compilation(error.clone().map(|said| said.into_iter().map(moved).collect()))
-            }
+            Cause::Compilation(error) => Cause::Compilation(
+                error.clone().map(|said| said.into_iter().map(moved).collect_vec()),
+            ),
             Cause::Evaluation(error) => {
                 Cause::Evaluation(Arc::new(EvalError::repeat(error, origin(error.definition()))))
             }
         };
-        let [asked, definition] = [asked, failure.id].map(|id| definitions.name(id).into());
+        let [asked, definition] = [asked, failure.id].map_each(|id| definitions.name(id).into());
         Self { asked, definition, cause }
     }
 

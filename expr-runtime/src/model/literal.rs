@@ -2,9 +2,9 @@
 
 use alloc::format;
 use alloc::string::String;
-use alloc::vec::Vec;
 
 use expr_core::builtins::Builtin;
+use expr_core::collections::CollectVec;
 use expr_core::eval::Value;
 use expr_core::model::Definitions;
 use expr_core::number::Precision;
@@ -21,7 +21,7 @@ pub(super) fn of<T: Number>(value: &Value<T>, model: &Definitions) -> Result<Str
         Value::Vector(elements)
             if matches!(settings.dialect, Dialect::ExprTk | Dialect::ExprTk2025) =>
         {
-            Ok(vector(&elements.iter().map(text).collect::<Vec<_>>(), settings.list_separator))
+            Ok(vector(&elements.iter().map(text).collect_vec(), settings.list_separator))
         }
         Value::Vector(_) => Err("a vector in this dialect"),
         _ => Err("a string"),

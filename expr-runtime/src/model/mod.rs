@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::Value;
 use expr_core::model::{Definitions, Host, Report};
 use expr_core::names::Names;
@@ -216,14 +217,14 @@ impl<T: Number> Model<T> {
 
     /// The parameters of a function. A value, or a name that is not defined, gives `None`.
     pub fn parameters(&self, name: &str) -> Option<Vec<&str>> {
-        Some(self.definitions.parameters(self.definitions.find(name)?)?.iter().collect())
+        Some(self.definitions.parameters(self.definitions.find(name)?)?.iter().collect_vec())
     }
 
     /// The names that are used and that nothing defines, in the order that they first appear. They are
     /// mistakes, or the inputs of a [`formula`](Self::formula).
     pub fn undefined(&self) -> Vec<String> {
         let names = with_host(&no_inputs(), &self.config, |host| self.definitions.undefined(host));
-        names.iter().map(String::from).collect()
+        names.iter().map(String::from).collect_vec()
     }
 
     /// The model's names that the definition of `name` uses directly, in the order that they appear in
@@ -236,14 +237,14 @@ impl<T: Number> Model<T> {
     /// ```
     pub fn uses(&self, name: &str) -> Vec<&str> {
         let used = self.definitions.find(name).into_iter().flat_map(|id| self.definitions.uses(id));
-        used.map(|id| self.definitions.name(id)).collect()
+        used.map(|id| self.definitions.name(id)).collect_vec()
     }
 
     /// The definitions that use `name` directly, in the order of the text. The name need not be defined.
     pub fn used_by(&self, name: &str) -> Vec<&str> {
         let users =
             self.definitions.find(name).into_iter().flat_map(|id| self.definitions.users(id));
-        users.map(|id| self.definitions.name(id)).collect()
+        users.map(|id| self.definitions.name(id)).collect_vec()
     }
 
     /// One ordinary formula that computes `outputs` from `inputs`, with each definition that they need

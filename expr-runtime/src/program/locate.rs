@@ -2,10 +2,10 @@
 
 use alloc::format;
 use alloc::string::String;
-use alloc::vec::Vec;
 use core::num::NonZero;
 use core::ops::Deref;
 
+use expr_core::collections::{CollectVec, MapEach};
 use expr_core::eval::{EvalError, EvalErrorKind};
 use expr_core::model::Regions;
 use expr_core::report::Span;
@@ -38,7 +38,7 @@ impl Deref for FunctionSource {
 /// Says that an error is at `span` of a source, in the definition or function that has those bytes.
 fn in_region(error: EvalError, source: &str, regions: &Regions, span: Span) -> EvalError {
     let Some((bytes, origin)) = regions.at(span) else { return error };
-    let [start, end] = [span.start, span.end].map(|at| at.min(bytes.end) - bytes.start);
+    let [start, end] = [span.start, span.end].map_each(|at| at.min(bytes.end) - bytes.start);
     error.in_definition(origin.clone(), &source[bytes.range()], Span::new(start, end))
 }
 
@@ -102,7 +102,7 @@ impl<T> Program<T> {
     #[cold]
     fn wrong_arity(&self, given: usize) -> EvalError {
         const SHOWN: usize = 10;
-        let names = self.text.inputs.iter().take(SHOWN).collect::<Vec<_>>().join(", ");
+        let names = self.text.inputs.iter().take(SHOWN).collect_vec().join(", ");
         let takes: String = match self.arity {
             0 => "no inputs".into(),
             1 => format!("1 input ({names})"),

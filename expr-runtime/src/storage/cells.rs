@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::Value;
 use spin::Once;
 
@@ -93,7 +94,8 @@ impl<T: Number> Cells<T> {
     }
 
     pub(crate) fn show(&self, slot: usize) -> &Value<T> {
-        let all = || (0..self.len()).map(|slot| Value::Scalar(self.get(slot).clone())).collect();
+        let all =
+            || (0..self.len()).map(|slot| Value::Scalar(self.get(slot).clone())).collect_vec();
         &self.shown.call_once(all)[slot]
     }
 

@@ -6,7 +6,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::chain::{Chain, for_each_smooth_operand};
-use crate::collections::{Map, sort};
+use crate::collections::{CollectVec, Map, sort};
 use crate::ir::{Argument, Callee, Function, Op, Place};
 use crate::report::Finding;
 
@@ -44,7 +44,8 @@ pub(super) fn reach(
         return Ok(reached);
     }
     let mut graph = Graph::of(chain)?;
-    let starts: Vec<u32> = by.iter().map(|place| graph.node(Variable::Scalar(*place))).collect();
+    let starts: Vec<u32> =
+        by.iter().map(|place| graph.node(Variable::Scalar(*place))).collect_vec();
     let mut last_seen = vec![u32::MAX; function.code.len() + graph.variables.len()];
     for (direction, start) in (0..).zip(starts) {
         let (mut waiting, mut work) = (vec![start], 0);

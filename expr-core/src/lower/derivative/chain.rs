@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::rules::{self, Rule};
 use super::{Allowance, Partials, refuse};
+use crate::collections::{CollectVec, MapEach};
 use crate::ir::{Argument, Call, Callee, Function, Lane, Op, Place, Value};
 use crate::lower::{Bounds, Builder, Num, with_terms};
 use crate::number::{Binary, Unary};
@@ -70,7 +71,7 @@ impl<'a> Chain<'a> {
             Argument::Scalar(value) => Argument::Scalar(self.value(value)),
             other => other,
         };
-        call.arguments.iter().map(copy).collect()
+        call.arguments.iter().map(copy).collect_vec()
     }
 
     /// Emits the instruction at `at` as it is.
@@ -231,7 +232,8 @@ impl Builder<'_> {
                 self.by_rule(rules::binary(op)[side]?, &[of(a), of(b), result, factor], None)
             }
             Lane::Power(a, exponent) => {
-                let [power, lower] = [0.0, 1.0].map(|less| self.exact(f64::from(exponent) - less));
+                let [power, lower] =
+                    [0.0, 1.0].map_each(|less| self.exact(f64::from(exponent) - less));
                 self.by_rule(rules::power, &[of(a), power, lower, factor], None)
             }
             _ => return None,

@@ -8,7 +8,7 @@ use super::activity::{self, Variable};
 use super::chain::{Chain, for_each_smooth_operand};
 use super::outputs::{Derived, Layout, Slopes, SparseResults, slope_in};
 use super::refuse;
-use crate::collections::{Map, Set, sort};
+use crate::collections::{CollectVec, Map, MapEach, Set, sort};
 use crate::ir::{Argument, Call, Callee, Function, Lane, Literal, Op, Place, Value};
 use crate::lower::Num;
 use crate::number::Binary;
@@ -241,10 +241,12 @@ impl Forward<'_, '_> {
     fn load(&mut self, place: Place) -> Slopes {
         if !self.shadows.contains_key(&Variable::Scalar(place)) {
             let own = self.directions.get(&place);
-            return own.map(|own| (*own, self.chain.builder.exact(1.0))).into_iter().collect();
+            return own.map(|own| (*own, self.chain.builder.exact(1.0))).into_iter().collect_vec();
         }
         let shadows = self.active_shadows(Variable::Scalar(place)).into_iter();
-        shadows.map(|shadow| (shadow.direction, self.chain.builder.load(shadow.place))).collect()
+        shadows
+            .map(|shadow| (shadow.direction, self.chain.builder.load(shadow.place)))
+            .collect_vec()
     }
 
     /// What a loop sets may have its derivatives from the round before.
@@ -282,7 +284,7 @@ impl Forward<'_, '_> {
             let found = operands.values.iter().find(|(operand, _)| *operand == wanted);
             found.map_or(result, |(_, value)| *value)
         };
-        let mut all: Vec<u32> = operands.slopes.iter().flat_map(directions).collect();
+        let mut all: Vec<u32> = operands.slopes.iter().flat_map(directions).collect_vec();
         sort(&mut all);
         all.dedup();
         let choice =
@@ -291,7 +293,8 @@ impl Forward<'_, '_> {
         for direction in all {
             let mut sum = None;
             if let Some(is_first) = choice {
-                let [a, b] = operands.slopes.each_ref().map(|it| self.slope_or_zero(it, direction));
+                let [a, b] =
+                    operands.slopes.each_ref().map_each(|it| self.slope_or_zero(it, direction));
                 sum = Some(self.chain.builder.select(is_first, a, b));
             }
             for (side, own) in operands.slopes.iter().enumerate().filter(|_| choice.is_none()) {
@@ -324,7 +327,7 @@ impl Forward<'_, '_> {
         let parameters = (0..).map(Place::Local).zip(call.scalars());
         let mut paths: Vec<(Place, Slopes)> = parameters
             .map(|(place, scalar)| (place, self.slopes[scalar.index()].clone()))
-            .collect();
+            .collect_vec();
         for input in self.chain.inputs_of(call)?.into_iter().map(Place::Input) {
             paths.push((input, self.load(input)));
         }
@@ -339,7 +342,7 @@ impl Forward<'_, '_> {
                 );
             }
         }
-        Ok(sums.into_iter().collect())
+        Ok(sums.into_iter().collect_vec())
     }
 
     fn results(&mut self, call: &Call) -> Result<(), Finding> {
@@ -347,8 +350,8 @@ impl Forward<'_, '_> {
             // An output may be listed many times.
             let copied = call.scalars().map(|it| self.slopes[it.index()].len());
             self.chain.allowance.spend(copied.fold(0, usize::saturating_add) / 2)?;
-            let outputs: Vec<_> =
-                call.scalars().map(|it| (it, self.slopes[it.index()].clone())).collect();
+            let outputs =
+                call.scalars().map(|it| (it, self.slopes[it.index()].clone())).collect_vec();
             self.handed_over =
                 Some(layout.hand_over(&mut self.chain, &outputs, call.span, &mut self.sparse)?);
             return Ok(());

@@ -15,7 +15,7 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use crate::Dialect;
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map};
 use crate::ir::{Call, Callee, Function, Literal, Op, Place};
 use crate::number::{Cost, Precision};
 use crate::passes::{self, Literals, Numbers, Options, WideLiterals};
@@ -130,7 +130,7 @@ impl<'a> Calculus<'a> {
                 variables.len() as u32 - 1
             })
         };
-        let columns: Vec<u32> = by.iter().map(direction).collect();
+        let columns: Vec<u32> = by.iter().map(direction).collect_vec();
         let layout = Layout { columns: &columns, entries, is_single: outputs == 1 };
         // Going back needs rules that are linear over complex numbers, which that of `conj` is not.
         let can_go_back = !self.settings.complex;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::chain::Chain;
 use super::{Allowance, refuse};
-use crate::collections::sort;
+use crate::collections::{CollectVec, sort};
 use crate::ir::{Argument, Callee, Function, Instruction, Literal, Op, Value};
 use crate::lower::Num;
 use crate::passes::sweep;
@@ -78,9 +78,9 @@ impl Layout<'_> {
         let rows = outputs.iter().flat_map(|(_, slopes)| {
             self.columns.iter().map(|direction| slope_in(slopes, *direction).unwrap_or(zero))
         });
-        let results: Vec<Num> = values.chain(rows).collect();
+        let results: Vec<Num> = values.chain(rows).collect_vec();
         let arguments =
-            results.iter().map(|it| Argument::Scalar(chain.builder.value(*it))).collect();
+            results.iter().map(|it| Argument::Scalar(chain.builder.value(*it))).collect_vec();
         chain.builder.call(Callee::Results, arguments);
         Ok(results.first().copied())
     }
@@ -92,7 +92,7 @@ impl Layout<'_> {
     ) -> Result<SparseResults, Finding> {
         chain.allowance.spend(self.columns.len())?;
         // A variable may be listed twice.
-        let mut columns: Vec<(u32, usize)> = self.columns.iter().copied().zip(0..).collect();
+        let mut columns: Vec<(u32, usize)> = self.columns.iter().copied().zip(0..).collect_vec();
         sort(&mut columns);
         let mut entries = Vec::new();
         for (row, (_, slopes)) in outputs.iter().enumerate() {
@@ -124,10 +124,10 @@ impl Layout<'_> {
             Entries::Sparse(Some(pattern)) => pattern.to_vec(),
             Entries::Sparse(None) => {
                 let entries = sparse.iter().flat_map(|results| &results.entries);
-                let mut places: Pattern = entries.map(|(place, _)| *place).collect();
+                let mut places: Pattern = entries.map(|(place, _)| *place).collect_vec();
                 sort(&mut places);
                 places.dedup();
-                places.into_iter().map(|(column, row)| (row, column)).collect()
+                places.into_iter().map(|(column, row)| (row, column)).collect_vec()
             }
         };
         for results in sparse {
@@ -139,7 +139,7 @@ impl Layout<'_> {
             };
             if let Op::Call(call) = function.op(results.call) {
                 function.calls[call as usize].arguments =
-                    pattern.iter().map(entry).map(Argument::Scalar).collect();
+                    pattern.iter().map(entry).map(Argument::Scalar).collect_vec();
             }
             let mut after = function.code[results.call.index()..].iter_mut();
             if let Some(end) = after.find(|instruction| matches!(instruction.op, Op::Return(_))) {

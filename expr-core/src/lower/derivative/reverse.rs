@@ -17,7 +17,7 @@ use core::ops::Range;
 use super::chain::{Chain, for_each_smooth_operand};
 use super::outputs::{Derived, Layout, Slopes};
 use super::tape::{Edge, Node, Tape, Weight};
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map};
 use crate::ir::{Call, Callee, Function, Instruction, Lane, Op, Place, Value};
 use crate::lower::Num;
 use crate::number::{Binary, Unary};
@@ -58,7 +58,7 @@ pub(super) fn run(
             }
             Op::Call(call) if function.calls[call as usize].callee == Callee::Results => {
                 let call = &function.calls[call as usize];
-                outputs = Some((call.scalars().collect(), call.span));
+                outputs = Some((call.scalars().collect_vec(), call.span));
             }
             op => match pass.instruction(value, op) {
                 Ok(()) => pass.chain.charge(0)?,
@@ -244,7 +244,7 @@ impl Reverse<'_> {
     fn call(&mut self, call: &Call) -> Result<Option<Node>, Stop> {
         let parameters = (0..).map(Place::Local).zip(call.scalars());
         let mut paths: Vec<(Place, Node)> =
-            parameters.filter_map(|(by, it)| Some((by, self.nodes[it.index()]?))).collect();
+            parameters.filter_map(|(by, it)| Some((by, self.nodes[it.index()]?))).collect_vec();
         let inputs = self.chain.inputs_of(call)?.into_iter().map(Place::Input);
         paths.extend(inputs.filter_map(|input| Some((input, *self.variables.get(&input)?))));
         match call.callee {

@@ -5,6 +5,7 @@
 //! `d` by the slope, so an infinite operand gives zero. Where it grows without bound, as `log` does,
 //! its rule makes the slope NaN for an infinite operand: see [`finite`].
 
+use crate::collections::MapEach;
 use crate::eval::vector::Reduction;
 use crate::ir::Literal;
 use crate::lower::Term;
@@ -256,7 +257,7 @@ fn beta_slope<'a>(a: Term<'a>, b: Term<'a>, beta: Term<'a>) -> Term<'a> {
         -is_tiny.select(beta * b / shortest, beta) * digamma_rise(a, is_tiny.select(shortest, b));
     // At a pole of gamma(a + b), beta is zero and the rise infinite.
     let is_pole = sum.at_most(0.0).with(Binary::And, sum.with(Eq, sum.apply(Trunc)));
-    let [of_a, of_b, factorial] = [a, b, a.number(1.0) - sum].map(|x| x.apply(Unary::Tgamma));
+    let [of_a, of_b, factorial] = [a, b, a.number(1.0) - sum].map_each(|x| x.apply(Unary::Tgamma));
     is_pole.select(of_a * of_b * factorial * sin_pi(sum + 0.5), usual)
 }
 

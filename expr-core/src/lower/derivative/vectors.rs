@@ -7,7 +7,7 @@ use super::activity::Variable;
 use super::forward::{Forward, directions};
 use super::outputs::Slopes;
 use super::{refuse, rules};
-use crate::collections::Set;
+use crate::collections::{CollectVec, MapEach, Set};
 use crate::eval::vector::Routine;
 use crate::ir::{Argument, Call, Callee, Kernel, Lane, Place, Value};
 use crate::lower::{Bounds, Num};
@@ -23,7 +23,7 @@ impl Forward<'_, '_> {
         shadows
             .iter()
             .map(|shadow| (shadow.direction, builder.element(shadow.place, index)))
-            .collect()
+            .collect_vec()
     }
 
     pub(super) fn set_element(
@@ -150,7 +150,7 @@ impl Forward<'_, '_> {
 
     /// The elements of a kernel, their derivatives, and its range.
     fn kernel(&mut self, call: &Call, kernel: &Kernel) -> Result<(Num, Slopes, Bounds), Finding> {
-        let scalars: Vec<Value> = call.scalars().collect();
+        let scalars: Vec<Value> = call.scalars().collect_vec();
         let mut lanes: Vec<(Num, Slopes)> = Vec::with_capacity(kernel.lanes.len());
         for lane in &kernel.lanes {
             let dual = if let Lane::Scalar(number) = *lane {
@@ -163,7 +163,7 @@ impl Forward<'_, '_> {
             lanes.push(dual);
         }
         let ends = scalars.last_chunk().filter(|_| kernel.ranged);
-        let bounds = ends.map(|ends| ends.map(|end: Value| self.chain.value(end)));
+        let bounds = ends.map(|ends| ends.map_each(|end: Value| self.chain.value(end)));
         let (elements, slopes) = lanes.swap_remove(lanes.len() - 1);
         Ok((elements, slopes, bounds))
     }
@@ -172,7 +172,7 @@ impl Forward<'_, '_> {
         let value = self.chain.builder.step(lane, &|operand| earlier[operand as usize].0);
         let slopes = if let Lane::Element(vector) = lane {
             let shadows = self.active_shadows(Variable::Vector(vector)).into_iter();
-            shadows.map(|it| (it.direction, self.chain.builder.vector(it.place))).collect()
+            shadows.map(|it| (it.direction, self.chain.builder.vector(it.place))).collect_vec()
         } else {
             let operands =
                 self.operands(lane, |it| (earlier[it as usize].0, &earlier[it as usize].1));

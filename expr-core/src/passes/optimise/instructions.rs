@@ -6,6 +6,7 @@ use super::frame::{Frame, Label, Placement};
 use super::options::Inlined;
 use super::output::Operand;
 use super::walk::Walk;
+use crate::collections::CollectVec;
 use crate::ir::{Argument, Call, Callee, Function, Local, Op, Place, Value};
 use crate::report::Span;
 
@@ -83,7 +84,7 @@ impl Walk<'_, '_> {
     }
 
     fn call(&mut self, frame: &Frame<'_>, call: &Call) -> Option<Operand> {
-        let scalars: Vec<Operand> = call.scalars().map(|value| frame.operand(value)).collect();
+        let scalars: Vec<Operand> = call.scalars().map(|value| frame.operand(value)).collect_vec();
         let span = frame.span(call.span);
         self.spend_fuel(call.arguments.len())?;
         match &call.callee {

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map};
 use crate::ir::{Argument, Call, Callee, Failure, Function, Literal, Local, Op, Place, Value};
 use crate::passes::Numbers;
 use crate::report::Span;
@@ -401,5 +401,5 @@ fn sized_once(function: &Function) -> Vec<bool> {
             sites[vector as usize] += 1;
         }
     }
-    sites.into_iter().map(|sites| sites == 1).collect()
+    sites.into_iter().map(|sites| sites == 1).collect_vec()
 }

@@ -5,6 +5,7 @@ use core::ops::Range;
 
 use super::output::{Operand, position};
 use super::walk::Walk;
+use crate::collections::{CollectVec, MapEach};
 use crate::eval::vector::{self, PARTIALS, Reduction};
 use crate::ir::{Argument, Callee, Function, Kernel, Lane, Local, Op, Place, Value};
 use crate::number::Binary;
@@ -94,9 +95,9 @@ impl Walk<'_, '_> {
         let len =
             self.out.function.fixed_len(vector).filter(|len| *len as usize <= self.longest)?;
         self.reserve(2 * len as usize)?;
-        let indices: Vec<Operand> = (0..len).map(|at| self.out.exact(at.into())).collect();
+        let indices: Vec<Operand> = (0..len).map(|at| self.out.exact(at.into())).collect_vec();
         let elements: Vec<Operand> =
-            indices.iter().map(|index| self.out.element(vector, *index, span)).collect();
+            indices.iter().map(|index| self.out.element(vector, *index, span)).collect_vec();
         let copy = Place::Local(self.out.function.vectors.len() as u32);
         self.out.function.vectors.push(Local { len: Some(len), ..Local::default() });
         for (index, element) in indices.into_iter().zip(elements) {
@@ -129,7 +130,7 @@ impl Walk<'_, '_> {
         span: Span,
     ) -> Operand {
         let mut lanes: Vec<Operand> = Vec::with_capacity(kernel.lanes.len());
-        let [first, second, third] = [0, 1, 2].map(Value);
+        let [first, second, third] = [0, 1, 2].map_each(Value);
         for lane in &kernel.lanes {
             let (out, of) = (&mut self.out, |operand: u32| lanes[operand as usize]);
             lanes.push(match *lane {
@@ -140,7 +141,7 @@ impl Walk<'_, '_> {
                 Lane::Binary(op, a, b) => out.binary(op, of(a), of(b)),
                 Lane::Power(a, exponent) => out.arithmetic(Op::Power(first, exponent), &[of(a)]),
                 Lane::Select(a, b, c) => {
-                    out.arithmetic(Op::Select(first, second, third), &[a, b, c].map(of))
+                    out.arithmetic(Op::Select(first, second, third), &[a, b, c].map_each(of))
                 }
             });
         }
@@ -151,7 +152,7 @@ impl Walk<'_, '_> {
 /// Replaces by scalars each small vector that is only ever indexed by constants within its size.
 pub(super) fn split(function: &mut Function, numbers: &dyn Numbers, longest: usize) {
     let is_small = |vector: &Local| vector.len.is_some_and(|len| len as usize <= longest);
-    let mut can_split: Vec<bool> = function.vectors.iter().map(is_small).collect();
+    let mut can_split: Vec<bool> = function.vectors.iter().map(is_small).collect_vec();
     let mut accesses = Vec::new();
     for (value, instruction) in function.live() {
         match instruction.op {

@@ -5,6 +5,7 @@
 
 use std::mem::{replace, take};
 
+use expr_core::collections::{CollectVec, MapEach};
 use expr_core::ir::Value;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -96,7 +97,7 @@ impl Masks {
             }
             Condition::ByRow { mask, is_tested } => {
                 let [then, otherwise] =
-                    ["then", "else"].map(|side| format_ident!("_{side}{}", start.0));
+                    ["then", "else"].map_each(|side| format_ident!("_{side}{}", start.0));
                 let (taking, others) = (self.among(mask.clone()), self.among(quote!(!#mask)));
                 code.extend(quote!(let (mut #then, mut #otherwise) = (#taking, #others);));
                 let test =
@@ -183,7 +184,7 @@ impl Masks {
     /// Takes rows out of the masks from a level on, and leaves the others in `_kept`.
     fn remove(&self, from: usize, mask: TokenStream, code: &mut TokenStream) {
         let masks: Vec<&Ident> =
-            self.levels[from..].iter().filter_map(|level| level.mask.as_ref()).collect();
+            self.levels[from..].iter().filter_map(|level| level.mask.as_ref()).collect_vec();
         // A lone mask that is the active one needs no intersection with itself.
         let is_lone = matches!(self.levels[from..], [Level { kind: Kind::Loop { .. }, .. }]);
         let leaving = if is_lone { mask } else { self.among(mask) };

@@ -12,6 +12,7 @@ mod masks;
 mod plan;
 mod program;
 
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Function, Op, Value};
 use expr_core::passes::Integers;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -41,7 +42,7 @@ impl Formula<'_> {
         let (input, Style { support, number, .. }) = (self.input, &self.style);
 
         let outputs: Vec<Ident> =
-            (0..len.unwrap_or(1)).map(|at| format_ident!("_output{at}")).collect();
+            (0..len.unwrap_or(1)).map(|at| format_ident!("_output{at}")).collect_vec();
         let mut sizes = Vec::new();
         for (at, (name, given)) in outputs.iter().zip(&input.outputs).enumerate() {
             let label = (
@@ -75,7 +76,7 @@ impl Formula<'_> {
         let left = vectors.unwrap_or(quote!(_next.._rows));
         let (row, bindings) = (self.computation(&mut needs), self.bind_row());
         let results: Vec<Ident> =
-            (0..outputs.len()).map(|at| format_ident!("_result{at}")).collect();
+            (0..outputs.len()).map(|at| format_ident!("_result{at}")).collect_vec();
         let pattern = if len.is_some() { quote!([#(#results),*]) } else { quote!(#(#results)*) };
         let statics = self.statics(&needs);
         let is_real = cfg!(feature = "complex").then(|| quote!(#number.must_be_real();));
@@ -146,10 +147,11 @@ impl Formula<'_> {
         }
         let prologue = body.shared(plan, &imports);
         let numbers: Vec<TokenStream> =
-            imports.numbers.iter().map(|number| body.shared_number(*number)).collect();
+            imports.numbers.iter().map(|number| body.shared_number(*number)).collect_vec();
         let vectors: Vec<TokenStream> =
-            imports.vectors.iter().map(|vector| body.variables.vector(*vector)).collect();
-        let parts: Vec<TokenStream> = imports.parts.iter().map(|call| body.part(*call)).collect();
+            imports.vectors.iter().map(|vector| body.variables.vector(*vector)).collect_vec();
+        let parts: Vec<TokenStream> =
+            imports.parts.iter().map(|call| body.part(*call)).collect_vec();
         let positions = (0..parts.len()).map(Literal::usize_unsuffixed);
         let host = match parts.is_empty() {
             true => quote!(#support::batch::no_host),

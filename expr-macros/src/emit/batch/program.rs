@@ -1,6 +1,6 @@
 //! The vector code of a batch: one pass over the instructions that differ from row to row.
 
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{CollectVec, Map, MapEach, Set};
 use expr_core::eval::vector::Reduction;
 use expr_core::ir::{Argument, Call, Callee, Function, Kernel, Lane, Op, Place, Value};
 use expr_core::number::{Cost, Unary};
@@ -55,7 +55,7 @@ pub fn write(
         depth == 0 && matches!(instruction.op, Op::Return(_))
     });
     let end = end.map_or(function.code.len(), |(at, _)| at.index() + 1);
-    let outputs: Vec<Ident> = (0..outputs).map(|at| format_ident!("_result{at}")).collect();
+    let outputs: Vec<Ident> = (0..outputs).map(|at| format_ident!("_result{at}")).collect_vec();
     let locals = (0..).zip(&function.scalars).filter(|(_, local)| local.used);
     for name in locals.map(|(local, _)| variable(Place::Local(local))).chain(outputs.clone()) {
         program.code.extend(quote!(let mut #name = _Lanes::<_R>::splat(0.0);));
@@ -78,8 +78,9 @@ pub fn write(
             writer.instruction(at, instruction.op);
         }
     }
-    let inputs: Vec<Ident> = columns.iter().map(|input| variable(Place::Input(*input))).collect();
-    let outputs: Vec<TokenStream> = writer.outputs.iter().map(|name| quote!(#name)).collect();
+    let inputs: Vec<Ident> =
+        columns.iter().map(|input| variable(Place::Input(*input))).collect_vec();
+    let outputs: Vec<TokenStream> = writer.outputs.iter().map(|name| quote!(#name)).collect_vec();
     (writer.program.finish(&inputs, &outputs), writer.imports)
 }
 
@@ -147,7 +148,7 @@ impl Writer<'_> {
                 own
             }
             Op::Binary(op, a, b) => {
-                let [a, b] = [a, b].map(|operand| self.get(operand));
+                let [a, b] = [a, b].map_each(|operand| self.get(operand));
                 self.program.binary(op, &a, &b)
             }
             Op::Power(a, exponent) => {
@@ -155,7 +156,7 @@ impl Writer<'_> {
                 self.program.power(&a, exponent)
             }
             Op::Select(condition, a, b) => {
-                let [condition, a, b] = [condition, a, b].map(|operand| self.get(operand));
+                let [condition, a, b] = [condition, a, b].map_each(|operand| self.get(operand));
                 self.program.select(&condition, &a, &b)
             }
             Op::Element(vector, index, _) => {
@@ -293,7 +294,7 @@ impl Writer<'_> {
 
     /// The value of a call, if it has one.
     fn call(&mut self, at: Value, call: &Call) -> Option<Vector> {
-        let scalars: Vec<Vector> = call.scalars().map(|value| self.get(value)).collect();
+        let scalars: Vec<Vector> = call.scalars().map(|value| self.get(value)).collect_vec();
         Some(match (&call.callee, &call.arguments[..]) {
             (Callee::Fail, _) => {
                 self.fail(self.masks.rows());
@@ -302,7 +303,7 @@ impl Writer<'_> {
             (Callee::Results, &[Argument::Vector(vector)]) => {
                 let vector = position(&mut self.imports.vectors, vector);
                 let element = |at: usize| self.program.numbers(quote!(_rows.element(#vector, #at)));
-                self.results = Some((0..self.outputs.len()).map(element).collect());
+                self.results = Some((0..self.outputs.len()).map(element).collect_vec());
                 return None;
             }
             (Callee::Results, _) => {
@@ -322,7 +323,7 @@ impl Writer<'_> {
             }
             (callee, _) => {
                 let (part, rows) = (position(&mut self.imports.parts, at), self.masks.rows());
-                let operands: Vec<TokenStream> = scalars.iter().map(Vector::numbers).collect();
+                let operands: Vec<TokenStream> = scalars.iter().map(Vector::numbers).collect_vec();
                 let mut value = quote!(_rows.call(#part, [#(#operands),*], #rows)?);
                 if let Callee::ApplyOrPass(symbol) = *callee {
                     let is_function =

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{CollectVec, Map, Set};
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 /// The fields and methods that a file declares. It is read as tokens and not as items, because
@@ -60,7 +60,7 @@ impl Members {
     }
 
     fn read(&mut self, tokens: TokenStream, header: &mut Set<String>) {
-        let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+        let tokens: Vec<TokenTree> = tokens.into_iter().collect_vec();
         for (at, token) in tokens.iter().enumerate() {
             let (before, rest) = (&tokens[..at], &tokens[at + 1..]);
             let word = match token {
@@ -156,7 +156,7 @@ fn up_to_body(tokens: &[TokenTree]) -> &[TokenTree] {
 /// The names among some tokens, and in their brackets.
 fn words(tokens: &[TokenTree]) -> Set<String> {
     let of = |token: &TokenTree| match token {
-        TokenTree::Group(group) => words(&group.stream().into_iter().collect::<Vec<_>>()),
+        TokenTree::Group(group) => words(&group.stream().into_iter().collect_vec()),
         TokenTree::Ident(word) => Set::from([word.to_string()]),
         _ => Set::new(),
     };
@@ -179,7 +179,7 @@ fn outside_generics(tokens: &[TokenTree]) -> impl Iterator<Item = &TokenTree> {
 /// The parts between the commas of a group.
 fn items(group: &TokenTree) -> Vec<Vec<TokenTree>> {
     let TokenTree::Group(group) = group else { return Vec::new() };
-    let (tokens, mut items) = (group.stream().into_iter().collect::<Vec<_>>(), vec![Vec::new()]);
+    let (tokens, mut items) = (group.stream().into_iter().collect_vec(), vec![Vec::new()]);
     for (token, depth) in with_depth(&tokens) {
         match items.last_mut() {
             Some(item) if depth > 0 || !is_any_of(token, ",") => item.push(token.clone()),

@@ -1,5 +1,7 @@
 //! Runs links on as many rows as the registers hold.
 
+use expr_core::collections::MapEach;
+
 use super::Chain;
 use super::cover::{Cover, Run};
 use super::lanes::{Lanes, Vectors};
@@ -202,7 +204,7 @@ impl<T: Vectors> Chain<'_, T> {
 /// Moves the outcomes of the second half of a tile back, to the bits of their rows.
 fn without_overlap(outcomes: Outcomes, half: usize, overlap: usize) -> Outcomes {
     let [low, high] =
-        [0, 2].map(|at| u128::from(outcomes[at]) | u128::from(outcomes[at + 1]) << 64);
+        [0, 2].map_each(|at| u128::from(outcomes[at]) | u128::from(outcomes[at + 1]) << 64);
     let (first, second) =
         if half < 128 { (low & !(u128::MAX << half), low >> half) } else { (low, high) };
     let shift = (half - overlap) as u32;

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
+
 use super::builder::{Body, Builder};
 use super::{Id, Loop, Node, Rows};
 
@@ -21,8 +23,8 @@ impl Builder {
             .iter()
             .copied()
             .filter(|&variable| self.variables[variable].is_some())
-            .collect();
-        let initials: Vec<Id> = carried.iter().map(|&variable| self.load(variable)).collect();
+            .collect_vec();
+        let initials: Vec<Id> = carried.iter().map(|&variable| self.load(variable)).collect_vec();
         let (index, entering) = (self.graph.loops.len(), self.reach());
         self.push(Node::Enter(index as u32));
         self.bodies.push(Body::of_loop(index));
@@ -46,7 +48,7 @@ impl Builder {
     /// Those of `rows` that reach the present instruction leave the loop.
     pub fn exit(&mut self, open: &mut OpenLoop, rows: Rows) {
         let rows = self.reaching(rows);
-        let values = open.assigned.iter().map(|&variable| self.load(variable)).collect();
+        let values = open.assigned.iter().map(|&variable| self.load(variable)).collect_vec();
         self.push(Node::Exit(rows, open.exits.len() as u32));
         open.exits.push(values);
     }

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use expr_core::collections::sort;
+use expr_core::collections::{CollectVec, MapEach, sort};
 use expr_core::ir::{Argument, Call, Callee, Function, Op, Place, Value};
 use expr_core::number::Binary;
 
@@ -125,7 +125,7 @@ impl Translation<'_> {
     }
 
     fn finish(mut self) -> Graph {
-        let outputs = self.outputs.map(|output| self.builder.load(output)).collect();
+        let outputs = self.outputs.map(|output| self.builder.load(output)).collect_vec();
         let draws = self.last_draw.map(|at| (self.builder.load(self.drawn), at));
         Graph { outputs, draws, ..self.builder.graph }
     }
@@ -163,7 +163,7 @@ impl Translation<'_> {
                 self.builder.unary(op, a)
             }
             Op::Binary(op, a, b) => {
-                let [a, b] = [a, b].map(|value| self.id(value));
+                let [a, b] = [a, b].map_each(|value| self.id(value));
                 self.builder.binary(op, a, b)
             }
             Op::Power(a, exponent) => {
@@ -171,7 +171,7 @@ impl Translation<'_> {
                 self.builder.power(a, exponent)
             }
             Op::Select(a, b, c) => {
-                let [a, b, c] = [a, b, c].map(|value| self.id(value));
+                let [a, b, c] = [a, b, c].map_each(|value| self.id(value));
                 self.builder.push(Node::Select(a, b, c))
             }
             Op::Length(place) => self.length(place)?,
@@ -180,7 +180,7 @@ impl Translation<'_> {
                 self.element(place, index)?
             }
             Op::SetElement(place, index, value, _) => {
-                let [index, value] = [index, value].map(|value| self.id(value));
+                let [index, value] = [index, value].map_each(|value| self.id(value));
                 self.set_element(place, index, value).map(|()| ZERO)?
             }
             Op::Call(call) => self.call(call)?,

@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use expr_core::collections::CollectVec;
 use expr_core::eval::vector::{self, Reduction};
 use expr_core::ir::{Callee, Kernel, Lane, Op, Place, Value};
 use expr_core::number::{Binary, Unary};
@@ -39,7 +40,7 @@ impl<'a> Spread<'a> {
     /// Gives variables from `first` on to the short ones among the vectors that are `wanted`.
     pub fn new(source: Source<'a>, wanted: &'a [bool], first: usize) -> Self {
         let locals = &source.function.vectors;
-        let lens = locals.iter().map(|local| local.len.map(|len| len as usize)).collect();
+        let lens = locals.iter().map(|local| local.len.map(|len| len as usize)).collect_vec();
         let mut spread = Self { source, wanted, lens, variables: Vec::new(), end: first };
         spread.find_lens();
         let most = MOST_VARIABLES.min(source.most_nodes.saturating_mul(4));
@@ -149,7 +150,7 @@ impl Translation<'_> {
             return Ok(position
                 .iter()
                 .map(|position| (variables.start + position, None))
-                .collect());
+                .collect_vec());
         }
         if let (Place::Local(local), true) = (vector, variables.len() > MOST_SELECTIONS) {
             return Err(Reason::Local(local as usize));
@@ -164,7 +165,7 @@ impl Translation<'_> {
             let position = self.integer(position);
             (variable, Some(self.builder.binary(Binary::Eq, whole, position)))
         };
-        Ok(variables.enumerate().map(test).collect())
+        Ok(variables.enumerate().map(test).collect_vec())
     }
 
     pub(super) fn elements(&mut self, vector: Place) -> Result<Vec<Id>, Reason> {

@@ -3,6 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
+
 use crate::batch::graph::{Effect, Entry, Graph, Id, Node};
 use crate::batch::obstacle::{Obstacle, Reason};
 
@@ -91,7 +93,7 @@ impl Levels {
         });
         unshared
             .map(|access| Obstacle { reason: Reason::Local(access.local), at: access.at })
-            .collect()
+            .collect_vec()
     }
 
     /// The count of a row's random numbers, if it is the same for all rows.

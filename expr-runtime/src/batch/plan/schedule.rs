@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
 use expr_core::number::{Binary, Unary};
 
 use super::levels::{Level, Levels};
@@ -141,7 +142,7 @@ impl Scheduler<'_> {
             matches!(node, Element(..) | SetElement(..) | Call(..) | Check(_))
                 || matches!(node, Enter(_) | Head | Exit(..) | Repeat)
         };
-        let effects: Vec<Id> = (0..graph.entries.len() as Id).filter(has_effect).collect();
+        let effects: Vec<Id> = (0..graph.entries.len() as Id).filter(has_effect).collect_vec();
         let mut pending = [&effects[..], &graph.outputs, self.plan.stride.as_slice()].concat();
         while let Some(id) = pending.pop() {
             self.state(id).uses += 1;
@@ -269,7 +270,7 @@ impl Scheduler<'_> {
         let rows = self.guard_of(id);
         let guard =
             rows.map(|rows| Guard { condition: self.operand(rows.condition), wanted: rows.wanted });
-        let inputs: Vec<Slot> = operands.iter().map(|&operand| self.column(operand)).collect();
+        let inputs: Vec<Slot> = operands.iter().map(|&operand| self.column(operand)).collect_vec();
         let (work, results) = match node {
             Node::Unary(op, x) => match (self.state(x).sin, self.state(x).cos) {
                 (Some(sin), Some(cos))
@@ -289,7 +290,7 @@ impl Scheduler<'_> {
             }
             _ => unreachable!("{node:?} is uniform, a link or a part of a loop"),
         };
-        let mut outputs: Vec<Slot> = results.into_iter().map(|id| self.place(id)).collect();
+        let mut outputs: Vec<Slot> = results.into_iter().map(|id| self.place(id)).collect_vec();
         if matches!(work, Work::Call { .. }) && rows.is_some_and(|rows| self.varies(rows.condition))
         {
             outputs.extend((0..=inputs.len()).map(|_| self.new_slot()));
@@ -300,13 +301,14 @@ impl Scheduler<'_> {
 
     /// Those of `ids` that are used.
     fn used(&self, ids: impl Iterator<Item = Id>) -> Vec<Id> {
-        ids.filter(|&id| self.states[id as usize].uses > 0).collect()
+        ids.filter(|&id| self.states[id as usize].uses > 0).collect_vec()
     }
 
     fn enter(&mut self, index: usize) {
         self.end_chain();
         let nodes = &self.graph.loops[index];
-        let results = self.used(nodes.left.clone()).into_iter().map(|id| self.place(id)).collect();
+        let results =
+            self.used(nodes.left.clone()).into_iter().map(|id| self.place(id)).collect_vec();
         let (origins, initial, next) = (self.new_slot(), Vec::new(), Vec::new());
         let mut new = Loop {
             steps: nodes.steps,

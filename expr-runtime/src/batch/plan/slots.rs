@@ -3,6 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
+
 use super::step::{Loop, Plan, Step};
 use crate::batch::chain::Slot;
 
@@ -137,6 +139,6 @@ impl Allocator {
     fn live(&mut self) -> Vec<Slot> {
         let Some(owned) = self.owned.last_mut() else { return Vec::new() };
         owned.retain(|slot| self.columns[slot.index()].is_some());
-        owned.iter().filter_map(|slot| self.columns[slot.index()]).collect()
+        owned.iter().filter_map(|slot| self.columns[slot.index()]).collect_vec()
     }
 }

@@ -6,6 +6,7 @@
 use core::ops::Range;
 use core::slice;
 
+use expr_core::collections::MapEach;
 use expr_core::number::{Binary, Cost, Unary};
 
 use super::{Block, Float};
@@ -141,7 +142,7 @@ pub fn for_machine<T: Element>(kernels: Kernels) -> Option<BatchMaths<T>> {
         binary: |op, operands, out| {
             /// How many copies of a shared operand stand in for a column.
             const COPIES: usize = 4 * SPAN;
-            let copies = operands.map(|operand| [operand[0]; COPIES]);
+            let copies = operands.map_each(|operand| [operand[0]; COPIES]);
             for (start, out) in (0..).step_by(COPIES).zip(out.chunks_mut(COPIES)) {
                 let part = |at: usize| match operands[at] {
                     [_] => &copies[at][..out.len()],

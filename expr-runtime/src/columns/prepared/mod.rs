@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::EvalError;
 
 use crate::batch::{self, Input, Plans, Shape, Wanted};
@@ -94,7 +95,7 @@ impl<T: Number> PreparedBatch<T> {
         let mut lent = tables.iter().fold(formula.evaluation(), |lent, table| lent.symbols(table));
         lent.check_variables()?;
         let vector_lens: Vec<usize> =
-            (0..program.store_count as u32).map(|input| lent.vector_len(input)).collect();
+            (0..program.store_count as u32).map(|input| lent.vector_len(input)).collect_vec();
 
         let pool = Pool::default();
         let mut space = pool.borrow();
@@ -111,7 +112,7 @@ impl<T: Number> PreparedBatch<T> {
             .flat_map(|shape| {
                 [shape, shape.general(), Shape { may_read_ahead: false, ..shape.general() }]
             })
-            .collect();
+            .collect_vec();
         let plans = Plans::frozen(compiled.config.backend, program, &shapes);
         // Rows that run one at a time gather their outputs there.
         space.scratch.block.numbers.resize(outputs, T::from_f64(0.0));

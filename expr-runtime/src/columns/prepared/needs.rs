@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::{EvalError, EvalErrorKind, vector};
 use expr_core::ir::{self, Argument, Call, Callee, Op, Place, Value};
 
@@ -106,7 +107,7 @@ fn longest_lens<T: Number>(
     let exactly = |most: usize| Len { most, is_exact: true };
     let declared =
         |local: &ir::Local| local.len.filter(|_| local.used).map(|it| exactly(it as usize));
-    let mut lens: Vec<Option<Len>> = function.vectors.iter().map(declared).collect();
+    let mut lens: Vec<Option<Len>> = function.vectors.iter().map(declared).collect_vec();
     // The values that depend only on constants and sizes.
     let mut values: Vec<Option<T>> = vec![None; function.code.len()];
     for (at, instruction) in function.live() {
@@ -149,5 +150,5 @@ fn longest_lens<T: Number>(
         let is_exact = old.is_exact && new.is_exact && old.most == new.most;
         lens[local as usize] = Some(Len { most: old.most.max(new.most), is_exact });
     }
-    Ok(lens.into_iter().map(|len| len.map_or(0, |len| len.most)).collect())
+    Ok(lens.into_iter().map(|len| len.map_or(0, |len| len.most)).collect_vec())
 }

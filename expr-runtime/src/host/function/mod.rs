@@ -17,6 +17,7 @@ use core::fmt;
 use core::marker::PhantomData;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::eval::Value;
 use expr_core::scope::Type;
 
@@ -221,7 +222,8 @@ impl<T: Number> Function<T> {
     pub fn pure(mut self) -> Self {
         for form in &mut self.forms {
             form.pure = !form.takes_state;
-            form.derivatives = form.derivatives.drain(..).map(|(by, it)| (by, it.pure())).collect();
+            form.derivatives =
+                form.derivatives.drain(..).map(|(by, it)| (by, it.pure())).collect_vec();
         }
         self
     }
@@ -329,7 +331,7 @@ impl<T> Function<T> {
 
 impl<T> fmt::Debug for Function<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let signatures: Vec<_> = self.forms.iter().map(|form| form.signature.describe()).collect();
+        let signatures = self.forms.iter().map(|form| form.signature.describe()).collect_vec();
         f.debug_tuple("Function").field(&signatures).finish()
     }
 }

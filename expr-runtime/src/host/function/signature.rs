@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
 use expr_core::scope::Type;
 
 use crate::host::{SymbolError, SymbolErrorKind};
@@ -97,7 +98,7 @@ impl Signature {
             index += usize::from(!(slot.repeats && fits[(position + 1) * width + index]));
             slot.written
         };
-        fits[0].then(|| (0..arguments.len()).filter(is_written).collect())
+        fits[0].then(|| (0..arguments.len()).filter(is_written).collect_vec())
     }
 
     /// Whether it is a fixed number of numbers, none of which is written.
@@ -119,7 +120,7 @@ impl Signature {
             );
             format!("{}{written}{repeats}", slot.kind.map_or("a value", Type::described))
         };
-        let listed = self.0.iter().map(describe).collect::<Vec<_>>().join(", ");
+        let listed = self.0.iter().map(describe).collect_vec().join(", ");
         if self.0.len() == 1 { listed } else { format!("({listed})") }
     }
 }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::calculus::{Allowance, Calculus, Partials};
-use expr_core::collections::{Map, Set};
+use expr_core::collections::{CollectVec, Map, Set};
 use expr_core::ir::{self, Argument, Call, Op, Place};
 use expr_core::parse::Role;
 use expr_core::passes;
@@ -157,7 +157,9 @@ impl<'a, T: Number> Linker<'a, T> {
                 ir::Callee::Function(callee) => Some(callee),
                 _ => None,
             });
-            self.derivatives().mentions.insert(function, (inputs.collect(), callees.collect()));
+            self.derivatives()
+                .mentions
+                .insert(function, (inputs.collect_vec(), callees.collect_vec()));
         }
         &self.derivatives().mentions[&function]
     }
@@ -173,7 +175,7 @@ impl<T: Number> Partials for Linker<'_, T> {
                     Argument::Vector(_) | Argument::VectorMut(_) => Type::Vector,
                     _ => Type::String,
                 };
-                let kinds: Vec<Type> = call.arguments.iter().map(kind).collect();
+                let kinds: Vec<Type> = call.arguments.iter().map(kind).collect_vec();
                 let position = (0..kinds.len())
                     .filter(|at| kinds[*at] == Type::Scalar)
                     .nth(scalar as usize)?;
@@ -204,7 +206,7 @@ impl<T: Number> Partials for Linker<'_, T> {
         }
         self.derivatives()
             .reached
-            .get_or_insert_with(function, || inputs.into_iter().collect())
+            .get_or_insert_with(function, || inputs.into_iter().collect_vec())
             .clone()
     }
 }

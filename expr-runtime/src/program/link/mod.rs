@@ -10,7 +10,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::collections::Map;
+use expr_core::collections::{CollectVec, Map};
 use expr_core::ir::{self, Place};
 use expr_core::model::{Host, Regions};
 use expr_core::number::{Math, Precision};
@@ -175,7 +175,7 @@ fn in_function(error: CompileError, name: &str, source: &FunctionSource) -> Comp
         let placed = source.regions.place(diagnostic);
         placed.unwrap_or_else(|diagnostic| diagnostic.in_definition(Origin::of_function(name)))
     };
-    error.map(|said| said.into_iter().map(place).collect())
+    error.map(|said| said.into_iter().map(place).collect_vec())
 }
 
 /// The names that nothing defines, and what each is used as.
@@ -198,7 +198,7 @@ pub(crate) fn unknown_names<T: Number>(
             break;
         }
     }
-    survey.names.iter().map(String::from).zip(survey.kinds).collect()
+    survey.names.iter().map(String::from).zip(survey.kinds).collect_vec()
 }
 
 /// How a formula that compiles was read.
@@ -233,7 +233,7 @@ fn read_again<T: Number>(text: &Text, config: &Config<T>) -> Inspection {
     let survey = linker.survey.unwrap_or_default();
     let described =
         |(name, kind): (&str, &SymbolKind)| (name.into(), *kind, survey.assigned.contains(name));
-    Inspection { trace, names: survey.names.iter().zip(&survey.kinds).map(described).collect() }
+    Inspection { trace, names: survey.names.iter().zip(&survey.kinds).map(described).collect_vec() }
 }
 
 impl<'a, T: Number> Linker<'a, T> {
@@ -353,8 +353,7 @@ impl<T: Number> ConstantSource<T> for Linker<'_, T> {
         match &self.program.hosts[index as usize].form.body {
             Body::Scalars(body) => body.call(None, arguments).ok(),
             Body::General(body) => {
-                let mut arguments: Vec<_> =
-                    arguments.iter().cloned().map(Argument::Scalar).collect();
+                let mut arguments = arguments.iter().cloned().map(Argument::Scalar).collect_vec();
                 if let Ok(expr_core::eval::Value::Scalar(number)) = body(None, &mut arguments) {
                     Some(number)
                 } else {

@@ -4,6 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use expr_core::Number;
+use expr_core::collections::CollectVec;
 use expr_core::ir::{Callee, Function};
 use expr_core::number::Precision;
 use expr_core::passes::{self, Constants, FIRST_INLINED_BYTE, Inlined, Numbers, Options};
@@ -23,7 +24,7 @@ impl<T: Number> Linker<'_, T> {
         let mut units: Vec<Function> = core::iter::once(&mut self.program.main)
             .chain(own)
             .map(|unit| core::mem::take(&mut unit.function))
-            .collect();
+            .collect_vec();
 
         let mut constants = core::mem::take(&mut self.program.constants);
         let numbers = &mut Constants::new(&mut constants, self);
@@ -100,7 +101,7 @@ fn first_bytes(functions: &[Callable]) -> Vec<Option<u32>> {
         next = next.and_then(|next| next.checked_add(u32::try_from(len + 1).ok()?));
         next.and(first)
     };
-    functions.iter().map(|function| function.source.len()).map(place).collect()
+    functions.iter().map(|function| function.source.len()).map(place).collect_vec()
 }
 
 /// Renumbers the calls, and gives for each function whether anything still calls it.
@@ -115,7 +116,7 @@ fn renumber_called(units: &mut [Function]) -> Vec<bool> {
     let number = |kept: &mut u32, is_called: &bool| {
         Some(core::mem::replace(kept, *kept + u32::from(*is_called)))
     };
-    let numbers: Vec<u32> = is_called.iter().scan(0, number).collect();
+    let numbers: Vec<u32> = is_called.iter().scan(0, number).collect_vec();
     for call in units.iter_mut().flat_map(|function| &mut function.calls) {
         if let Callee::Function(function) = &mut call.callee {
             *function = numbers[*function as usize];
@@ -147,7 +148,7 @@ impl CallGraph {
         let mut callers = vec![0_usize; units.len()];
         units.iter().flat_map(callees).for_each(|callee| callers[callee] += 1);
         let mut callers_first: Vec<usize> =
-            (0..units.len()).filter(|unit| callers[*unit] == 0).collect();
+            (0..units.len()).filter(|unit| callers[*unit] == 0).collect_vec();
         let (mut depths, mut done) = (vec![0; units.len()], 0);
         while let Some(&unit) = callers_first.get(done) {
             for callee in callees(&units[unit]) {

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use expr_core::collections::CollectVec;
 use expr_core::parse::{Findings, Parsed, Role};
 use expr_core::report::{CompileError, Diagnostic, Finding};
 use expr_core::{Number, fixes};
@@ -52,7 +53,7 @@ pub(crate) fn place<T: Number>(
     config: &Config<T>,
 ) -> Vec<Diagnostic> {
     match &text.model {
-        Some(model) => said.into_iter().map(|it| model.plan.units[0].place(it)).collect(),
+        Some(model) => said.into_iter().map(|it| model.plan.units[0].place(it)).collect_vec(),
         None if text.members.is_empty() => said,
         None => by_member(said, text, config),
     }
@@ -63,7 +64,7 @@ pub(crate) fn place<T: Number>(
 fn by_member<T: Number>(said: Vec<Diagnostic>, text: &Text, config: &Config<T>) -> Vec<Diagnostic> {
     const MOST_REVIEWED: usize = 30;
     let mut said: Vec<Diagnostic> =
-        said.into_iter().map(|it| it.within(&text.source, &text.members)).collect();
+        said.into_iter().map(|it| it.within(&text.source, &text.members)).collect_vec();
     for about_one in said.chunk_by_mut(|a, b| a.formula() == b.formula()).take(MOST_REVIEWED) {
         let Some(index) = about_one[0].formula() else { continue };
         let source = &text.source[text.members[index].range()];

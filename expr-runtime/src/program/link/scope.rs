@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use expr_core::Number;
 use expr_core::builtins::{Builtin, is_reserved};
-use expr_core::collections::Set;
+use expr_core::collections::{CollectVec, Set};
 use expr_core::ir::Place;
 use expr_core::model;
 use expr_core::names::Names;
@@ -370,7 +370,7 @@ impl<T: Number> Scope for UnitScope<'_, '_, T> {
                 .forms
                 .iter()
                 .map(|form| form.signature.describe())
-                .collect::<Vec<_>>()
+                .collect_vec()
                 .join(" or "),
             Callee::Partial(function, position) => alloc::format!(
                 "{}, and needs a derivative by argument {}",

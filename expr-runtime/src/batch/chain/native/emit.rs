@@ -3,6 +3,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use expr_core::collections::MapEach;
+
 use super::encode::{Base, Encoder, Packed, Register, SPARE, Source};
 use super::lower::{Condition, Entry, Op, Value};
 
@@ -76,7 +78,7 @@ impl Emitter<'_> {
 
     fn operation(&mut self, at: usize) -> Option<()> {
         let op = self.entries[at].op;
-        let mut places = BASES.map(Place::Column);
+        let mut places = BASES.map_each(Place::Column);
         // The registers that are free after each vector, and after all of them.
         let (mut ending, mut broadcasts) = ([0_u32; MOST_VECTORS], 0);
         for ((value, base), place) in op.operands().into_iter().zip(BASES).zip(&mut places) {
@@ -112,7 +114,7 @@ impl Emitter<'_> {
             if has_result {
                 result[vector] = self.take_register()?;
             }
-            let sources = [0, 1, 2, 3].map(|operand| match places[operand] {
+            let sources = [0, 1, 2, 3].map_each(|operand| match places[operand] {
                 Place::Registers(registers) => Source::Register(registers[vector]),
                 Place::Column(base) => Source::Column(base, vector as u8),
             });

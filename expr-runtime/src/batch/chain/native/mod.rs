@@ -10,6 +10,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::{fmt, mem};
 
+use expr_core::collections::{CollectVec, MapEach};
+
 use super::Chain;
 use super::cover::{Cover, Run};
 use super::link::{Action, Link};
@@ -68,7 +70,7 @@ impl Native {
             can_fail: links.iter().any(|link| link.action == Action::Fail),
             marks: links.iter().any(|link| link.action.marks()),
         };
-        Some(chains.iter().zip(loops).map(native).collect())
+        Some(chains.iter().zip(loops).map(native).collect_vec())
     }
 
     /// Gives the outcome of [`Chain::run`], or nothing if the code cannot take this number of rows.
@@ -92,7 +94,8 @@ impl Native {
             while (!self.marks || cover.len() >= tile)
                 && let Some(Run { start, end, overlap }) = cover.next(tile)
             {
-                let [start, end, overlap] = [start, end, overlap].map(|it| it * size_of::<T>());
+                let [start, end, overlap] =
+                    [start, end, overlap].map_each(|it| it * size_of::<T>());
                 let third = if self.marks { last } else { start.wrapping_sub(overlap) };
                 // SAFETY: the code there has this signature. It touches only the run's rows of the
                 // columns, which are within `room`. It marks each at most once, and the list has a
