@@ -11,6 +11,8 @@
 
 #![no_std]
 #![deny(unsafe_code)]
+// What only the runtime calls is unused in a build for the macros alone.
+#![cfg_attr(all(feature = "compiler", not(feature = "runtime")), allow(dead_code))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -41,7 +43,7 @@ mod lower;
 pub mod model;
 #[cfg(feature = "compiler")]
 pub mod names;
-#[cfg(feature = "compiler")]
+#[cfg(feature = "runtime")]
 pub mod notation;
 #[cfg(feature = "compiler")]
 pub mod parse;
@@ -51,7 +53,7 @@ mod parser;
 pub mod passes;
 #[cfg(feature = "compiler")]
 pub mod print;
-#[cfg(feature = "compiler")]
+#[cfg(feature = "runtime")]
 pub mod rename;
 #[cfg(feature = "compiler")]
 mod reporter;

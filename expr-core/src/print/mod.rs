@@ -3,6 +3,7 @@
 //! The tree is a formula's own, or a [`Draft`] of what has no source, as a derivative has none. What
 //! is still to be written waits on a stack, so nothing here recurses.
 
+#[cfg(feature = "runtime")]
 mod draft;
 mod form;
 mod layout;
@@ -15,6 +16,7 @@ mod text;
 
 use alloc::string::String;
 
+#[cfg(feature = "runtime")]
 pub use draft::Draft;
 
 use crate::settings::Settings;

@@ -14,20 +14,31 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(feature = "simd")]
 mod cast;
+#[cfg(feature = "simd")]
 mod dispatch;
+#[cfg(feature = "simd")]
 pub mod isa;
 pub mod kernels;
+#[cfg(feature = "simd")]
 mod lanes;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[cfg(all(feature = "simd", target_arch = "aarch64", target_feature = "neon"))]
 mod neon;
+#[cfg(feature = "simd")]
 mod register;
+#[cfg(feature = "simd")]
 mod rows;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
 mod x86;
 
+#[cfg(feature = "simd")]
 pub use cast::{is_same, recast, recast_mut};
+#[cfg(feature = "simd")]
 pub use dispatch::{Element, Job, one_row};
+#[cfg(feature = "simd")]
 pub use lanes::{Lanes, Mask};
+#[cfg(feature = "simd")]
 pub use register::Register;
+#[cfg(feature = "simd")]
 pub use rows::{Batch, Host, Program, Rows, Shared};
