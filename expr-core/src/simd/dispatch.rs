@@ -13,6 +13,8 @@ pub trait Job<T> {
     /// Whether it takes two registers for one, where the processor has 32 of them. That hides the
     /// latency of a long chain of operations, and doubles the size of the code.
     const IS_WIDE: bool;
+    /// Whether it has code for AVX-512. Without that, the code for AVX2 serves.
+    const HAS_AVX512: bool = true;
 
     /// Runs it. This must be inlined, and so must all that it calls with registers.
     fn run<R: Register<Number = T>>(self) -> Self::Output;
@@ -50,7 +52,9 @@ macro_rules! element {
                 use crate::number::maths::Pair;
                 match isa.kind() {
                     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                    Kind::Avx512 => Some(if J::IS_WIDE {
+                    Kind::Avx512 => Some(if const { !J::HAS_AVX512 } {
+                        run::<super::x86::$avx2, J>(job)
+                    } else if J::IS_WIDE {
                         run::<Pair<super::x86::$avx512>, J>(job)
                     } else {
                         run::<super::x86::$avx512, J>(job)

@@ -69,6 +69,10 @@ impl Isa {
     /// Runs `body`, which must be inlined, compiled for this instruction set.
     #[inline(always)]
     pub fn vectorise<R>(self, body: impl FnOnce() -> R) -> R {
+        // Only the optimiser makes vector code of a loop.
+        if cfg!(not(optimised)) {
+            return body();
+        }
         match self.kind() {
             // SAFETY: `available` found AVX-512 F, DQ and VL.
             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

@@ -90,13 +90,11 @@ const SHARED: usize = usize::MAX;
 
 const fn has_own_unary_nodes(op: Unary) -> bool {
     use Unary::{Cos, Exp, Log, Sin, Tan};
-    let is_common = matches!(op.platform(), Exp | Log | Sin | Cos | Tan);
-    cfg!(specialised) && (is_common || !matches!(op.cost(), Cost::Library))
+    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Exp | Log | Sin | Cos | Tan)
 }
 
 const fn has_own_binary_nodes(op: Binary) -> bool {
-    let is_common = matches!(op.platform(), Binary::Pow | Binary::Rem);
-    cfg!(specialised) && (is_common || !matches!(op.cost(), Cost::Library))
+    !matches!(op.cost(), Cost::Library) || matches!(op.platform(), Binary::Pow | Binary::Rem)
 }
 
 #[cfg_attr(optimised, inline(always))]
@@ -262,6 +260,12 @@ pub(super) fn plain<T: Number, M: Mode<T>>(head: Head, link: Link) -> Run<T, M> 
         }
         Head::Power { of_leaf: true, .. } => power_of_leaf::<T, M, 0, NONE>,
         Head::Power { of_leaf: false, .. } => power_of_top::<T, M, 0, NONE>,
+        Head::Unary { of_leaf, .. } if cfg!(not(specialised)) => {
+            OfUnary::<T, M>(of_leaf, PhantomData).visit::<SHARED>()
+        }
+        Head::Binary(operands, _) if cfg!(not(specialised)) => {
+            OfBinary::<T, M>(operands, PhantomData).visit::<SHARED>()
+        }
         Head::Unary { of_leaf, op } => op.specialise(OfUnary::<T, M>(of_leaf, PhantomData)),
         Head::Binary(operands, op) => op.specialise(OfBinary::<T, M>(operands, PhantomData)),
         Head::Select => select::<T, M>,

@@ -14,7 +14,12 @@ pub(super) fn map<T: Number>(out: &mut [T], a: Block<'_, T>, op: impl Fn(T) -> T
     }
 }
 
-pub(super) struct UnaryLoop<'b, T>(pub(super) &'b mut [T], pub(super) Block<'b, T>);
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn unary<T: Number>(op: Unary, out: &mut [T], a: Block<'_, T>) {
+    if cfg!(specialised) { op.specialise(UnaryLoop(out, a)) } else { map_slowly(out, a, op) }
+}
+
+struct UnaryLoop<'b, T>(&'b mut [T], Block<'b, T>);
 
 impl<T: Number> Specialise for UnaryLoop<'_, T> {
     type Output = ();
@@ -43,11 +48,12 @@ fn map_slowly<T: Number>(out: &mut [T], a: Block<'_, T>, op: Unary) {
     }
 }
 
-pub(super) struct BinaryLoop<'b, T>(
-    pub(super) &'b mut [T],
-    pub(super) Block<'b, T>,
-    pub(super) Block<'b, T>,
-);
+#[cfg_attr(optimised, inline(always))]
+pub(super) fn binary<T: Number>(op: Binary, out: &mut [T], a: Block<'_, T>, b: Block<'_, T>) {
+    if cfg!(specialised) { op.specialise(BinaryLoop(out, a, b)) } else { zip_slowly(out, a, b, op) }
+}
+
+struct BinaryLoop<'b, T>(&'b mut [T], Block<'b, T>, Block<'b, T>);
 
 impl<T: Number> Specialise for BinaryLoop<'_, T> {
     type Output = ();

@@ -9,7 +9,7 @@ use expr_core::eval::vector::{self, PARTIALS, Reduction};
 use expr_core::ir::{Kernel, Lane, Place};
 use expr_core::number::{Cost, ops};
 
-use super::block::{BinaryLoop, UnaryLoop, accumulate, finish, map};
+use super::block::{self, accumulate, finish, map};
 use super::{Machine, Memory};
 use crate::program::{KernelPlan, Source, Step};
 use crate::simd::exact::Block;
@@ -64,8 +64,8 @@ impl<T: Number> Window<'_, T> {
                 (Lane::Binary(op, ..), Some(maths)) if op.cost() == Cost::Library => {
                     (maths.binary)(op, [as_slice(of!(a)), as_slice(of!(b))], out);
                 }
-                (Lane::Unary(op, _), _) => op.specialise(UnaryLoop(out, of!(a))),
-                (Lane::Binary(op, ..), _) => op.specialise(BinaryLoop(out, of!(a), of!(b))),
+                (Lane::Unary(op, _), _) => block::unary(op, out, of!(a)),
+                (Lane::Binary(op, ..), _) => block::binary(op, out, of!(a), of!(b)),
                 (Lane::Power(_, exponent), _) => {
                     map(out, of!(a), |x| ops::power(x, exponent.into()))
                 }

@@ -51,9 +51,9 @@ impl<T: Vectors> Chain<'_, T> {
             }
             match isa.kind() {
                 #[cfg(target_arch = "x86_64")]
-                Kind::Avx512 => self.interpret::<T::Avx512, 16>(),
+                Kind::Avx512 if cfg!(specialised) => self.interpret::<T::Avx512, 16>(),
                 #[cfg(target_arch = "x86_64")]
-                Kind::Avx2 => self.interpret::<T::Avx2, 8>(),
+                Kind::Avx512 | Kind::Avx2 => self.interpret::<T::Avx2, 8>(),
                 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
                 Kind::Neon => self.interpret::<T::Neon, 16>(),
                 Kind::Portable => self.interpret::<T, 8>(),
@@ -69,7 +69,7 @@ impl<T: Vectors> Chain<'_, T> {
         let mut cover = Cover::new(self.rows, self.room, N * V::COUNT, V::COUNT);
         // SAFETY: the processor has `V`, and the cover ends within `room`.
         unsafe {
-            if cover.len() >= N / 2 * V::COUNT {
+            if cfg!(specialised) && cover.len() >= N / 2 * V::COUNT {
                 V::compiled_for(
                     #[cfg_attr(optimised, inline(always))]
                     || self.run_tiles::<V, N>(&mut cover),

@@ -28,6 +28,7 @@ impl<K: kernels::Kernel<N, M>, T, const N: usize, const M: usize> Job<T>
 {
     type Output = ();
     const IS_WIDE: bool = false;
+    const HAS_AVX512: bool = cfg!(specialised);
 
     #[cfg_attr(optimised, inline(always))]
     #[allow(clippy::needless_range_loop, reason = "a closure may lose the vector instructions")]
