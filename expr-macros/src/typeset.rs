@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use expr_core::collections::CollectVec;
-use expr_core::print;
+use expr_core::print::{self, MATH_ATTRIBUTES};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -25,26 +25,23 @@ pub fn documentation(item: &Item, siblings: &[Rc<Sibling>]) -> Option<TokenStrea
     (input.listed, input.options.model) = (0, None);
     let input = input.translated().ok()?;
     let tree = check(&input, &mut Captures::new(&input)).ok()?.tree;
-    let formula = print::mathml(&input.source.text, &tree, &input.options.settings);
-    let math = differentiated(&formula, &variables).unwrap_or(formula);
-    let (start, rest) = math.split_once('>')?;
+    let formula = print::mathml_content(&input.source.text, &tree, &input.options.settings);
+    let content = differentiated(formula, &variables);
     // In a `div`, Markdown leaves it alone.
-    let html = format!("<div>{start} style=\"font-family:{FONTS}\">{rest}</div>");
+    let html = format!(
+        "<div><math {MATH_ATTRIBUTES} style=\"font-family:{FONTS}\">{content}</math></div>"
+    );
     Some(quote!(#[doc = ""] #[doc = #html] #[doc = ""]))
 }
 
-/// A `<math>` element with the sign of the derivative by some variables before it, if there are any.
-fn differentiated(math: &str, variables: &[String]) -> Option<String> {
-    let (start, rest) = math.split_once('>')?;
-    let names: Vec<String> = variables.iter().map(|name| format!("<mi>{name}</mi>")).collect_vec();
+/// A formula with the sign of the derivative by some variables before it, if there are any.
+fn differentiated(formula: String, variables: &[String]) -> String {
+    let names = variables.iter().map(|name| format!("<mi>{name}</mi>")).collect_vec();
     let below = match &names[..] {
-        [] => return None,
+        [] => return formula,
         [only] => only.clone(),
         _ => format!("<mrow><mo>(</mo>{}<mo>)</mo></mrow>", names.join("<mo>,</mo>")),
     };
-    let (sign, formula) = (
-        format!("<mfrac><mi>∂</mi><mrow><mi>∂</mi>{below}</mrow></mfrac>"),
-        rest.strip_suffix("</math>")?,
-    );
-    Some(format!("{start}>{sign}<mrow><mo>(</mo>{formula}<mo>)</mo></mrow></math>"))
+    let sign = format!("<mfrac><mi>∂</mi><mrow><mi>∂</mi>{below}</mrow></mfrac>");
+    format!("{sign}<mrow><mo>(</mo>{formula}<mo>)</mo></mrow>")
 }

@@ -49,7 +49,7 @@ impl<N, Kind, Path, F, P: Deref<Target: PointsTo<N, Kind, Path, F>>> PointsTo<N,
 #[diagnostic::on_unimplemented(
     message = "the formula cannot mix `{Other}`, of type `{T}`, with `{Name}`, of type `{N}`",
     label = "these two have different types",
-    note = "`f32`, `f64` and other number types do not mix: convert whichever is wrong with an argument such as `x = x as f64`"
+    note = "`f32`, `f64` and other number types do not mix: convert whichever is wrong with an argument such as `x = x as f64`, or `x = T::from_f64(x)` for a `T: Real`"
 )]
 pub trait Mixes<T, N, Other, Name, Flag, After, How, F = Native> {
     /// The number in the formula's type.

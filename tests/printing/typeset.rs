@@ -42,7 +42,7 @@ fn assert_well_formed(formula: &Formula) {
         let (own, children) = open.pop().unwrap();
         let wanted = match name {
             "mfrac" | "mroot" | "msup" | "msub" | "munder" | "mover" => 2,
-            "munderover" => 3,
+            "munderover" | "msubsup" => 3,
             "mi" | "mn" | "mo" | "mtext" => 0,
             _ => children,
         };
@@ -64,6 +64,14 @@ fn arithmetic_has_its_usual_symbols() {
         ("x <= 1 and not(y != 2)", r"x \le 1 \land \lnot (y \ne 2)"),
         ("u_1[0] + v[x + 1]^2 + v[]", r"{u_{1}}_{0} + v_{x + 1}^{2} + \operatorname{size}(v)"),
     ]);
+}
+
+#[test]
+fn an_exponent_stands_above_the_subscript_of_a_name() {
+    let formula = exprforge::compile("omega_0^(n + 1)", &["omega_0", "n"]).unwrap();
+    assert_well_formed(&formula);
+    assert_eq!(formula.to_latex(), r"\omega_{0}^{n + 1}");
+    assert!(formula.to_mathml().contains("<msubsup><mi>ω</mi><mn>0</mn><mrow><mi>n</mi>"));
 }
 
 #[test]

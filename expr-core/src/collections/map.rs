@@ -56,11 +56,6 @@ impl<K, V> Map<K, V> {
         self.into_iter().map(|entry| entry.1)
     }
 
-    /// Removes the entry with the least key.
-    pub fn pop_first(&mut self) -> Option<(K, V)> {
-        Some(self.remove_at(self.tree.positions().take(0)?))
-    }
-
     /// Removes the entry with the greatest key.
     pub fn pop_last(&mut self) -> Option<(K, V)> {
         Some(self.remove_at(self.tree.positions().take(1)?))

@@ -1,4 +1,4 @@
-//! Ordered maps, sets and sorting that are quick to compile.
+//! Ordered maps, sets, sorting and collecting that are quick to compile.
 //!
 //! The standard library compiles a B-tree or a sort again for each element type. With the types of
 //! the front end, that is a third of this crate's code. Here, balancing and merging work on positions

@@ -38,11 +38,6 @@ impl<T> Set<T> {
         self.0.iter().map(|entry| entry.0)
     }
 
-    /// Removes the least item.
-    pub fn pop_first(&mut self) -> Option<T> {
-        Some(self.0.pop_first()?.0)
-    }
-
     /// Removes the greatest item.
     pub fn pop_last(&mut self) -> Option<T> {
         Some(self.0.pop_last()?.0)

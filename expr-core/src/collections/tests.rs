@@ -3,13 +3,24 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 use core::cmp::Ordering;
 
-use super::{Map, sort_by_key};
+use super::{CollectVec, Map, MapEach, sort_by_key};
 
 fn random_below(mut state: u64) -> impl FnMut(u64) -> u64 {
     move |bound| {
         state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (state >> 33) % bound
     }
+}
+
+#[test]
+fn collecting_and_mapping_keep_the_order() {
+    assert_eq!((0..9).filter(|n| n % 4 == 0).collect_vec(), [0, 4, 8]);
+    let mut sum = 0;
+    let sums = [1, 10, 100].map_each(|n| {
+        sum += n;
+        sum
+    });
+    assert_eq!(sums, [1, 11, 111]);
 }
 
 #[test]
@@ -20,8 +31,7 @@ fn a_map_does_what_the_standard_one_does() {
         for step in 0..3000 {
             let key = below(keys);
             match below(10) {
-                0 => assert_eq!(ours.pop_first(), theirs.pop_first()),
-                1 => assert_eq!(ours.pop_last(), theirs.pop_last()),
+                0 | 1 => assert_eq!(ours.pop_last(), theirs.pop_last()),
                 2 | 3 => assert_eq!(ours.remove(&key), theirs.remove(&key)),
                 4 => assert_eq!(ours.get_or_default(key), theirs.entry(key).or_default()),
                 _ => assert_eq!(ours.insert(key, step), theirs.insert(key, step)),

@@ -38,8 +38,7 @@ pub(super) struct Typesetter<'a> {
 impl Printer<'_> {
     pub(super) fn typeset(self, markup: Markup) -> String {
         let output = Output { markup, text: String::new() };
-        let Frame { open, close, .. } = markup::MATH;
-        let waiting = vec![Piece::Mark(close), Piece::Node(Tree::ROOT), Piece::Mark(open)];
+        let waiting = vec![Piece::Node(Tree::ROOT)];
         let last_statement = self.tree.children(Tree::ROOT).last().unwrap_or(Id::NONE);
         let mut typesetter = Typesetter { printer: self, output, last_statement, waiting };
         while let Some(piece) = typesetter.waiting.pop() {
@@ -128,13 +127,7 @@ impl<'a> Typesetter<'a> {
             Form::Enclosed(frame) => self.framed(frame, children),
             Form::Column => self.framed(markup::COLUMN, children),
             Form::Tuple => self.arguments(id),
-            Form::Power => {
-                self.mark(markup::SUPERSCRIPT.open);
-                self.base(first);
-                self.mark(markup::SUPERSCRIPT.between);
-                self.push(Piece::Node(second));
-                self.mark(markup::SUPERSCRIPT.close);
-            }
+            Form::Power => self.power(first, second),
             Form::Root(Index::Fixed(2)) => self.framed(markup::SQUARE_ROOT, [Piece::Node(first)]),
             Form::Root(degree) => {
                 let mut parts = [Piece::Node(first), index(degree)];
@@ -202,6 +195,28 @@ impl<'a> Typesetter<'a> {
             _ => markup::of_operator(operator),
         });
         self.operand(right, printer.brackets_right(operator, right));
+    }
+
+    fn power(&mut self, base: Id, exponent: Id) {
+        let (printer, node) = (self.printer, &self.printer.tree[base]);
+        let is_name = node.syntax == Syntax::Name && node.builtin.is_none();
+        let frame = match is_name.then(|| split(unquoted(printer.spelling(base)))) {
+            Some((stem, Some(subscript))) => {
+                self.output.mark(markup::BOTH_SCRIPTS.open);
+                self.output.word(stem);
+                self.output.mark(markup::BOTH_SCRIPTS.between);
+                self.output.word(subscript);
+                Frame { between: markup::THEN_OVER, ..markup::BOTH_SCRIPTS }
+            }
+            _ => {
+                self.mark(markup::SUPERSCRIPT.open);
+                self.base(base);
+                markup::SUPERSCRIPT
+            }
+        };
+        self.mark(frame.between);
+        self.push(Piece::Node(exponent));
+        self.mark(frame.close);
     }
 
     /// What an exponent, a subscript or a `!` follows.

@@ -69,11 +69,6 @@ macro_rules! cell {
     };
 }
 
-pub(super) const MATH: Frame = frame(
-    ["", "<math xmlns=\"http://www.w3.org/1998/Math/MathML\" display=\"block\">"],
-    NOTHING,
-    ["", "</math>"],
-);
 pub(super) const NO_FRAME: Frame = frame(NOTHING, NOTHING, NOTHING);
 /// Makes one element of several.
 pub(super) const ROW: Frame = frame(["", "<mrow>"], NOTHING, ["", "</mrow>"]);
@@ -102,6 +97,8 @@ pub(super) const ROOT: Frame = frame(["\\sqrt[{", "<mroot>"], ["}]{", ""], ["}",
 pub(super) const PLAIN_ROOT: Frame = frame(["\\sqrt[", "<mroot>"], ["]{", ""], ["}", "</mroot>"]);
 pub(super) const SUPERSCRIPT: Frame = frame(["", "<msup>"], ["^{", ""], ["}", "</msup>"]);
 pub(super) const SUBSCRIPT: Frame = frame(["", "<msub>"], ["_{", ""], ["}", "</msub>"]);
+/// A subscript, and after [`THEN_OVER`] an exponent above it.
+pub(super) const BOTH_SCRIPTS: Frame = frame(["", "<msubsup>"], ["_{", ""], ["}", "</msubsup>"]);
 pub(super) const OVERLINE: Frame = frame(
     ["\\overline{", "<mover accent=\"true\">"],
     NOTHING,

@@ -14,6 +14,7 @@ mod statements;
 mod symbols;
 mod text;
 
+use alloc::format;
 use alloc::string::String;
 
 #[cfg(feature = "runtime")]
@@ -39,18 +40,23 @@ pub enum Format {
 
 /// Prints the resolved tree of a source that has no errors.
 pub fn print(source: &str, tree: &Tree, settings: &Settings, format: Format) -> String {
-    let printer = Printer { source, tree, settings, grammar: Grammar::of(settings.dialect) };
+    let printer = Printer::new(source, tree, settings);
     match format {
         Format::Text => printer.text(false),
         Format::Grouped => printer.text(true),
         Format::Latex => printer.typeset(Markup::Latex),
-        Format::MathMl => printer.typeset(Markup::MathMl),
+        Format::MathMl => {
+            format!("<math {MATH_ATTRIBUTES}>{}</math>", printer.typeset(Markup::MathMl))
+        }
     }
 }
 
-/// Prints the resolved tree of a source as [`Format::MathMl`].
-pub fn mathml(source: &str, tree: &Tree, settings: &Settings) -> String {
-    print(source, tree, settings, Format::MathMl)
+/// The attributes of a formula's `<math>` element.
+pub const MATH_ATTRIBUTES: &str = r#"xmlns="http://www.w3.org/1998/Math/MathML" display="block""#;
+
+/// What [`Format::MathMl`] has inside its `<math>` element.
+pub fn mathml_content(source: &str, tree: &Tree, settings: &Settings) -> String {
+    Printer::new(source, tree, settings).typeset(Markup::MathMl)
 }
 
 /// A tree, and what it takes to read it.
@@ -64,6 +70,10 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
+    fn new(source: &'a str, tree: &'a Tree, settings: &'a Settings) -> Self {
+        Self { source, tree, settings, grammar: Grammar::of(settings.dialect) }
+    }
+
     /// The text of a leaf, or the name of a call.
     fn spelling(&self, id: Id) -> &'a str {
         let node = &self.tree[id];

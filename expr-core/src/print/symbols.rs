@@ -115,7 +115,7 @@ impl Output {
         }
     }
 
-    fn word(&mut self, word: &str) {
+    pub(super) fn word(&mut self, word: &str) {
         if word.bytes().all(|byte| byte.is_ascii_digit()) {
             return self.digits(word);
         }
