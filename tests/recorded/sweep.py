@@ -1,12 +1,13 @@
-"""Records each built-in and its slopes from mpmath: python3 sweep.py [STRIDE] > sweep.tsv
+"""Records each smooth built-in and its slopes from mpmath: python3 sweep.py [STRIDE] > sweep.tsv
 
 The arguments have both signs, every STRIDE-th order of magnitude, and the edges of the domain. A line
-that starts with `#` names a formula, and whether its angles are in degrees. Each line after it has x,
+that starts with `#` names a formula, and any setting: `degrees` or a dialect. Each line after it has x,
 y, the value, and the slopes by x and by y. A value that is not real is `nan`, and one at a pole is
 `pole`. A slope is `-` where there is none.
 """
 
 import math
+import re
 import struct
 import sys
 
@@ -109,10 +110,13 @@ ONE = {
     "deg2rad": (mp.radians, ANY), "rad2deg": (mp.degrees, ANY),
 }  # fmt: skip
 
+# In one type or both, subtracting 1 from these gives an even number.
+HUGE = [2.0**24 + 2, 2.0**53 + 2, single(1e25)]
 POSITIVE = [size for size in SIZES if size > 1e-320]
 TWO = {
     "x / y": (lambda x, y: x / y, PLANE),
-    "x^y": (power, PLANE + beside(ANY, [-2, 0.375]) + beside([-1, 1 + 2.0**-23], [2.0**24])),
+    "x^y": (power, PLANE + beside(ANY, [-2, 0.375]) + beside([-1, 1 + 2.0**-23], [2.0**24])
+            + beside([-1], HUGE + [-2.0**60]) + [(-1 - 2.0**-23, 2.0**25), (-1 - 2.0**-52, 2.0**54)]),
     "root(x, y)": (lambda x, n: root(x, n) if abs(n) > 1e-9 else power(x, 1 / n) if x >= 0 else mp.nan,
                    [(x, n) for x, n in PLANE if n] + beside(ANY, [1, -3]) + beside([0, 5], [0.5, 2, 1e6])),
     "logn(x, y)": (logarithm, PLANE + beside(SIZES, [10]) + beside([7], SIZES + BESIDE_ONE)),
@@ -125,6 +129,7 @@ TWO = {
     "beta(x, y)": (mp.beta, beside(FEW + [-2.5, 40], FEW + [-0.25, 400]) + [(-0.5, 0.5), (-3.25, 1.25), (-2.5, -1.25)]),
     "besselj(2, x)": (lambda x, y: mp.besselj(2, x), alone(ANY)),
     "bessely(1, x)": (lambda x, y: mp.bessely(1, x), alone(ANY)),
+    "x^(2^60)": (lambda x, y: power(x, mpf(2) ** 60), alone([0, -1, 1, -0.5])),
     "x^2.5": (lambda x, y: x**2.5, alone(ANY)),
     "x^0.5": (lambda x, y: mp.sqrt(x), alone(ANY)),
     "x^-3": (lambda x, y: x**-3, alone(ANY)),
@@ -161,8 +166,14 @@ def slope(f, at, value):
     if not all(number is not None and mp.isfinite(number) for number in ends + [value]):
         return "-"
     right, left = float((ends[0] - value) / step), float((value - ends[1]) / step)
+    # Across a jump, a longer step gives a smaller slope.
+    if abs(right) > 1e25 and not 0.9 < (real(f, at + 2 * step) - value) / (2 * (ends[0] - value)) < 1.1:
+        return "-"
     if at == 0 and abs(right) > 1e100:
         return "-"
+    # A curve that leaves a flat part smoothly.
+    if 0 in (right, left) and abs(right + left) < 1e-29:
+        return "0"
     if right == left or abs(right - left) <= 1e-12 * abs(right) or max(abs(right), abs(left)) < 1e-29:
         return short((ends[0] - ends[1]) / (2 * step))
     return "-"
@@ -172,9 +183,9 @@ def short(number):
     return "pole" if number is None else repr(float(number) + 0.0).removesuffix(".0")
 
 
-def record(heading, f, points):
+def record(heading, f, points, has_slopes=True):
     print("#", *heading, sep="\t")
-    has_y = heading[0].endswith(("y", "y)"))
+    has_y = bool(re.search(r"\by\b", heading[0]))
     for point in dict.fromkeys(points):
         x, y = map(mpf, point)
         # A difference must show beside a value that may be 300 orders larger than the slope.
@@ -183,12 +194,15 @@ def record(heading, f, points):
         by_x, by_y = slope(lambda x: f(x, y), x, value), "0"
         if has_y:
             by_y = slope(lambda y: f(x, y), y, value)
+        if not has_slopes:
+            by_x = by_y = "-"
         print(short(x), short(y), short(value), by_x, by_y, sep="\t")
 
 
-for name, (f, xs) in ONE.items():
-    record([f"{name}(x)"], lambda x, y: f(x), alone(xs))
-for formula, (f, points) in TWO.items():
-    record([formula], f, points)
-for name, (f, xs) in ONE_IN_DEGREES.items():
-    record([f"{name}(x)", "degrees"], lambda x, y: f(x), alone(xs))
+if __name__ == "__main__":
+    for name, (f, xs) in ONE.items():
+        record([f"{name}(x)"], lambda x, y: f(x), alone(xs))
+    for formula, (f, points) in TWO.items():
+        record([formula], f, points)
+    for name, (f, xs) in ONE_IN_DEGREES.items():
+        record([f"{name}(x)", "degrees"], lambda x, y: f(x), alone(xs))

@@ -1,6 +1,7 @@
-//! Every smooth built-in and its slopes against mpmath, over the whole range of each type.
+//! Every built-in and its slopes against mpmath, over the whole range of each type.
 
-use exprforge::{Compiler, Real};
+use expr_core::builtins::Builtin;
+use exprforge::{Compiler, Dialect, Real};
 
 use crate::common::assert_none;
 use crate::engines::results;
@@ -38,6 +39,7 @@ impl Range {
 pub struct Section<'a> {
     pub source: &'a str,
     pub degrees: bool,
+    dialect: Dialect,
     pub lines: Vec<Vec<&'a str>>,
 }
 
@@ -45,12 +47,16 @@ pub fn sections(table: &str) -> Vec<Section<'_>> {
     let sections = table.split("#\t").skip(1).map(|text| {
         let mut lines = text.lines().map(|line| line.split('\t').collect::<Vec<_>>());
         let heading = lines.next().unwrap();
-        Section { source: heading[0], degrees: heading.len() > 1, lines: lines.collect() }
+        let setting = heading.get(1).copied().unwrap_or_default();
+        let dialect = Dialect::ALL.iter().find(|dialect| format!("{dialect:?}") == setting);
+        let (degrees, dialect) = (setting == "degrees", dialect.copied().unwrap_or_default());
+        Section { source: heading[0], degrees, dialect, lines: lines.collect() }
     });
     sections.collect()
 }
 
 pub const TABLE: &str = include_str!("../recorded/sweep.tsv");
+const PIECEWISE: &str = include_str!("../recorded/sweep_piecewise.tsv");
 
 /// The failures in one column of a section: the value, or a slope by one of two ways.
 fn check<T: Real + Copy>(
@@ -67,8 +73,11 @@ fn check<T: Real + Copy>(
             && (column == 2 || range.holds(line[2]) && range.holds(line[column]))
     };
     let lines: Vec<_> = section.lines.iter().filter(applies).collect();
+    if lines.is_empty() {
+        return Vec::new();
+    }
     let rows: Vec<Vec<f64>> = lines.iter().map(|line| point(line)).collect();
-    let compiler = Compiler::<T>::new().degrees(section.degrees);
+    let compiler = Compiler::<T>::new().dialect(section.dialect).degrees(section.degrees);
     let compile = |compiler: &Compiler<T>| compiler.compile(section.source, &NAMES).unwrap();
     let found = match column {
         2 => results(&compiler, compile, &rows),
@@ -90,10 +99,10 @@ fn check<T: Real + Copy>(
     let what = ["value", "slope by x", "slope by y"][column - 2];
     let failure = |(at, line): (usize, &&Vec<&str>)| {
         let (engine, got) = found.iter().find(|(_, got)| !range.accepts(got[at], line[column]))?;
-        let Section { source, degrees, .. } = section;
+        let Section { source, degrees, dialect, .. } = section;
         let (unit, got) = (if *degrees { " in degrees" } else { "" }, got[at]);
         Some(format!(
-            "{source}{unit} at {:?}, {engine}: {what} {got:e}, not {}",
+            "{source}{unit} in {dialect:?} at {:?}, {engine}: {what} {got:e}, not {}",
             &line[..2],
             line[column]
         ))
@@ -101,11 +110,12 @@ fn check<T: Real + Copy>(
     lines.iter().enumerate().filter_map(failure).collect()
 }
 
-/// `SWEEP_REFERENCE` may name a longer table from `recorded/sweep.py`.
+/// `SWEEP_REFERENCE` may name a longer table from either script in `recorded`.
 fn run(columns: &[usize], is_reverse: bool) {
     let longer =
         std::env::var("SWEEP_REFERENCE").map(|path| std::fs::read_to_string(path).unwrap());
-    let (sections, mut failures) = (sections(longer.as_deref().unwrap_or(TABLE)), Vec::new());
+    let table = longer.unwrap_or_else(|_| [TABLE, PIECEWISE].concat());
+    let (sections, mut failures) = (sections(&table), Vec::new());
     assert!(sections.len() > 60);
     for section in &sections {
         let has_y = section.lines.iter().any(|line| line[1] != "0");
@@ -131,4 +141,24 @@ fn slopes_agree_with_mpmath() {
 #[test]
 fn slopes_in_reverse_agree_with_mpmath() {
     run(&[3, 4], true);
+}
+
+#[test]
+fn no_built_in_is_left_out() {
+    // These have no value of their own, or always fail.
+    const VALUELESS: [&str; 6] = ["rand", "swap", "assert", "eval", "bitnot64", "bitlrotate64"];
+    let table = [TABLE, PIECEWISE].concat();
+    let sections = sections(&table);
+    let calls = |section: &Section<'_>, builtin: &Builtin| {
+        let mut words = section.source.split(|c: char| !c.is_alphanumeric() && c != '_');
+        builtin.is_in(section.dialect) && words.any(|word| builtin.names().contains(&word))
+    };
+    let functions = Builtin::all().filter(|builtin| builtin.parameters().is_some());
+    let left_out: Vec<String> = functions
+        .filter(|builtin| !sections.iter().any(|section| calls(section, builtin)))
+        .map(|builtin| builtin.names()[0].to_string())
+        // `$f00` to `$f99` only abbreviate arithmetic, and ExprTk's corpus checks each.
+        .filter(|name| !name.starts_with('$') && !VALUELESS.contains(&name.as_str()))
+        .collect();
+    assert_none(&left_out);
 }

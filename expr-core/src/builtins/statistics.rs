@@ -89,7 +89,9 @@ fn unless_empty<'a>(v: Term<'a>, result: Term<'a>) -> Term<'a> {
 
 /// Two passes, because a sum of squares cancels.
 fn variance<'a>(terms: &[Term<'a>], lost_degrees: f64) -> Term<'a> {
-    let centre = mean(terms);
+    // Where the sum may overflow, the variance does too, unless all the elements are equal.
+    let first = terms[0].reduce(Reduction::First);
+    let centre = (first * Term::total_length(terms)).is_finite().select(mean(terms), first);
     let squares = combine(terms, Add, |term| (term - centre).pow(2.0).reduce(Reduction::Sum));
     squares / (Term::total_length(terms) - lost_degrees).with(Max, 0.0)
 }

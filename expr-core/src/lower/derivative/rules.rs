@@ -18,12 +18,13 @@ pub(super) type Rule = for<'a> fn(&[Term<'a>]) -> Term<'a>;
 
 /// A rule whose terms have names.
 macro_rules! rule {
-    (|$($name:pat_param),+| $body:expr) => {
-        |terms| {
+    (|$($name:pat_param),+| $body:expr) => {{
+        fn rule<'a>(terms: &[Term<'a>]) -> Term<'a> {
             let [$($name),+, ..] = *terms else { unreachable!("a rule is given all its terms") };
             $body
         }
-    };
+        rule
+    }};
 }
 
 /// From the operand `x`, the result `y` and the operand's derivative `d`. None for a step function.
@@ -198,7 +199,17 @@ fn log_slope<'a>(x: Term<'a>, base: Term<'a>, d: Term<'a>) -> Term<'a> {
 
 /// Only for an exponent between 0 and 1 does the slope vanish while the power grows.
 fn power_slope<'a>(base: Term<'a>, exponent: Term<'a>) -> Term<'a> {
-    let slope = exponent * base.pow(exponent - 1.0);
+    /// From here on, `f32` has no odd numbers.
+    const ALL_EVEN: f64 = (1 << 24) as f64;
+
+    let lowered = exponent - 1.0;
+    let mut slope = exponent * base.pow(lowered);
+    if exponent.constant().is_none_or(|known| known.abs() > ALL_EVEN) {
+        // A huge exponent less one is rounded by 1, to an even number, which loses the base's sign.
+        let rounding = exponent - lowered - 1.0;
+        let flips = rounding * rounding * base.apply(Unary::Re).below(0.0);
+        slope = slope * (base.number(1.0) - flips * 2.0);
+    }
     match exponent.constant() {
         Some(known) if 0.0 < known && known < 1.0 => slope + overflow(base),
         Some(_) => slope,
