@@ -4,7 +4,6 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use expr_core::Number;
-use expr_core::collections::CollectVec;
 use once_cell::race::OnceBox;
 use spin::mutex::{SpinMutex, SpinMutexGuard};
 
@@ -52,7 +51,7 @@ impl<T: Number> Workspace<T> {
 #[inline]
 pub(crate) fn recycle<From, To>(mut list: Vec<From>) -> Vec<To> {
     list.clear();
-    list.into_iter().map(|_| unreachable!("the list is empty")).collect_vec()
+    list.into_iter().map(|_| unreachable!("the list is empty")).collect()
 }
 
 /// A formula's buffers: a set for each evaluation that has run at the same time. No thread ever waits

@@ -207,7 +207,7 @@ fn power_slope<'a>(base: Term<'a>, exponent: Term<'a>) -> Term<'a> {
     if exponent.constant().is_none_or(|known| known.abs() > ALL_EVEN) {
         // A huge exponent less one is rounded by 1, to an even number, which loses the base's sign.
         let rounding = exponent - lowered - 1.0;
-        let flips = rounding * rounding * base.apply(Unary::Re).below(0.0);
+        let flips = rounding * rounding * base.with(Eq, -base.apply(Abs));
         slope = slope * (base.number(1.0) - flips * 2.0);
     }
     match exponent.constant() {
