@@ -225,7 +225,7 @@ fn return_early<T: Number>(nodes: &mut Vec<Node<T, Action>>, cuts: &[usize]) {
 }
 
 /// Picks the code of a node that reads its frame.
-#[inline]
+#[inline(never)]
 fn reading<T: Number>(action: Action) -> Run<T, Reading<T>> {
     if const { fuses::<T>() } {
         return arithmetic::fused::<T, Reading<T>>(action.head, action.links);
@@ -234,7 +234,7 @@ fn reading<T: Number>(action: Action) -> Run<T, Reading<T>> {
 }
 
 /// Picks the code of a node that may write to its frame.
-#[inline]
+#[inline(never)]
 fn writing<T: Number>(action: Action) -> Run<T, Writing<T>> {
     let Action { head, links } = action;
     if const { fuses::<T>() } {
