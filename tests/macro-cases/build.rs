@@ -160,8 +160,10 @@ fn benchmarks() -> Vec<Case> {
 fn write(table: &str, names: &[&str], cases: &[Case]) {
     let (mut functions, mut rows) = (String::new(), String::new());
     let (count, names) = (names.len(), names.join(", "));
+    // Linting every expansion takes minutes. A prime stride meets each kind of case.
+    let stride = if cfg!(clippy) { 11 } else { 1 };
     for (number, Case { source, dialect, checked, arguments, in_single }) in
-        cases.iter().enumerate()
+        cases.iter().enumerate().step_by(stride)
     {
         let option = if *checked { "checked" } else { "" };
         let mut function = |name: &str, generics: &str, kind: &str| {
