@@ -2,6 +2,7 @@
 
 #![cfg(not(target_family = "wasm"))]
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
@@ -11,8 +12,21 @@ use rayon::prelude::*;
 
 use super::ramp;
 
+fn pool(threads: usize) -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap()
+}
+
+/// Turns a deadlock into a failure.
+fn finishes(test: fn()) {
+    let (done, finished) = mpsc::channel();
+    std::thread::spawn(move || {
+        test();
+        done.send(()).unwrap();
+    });
+    finished.recv_timeout(Duration::from_secs(120)).expect("the batch hangs or fails");
+}
+
 #[test]
-#[cfg_attr(target_family = "wasm", ignore = "it needs threads")]
 fn a_function_that_holds_a_lock_may_use_the_pool() {
     fn on_the_pool(x: f64) -> f64 {
         (0..64).into_par_iter().map(|_| x).sum::<f64>() / 64.0
@@ -32,13 +46,67 @@ fn a_function_that_holds_a_lock_may_use_the_pool() {
             assert_eq!(out, x);
         }
     }
-    let (done, finished) = mpsc::channel();
-    std::thread::spawn(move || {
+    finishes(|| {
         run_all();
-        rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(run_all);
-        done.send(()).unwrap();
+        pool(4).install(run_all);
     });
-    finished.recv_timeout(Duration::from_secs(120)).expect("the batch hangs or fails");
+}
+
+/// The function holds its lock until a job has ended, and that job takes up the batch's own.
+#[test]
+fn a_thread_that_a_function_waits_for_takes_no_rows() {
+    finishes(|| {
+        let pool = pool(2);
+        let ((ask, asked), (answer, answered)) = (mpsc::channel(), mpsc::channel());
+        pool.spawn(move || {
+            answer.send(()).unwrap();
+            asked.recv().unwrap();
+            assert_eq!(rayon::yield_now(), Some(rayon::Yield::Executed));
+            answer.send(()).unwrap();
+        });
+        answered.recv().unwrap();
+        let lock = Mutex::new(Some(answered));
+        let waits = Function::new(move |x: f64| {
+            let mut held = lock.lock().unwrap();
+            if let Some(answered) = held.take() {
+                ask.send(()).unwrap();
+                answered.recv().unwrap();
+            }
+            x
+        });
+        let formula = Compiler::new().function("f", waits).compile("f(x)", &["x"]).unwrap();
+        let (x, mut out) = (ramp(500), vec![0.0; 500]);
+        pool.install(|| formula.par_eval_batch(&[Column(&x)], &mut out)).unwrap();
+        assert_eq!(out, x);
+    });
+}
+
+#[test]
+fn a_thread_that_is_busy_at_first_takes_rows_later() {
+    fn joins() -> bool {
+        let pool = pool(2);
+        let ((release, released), (report, started)) = (mpsc::channel(), mpsc::channel());
+        pool.spawn(move || {
+            report.send(rayon::current_thread_index()).unwrap();
+            released.recv().unwrap();
+        });
+        let late = started.recv().unwrap();
+        let (release, has_joined) = (Mutex::new(Some(release)), AtomicBool::new(false));
+        let is_late = Function::new(move |_: f64| {
+            release.lock().unwrap().take().inspect(|release| release.send(()).unwrap());
+            let is_late = rayon::current_thread_index() == late;
+            if !has_joined.fetch_or(is_late, Ordering::Relaxed) {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            f64::from(is_late)
+        });
+        let formula = Compiler::new().function("f", is_late).compile("f(x)", &["x"]).unwrap();
+        let (x, mut out) = (ramp(64), vec![0.0; 64]);
+        pool.install(|| formula.par_eval_batch(&[Column(&x)], &mut out)).unwrap();
+        out.contains(&1.0)
+    }
+    // On a loaded machine it can miss every round of a batch.
+    finishes(|| assert!((0..100).any(|_| joins())));
 }
 
 #[test]
@@ -49,8 +117,7 @@ fn threads_fill_several_outputs_from_tables() {
     table.add("mode", String::from("on")).unwrap();
     let compiler = Compiler::new().symbols(&table);
     let (x, mut a, mut b) = (ramp(20_001), vec![0.0; 20_001], vec![0.0; 20_001]);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
-    pool.install(|| {
+    pool(4).install(|| {
         let formula =
             compiler.compile("return [gain x, mode == 'on' ? t[x % 2] : 0]", &["x"]).unwrap();
         let evaluation = formula.evaluation().symbols(&table);

@@ -13,6 +13,8 @@ mod prepared;
 mod rows;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "rayon")]
+mod threads;
 
 use alloc::string::String;
 

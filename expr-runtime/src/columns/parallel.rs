@@ -1,13 +1,12 @@
 //! Shares the rows of a batch among threads.
 
 use alloc::vec::Vec;
-use core::cell::Cell;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use expr_core::Number;
 use expr_core::eval::EvalError;
 
-use super::float_mode::FloatMode;
+use super::threads::{Round, lock};
 use crate::batch::{Columns, Input, Wanted};
 use crate::evaluation::Evaluation;
 use crate::formula::Formula;
@@ -129,7 +128,7 @@ impl<T: Number + Send + Sync> Evaluation<'_, T> {
         let chunks: Vec<_> = outputs.iter_mut().map(|output| output.chunks_mut(share)).collect();
         let shares = Mutex::new(((0..rows).step_by(share), chunks));
         let first_failure = Mutex::new(None::<(usize, EvalError)>);
-        let work = || {
+        let work = |round: &Round| {
             let (mut evaluation, mut outputs) = (self.share(), Vec::new());
             while lock(&first_failure).is_none() {
                 let first_row = {
@@ -151,43 +150,18 @@ impl<T: Number + Send + Sync> Evaluation<'_, T> {
                         *first = Some((first_row, error));
                     }
                 }
+                if round.is_over() {
+                    break;
+                }
             }
         };
-        on_threads(threads, !hosts.is_empty(), &work);
+        loop {
+            let threads = threads.min(lock(&shares).0.len());
+            if threads == 0 || lock(&first_failure).is_some() {
+                break;
+            }
+            Round::run(threads, !hosts.is_empty(), &work);
+        }
         lock(&first_failure).take().map_or(Ok(()), |(_, error)| Err(error))
     }
-}
-
-/// Runs `work` at least once, and on up to so many threads, in the caller's floating-point mode.
-///
-/// A function of the host may hold a lock of its own while it uses the pool. Its thread must then be
-/// one of the pool's, to do that work itself while the others wait for the lock, and must not take up
-/// more rows meanwhile.
-fn on_threads<'w>(threads: usize, calls_host: bool, work: &'w (dyn Fn() + Sync)) {
-    std::thread_local!(static IS_WORKING: Cell<bool> = const { Cell::new(false) });
-    struct Restore(bool);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            IS_WORKING.set(self.0);
-        }
-    }
-    let mode = FloatMode::of_this_thread();
-    let help = move |is_needed: bool| {
-        let was_working = Restore(IS_WORKING.replace(true));
-        if is_needed || !was_working.0 {
-            mode.run(work);
-        }
-    };
-    let start = |scope: &rayon::Scope<'w>| {
-        for _ in 1..threads {
-            scope.spawn(move |_| help(false));
-        }
-        help(true);
-    };
-    if calls_host { rayon::scope(start) } else { rayon::in_place_scope(start) }
-}
-
-/// Nothing that can panic runs under these locks.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
