@@ -127,7 +127,8 @@ fn the_readmes_compile_error_is_a_real_one() {
     let readme = read("README.md");
     let shown =
         readme.split("```text\n").nth(1).and_then(|block| block.split("```").next()).unwrap();
-    let recorded = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/ui")).unwrap();
+    let recorded =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/macro-ui/tests/ui")).unwrap();
     assert!(
         recorded
             .filter_map(|entry| std::fs::read_to_string(entry.unwrap().path()).ok())

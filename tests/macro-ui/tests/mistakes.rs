@@ -1,8 +1,6 @@
 //! Each file in `tests/ui` is named for a mistake, and its `.stderr` is what the user reads.
 //!
-//! After a change, `TRYBUILD=overwrite cargo test --test macro_ui` writes them again.
-
-#![cfg(feature = "runtime")]
+//! After a change, `TRYBUILD=overwrite cargo test -p macro-ui` writes them again.
 
 #[test]
 fn mistakes_are_explained() {
