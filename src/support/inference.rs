@@ -92,20 +92,33 @@ pub fn unknown_type<T>() -> Inference<T, Undecided> {
     note = "a generic type needs the bound `exprforge::Real`, or else `Float` with the feature `num-traits`, or `RealField` with the feature `simba`",
     note = "for vectors, matrices or units that have operators of their own, add the option `#[operators]`"
 )]
-pub trait NumberType<F>: Sized {
-    /// The state after it.
-    type State;
+pub trait NumberType<F, Way>: Sized {
+    /// The inference after it. For a wrong type this is unknown, which spares further errors.
+    type Decided;
 
     /// Decides the type.
+    fn given(_: Inference<Self, Undecided, F>) -> Self::Decided;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, F: Family<T>> NumberType<F, ()> for T {
+    type Decided = Inference<T, By<TheResult>, F>;
+
     #[inline(always)]
-    fn given(_: Inference<Self, Undecided, F>) -> Inference<Self, Self::State, F> {
+    fn given(_: Inference<T, Undecided, F>) -> Self::Decided {
         Inference(PhantomData)
     }
 }
 
+/// What no family is.
+pub trait NoFamily {}
+
+// With only one implementation to choose from, rustc would take its type without testing its bound.
 #[diagnostic::do_not_recommend]
-impl<T, F: Family<T>> NumberType<F> for T {
-    type State = By<TheResult>;
+impl<T, F: NoFamily> NumberType<F, bool> for T {
+    type Decided = ();
+
+    fn given(_: Inference<T, Undecided, F>) {}
 }
 
 impl<T, State, F> Inference<T, State, F> {

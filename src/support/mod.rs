@@ -66,7 +66,7 @@ pub mod named_in_errors {
     #[cfg(feature = "complex")]
     pub use super::UsableAsComplex;
     pub use super::constant::{ConstantNumber, FloatOrInteger};
-    pub use super::family::{Native, RealFamily};
+    pub use super::family::{Family, Native, RealFamily};
     #[cfg(feature = "simba")]
     pub use super::foreign::ByField;
     #[cfg(feature = "num-traits")]

@@ -160,7 +160,7 @@ fn benchmarks() -> Vec<Case> {
 fn write(table: &str, names: &[&str], cases: &[Case]) {
     let (mut functions, mut rows) = (String::new(), String::new());
     let (count, names) = (names.len(), names.join(", "));
-    // Linting every expansion takes minutes. A prime stride meets each kind of case.
+    // Linting every expansion takes minutes. The stride is prime, since the kinds of case repeat.
     let stride = if cfg!(clippy) { 11 } else { 1 };
     for (number, Case { source, dialect, checked, arguments, in_single }) in
         cases.iter().enumerate().step_by(stride)

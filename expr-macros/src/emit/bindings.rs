@@ -246,7 +246,7 @@ impl Formula<'_> {
         if self.style.may_be_foreign {
             unknown = quote!((&&&&&#unknown.probe_type()).exprforge_family());
         }
-        quote!(let #number = <#given as #support::NumberType<_>>::given(#unknown);)
+        quote!(let #number = <#given as #support::NumberType<_, _>>::given(#unknown);)
     }
 
     /// Evaluates the arguments once and in order, in a `match` so that their temporaries last.

@@ -230,7 +230,8 @@ impl Expression<'_> {
                     let (first, method) = (first.receiver(), ident(method));
                     return quote!(#first.#method(#other));
                 }
-                _ if style.may_be_foreign => {
+                // After a capture of a wrong type, rustc says nothing more of a method of `number`.
+                _ if style.float.is_none() => {
                     let method = ident(family);
                     quote!(#number.#method::<#position>)
                 }

@@ -9,7 +9,7 @@
 //!     let (_number, m_) = UsableAsNumber::read({ struct m; m }, _number, &(*_argument0));
 //!     let (_number, v_) = UsableAsNumber::read({ struct v; v }, _number, &v);
 //!     let _number = _number.or(0.0);
-//!     _number.get(&m_) * ops::power(_number.get(&v_), 2) * _number.exact(0.5)
+//!     _number.get(&m_) * (_number.get(&v_) * _number.get(&v_)) * _number.exact(0.5)
 //! } }
 //! ```
 //!
