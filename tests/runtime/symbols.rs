@@ -233,6 +233,9 @@ fn inputs_are_discovered_in_order() {
         assert_eq!(f.inputs().collect::<Vec<_>>(), ["f", "a", "e", "count"]);
         assert_eq!(f.eval(&[1.0, 2.0, 3.0, 4.0]).unwrap(), 0.0);
         assert_eq!(compiler.discover("sinn(x)").unwrap_err().help(), Some("did you mean `sin`?"));
+        let product = compiler.discover("price(1 + tax)").unwrap_err();
+        assert_eq!(product.help(), Some("if `price` is a number, write `*` after it"));
+        assert_eq!(compiler.compile("price(1 + tax)", &["tax"]).unwrap_err().help(), None);
     }
 }
 

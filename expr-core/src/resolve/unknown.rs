@@ -89,6 +89,10 @@ impl Resolver<'_, '_> {
         finding.help = match Builtin::substitute(name, dialect).or_else(|| foreign::advice(name)) {
             Some(advice) => Some(advice.into()),
             _ if finding.kind == DiagnosticKind::OtherDialect => None,
+            // Where names come from the text, one that is not called becomes an input.
+            _ if nearest.is_none() && called && !is_foreign && !self.scope.lists_names() => {
+                Some(format!("if {shown} is a number, write `*` after it"))
+            }
             _ => nearest.map(|nearest| format!("did you mean `{nearest}`?")),
         };
         self.log.report(finding);
